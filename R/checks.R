@@ -1,0 +1,139 @@
+# Classed conditions, and the argument checks that raise them.
+
+# Raises an error of class `avnode_error_<kind>` and `avnode_error`.
+abort_avnode <- function(kind, message, ..., call = caller_env(), .envir = parent.frame()) {
+  class <- c(paste0("avnode_error_", kind), "avnode_error")
+  cli::cli_abort(message, class = class, ..., call = call, .envir = .envir)
+}
+
+warn_avnode <- function(kind, message, .envir = parent.frame()) {
+  class <- c(paste0("avnode_warning_", kind), "avnode_warning")
+  cli::cli_warn(message, class = class, .envir = .envir)
+}
+
+inform_avnode <- function(kind, message, .envir = parent.frame()) {
+  class <- c(paste0("avnode_message_", kind), "avnode_message")
+  cli::cli_inform(message, class = class, .envir = .envir)
+}
+
+# Called by r_check_status() in C.
+abort_status <- function(status) {
+  message <- switch(status,
+    memory = "There is not enough memory for this computation.",
+    runaway = c(
+      "The simulation passed its bound on work.",
+      i = "Impulses multiply without end when refractory periods are far shorter than delays."
+    ),
+    truncated = "The data end in the middle of a record."
+  )
+  abort_avnode(status, message, call = NULL)
+}
+
+describe_value <- function(x) {
+  if (is.null(x)) {
+    return("NULL")
+  }
+  if (is.atomic(x) && length(x) == 1 && !is.object(x)) {
+    return(if (is.character(x)) encodeString(x, quote = "\"") else format(x))
+  }
+  sprintf("a <%s> of length %d", class(x)[1], length(x))
+}
+
+abort_argument <- function(arg, wanted, x, call = caller_env(), hint = NULL) {
+  abort_avnode(
+    "argument", c("{.arg {arg}} must be {wanted}, not {describe_value(x)}.", i = hint),
+    call = call
+  )
+}
+
+describe_range <- function(min, max, unit) {
+  limits <- format(c(min, max), big.mark = ",", scientific = FALSE, drop0trailing = TRUE, trim = TRUE)
+  range <- if (is.finite(min) && is.finite(max)) {
+    paste("from", limits[1], "to", limits[2])
+  } else if (is.finite(min)) {
+    paste("of at least", limits[1])
+  } else if (is.finite(max)) {
+    paste("of at most", limits[2])
+  } else if (!is.null(unit)) {
+    "in"
+  }
+  paste(c(range, unit), collapse = " ")
+}
+
+# Finite numbers within limits, returned as doubles. `size` lists the lengths allowed.
+check_numbers <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE, size = NULL,
+                          arg = caller_arg(x), call = caller_env()) {
+  force(arg)
+  shaped <- is.numeric(x) && length(x) > 0 && (is.null(size) || length(x) %in% size)
+  bad <- if (shaped) which(!is.finite(x) | x < min | x > max | (whole & x != round(x)))
+  if (shaped && length(bad) == 0) {
+    return(as.double(x))
+  }
+  noun <- if (whole) "whole number" else "number"
+  count <- if (all(size == 1) && !is.null(size)) {
+    paste("a", noun)
+  } else {
+    paste0(paste(unique(size), collapse = " or "), " ", noun, "s")
+  }
+  wanted <- trimws(paste(count, describe_range(min, max, unit)))
+  abort_argument(arg, wanted, if (shaped) x[[bad[1]]] else x, call)
+}
+
+check_number <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE,
+                         arg = caller_arg(x), call = caller_env()) {
+  check_numbers(x, min, max, unit, whole, size = 1, arg = arg, call = call)
+}
+
+check_flag <- function(x, arg = caller_arg(x), call = caller_env()) {
+  if (!rlang::is_bool(x)) abort_argument(arg, "TRUE or FALSE", x, call)
+  x
+}
+
+check_string <- function(x, arg = caller_arg(x), call = caller_env()) {
+  if (!rlang::is_string(x) || !nzchar(x)) abort_argument(arg, "one string", x, call)
+  x
+}
+
+# One of `choices`, the first if `x` is still the whole default; or with `several`, any of them.
+check_choice <- function(x, choices, several = FALSE, arg = caller_arg(x), call = caller_env()) {
+  if (!several && identical(x, choices)) {
+    return(choices[1])
+  }
+  shaped <- is.character(x) && (length(x) == 1 || (several && length(x) > 0))
+  if (!shaped || !all(x %in% choices)) {
+    wanted <- paste(if (several) "among" else "one of", toString(dQuote(choices, FALSE)))
+    abort_argument(arg, wanted, if (shaped) setdiff(x, choices)[1] else x, call)
+  }
+  unique(x)
+}
+
+check_class <- function(x, class, maker, arg = caller_arg(x), call = caller_env()) {
+  if (!inherits(x, class)) abort_argument(arg, paste("the result of", maker), x, call)
+  x
+}
+
+check_file <- function(path, arg = caller_arg(path), call = caller_env()) {
+  check_string(path, arg, call)
+  problem <- if (!file.exists(path)) {
+    "does not exist"
+  } else if (dir.exists(path)) {
+    "is a folder, not a file"
+  } else if (file.access(path, 4) != 0) {
+    "may not be read"
+  } else if (file.size(path) == 0) {
+    "is empty"
+  }
+  if (!is.null(problem)) abort_avnode("file", "{.file {path}} {problem}.", call = call)
+  path
+}
+
+# A misspelt argument would otherwise vanish into the dots.
+check_no_dots <- function(..., call = caller_env()) {
+  if (...length() > 0) {
+    given <- ...names() %||% "one without a name"
+    abort_avnode(
+      "argument", "Unknown argument: {.arg {given}}.",
+      call = call
+    )
+  }
+}

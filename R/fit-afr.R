@@ -1,0 +1,113 @@
+# The atrial fibrillatory rate (AFR) that a fit works with.
+
+afr_limits_hz <- c(2, 15)
+
+# The mean of the five patients of Karlsson 2021, whose lambda of 8.7 Hz is an AFR of 6.05 Hz.
+default_afr_hz <- 6
+
+# Karlsson 2022, 2.4: a triangular window of 70 one-minute values.
+afr_window_minutes <- 70
+
+check_afr <- function(afr, size = 1, call = caller_env()) {
+  check_numbers(afr, afr_limits_hz[1], afr_limits_hz[2], "Hz", size = size, call = call)
+}
+
+# What the user gave as `afr`: a list of `source` ("given", "assumed" or "trend"), `trend` (a data
+# frame of time and afr, with one row for a constant) and `n_outliers`.
+resolve_afr <- function(afr, x, call = caller_env()) {
+  if (is.data.frame(afr)) {
+    return(clean_afr_trend(afr, range(x$time), call))
+  }
+  if (is.null(afr)) {
+    inform_avnode("assumed", c(
+      "Assuming an atrial fibrillatory rate of {default_afr_hz} Hz.",
+      i = "The estimates depend on it. Give the patient's own with {.arg afr}."
+    ))
+  } else if (length(afr) > 1) {
+    abort_argument("afr", "one rate in Hz, or a data frame of `time` and `afr`", afr, call)
+  }
+  list(
+    source = if (is.null(afr)) "assumed" else "given",
+    trend = data.frame(time = 0, afr = check_afr(afr %||% default_afr_hz, call = call)),
+    n_outliers = 0L
+  )
+}
+
+clean_afr_trend <- function(trend, span, call) {
+  if (!is.numeric(trend[["time"]]) || !is.numeric(trend[["afr"]])) {
+    abort_avnode(
+      "argument", "An {.arg afr} trend needs the numeric columns {.field time} (s) and
+      {.field afr} (Hz).",
+      call = call
+    )
+  }
+  time <- check_numbers(trend$time, unit = "s", arg = "afr$time", call = call)
+  known <- !is.na(trend$afr)
+  possible <- known & trend$afr >= afr_limits_hz[1] & trend$afr <= afr_limits_hz[2]
+  if (sum(possible) <= sum(known) / 2) {
+    abort_avnode(
+      "argument", "Most of {.field afr$afr} must lie from {afr_limits_hz[1]} to {afr_limits_hz[2]}
+      Hz, but {sum(possible)} of its {nrow(trend)} value{?s} do.",
+      call = call
+    )
+  }
+  minute <- floor(time[possible] / 60)
+  time <- as.vector(tapply(time[possible], minute, mean))
+  afr <- as.vector(tapply(trend$afr[possible], minute, stats::median))
+  check_afr_coverage(time, span, call)
+
+  outlier <- is_afr_outlier(time, afr)
+  time <- time[!outlier]
+  list(
+    source = "trend", trend = data.frame(time = time, afr = smooth_triangular(time, afr[!outlier])),
+    n_outliers = sum(outlier) + sum(known & !possible)
+  )
+}
+
+check_afr_coverage <- function(time, span, call) {
+  reach <- range(time) + c(-30, 30) * afr_window_minutes
+  covers <- "The {.arg afr} trend runs from {round(min(time))} to {round(max(time))} s, and the
+    recording from {round(span[1])} to {round(span[2])} s."
+  if (reach[1] > span[2] || reach[2] < span[1]) {
+    abort_avnode("argument", c(covers, i = "Give {.field time} in s from the start."), call = call)
+  }
+  if (reach[1] > span[1] || reach[2] < span[2]) {
+    warn_avnode("afr", c(covers, i = "Its nearest value is used for the rest."))
+  }
+}
+
+# Applies `f` to the indices within half a window of each time, and that time's own index.
+over_afr_windows <- function(time, f) {
+  half <- 30 * afr_window_minutes
+  first <- findInterval(time - half, time) + 1
+  last <- findInterval(time + half, time, left.open = TRUE)
+  vapply(seq_along(time), function(i) f(first[i]:last[i], i), numeric(1))
+}
+
+# Stands in for the paper's visual inspection: over 3 robust standard deviations, and over 0.5 Hz,
+# from the median of the surrounding window.
+is_afr_outlier <- function(time, afr) {
+  over_afr_windows(time, function(near, i) {
+    abs(afr[i] - stats::median(afr[near])) - max(0.5, 3 * stats::mad(afr[near]))
+  }) > 0
+}
+
+smooth_triangular <- function(time, afr) {
+  over_afr_windows(time, function(near, i) {
+    stats::weighted.mean(afr[near], 1 - abs(time[near] - time[i]) / (30 * afr_window_minutes))
+  })
+}
+
+# The mean rate from `from` to `to` seconds, for each such pair.
+mean_afr <- function(afr, from, to, n_points = 50) {
+  if (nrow(afr$trend) == 1) {
+    return(rep(afr$trend$afr, length(from)))
+  }
+  at <- from + outer(to - from, (seq_len(n_points) - 0.5) / n_points)
+  rowMeans(matrix(stats::approx(afr$trend$time, afr$trend$afr, at, rule = 2)$y, length(from)))
+}
+
+format_afr <- function(afr, source) {
+  value <- paste(unique(sprintf("%.2f", range(afr))), collapse = " to ")
+  sprintf("%s Hz (%s)", value, if (source == "trend") "from the trend given" else source)
+}

@@ -1,0 +1,54 @@
+# A segment is what a search needs to know of a stretch of a recording.
+
+# Enough to give the per-pathway summaries to about 1 ms.
+summary_beats <- 20000
+
+# Pairs off the grid inform a fit only by their number.
+max_outside_share <- 0.05
+
+# `rr` is from valid_runs().
+new_segment <- function(rr, afr, clock_hz, settings, engine) {
+  list(
+    target = poincare_target(rr, settings$weight), atrial = atrial_from_afr(afr),
+    cn_refractory = settings$cn_refractory %||% shortest_rr(rr),
+    clock_hz = clock_hz, engine = engine
+  )
+}
+
+score_segment <- function(segment, params, n_beats, histograms = FALSE) {
+  run_batch(
+    params, segment$atrial, n_beats, segment$cn_refractory,
+    target = segment$target, clock_hz = segment$clock_hz,
+    histograms = histograms, engine = segment$engine
+  )
+}
+
+outside_share <- function(counts) {
+  counts[length(counts)] / sum(counts)
+}
+
+# The arguments that av_fit() and av_track() share.
+fit_settings <- function(cn_refractory, bounds, ordered, weight, call = caller_env()) {
+  list(
+    cn_refractory = if (!is.null(cn_refractory)) check_cn_refractory(cn_refractory, 1, call),
+    space = search_space(bounds, ordered, call),
+    weight = check_choice(weight, c("observed", "simulated"), call = call)
+  )
+}
+
+# What each row of `params` does in a long simulation: the per-pathway summaries, and its rhythm.
+simulated_summaries <- function(params, afr, cn_refractory) {
+  metrics <- run_batch(params, atrial_from_afr(afr), summary_beats, cn_refractory, metrics = TRUE)
+  metrics <- as.data.frame(metrics$metrics)
+  cbind(
+    metrics[c(pathway_columns, "slow_share")],
+    heart_rate = 60000 / metrics$mean_rr, metrics[c("rmssd", "lag1")]
+  )
+}
+
+observed_rhythm <- function(rr) {
+  c(
+    heart_rate = heart_rate(rr), rmssd = sqrt(mean(diff(rr)^2, na.rm = TRUE)),
+    lag1 = rr_autocorrelation(rr, 1)
+  )
+}

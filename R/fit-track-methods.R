@@ -1,0 +1,110 @@
+#' Read a track
+#'
+#' Methods for the result of [av_track()].
+#'
+#' @param object,x An `av_track`.
+#' @inheritParams av_fit-methods
+#' @param n_beats Whole number: RR intervals in each series. The default is one window's length.
+#' @param window Whole number: the row of `as.data.frame(object)` to simulate from.
+#' @return
+#' * `as.data.frame()`: one row a window.
+#'   * `time_start`, `time_end`: in s from the start of the recording.
+#'   * `hour`: the hour of the day at the window's middle, or `NA` without a clock start.
+#'   * The 12 parameters and `cn_refractory` in ms, `afr` in Hz, and the [av_score()] `error`.
+#'   * `refractory_fp`, `refractory_sp`, `delay_fp`, `delay_sp`, `slow_share`: see [av_sweep()].
+#'   * `heart_rate`, `heart_rate_fitted`: observed and simulated, in bpm.
+#'   * `outside_share`: the share of observed pairs outside the Poincare grid.
+#'   * `generations`: how long the search worked on the window.
+#' * `coef()`: a matrix of the 12 parameters with one row a window.
+#' * `summary()`: a list of `quartiles` over the windows, `heart_rate_miss` (median, in bpm), the
+#'   summary of the `data` and more.
+#' * `simulate()`: an [rr_series()], or a list of `nsim` of them.
+#' @examples
+#' set.seed(1)
+#' track <- av_track(av_example_day(hours = 0.5), afr = 6, method = "ga", step = 300)
+#' as.data.frame(track)
+#' coef(track)
+#' simulate(track, window = 2)
+#' @name av_track-methods
+NULL
+
+#' @rdname av_track-methods
+#' @export
+as.data.frame.av_track <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+  x$trends
+}
+
+#' @rdname av_track-methods
+#' @export
+coef.av_track <- function(object, ...) {
+  as.matrix(object$trends[param_names])
+}
+
+#' @rdname av_track-methods
+#' @export
+simulate.av_track <- function(object, nsim = 1, seed = NULL, n_beats = object$settings$window,
+                              window = 1, ...) {
+  check_no_dots(...)
+  window <- check_number(window, 1, nrow(object$trends), whole = TRUE)
+  simulate_estimate(object$trends[window, ], object$data, nsim, seed, n_beats)
+}
+
+#' @rdname av_track-methods
+#' @export
+summary.av_track <- function(object, ...) {
+  trends <- object$trends
+  columns <- c(pathway_columns, "slow_share", param_names, "cn_refractory", "error")
+  n_rows <- nrow(object$data)
+  open_windows <- cumsum(
+    tabulate(object$windows$first, n_rows) - tabulate(object$windows$last + 1, n_rows)
+  )
+  structure(list(
+    quartiles = vapply(trends[columns], stats::quantile, numeric(3), 1:3 / 4, na.rm = TRUE),
+    n_windows = nrow(trends),
+    heart_rate_miss = stats::median(abs(trends$heart_rate_fitted - trends$heart_rate)),
+    n_outside = sum(trends$outside_share > max_outside_share),
+    n_unused = sum(object$data$valid & open_windows == 0),
+    afr = range(trends$afr), afr_source = object$afr_source, afr_outliers = object$afr_outliers,
+    method = object$method, data = summary(object$data)
+  ), class = "summary_av_track")
+}
+
+#' @export
+print.av_track <- function(x, ...) {
+  print_track_lead(summary(x))
+  print_research_note()
+  invisible(x)
+}
+
+#' @export
+print.summary_av_track <- function(x, ...) {
+  print_track_lead(x)
+  cat(sprintf(
+    "\nThe median window misses the heart rate by %.1f bpm, and has a Poincare error of %.3g.\n",
+    x$heart_rate_miss, x$quartiles[2, "error"]
+  ))
+  counts <- c(
+    "Windows with over 5% of pairs outside the fitted 250-1800 ms" = x$n_outside,
+    "Valid intervals in no window" = x$n_unused,
+    "Outliers dropped from the atrial rate" = x$afr_outliers
+  )
+  cat(sprintf("%s: %s\n", names(counts), format_count(counts))[counts > 0], sep = "")
+  cat("\nMedian parameters (ms; delays are per node):\n")
+  print_params(x$quartiles[2, param_names])
+  cat(sprintf("Coupling node: refractory for %.0f ms\n\n", x$quartiles[2, "cn_refractory"]))
+  print(x$data)
+  print_research_note()
+  invisible(x)
+}
+
+print_track_lead <- function(x) {
+  cat(sprintf(
+    "<AV node track> %s windows over %s, method \"%s\", atrial rate %s\n\nMedian (quartiles):\n",
+    format_count(x$n_windows), format_duration(3600 * x$data$span_hours), x$method,
+    format_afr(x$afr, x$afr_source)
+  ))
+  print_pathways(function(column, transform) {
+    value <- sort(transform(x$quartiles[, column]))
+    sprintf("%.0f (%.0f-%.0f)", value[2], value[1], value[3])
+  })
+}

@@ -1,0 +1,83 @@
+#' Follow the AV node through a long recording
+#'
+#' Estimates the model's parameters in overlapping windows, as [av_fit()] does for one segment.
+#'
+#' A window holds `window` valid intervals, and a new one starts every `step` seconds. No window
+#' spans more than `max_gap` seconds without a valid interval; the last one before such a gap is
+#' moved back to end at it. Stretches too short for a window are not used, and `summary()` says how
+#' many intervals that leaves out.
+#'
+#' @section The genetic algorithm:
+#' `method = "ga"` is the search of Karlsson et al. (2022), section 2.4. A population of 400 sets is
+#' carried from window to window and scored on 1,500 beats, and its best ten again on 5,000. The
+#' faster the Poincare histogram changes, the harder the search works: 55%, 30% and 15% of windows
+#' get one, two and three generations, and 10% to 70% of the population is replaced by immigrants.
+#' They come in equal parts from an archive of earlier finalists, from eight small populations that
+#' evolve alongside, and from random draws.
+#'
+#' The paper's thresholds for those shares do not fit its equation 5, so centiles within the
+#' recording stand in. Also the package's own are the operators described in [av_fit()], a mutation
+#' rate that rises to double with the centile, an archive of 100 generations, and ten generations
+#' for the first window.
+#'
+#' @inheritSection av_fit Rhythm check
+#' @inheritSection av_fit Atrial rate
+#' @inheritParams av_fit
+#' @param window Whole number, from 300 to 100,000: valid intervals in a window.
+#' @param step Number in s, at least 1: the time between the starts of windows.
+#' @param max_gap Number in s: the longest gap that a window may span.
+#' @return An object of class `av_track`, with the [methods][av_track-methods] `print()`,
+#'   `summary()`, `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_track].
+#' @inherit av_params references
+#' @examples
+#' set.seed(1)
+#' x <- av_example_day(hours = 1)
+#' track <- av_track(x, afr = 6, method = "ga", step = 300)
+#' summary(track)
+#' plot(track)
+#' @export
+av_track <- function(x, afr = NULL, method = "ga", ..., window = 1000, step = 108, max_gap = 300,
+                     check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL, ordered = TRUE,
+                     weight = c("observed", "simulated")) {
+  check_no_dots(...)
+  method <- check_choice(method, "ga")
+  settings <- fit_settings(cn_refractory, bounds, ordered, weight)
+  settings$window <- check_number(window, 300, 1e5, whole = TRUE)
+  settings$step <- check_number(step, 1, unit = "s")
+  settings$max_gap <- check_number(max_gap, 0, unit = "s")
+  x <- fittable_series(x, check_rhythm, min_intervals = window)
+  windows <- track_windows(x, window, step, max_gap)
+  atrial_rate <- resolve_afr(afr, x)
+  windows$afr <- mean_afr(atrial_rate, windows$time_start, windows$time_end)
+
+  engine <- engine_settings()
+  runs_at <- function(i) window_runs(x, windows$first[i], windows$last[i])
+  segment_at <- function(i) {
+    new_segment(runs_at(i), windows$afr[i], attr(x, "clock_hz"), settings, engine)
+  }
+  estimates <- track_ga(segment_at, poincare_differences(x, windows, window), settings$space)
+  structure(list(
+    trends = track_table(estimates, windows, runs_at, attr(x, "start")), windows = windows,
+    method = method, afr_source = atrial_rate$source, afr_outliers = atrial_rate$n_outliers,
+    settings = settings, data = x, format_version = format_version
+  ), class = "av_track")
+}
+
+track_table <- function(estimates, windows, runs_at, start) {
+  params <- estimates[, param_names, drop = FALSE]
+  simulated <- simulated_summaries(params, windows$afr, estimates[, "cn_refractory"])
+  observed <- vapply(seq_len(nrow(windows)), function(i) {
+    rr <- runs_at(i)
+    c(heart_rate(rr), outside_share(poincare_counts(rr)))
+  }, numeric(2))
+  data.frame(
+    windows[c("time_start", "time_end")],
+    hour = clock_hour(start, (windows$time_start + windows$time_end) / 2),
+    params,
+    cn_refractory = estimates[, "cn_refractory"], afr = windows$afr, error = estimates[, "error"],
+    simulated[c(pathway_columns, "slow_share")],
+    heart_rate = observed[1, ], heart_rate_fitted = simulated$heart_rate,
+    outside_share = observed[2, ], generations = estimates[, "generations"],
+    row.names = NULL
+  )
+}

@@ -1,0 +1,182 @@
+# The batch engine.
+
+# In the order of av_path and av_metric in batch.h.
+engine_paths <- c("portable", "avx2", "avx512", "exact")
+pathway_columns <- c("refractory_fp", "refractory_sp", "delay_fp", "delay_sp")
+batch_metrics <- c("mean_rr", "rmssd", "lag1", "slow_share", pathway_columns)
+
+# One call into C cannot be interrupted, so each is kept to under a second.
+max_batch_beats <- 2e6
+beats_per_call <- 2e7
+max_sets_per_call <- 20000
+
+available_paths <- function() {
+  engine_paths[seq_len(.Call(C_widest_path) + 1)]
+}
+
+engine_threads <- function() {
+  threads <- getOption("avnode.threads") %||% parallelly::availableCores()
+  check_number(threads, 1, 1024, whole = TRUE, arg = "options(avnode.threads)", call = NULL)
+}
+
+# Looked up once for a whole search, because counting the cores is slow.
+engine_settings <- function() {
+  paths <- available_paths()
+  path <- getOption("avnode.path") %||% paths[length(paths)]
+  path <- check_choice(path, c(paths, "exact"), arg = "options(avnode.path)", call = NULL)
+  list(path = match(path, engine_paths) - 1, threads = engine_threads())
+}
+
+# Simulates each row of the matrix `params`; nothing is checked. Returns `error` if there is a
+# `target` from poincare_target(), `histograms` (a column a set) and `metrics` (a row a set).
+run_batch <- function(params, atrial, n_beats, cn_refractory, tone = neutral_tone, target = NULL,
+                      clock_hz = NA, histograms = FALSE, metrics = FALSE,
+                      engine = engine_settings()) {
+  n_sets <- nrow(params)
+  cn_refractory <- rep_len(cn_refractory, n_sets)
+  args <- c(engine, list(
+    n_beats = n_beats, tone = tone, target = target, histograms = histograms, metrics = metrics,
+    clock_hz = if (is.na(clock_hz)) 0 else clock_hz, seed = draw_seed()
+  ))
+  run_rows <- function(rows) {
+    .Call(C_batch, c(args, list(
+      params = params[rows, , drop = FALSE], atrial = atrial_rows(atrial, rows),
+      cn_refractory = cn_refractory[rows], first_stream = rows[1] - 1
+    )))
+  }
+  per_call <- min(max_sets_per_call, ceiling(beats_per_call / n_beats))
+  result <- if (n_sets <= per_call) {
+    run_rows(seq_len(n_sets))
+  } else {
+    run_in_chunks(run_rows, n_sets, per_call)
+  }
+  if (metrics) colnames(result$metrics) <- batch_metrics
+  result
+}
+
+run_in_chunks <- function(run_rows, n_sets, per_call) {
+  chunks <- split(seq_len(n_sets), (seq_len(n_sets) - 1) %/% per_call)
+  parts <- vector("list", length(chunks))
+  cli::cli_progress_bar("Simulating", total = length(chunks))
+  for (i in seq_along(chunks)) {
+    parts[[i]] <- run_rows(chunks[[i]])
+    cli::cli_progress_update()
+  }
+  bind <- function(name, how) do.call(how, lapply(parts, `[[`, name))
+  list(
+    error = bind("error", c), histograms = bind("histograms", cbind),
+    metrics = bind("metrics", rbind)
+  )
+}
+
+check_batch_beats <- function(n_beats, call = caller_env()) {
+  check_number(n_beats, 2, max_batch_beats, whole = TRUE, call = call)
+}
+
+check_cn_refractory <- function(cn_refractory, n_sets, call = caller_env()) {
+  check_numbers(cn_refractory, 0, max_param_ms, "ms", size = c(1, n_sets), call = call)
+}
+
+warn_runaway <- function(ran_away) {
+  if (any(ran_away)) {
+    warn_avnode("runaway", c(
+      "{sum(ran_away)} set{?s} passed the bound on work and gave no result.",
+      i = "The first is row {which(ran_away)[1]}. Its echoes multiply without end."
+    ))
+  }
+}
+
+#' Simulate many parameter sets
+#'
+#' Runs one simulation for each parameter set on the batch engine, and gives its statistics.
+#'
+#' The batch engine runs the model of [av_conduct()] in single precision, with an exponential that
+#' is right to 0.02% of each curve's amplitude. As the model is chaotic, it agrees with the exact
+#' engine in distribution, not beat by beat. Each set draws from its own random stream. See
+#' [avnode-package] for threads.
+#'
+#' @param params Matrix or data frame in ms with the 12 columns of [av_params()] and one row a set,
+#'   or one named vector.
+#' @inheritParams av_simulate
+#' @param n_beats Whole number, from 2 to 2 million: RR intervals for each set.
+#' @param cn_refractory Number in ms, or one for each set: the coupling node's refractory period.
+#' @param metrics Character vector: the columns to give.
+#'   * `"mean_rr"`, `"rmssd"`: in ms.
+#'   * `"lag1"`: the correlation between successive intervals.
+#'   * `"slow_share"`: the share of beats whose impulse entered by the slow pathway, from 0 to 1.
+#'   * `"refractory_fp"`, `"refractory_sp"`: the mean refractory period over all activations of the
+#'     fast or slow pathway's nodes, concealed and retrograde ones included, in ms.
+#'   * `"delay_fp"`, `"delay_sp"`: the pathway's total delay in ms, which is ten times the mean
+#'     delay over the same activations.
+#' @return A data frame with one row a set and one column a metric. A set whose echoes multiply
+#'   without end gives `NA`, with a warning.
+#' @examples
+#' set.seed(1)
+#' sets <- rbind(av_params(r_min_sp = 250), av_params(r_min_sp = 350))
+#' av_sweep(sets, atrial_poisson(8), n_beats = 5000)
+#' @export
+av_sweep <- function(params, atrial, n_beats, tone = av_tone(), cn_refractory = 250,
+                     metrics = c("mean_rr", "rmssd")) {
+  params <- check_params(params)
+  atrial <- check_atrial(atrial, nrow(params))
+  n_beats <- check_batch_beats(n_beats)
+  tone <- check_tone(tone)
+  cn_refractory <- check_cn_refractory(cn_refractory, nrow(params))
+  metrics <- check_choice(metrics, batch_metrics, several = TRUE)
+
+  values <- run_batch(params, atrial, n_beats, cn_refractory, tone, metrics = TRUE)$metrics
+  values[is.nan(values)] <- NA
+  warn_runaway(is.na(values[, "mean_rr"]))
+  as.data.frame(values[, metrics, drop = FALSE])
+}
+
+#' Score parameter sets against a recording
+#'
+#' Simulates each parameter set on the batch engine of [av_sweep()], and compares its Poincare
+#' histogram with that of `x`.
+#'
+#' With `x` the observed counts of [rr_poincare()], and `s` the simulated ones scaled to the same
+#' number of pairs, the error is the mean over the 961 bins of `(x - s)^2 / sqrt(max(x, 1))`
+#' (Karlsson et al. 2021, equation 4; the floor of 1 is the package's). Pairs outside the grid count
+#' towards both totals. The error grows with the length of `x`, so compare it within one series.
+#'
+#' If `x` knows its sampling rate, simulated beats are rounded to the same clock, because sampled
+#' intervals fall unevenly into the bins.
+#'
+#' @inheritParams av_sweep
+#' @param x An [rr_series()], or a numeric vector of intervals in ms.
+#' @param afr Number in Hz, from 2 to 15, or one for each set: the atrial fibrillatory rate.
+#' @param ... Must be empty.
+#' @param cn_refractory Number in ms, or one for each set: the coupling node's refractory period.
+#'   `NULL` takes it from the shortest intervals of `x`, as described in [av_fit()].
+#' @param weight String. `"observed"` divides by the root of the observed count, as Karlsson et al.
+#'   (2021) do, and `"simulated"` by that of the simulated count, as their 2022 paper prints it.
+#' @return A numeric vector with one error a set. A set whose echoes multiply without end gives
+#'   `Inf`, with a warning.
+#' @examples
+#' set.seed(1)
+#' x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 1000)
+#' av_score(rbind(av_params(), av_params(r_min_sp = 350)), x, afr = 6)
+#' @export
+av_score <- function(params, x, afr, n_beats = 1500, ..., cn_refractory = NULL,
+                     weight = c("observed", "simulated")) {
+  check_no_dots(...)
+  params <- check_params(params)
+  x <- as_rr_series(x)
+  afr <- check_afr(afr, size = c(1, nrow(params)))
+  n_beats <- check_batch_beats(n_beats)
+  weight <- check_choice(weight, c("observed", "simulated"))
+  rr <- valid_runs(x)
+  target <- poincare_target(rr, weight)
+  if (sum(target$counts) == 0) {
+    abort_avnode("too_short", "{.arg x} has no two valid intervals in a row.")
+  }
+  cn_refractory <- check_cn_refractory(cn_refractory %||% shortest_rr(rr), nrow(params))
+
+  error <- run_batch(
+    params, atrial_from_afr(afr), n_beats, cn_refractory,
+    target = target, clock_hz = attr(x, "clock_hz")
+  )$error
+  warn_runaway(is.infinite(error))
+  error
+}

@@ -1,0 +1,100 @@
+# Far outside physiology. The limits bound the work for one beat and catch values in other units.
+max_param_ms <- 10000
+min_tau_ms <- 1
+
+# Karlsson 2022, Table 3: the cohort's means at baseline.
+typical_params <- stats::setNames(
+  c(435, 403, 175, 241, 231, 180, 5.3, 18.9, 141, 21, 26.3, 185), param_names
+)
+
+#' Parameters of the AV node model
+#'
+#' Builds and checks a set of the model's 12 parameters.
+#'
+#' The model (Karlsson et al. 2021) has a fast (`fp`) and a slow (`sp`) pathway of ten nodes each.
+#' They join at their far ends and feed a coupling node. A node that has rested for `di` ms conducts
+#' an impulse to all its neighbours after a delay, and then blocks for a refractory period:
+#'
+#' ```
+#' refractory period = r_min + r_delta * (1 - exp(-di / r_tau))
+#' conduction delay  = d_min + d_delta * exp(-di / d_tau)
+#' ```
+#'
+#' Delays are per node, so a pathway's total delay is ten times as long.
+#'
+#' @param ... Numbers in ms, from 0 (time constants: 1) to 10,000, named `r_min_fp`, `r_delta_fp`,
+#'   `r_tau_fp`, `r_min_sp`, `r_delta_sp`, `r_tau_sp`, `d_min_fp`, `d_delta_fp`, `d_tau_fp`,
+#'   `d_min_sp`, `d_delta_sp` or `d_tau_sp`. A named vector, list or one-row data frame stands for
+#'   its elements, and later values replace earlier ones. Parameters left out take the baseline
+#'   means of Karlsson et al. (2022), Table 3.
+#' @return A named numeric vector of the 12 parameters, in the order above.
+#' @references
+#' Karlsson M, Sandberg F, Ulimoen SR, Wallman M (2021). Non-invasive characterization of human
+#' AV-nodal conduction delay and refractory period during atrial fibrillation. *Front Physiol*
+#' 12:728955. \doi{10.3389/fphys.2021.728955}
+#'
+#' Karlsson M, Wallman M, Platonov PG, Ulimoen SR, Sandberg F (2022). ECG based assessment of
+#' circadian variation in AV-nodal conduction during AF: influence of rate control drugs. *Front
+#' Physiol* 13:976526. \doi{10.3389/fphys.2022.976526}
+#' @examples
+#' av_params(r_min_sp = 300)
+#' @export
+av_params <- function(...) {
+  pieces <- lapply(list(...), function(x) if (is.matrix(x)) as.data.frame(x) else x)
+  if (!all(vapply(pieces, function(x) length(x) > 0 && (is.list(x) || is.numeric(x)), NA))) {
+    abort_avnode("argument", "Every parameter must be a number in ms.")
+  }
+  for (i in which(rlang::have_name(pieces))) pieces[[i]] <- unname(pieces[[i]])
+  given <- do.call(c, lapply(pieces, as.list))
+  unknown <- setdiff(rlang::names2(given), param_names)
+  if (length(unknown) > 0) {
+    abort_avnode("argument", c(
+      "{.val {unknown}} {?is not a parameter/are not parameters} of the model.",
+      i = "Give one number for each of {.field {param_names}}."
+    ))
+  }
+  params <- typical_params
+  for (i in seq_along(given)) {
+    params[[names(given)[i]]] <- check_number(given[[i]], unit = "ms", arg = names(given)[i])
+  }
+  check_param_set(params)
+}
+
+# One set or many, as a double matrix with the 12 columns in order. Other columns are ignored.
+check_params <- function(params, arg = caller_arg(params), call = caller_env()) {
+  force(arg)
+  if (is.numeric(params) && is.null(dim(params))) params <- t(params)
+  if (!is.matrix(params) && !is.data.frame(params)) {
+    abort_argument(arg, "a named vector, matrix or data frame of the 12 parameters", params, call)
+  }
+  absent <- setdiff(param_names, colnames(params))
+  if (length(absent) > 0) {
+    abort_avnode(
+      "argument", c("{.arg {arg}} lacks {.field {absent}}.", i = "See {.fn av_params}."),
+      call = call
+    )
+  }
+  columns <- lapply(param_names, function(name) {
+    values <- if (is.matrix(params)) params[, name] else params[[name]]
+    least <- if (grepl("tau", name, fixed = TRUE)) min_tau_ms else 0
+    check_numbers(values, least, max_param_ms, "ms", arg = name, call = call)
+  })
+  matrix(unlist(columns), ncol = length(param_names), dimnames = list(NULL, param_names))
+}
+
+check_param_set <- function(params, arg = caller_arg(params), call = caller_env()) {
+  sets <- check_params(params, arg, call)
+  if (nrow(sets) != 1) {
+    abort_avnode("argument", c(
+      "{.arg {arg}} must be one parameter set, not {nrow(sets)}.",
+      i = "{.fn av_sweep} runs many."
+    ), call = call)
+  }
+  sets[1, ]
+}
+
+# Whether each row's slow pathway has the shorter refractory period and the longer delay after
+# every length of rest (Plappert 2022, 2.4).
+is_ordered <- function(params) {
+  .Call(C_is_ordered, params)
+}

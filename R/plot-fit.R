@@ -1,0 +1,122 @@
+#' Plot a fit
+#'
+#' Compares the recording with a simulation from the fitted model, or draws the fitted curves.
+#' Plotting leaves the random number stream as it was.
+#'
+#' @param x An [av_fit()].
+#' @param type String.
+#'   * `"fit"`: the next three together (Karlsson et al. 2021, figure 7).
+#'   * `"poincare"`, `"histogram"`, `"autocorrelation"`: observed against fitted intervals.
+#'   * `"curves"`: each pathway's refractory period and total delay against the time that it has
+#'     rested (figure 6).
+#' @param ... Must be empty.
+#' @return A ggplot.
+#' @examples
+#' set.seed(1)
+#' fit <- av_fit(av_example_day(hours = 0.3), afr = 6, method = "ga")
+#' plot(fit)
+#' plot(fit, "curves")
+#' @export
+plot.av_fit <- function(x, type = c("fit", "poincare", "histogram", "autocorrelation", "curves"),
+                        ...) {
+  check_no_dots(...)
+  type <- check_choice(type, c("fit", "poincare", "histogram", "autocorrelation", "curves"))
+  if (type == "curves") {
+    return(plot_curves(x$params))
+  }
+  observed <- valid_runs(x$data)
+  fitted <- simulate(x, seed = 1, n_beats = max(summary_beats, length(observed)))$rr
+  series <- list(Observed = observed, Fitted = fitted)
+  switch(type,
+    poincare = plot_poincare(series),
+    histogram = plot_histogram(series),
+    autocorrelation = plot_autocorrelation(series),
+    fit = patchwork::wrap_plots(
+      plot_poincare(series), plot_histogram(series), plot_autocorrelation(series),
+      design = "AA\nBC", heights = c(1.3, 1)
+    )
+  )
+}
+
+# Stacks the data frames that `f` makes of the observed and the fitted intervals.
+by_source <- function(series, f) {
+  parts <- lapply(names(series), function(name) {
+    data.frame(f(series[[name]]), source = factor(name, names(series)))
+  })
+  do.call(rbind, parts)
+}
+
+rr_limits <- function(series) {
+  range(lapply(series, stats::quantile, c(0.0005, 0.9995), na.rm = TRUE)) + c(-50, 50)
+}
+
+# Both panels get equally many points, so that their densities compare.
+plot_poincare <- function(series) {
+  n_pairs <- sum(poincare_counts(series$Observed))
+  pairs <- by_source(series, function(rr) {
+    utils::head(stats::na.omit(data.frame(rr = rr[-length(rr)], next_rr = rr[-1])), n_pairs)
+  })
+  limits <- rr_limits(series)
+  ggplot2::ggplot(pairs, ggplot2::aes(.data$rr, .data$next_rr, colour = .data$source)) +
+    ggplot2::geom_point(shape = 16, size = 0.8, alpha = if (n_pairs > 10000) 0.1 else 0.45) +
+    ggplot2::facet_wrap("source") +
+    ggplot2::coord_cartesian(limits, limits) +
+    ggplot2::scale_colour_manual(values = source_colours, guide = "none") +
+    ggplot2::labs(x = "RR interval (ms)", y = "Next RR interval (ms)") +
+    theme_avnode() +
+    ggplot2::theme(panel.spacing = ggplot2::unit(24, "pt"))
+}
+
+plot_histogram <- function(series, width = 50) {
+  limits <- rr_limits(series)
+  edges <- width * seq(floor(limits[1] / width), ceiling(limits[2] / width))
+  bins <- by_source(series, function(rr) {
+    counts <- tabulate(findInterval(rr + 1e-3, edges), length(edges))
+    data.frame(rr = edges, percent = 100 * counts / sum(!is.na(rr)))
+  })
+  ggplot2::ggplot(bins, ggplot2::aes(.data$rr, .data$percent, colour = .data$source)) +
+    ggplot2::geom_step(linewidth = 0.7) +
+    ggplot2::scale_colour_manual(values = source_colours) +
+    ggplot2::labs(x = "RR interval (ms)", y = "Share of intervals (%)") +
+    theme_avnode()
+}
+
+plot_autocorrelation <- function(series, lags = 1:10) {
+  values <- by_source(series, function(rr) data.frame(lag = lags, r = rr_autocorrelation(rr, lags)))
+  ggplot2::ggplot(values, ggplot2::aes(.data$lag, .data$r, colour = .data$source)) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey70") +
+    ggplot2::geom_line(linewidth = 0.7, na.rm = TRUE) +
+    ggplot2::geom_point(na.rm = TRUE) +
+    ggplot2::scale_colour_manual(values = source_colours) +
+    ggplot2::scale_x_continuous(breaks = lags) +
+    ggplot2::expand_limits(y = c(-0.2, 0.2)) +
+    ggplot2::labs(x = "Lag (beats)", y = "Autocorrelation") +
+    theme_avnode()
+}
+
+# Karlsson 2021, equations 1 and 2, with the delay over a pathway's ten nodes.
+model_curves <- function(params, rest = seq(0, 1000, by = 10)) {
+  one_pathway <- function(suffix, pathway) {
+    p <- function(name) params[[paste0(name, suffix)]]
+    data.frame(
+      rest = rest, pathway = pathway,
+      panel = factor(rep(1:2, each = length(rest)), 1:2, trend_panels[1:2]),
+      value = c(
+        p("r_min") + p("r_delta") * (1 - exp(-rest / p("r_tau"))),
+        10 * (p("d_min") + p("d_delta") * exp(-rest / p("d_tau")))
+      )
+    )
+  }
+  do.call(rbind, Map(one_pathway, c("_fp", "_sp"), names(pathway_colours)))
+}
+
+plot_curves <- function(params) {
+  curves <- model_curves(params)
+  ggplot2::ggplot(curves, ggplot2::aes(.data$rest, .data$value, colour = .data$pathway)) +
+    ggplot2::geom_line(linewidth = 0.9) +
+    ggplot2::expand_limits(y = 0) +
+    ggplot2::scale_colour_manual(values = pathway_colours) +
+    ggplot2::labs(x = "Diastolic interval (ms)", y = NULL) +
+    theme_avnode() +
+    facet_stacked(ncol = 2)
+}

@@ -1,0 +1,93 @@
+trend_panels <- c("Refractory period (ms)", "Total delay (ms)", "Share of beats (%)")
+
+# The running median spans this many seconds, which is several independent windows.
+trend_smoothing_s <- 3600
+
+#' Plot a track
+#'
+#' Draws trends against clock time, or against time from the start if the clock is unknown. Points
+#' are single windows, and lines their running median over one hour. Gaps stay empty.
+#'
+#' Unlike parameter sets can fit one window equally well, and a search may switch between them. A
+#' jump in the trends that the heart rate does not share (`type = "fit"`) is likely such a switch.
+#'
+#' @param x An [av_track()].
+#' @param type String.
+#'   * `"pathways"`: each pathway's refractory period and total delay, and the slow pathway's share
+#'     of beats.
+#'   * `"parameters"`: the 12 parameters.
+#'   * `"fit"`: the observed and fitted heart rate, and the Poincare error.
+#' @param ... Must be empty.
+#' @return A ggplot.
+#' @examples
+#' set.seed(1)
+#' track <- av_track(av_example_day(hours = 1), afr = 6, method = "ga", step = 300)
+#' plot(track)
+#' plot(track, "parameters")
+#' @export
+plot.av_track <- function(x, type = c("pathways", "parameters", "fit"), ...) {
+  check_no_dots(...)
+  type <- check_choice(type, c("pathways", "parameters", "fit"))
+  lines <- trend_lines(type)
+  trends <- long_trends(x, lines)
+
+  ggplot2::ggplot(trends, ggplot2::aes(.data$time, colour = .data$line)) +
+    ggplot2::geom_point(
+      ggplot2::aes(y = .data$value),
+      shape = 16, size = 0.8, alpha = if (nrow(x$trends) > 100) 0.3 else 0.7
+    ) +
+    ggplot2::geom_line(
+      ggplot2::aes(y = .data$smooth, group = interaction(.data$line, .data$stretch)),
+      data = trends[trends$stretch %in% x$windows$stretch[duplicated(x$windows$stretch)], ],
+      linewidth = 0.7
+    ) +
+    ggplot2::scale_colour_manual(values = if (type == "fit") source_colours else pathway_colours) +
+    scale_recording_time(attr(x$data, "start"), range(x$data$time)) +
+    ggplot2::expand_limits(x = range(x$data$time)) +
+    ggplot2::labs(y = NULL, caption = paste0(
+      "Points: windows of ", format_count(x$settings$window), " intervals. Lines: one-hour running ",
+      "median.\nAtrial rate ", format_afr(x$trends$afr, x$afr_source), ". Not clinically validated."
+    )) +
+    theme_avnode() +
+    facet_stacked(ncol = if (type == "parameters") 2 else 1)
+}
+
+# One row a line: the table's `column`, its `panel`, its name in the legend, and its `scale`.
+trend_lines <- function(type) {
+  pathway <- function(column) names(pathway_colours)[2 - endsWith(column, "_fp")]
+  columns <- c(pathway_columns, "slow_share")
+  by_row <- param_names[c(1, 7, 2, 8, 3, 9, 4, 10, 5, 11, 6, 12)]
+  switch(type,
+    pathways = data.frame(
+      column = columns, panel = trend_panels[c(1, 1, 2, 2, 3)], line = pathway(columns),
+      scale = c(1, 1, 1, 1, 100)
+    ),
+    parameters = data.frame(
+      column = by_row, panel = sub("_.p$", " (ms)", by_row), line = pathway(by_row), scale = 1
+    ),
+    fit = data.frame(
+      column = c("heart_rate", "heart_rate_fitted", "error"),
+      panel = c("Heart rate (bpm)", "Heart rate (bpm)", "Poincare error"),
+      line = names(source_colours)[c(1, 2, 2)], scale = 1
+    )
+  )
+}
+
+long_trends <- function(track, lines) {
+  time <- (track$trends$time_start + track$trends$time_end) / 2
+  stretch <- track$windows$stretch
+  parts <- lapply(seq_len(nrow(lines)), function(i) {
+    value <- lines$scale[i] * track$trends[[lines$column[i]]]
+    data.frame(
+      time = time, stretch = stretch, value = value, smooth = running_median(time, value, stretch),
+      panel = factor(lines$panel[i], unique(lines$panel)), line = lines$line[i]
+    )
+  })
+  do.call(rbind, parts)
+}
+
+running_median <- function(time, value, stretch) {
+  first <- pmax(findInterval(time - trend_smoothing_s / 2, time) + 1, match(stretch, stretch))
+  last <- pmin(findInterval(time + trend_smoothing_s / 2, time), findInterval(stretch, stretch))
+  vapply(seq_along(time), function(i) stats::median(value[first[i]:last[i]]), numeric(1))
+}

@@ -1,0 +1,40 @@
+# The first line of a WFDB header: name[/segments] signals [rate[/counter] [samples [time [date]]]].
+
+# What the format prescribes for a header that gives no rate.
+wfdb_default_hz <- 250
+
+wfdb_sibling <- function(path, extension) {
+  paste0(tools::file_path_sans_ext(path), ".", extension)
+}
+
+# `lines` holds the signal or segment lines, split into fields.
+read_wfdb_header <- function(path, call = caller_env()) {
+  check_file(path, call = call)
+  lines <- trimws(iconv(readLines(path, warn = FALSE, skipNul = TRUE), "latin1", "UTF-8"))
+  lines <- strsplit(lines[nzchar(lines) & !startsWith(lines, "#")], "[ \t]+")
+  fields <- c(unlist(lines[1]), rep(NA_character_, 6))
+  number <- function(i) suppressWarnings(as.numeric(sub("[/(].*", "", fields[i])))
+  rate_hz <- if (is.na(fields[3])) wfdb_default_hz else number(3)
+  if (is.na(number(2)) || !is.finite(rate_hz) || rate_hz <= 0) {
+    abort_avnode("format", c(
+      "{.file {path}} is not a WFDB header.",
+      i = "Its first line must give the record's name, number of signals and sampling rate."
+    ), call = call)
+  }
+  if (is.na(fields[3])) {
+    inform_avnode("assumed", "{.file {path}} gives no sampling rate, which in WFDB means 250 Hz.")
+  }
+  list(
+    name = fields[1], n_signals = number(2), rate_hz = rate_hz, n_samples = number(4),
+    start = wfdb_start(fields[5], fields[6]), lines = lines[-1]
+  )
+}
+
+# Writers put midnight where they have no time, so it counts only together with a date.
+wfdb_start <- function(time, date) {
+  date <- as.Date(if (grepl("^\\d\\d?/\\d\\d?/\\d{4}$", date)) date else NA, "%d/%m/%Y")
+  # The format reads two fields as minutes and seconds.
+  if (grepl("^\\d+:[0-9.]+$", time)) time <- paste0("0:", time)
+  hour <- parse_clock_hour(time)
+  if (is.na(hour) || (hour == 0 && is.na(date))) new_start() else new_start(hour, date)
+}

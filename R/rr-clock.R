@@ -1,0 +1,76 @@
+# Clock time. A start is list(hour, date), each NA when unknown, in the recording's own local time.
+
+new_start <- function(hour = NA_real_, date = as.Date(NA)) {
+  list(hour = hour, date = date)
+}
+
+# Hours since midnight for "HH:MM" or "HH:MM:SS.sss", and NA for anything else.
+parse_clock_hour <- function(text) {
+  if (!grepl("^\\d\\d?:\\d\\d?(:\\d\\d?(\\.\\d+)?)?$", text)) {
+    return(NA_real_)
+  }
+  parts <- c(as.numeric(strsplit(text, ":", fixed = TRUE)[[1]]), 0)[1:3]
+  if (any(parts >= c(24, 60, 60))) NA_real_ else sum(parts / c(1, 60, 3600))
+}
+
+parse_start <- function(start, call = caller_env()) {
+  if (is.null(start)) {
+    return(new_start())
+  }
+  text <- if (inherits(start, "POSIXt")) format(start, "%Y-%m-%d %H:%M:%OS6") else start
+  parts <- if (rlang::is_string(text)) strsplit(trimws(text), "[ T]+")[[1]]
+  if (length(parts) %in% 1:2) {
+    dated <- length(parts) == 2 && grepl("^\\d{4}-\\d\\d-\\d\\d$", parts[1])
+    date <- as.Date(if (dated) parts[1] else NA, "%Y-%m-%d")
+    hour <- parse_clock_hour(parts[length(parts)])
+    if (!is.na(hour) && (length(parts) == 1 || !is.na(date))) {
+      return(new_start(hour, date))
+    }
+  }
+  abort_argument("start", 'a date-time or a string such as "08:30" or "2024-03-01 08:30"', start, call)
+}
+
+# The hour of the day at `time` seconds into a recording; NA without a clock start.
+clock_hour <- function(start, time) {
+  (start$hour + time / 3600) %% 24
+}
+
+format_hour <- function(hour) {
+  minute <- floor(hour * 60 + 1e-6) %% 1440
+  ifelse(is.na(hour), NA_character_, sprintf("%02d:%02d", minute %/% 60, minute %% 60))
+}
+
+format_start <- function(start) {
+  if (is.na(start$hour)) {
+    return("clock start unknown")
+  }
+  paste(c("from", if (!is.na(start$date)) format(start$date), format_hour(start$hour)), collapse = " ")
+}
+
+format_duration <- function(seconds) {
+  ifelse(
+    seconds >= 5400, sprintf("%.1f h", seconds / 3600),
+    ifelse(seconds >= 90, sprintf("%.1f min", seconds / 60), sprintf("%.0f s", seconds))
+  )
+}
+
+# A recorder's sampling rate, NA when unknown.
+check_clock <- function(clock_hz, call = caller_env()) {
+  if (is.null(clock_hz)) NA_real_ else check_number(clock_hz, 20, 1e5, "Hz", call = call)
+}
+
+# The sampling rate that intervals without a header betray, or NA. Files round intervals to whole
+# ms, so only rates well below 1 kHz can be told, and only those matter to 50 ms bins.
+infer_clock <- function(rr) {
+  rr <- unique(utils::head(rr[is.finite(rr)], 2000))
+  if (length(rr) < 20) {
+    return(NA_real_)
+  }
+  for (clock_hz in c(100, 120, 125, 128, 175, 180, 200, 250, 256, 360, 500)) {
+    samples <- rr * clock_hz / 1000
+    if (all(abs(samples - round(samples)) * 1000 / clock_hz < 0.51)) {
+      return(clock_hz)
+    }
+  }
+  NA_real_
+}

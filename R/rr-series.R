@@ -1,0 +1,176 @@
+#' A series of RR intervals
+#'
+#' Holds a recording's intervals, and marks those that the model should not see.
+#'
+#' Nothing is deleted. An interval is invalid for the first of these reasons that applies, and no
+#' statistic pairs intervals across an invalid one:
+#'
+#' | `reason` | the interval |
+#' | --- | --- |
+#' | `missing` | is `NA` |
+#' | `gap` | is over 5 s, or holds a stretch marked as unreadable, or `time` shows beats to be lost |
+#' | `too short` | is under 150 ms, which no ventricle follows |
+#' | `ectopic` | ends or begins with a beat that is not normal |
+#' | `marked` | is `FALSE` in `valid` |
+#' | `slow minute` | lies in a minute with under 20 beats (Karlsson et al. 2022, section 2.3) |
+#' | `not AF` | lies outside annotated atrial fibrillation, wholly or in part |
+#'
+#' @param rr Numeric vector of intervals in ms, `NA` where unknown.
+#' @param ... Must be empty.
+#' @param time Numeric vector in s, one for each interval: when it ends, counted from the start of
+#'   the recording. By default the intervals are added up, and an `NA` takes the median interval.
+#' @param valid Logical vector, one for each interval: `FALSE` to leave it out.
+#' @param normal Logical vector, one for each interval: whether the beat that ends it is normal.
+#' @param af Logical vector, one for each interval: whether it lies in atrial fibrillation. Without
+#'   it, [av_fit()] and [av_track()] judge the rhythm from the intervals.
+#' @param start The clock time at which the recording starts: a date-time, or a string such as
+#'   `"08:30"` or `"2024-03-01 08:30:00"`. `NULL` if unknown.
+#' @param clock_hz Number in Hz: the sampling rate at which beats are timed. With `NULL`,
+#'   `rr_series()` looks for a common rate that fits the intervals, and a simulation is not rounded.
+#' @return A data frame of class `rr_series` with the columns `time` (s), `rr` (ms), `valid` and
+#'   `reason`. Its attribute `start` is a list of the clock `hour` and `date`.
+#' @seealso [read_rr()], [summary.rr_series()], [plot.rr_series()]
+#' @examples
+#' x <- rr_series(c(620, 810, 430, 990, 705, NA, 655), start = "08:30")
+#' summary(x)
+#' @export
+rr_series <- function(rr, ..., time = NULL, valid = NULL, normal = NULL, af = NULL, start = NULL,
+                      clock_hz = NULL) {
+  check_no_dots(...)
+  rr <- check_intervals(rr)
+  n <- length(rr)
+  time <- if (is.null(time)) times_from_intervals(rr) else check_times(time, n)
+  normal <- check_marks(normal, n)
+  start <- parse_start(start)
+  clock_hz <- if (is.null(clock_hz)) infer_clock(rr) else check_clock(clock_hz)
+  marks <- list(
+    ectopic = !normal | !c(TRUE, normal[-n]),
+    marked = !check_marks(valid, n),
+    "not AF" = !check_marks(af, n)
+  )
+  screened_rr_series(time, rr, marks, start, clock_hz, if (is.null(af)) "unknown" else "annotated")
+}
+
+# `rhythm` is "annotated", "unknown" or "simulated".
+new_rr_series <- function(time, rr, reason, start, clock_hz, rhythm) {
+  structure(
+    list(time = time, rr = rr, valid = is.na(reason), reason = reason),
+    row.names = c(NA, -length(rr)), class = c("rr_series", "data.frame"),
+    start = start, clock_hz = clock_hz, rhythm = rhythm, format_version = format_version
+  )
+}
+
+# Builds a series from a reader's `marks`, a list of logical vectors named by reason.
+screened_rr_series <- function(time, rr, marks, start, clock_hz, rhythm) {
+  reason <- exclusion(c(marks, screen_intervals(time, rr)), length(rr))
+  new_rr_series(time, rr, reason, start, clock_hz, rhythm)
+}
+
+check_intervals <- function(rr, arg = caller_arg(rr), call = caller_env()) {
+  if (!is.numeric(rr) || NCOL(rr) != 1 || all(is.na(rr))) {
+    abort_argument(arg, "a numeric vector of intervals in ms", rr, call)
+  }
+  known <- check_numbers(rr[!is.na(rr)], 0, unit = "ms", arg = arg, call = call)
+  typical <- stats::median(known)
+  if (typical < min_interval_ms || typical > max_interval_ms) {
+    hint <- if (typical < max_interval_ms / 1000) {
+      "If they are seconds, multiply by 1000."
+    } else if (typical < min_interval_ms) {
+      "If they are heart rates, divide 60000 by them."
+    } else {
+      "If they are beat times, take their differences."
+    }
+    abort_avnode("unit", c(
+      "The median of {.arg {arg}} is {signif(typical, 3)}, which is no RR interval in ms.",
+      i = hint
+    ), call = call)
+  }
+  as.double(rr)
+}
+
+check_times <- function(time, n, call = caller_env()) {
+  time <- check_numbers(time, 0, unit = "s", size = n, call = call)
+  if (is.unsorted(time)) {
+    abort_avnode(
+      "time", "Time goes backwards at interval {which(diff(time) < 0)[1] + 1}.",
+      call = call
+    )
+  }
+  time
+}
+
+check_marks <- function(x, n, arg = caller_arg(x), call = caller_env()) {
+  if (is.null(x)) {
+    return(rep(TRUE, n))
+  }
+  if (!is.logical(x) || length(x) != n || anyNA(x)) {
+    abort_argument(arg, sprintf("TRUE or FALSE for each of the %d intervals", n), x, call)
+  }
+  as.vector(x)
+}
+
+times_from_intervals <- function(rr) {
+  rr[is.na(rr)] <- stats::median(rr, na.rm = TRUE)
+  cumsum(rr) / 1000
+}
+
+# Accepts what the public functions take as `x`.
+as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
+  force(arg)
+  if (!inherits(x, "rr_series")) {
+    if (!is.numeric(x)) {
+      abort_argument(arg, "an RR series or intervals in ms", x, call, "{.fn read_rr} reads a file.")
+    }
+    return(rr_series(check_intervals(x, arg, call)))
+  }
+  intact <- is.numeric(x$time) && is.numeric(x$rr) && is.logical(x$valid) && is.factor(x$reason)
+  if (!intact || anyNA(x$time) || is.unsorted(x$time) || is.null(attr(x, "rhythm"))) {
+    abort_avnode("argument", c(
+      "{.arg {arg}} has lost columns or the order of its rows.",
+      i = "Build it again with {.fn rr_series}."
+    ), call = call)
+  }
+  x$valid <- x$valid %in% TRUE & is.finite(x$rr)
+  x
+}
+
+#' @export
+`[.rr_series` <- function(x, ...) {
+  part <- NextMethod()
+  if (!is.data.frame(part)) {
+    return(part)
+  }
+  whole <- all(c("time", "rr", "valid", "reason") %in% names(part))
+  for (name in c("start", "clock_hz", "rhythm", "format_version")) {
+    attr(part, name) <- if (whole) attr(x, name)
+  }
+  if (!whole) class(part) <- "data.frame"
+  part
+}
+
+# Whether each interval begins where the one before it ends. It does not after rows were dropped.
+follows_on <- function(time, rr) {
+  lost_ms <- c(0, 1000 * diff(time) - rr[-1])
+  is.na(lost_ms) | lost_ms < min_interval_ms
+}
+
+# The intervals as doubles, with NA for each invalid one and at each break in time.
+valid_runs <- function(x) {
+  rr <- as.double(x$rr)
+  rr[!x$valid] <- NA
+  breaks <- !follows_on(x$time, x$rr)
+  runs <- rep(NA_real_, length(rr) + sum(breaks))
+  runs[seq_along(rr) + cumsum(breaks)] <- rr
+  runs
+}
+
+# The correlation between valid intervals `lag` apart in one unbroken run, for valid_runs().
+rr_autocorrelation <- function(rr, lag) {
+  run <- cumsum(is.na(rr))
+  centred <- rr - mean(rr, na.rm = TRUE)
+  vapply(lag, function(k) {
+    early <- seq_len(max(0, length(rr) - k))
+    early <- early[run[early] == run[early + k]]
+    mean(centred[early] * centred[early + k], na.rm = TRUE) / mean(centred^2, na.rm = TRUE)
+  }, numeric(1))
+}

@@ -1,0 +1,74 @@
+#' Summarise an RR series
+#'
+#' Says how much of a recording is valid, and how much was left out and why. It flags a recording
+#' with under 12 h of valid data or under 20 h between its first and last valid beat, which
+#' Karlsson et al. (2022) leave out of 24-hour analyses.
+#'
+#' @param object An [rr_series()].
+#' @param ... Ignored.
+#' @return A list with `n_intervals`, `n_valid`, `data_hours`, `span_hours`, `heart_rate` (bpm, over
+#'   valid intervals), `start`, `rhythm`, `flags` (character) and `excluded`, a data frame of
+#'   `reason`, `intervals`, `seconds` and `percent` of all intervals.
+#' @examples
+#' summary(rr_series(c(620, 810, NA, 990, 7050, 655)))
+#' @export
+summary.rr_series <- function(object, ...) {
+  x <- as_rr_series(object)
+  reason <- x$reason[!x$valid]
+  reason[is.na(reason)] <- "marked"
+  excluded <- data.frame(
+    reason = levels(reason),
+    intervals = tabulate(reason, nlevels(reason)),
+    seconds = as.vector(tapply(x$rr[!x$valid], reason, sum, na.rm = TRUE, default = 0)) / 1000
+  )
+  excluded$percent <- 100 * excluded$intervals / nrow(x)
+  excluded <- excluded[excluded$intervals > 0, ]
+  rownames(excluded) <- NULL
+  structure(list(
+    n_intervals = nrow(x), n_valid = sum(x$valid),
+    data_hours = data_seconds(x) / 3600, span_hours = span_seconds(x) / 3600,
+    heart_rate = heart_rate(x$rr[x$valid]), start = attr(x, "start"), rhythm = attr(x, "rhythm"),
+    flags = duration_flags(x), excluded = excluded
+  ), class = "summary_rr_series")
+}
+
+heart_rate <- function(rr) {
+  60000 / mean(rr, na.rm = TRUE)
+}
+
+format_count <- function(n) {
+  format(n, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
+#' @export
+print.summary_rr_series <- function(x, ...) {
+  cat(sprintf(
+    "%s RR intervals, %s, rhythm %s\n", format_count(x$n_intervals), format_start(x$start), x$rhythm
+  ))
+  if (x$n_valid > 0) {
+    cat(sprintf(
+      "Valid: %s, with %s of data in a span of %s, at %.0f bpm\n", format_count(x$n_valid),
+      format_duration(3600 * x$data_hours), format_duration(3600 * x$span_hours), x$heart_rate
+    ))
+  }
+  out <- x$excluded
+  cat(if (nrow(out) == 0) "Left out: nothing\n" else "Left out:\n")
+  cat(sprintf(
+    "  %-12s %8s (%.1f%%), %s\n",
+    out$reason, format_count(out$intervals), out$percent, format_duration(out$seconds)
+  ), sep = "")
+  cat(sprintf("Too short for a 24-hour analysis: %s\n", x$flags), sep = "")
+  invisible(x)
+}
+
+#' @export
+print.rr_series <- function(x, ..., n = 6) {
+  n <- check_number(n, 0, whole = TRUE)
+  cat(sprintf(
+    "<RR series> %s intervals, %s valid, %s\n",
+    format_count(nrow(x)), format_count(sum(x$valid)), format_start(attr(x, "start") %||% new_start())
+  ))
+  print(utils::head(as.data.frame(x), n), ...)
+  if (nrow(x) > n) cat("and", format_count(nrow(x) - n), "more rows\n")
+  invisible(x)
+}

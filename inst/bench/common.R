@@ -1,0 +1,64 @@
+# Shared by the benchmarks, which run from the root of the checkout on an idle machine.
+library(avnode)
+options(cli.progress_show_after = Inf, width = 130)
+
+bounds <- avnode:::default_bounds
+ranges <- bounds["upper", ] - bounds["lower", ]
+
+# Karlsson 2021, Table 1. It omits the coupling node; these periods reproduce its heart rates.
+patients <- data.frame(
+  r_min_fp = c(210, 390, 379, 465, 378), r_delta_fp = c(516, 475, 594, 1.47, 383),
+  r_tau_fp = c(168, 217, 222, 113, 145), r_min_sp = c(205, 313, 280, 257, 287),
+  r_delta_sp = c(469, 422, 233, 0, 103), r_tau_sp = c(220, 40, 204, 172, 227),
+  d_min_fp = c(4.77, 1.13, 1.44, 9.05, 6.43), d_delta_fp = c(11.2, 20.6, 16, 20.3, 34.4),
+  d_tau_fp = c(155, 237, 40, 40, 145), d_min_sp = c(21.1, 25.4, 21.7, 16, 20.2),
+  d_delta_sp = c(51.9, 15.1, 4.62, 3.74, 2.47), d_tau_sp = c(89.9, 232, 166, 91.1, 165),
+  rate = c(8.45, 9.13, 6.73, 9.03, 10.04), cn_refractory = c(510, 650, 410, 350, 292)
+)
+patients$afr <- patients$rate / (1 + 0.05 * patients$rate)
+
+# `patient` is a row like those of `patients`.
+simulate_patient <- function(patient, minutes = 20) {
+  x <- av_simulate(
+    patient, atrial_poisson(patient$rate), 400 * minutes,
+    cn_refractory = patient$cn_refractory
+  )
+  x[x$time <= 60 * minutes, ]
+}
+
+data_path <- function(...) {
+  root <- Sys.getenv("AVNODE_TEST_DATA")
+  if (!nzchar(root)) stop("Set AVNODE_TEST_DATA to the folder with the recordings.")
+  file.path(root, "data", ...)
+}
+
+seconds <- function(code) {
+  start <- Sys.time()
+  force(code)
+  as.numeric(Sys.time() - start, units = "secs")
+}
+
+# The process's peak resident memory; Linux only.
+peak_memory_mb <- function() {
+  as.numeric(gsub("\\D", "", grep("^VmHWM", readLines("/proc/self/status"), value = TRUE))) / 1024
+}
+
+# 400 random sets within the default bounds.
+workload <- withr::with_seed(1, t(bounds["lower", ] + ranges * matrix(stats::runif(12 * 400), 12)))
+colnames(workload) <- colnames(bounds)
+
+# Compiles baseline.c with R's own flags. Returns a function that times it on the workload, with
+# 1,500 beats a set and lambda = 8 Hz, in ns a beat.
+load_baseline <- function() {
+  dir <- tempfile()
+  dir.create(dir)
+  file.copy("inst/bench/baseline.c", dir)
+  withr::with_dir(dir, tools::Rcmd(c("SHLIB", "baseline.c"), stdout = FALSE))
+  routine <- dyn.load(file.path(dir, paste0("baseline", .Platform$dynlib.ext)))$baseline
+  function() {
+    time <- seconds(
+      out <- .C(routine, t(workload), 400L, 1500L, 8, 250, beats = integer(400), rr = double(400))
+    )
+    structure(1e9 * time / sum(out$beats), mean_rr = out$rr)
+  }
+}

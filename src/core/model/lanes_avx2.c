@@ -1,0 +1,29 @@
+/* The batch kernel for AVX2. Only this file is compiled for that target. */
+#include "batch.h"
+
+#ifdef AV_WIDE_PATHS
+
+#include <immintrin.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx2,popcnt"))), apply_to = function)
+#else
+#pragma GCC target("avx2,popcnt")
+#endif
+
+#include "simd_avx2.h"
+
+#include "lanes.h"
+
+av_status av_lanes_avx2(const av_batch *batch, int32_t *next_set) {
+  return run_lanes(batch, next_set);
+}
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+
+#endif

@@ -1,0 +1,30 @@
+/* The batch kernel for AVX-512. Only this file is compiled for that target. */
+#include "batch.h"
+
+#ifdef AV_WIDE_PATHS
+
+#include <immintrin.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#ifdef __clang__
+#pragma clang attribute push(__attribute__((target("avx512f,avx512dq,popcnt"))),                   \
+                             apply_to = function)
+#else
+#pragma GCC target("avx512f,avx512dq,popcnt")
+#endif
+
+#include "simd_avx512.h"
+
+#include "lanes.h"
+
+av_status av_lanes_avx512(const av_batch *batch, int32_t *next_set) {
+  return run_lanes(batch, next_set);
+}
+
+#ifdef __clang__
+#pragma clang attribute pop
+#endif
+
+#endif

@@ -1,0 +1,45 @@
+/* What every vector width shares. A simd_*.h header sets WIDTH, includes this, and adds the mask
+ * type `vm` with its operations. All widths must round alike, so nothing may fuse a multiply with
+ * an add. */
+#ifndef AV_SIMD_H
+#define AV_SIMD_H
+
+#ifdef __clang__
+#pragma STDC FP_CONTRACT OFF
+#else
+#pragma GCC optimize("fp-contract=off")
+#endif
+
+#include <stdint.h>
+
+typedef float vf __attribute__((vector_size(4 * WIDTH)));
+typedef int32_t vi __attribute__((vector_size(4 * WIDTH)));
+typedef uint32_t vu __attribute__((vector_size(4 * WIDTH)));
+
+/* One lane of a vector in memory. A plain load or store beats moving it through the registers. */
+#define LANE(type, vector, lane) (((type *)&(vector))[lane])
+
+/* count_below() looks at this many values. */
+enum { SEARCH_SPAN = 16 };
+
+static inline vf splat(float value) {
+  return value - (vf){0};
+}
+
+static inline vf to_float(vi x) {
+  return __builtin_convertvector(x, vf);
+}
+
+static inline vi to_int(vf x) {
+  return __builtin_convertvector(x, vi);
+}
+
+static inline vu lane_numbers(void) {
+  vu numbers = {0};
+  for (uint32_t i = 0; i < WIDTH; i++) {
+    numbers[i] = i;
+  }
+  return numbers;
+}
+
+#endif

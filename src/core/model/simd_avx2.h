@@ -1,0 +1,50 @@
+/* Eight lanes in AVX2. */
+#ifndef AV_SIMD_AVX2_H
+#define AV_SIMD_AVX2_H
+
+#define WIDTH 8
+#include "simd.h"
+
+#include <immintrin.h>
+
+typedef vi vm;
+
+static inline vm less(vf a, vf b) {
+  return (vm)_mm256_cmp_ps(a, b, _CMP_LT_OQ);
+}
+
+static inline vm at_least(vf a, vf b) {
+  return (vm)_mm256_cmp_ps(a, b, _CMP_GE_OQ);
+}
+
+static inline vf choose(vm mask, vf yes, vf no) {
+  return _mm256_blendv_ps(no, yes, (vf)mask);
+}
+
+static inline vf smaller(vf a, vf b) {
+  return _mm256_min_ps(a, b);
+}
+
+static inline vf larger(vf a, vf b) {
+  return _mm256_max_ps(a, b);
+}
+
+static inline uint32_t mask_bits(vm mask) {
+  return (uint32_t)_mm256_movemask_ps((vf)mask);
+}
+
+static inline int32_t count_below(const int32_t *values, int32_t limit) {
+  const __m256i bound = _mm256_set1_epi32(limit);
+  const __m256i low = _mm256_cmpgt_epi32(bound, _mm256_loadu_si256((const void *)values));
+  const __m256i high = _mm256_cmpgt_epi32(bound, _mm256_loadu_si256((const void *)(values + 8)));
+  return __builtin_popcount((uint32_t)_mm256_movemask_epi8(_mm256_packs_epi32(low, high))) >> 1;
+}
+
+static inline vi running_sum(vi x) {
+  x += (vi)_mm256_slli_si256((__m256i)x, 4);
+  x += (vi)_mm256_slli_si256((__m256i)x, 8);
+  const __m256i totals = _mm256_shuffle_epi32((__m256i)x, 0xff);
+  return x + (vi)_mm256_permute2x128_si256(totals, totals, 0x08);
+}
+
+#endif

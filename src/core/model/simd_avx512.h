@@ -1,0 +1,49 @@
+/* Sixteen lanes in AVX-512. */
+#ifndef AV_SIMD_AVX512_H
+#define AV_SIMD_AVX512_H
+
+#define WIDTH 16
+#include "simd.h"
+
+#include <immintrin.h>
+
+typedef __mmask16 vm;
+
+static inline vm less(vf a, vf b) {
+  return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+}
+
+static inline vm at_least(vf a, vf b) {
+  return _mm512_cmp_ps_mask(a, b, _CMP_GE_OQ);
+}
+
+static inline vf choose(vm mask, vf yes, vf no) {
+  return _mm512_mask_blend_ps(mask, no, yes);
+}
+
+static inline vf smaller(vf a, vf b) {
+  return _mm512_min_ps(a, b);
+}
+
+static inline vf larger(vf a, vf b) {
+  return _mm512_max_ps(a, b);
+}
+
+static inline uint32_t mask_bits(vm mask) {
+  return mask;
+}
+
+static inline int32_t count_below(const int32_t *values, int32_t limit) {
+  return __builtin_popcount(
+      _mm512_cmplt_epi32_mask(_mm512_loadu_si512(values), _mm512_set1_epi32(limit)));
+}
+
+static inline vi running_sum(vi x) {
+  const __m512i zero = _mm512_setzero_si512();
+  x += (vi)_mm512_alignr_epi32((__m512i)x, zero, 15);
+  x += (vi)_mm512_alignr_epi32((__m512i)x, zero, 14);
+  x += (vi)_mm512_alignr_epi32((__m512i)x, zero, 12);
+  return x + (vi)_mm512_alignr_epi32((__m512i)x, zero, 8);
+}
+
+#endif

@@ -1,0 +1,56 @@
+/* Four lanes in the compiler's generic vectors: SSE2 on x86-64, NEON on ARM. */
+#ifndef AV_SIMD_PORTABLE_H
+#define AV_SIMD_PORTABLE_H
+
+#define WIDTH 4
+#include "simd.h"
+
+#include <string.h>
+
+typedef vi vm;
+
+static inline vm less(vf a, vf b) {
+  return a < b;
+}
+
+static inline vm at_least(vf a, vf b) {
+  return a >= b;
+}
+
+static inline vf choose(vm mask, vf yes, vf no) {
+  return (vf)((mask & (vi)yes) | (~mask & (vi)no));
+}
+
+static inline vf smaller(vf a, vf b) {
+#ifdef __SSE2__
+  return __builtin_ia32_minps(a, b);
+#else
+  return choose(a < b, a, b);
+#endif
+}
+
+static inline vf larger(vf a, vf b) {
+#ifdef __SSE2__
+  return __builtin_ia32_maxps(a, b);
+#else
+  return choose(a > b, a, b);
+#endif
+}
+
+static inline uint32_t mask_bits(vm mask) {
+  return (uint32_t)((mask[0] & 1) | (mask[1] & 2) | (mask[2] & 4) | (mask[3] & 8));
+}
+
+static inline int32_t count_below(const int32_t *values, int32_t limit) {
+  vi part[SEARCH_SPAN / WIDTH];
+  memcpy(part, values, sizeof part);
+  const vi sum = (part[0] < limit) + (part[1] < limit) + (part[2] < limit) + (part[3] < limit);
+  return -(sum[0] + sum[1] + sum[2] + sum[3]);
+}
+
+static inline vi running_sum(vi x) {
+  x += (vi){0, x[0], x[1], x[2]};
+  return x + (vi){0, 0, x[0], x[1]};
+}
+
+#endif

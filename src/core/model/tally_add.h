@@ -1,0 +1,81 @@
+/* Adds a block of intervals to a tally. Include one of the simd_*.h headers first. */
+#ifndef AV_TALLY_ADD_H
+#define AV_TALLY_ADD_H
+
+#include <math.h>
+#include <string.h>
+
+#include "batch.h"
+
+/* The recorder's clock is followed in 1/1024 of a sample. */
+enum { PHASE_BITS = 10, PHASE_MASK = (1 << PHASE_BITS) - 1 };
+
+/* The bin of an interval outside the grid: large enough to push any pair past the last bin. */
+enum { OUTSIDE = AV_GRID_BINS };
+
+static inline void tally_moments(av_tally *tally, const float *signed_rr_ms, int32_t n) {
+  if (tally->n_intervals == 0) {
+    tally->first_ms = tally->last_ms = fabsf(signed_rr_ms[0]);
+  }
+  for (int32_t i = 0; i < n; i++) {
+    const double rr_ms = fabsf(signed_rr_ms[i]);
+    const double step_ms = rr_ms - tally->last_ms;
+    tally->n_slow += signed_rr_ms[i] < 0;
+    tally->sum_ms += rr_ms;
+    tally->sum_squares += rr_ms * rr_ms;
+    tally->sum_step_squares += step_ms * step_ms;
+    tally->last_ms = rr_ms;
+  }
+}
+
+/* The intervals as a recorder would measure them, between beats rounded down to its samples.
+ * Only the phase matters, so it may wrap. */
+static inline vf sampled_ms(vf rr_ms, float clock_hz, vu *phase) {
+  const vi length = to_int(rr_ms * (clock_hz / 1000 * (1 << PHASE_BITS)) + 0.5F);
+  const vi before = (running_sum(length) - length + (int32_t)(*phase)[WIDTH - 1]) & PHASE_MASK;
+  *phase = (vu)(before + length) & PHASE_MASK;
+  return to_float((before + length) >> PHASE_BITS) * (1000 / clock_hz);
+}
+
+static inline void tally_pairs(av_tally *tally, const float *signed_rr_ms, int32_t n,
+                               float clock_hz) {
+  int32_t bins[AV_TALLY_BLOCK + 1];
+  vu phase = (vu){0} + tally->clock_phase;
+  for (int32_t i = 0; i < n; i += WIDTH) {
+    vi bits;
+    memcpy(&bits, signed_rr_ms + i, sizeof bits);
+    vf rr_ms = smaller((vf)(bits & INT32_MAX), splat(2 * (AV_AXIS_BINS * AV_BIN_MS)));
+    if (clock_hz > 0) {
+      rr_ms = sampled_ms(rr_ms, clock_hz, &phase);
+    }
+    const vf position = (rr_ms + (float)(AV_EDGE_SLACK_MS - AV_FIRST_EDGE_MS)) * (1.0F / AV_BIN_MS);
+    const vm inside = at_least(position, splat(0)) & less(position, splat(AV_AXIS_BINS));
+    const vi bin = to_int(choose(inside, position, splat(OUTSIDE)));
+    memcpy(bins + 1 + i, &bin, sizeof bin);
+  }
+  bins[0] = tally->last_bin;
+  for (int32_t i = tally->n_intervals == 0; i < n; i++) {
+    const int32_t pair = bins[i] + AV_AXIS_BINS * bins[i + 1];
+    tally->counts[pair < AV_GRID_BINS ? pair : AV_GRID_BINS]++;
+  }
+  tally->last_bin = bins[n];
+  tally->clock_phase = phase[(n - 1) % WIDTH];
+}
+
+/* `signed_rr_ms` is negative where the beat came from the slow pathway. It must be readable up to
+ * the next multiple of 16. */
+static inline void tally_add(av_tally *tally, const av_batch *batch, const float *signed_rr_ms,
+                             int32_t n) {
+  if (n <= 0) {
+    return;
+  }
+  if (batch->metrics != NULL) {
+    tally_moments(tally, signed_rr_ms, n);
+  }
+  if (batch->errors != NULL || batch->histograms != NULL) {
+    tally_pairs(tally, signed_rr_ms, n, (float)batch->clock_hz);
+  }
+  tally->n_intervals += n;
+}
+
+#endif

@@ -1,0 +1,47 @@
+#include "random.h"
+
+#include <math.h>
+#include <stddef.h>
+
+static const double TWO_PI = 6.283185307179586;
+
+uint64_t av_rng_bits(av_rng *rng) {
+  rng->state += UINT64_C(0x9e3779b97f4a7c15);
+  uint64_t z = rng->state;
+  z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+  z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
+  return z ^ (z >> 31);
+}
+
+av_rng av_rng_stream(uint64_t seed, uint64_t index) {
+  av_rng rng = {seed};
+  rng.state = av_rng_bits(&rng) ^ index;
+  rng.state = av_rng_bits(&rng);
+  return rng;
+}
+
+double av_rng_uniform(av_rng *rng) {
+  return ((double)(av_rng_bits(rng) >> 12) + 0.5) * 0x1p-52;
+}
+
+int32_t av_rng_below(av_rng *rng, int32_t n) {
+  return (int32_t)(((av_rng_bits(rng) >> 32) * (uint64_t)n) >> 32);
+}
+
+double av_rng_normal(av_rng *rng) {
+  const double radius = sqrt(-2 * log(av_rng_uniform(rng)));
+  return radius * cos(TWO_PI * av_rng_uniform(rng));
+}
+
+void av_latin_hypercube(av_rng *rng, int32_t n, int32_t dims, double *points) {
+  for (int32_t d = 0; d < dims; d++) {
+    double *column = points + (ptrdiff_t)d * n;
+    for (int32_t i = 0; i < n; i++) {
+      column[i] = (i + av_rng_uniform(rng)) / n;
+      const int32_t j = av_rng_below(rng, i + 1);
+      const double held = column[j];
+      column[j] = column[i];
+      column[i] = held;
+    }
+  }
+}

@@ -1,0 +1,14 @@
+/* Unpacks the R objects that describe the model's input. */
+#ifndef R_MODEL_H
+#define R_MODEL_H
+
+#include "core/model/atrial.h"
+#include "core/model/model.h"
+#include "r_util.h"
+
+av_tone r_tone(SEXP tone);
+
+/* The input of simulation `index`. A field of `atrial` holds one value for all, or one for each. */
+av_atrial r_atrial(SEXP atrial, R_xlen_t index);
+
+#endif

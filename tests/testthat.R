@@ -1,0 +1,4 @@
+library(testthat)
+library(avnode)
+
+test_check("avnode")

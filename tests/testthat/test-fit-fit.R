@@ -1,0 +1,18 @@
+test_that("a fit recovers the slow pathway and the rhythm of a simulated patient", {
+  fit <- example_fit()
+  set.seed(1)
+  truth <- simulated_summaries(t(patient_3()), 5.04, 410)
+  expect_equal(fit$pathways[["refractory_sp"]], truth$refractory_sp, tolerance = 0.1)
+  expect_lt(abs(diff(fit$rhythm[, "heart_rate"])), 2)
+  expect_equal(fit$cn_refractory, 410, tolerance = 0.02)
+})
+
+test_that("the seed decides a fit, whatever the threads", {
+  run <- function(threads) {
+    withr::local_options(avnode.threads = threads)
+    withr::with_seed(1, av_fit(example_fit()$data, 5, "ga", bounds = list(r_min_sp = c(280, 280))))
+  }
+  fit <- run(1)
+  expect_identical(fit, run(2))
+  expect_identical(coef(fit)[["r_min_sp"]], 280)
+})

@@ -1,0 +1,25 @@
+test_that("a track has the documented columns, and no window spans a gap", {
+  trends <- as.data.frame(example_track())
+  expect_identical(
+    names(trends)[1:18],
+    c("time_start", "time_end", "hour", param_names, "cn_refractory", "afr", "error")
+  )
+  expect_true(all(trends$time_end <= 3000 | trends$time_start >= 4798))
+  expect_equal(trends$hour, (23 + (trends$time_start + trends$time_end) / 7200) %% 24)
+})
+
+test_that("a track follows a step in refractoriness", {
+  set.seed(1)
+  piece <- function(a) av_simulate(av_params(), atrial_from_afr(6), 3000, av_tone(a))$rr
+  trends <- as.data.frame(av_track(c(piece(1), piece(1.3)), 6, "ga", step = 200))
+  ratio <- mean(utils::tail(trends$refractory_sp, 5)) / mean(utils::head(trends$refractory_sp, 5))
+  expect_equal(ratio, 1.3, tolerance = 0.15)
+  expect_true(all(is.na(trends$hour)))
+})
+
+test_that("a real recording's heart rate is reproduced", {
+  set.seed(1)
+  x <- read_rr(shared_path("data", "ltafdb", "12.atr"))
+  track <- av_track(x[x$time < 5400, ], afr = 6, method = "ga")
+  expect_lt(summary(track)$heart_rate_miss, 2)
+})

@@ -1,0 +1,10 @@
+test_that("every view of a track draws", {
+  for (type in c("pathways", "parameters", "fit")) expect_draws(plot(example_track(), type))
+})
+
+test_that("no line crosses a gap, and the axis shows the clock", {
+  plot <- plot(example_track())
+  lines <- ggplot2::layer_data(plot, 2)
+  expect_false(any(tapply(lines$x, lines$group, function(x) min(x) < 3000 && max(x) > 4800)))
+  expect_true("00:00" %in% ggplot2::layer_scales(plot)$x$labels)
+})

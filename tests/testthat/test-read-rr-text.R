@@ -1,0 +1,22 @@
+test_that("intervals and beat times, in ms or s, give one series", {
+  rr <- c(620, 810, 430, 990, 705, 655)
+  files <- list(
+    rr, rr / 1000, c(0, cumsum(rr)), c(0, cumsum(rr)) / 1000,
+    c("Time,RR", paste(cumsum(rr) / 1000, rr, sep = ","))
+  )
+  for (lines in files) {
+    expect_message(x <- read_rr(text_file(as.character(lines))), class = "avnode_message_inferred")
+    expect_equal(x, rr_series(rr))
+  }
+})
+
+test_that("a column of labels marks ectopic beats", {
+  x <- suppressMessages(read_rr(text_file(c("rr,label", "700,N", "400,V", "990,N", "710,N"))))
+  expect_identical(x$valid, c(TRUE, FALSE, FALSE, TRUE))
+})
+
+test_that("an unclear column is asked for", {
+  path <- text_file(c("a,b", "700,650", "800,710"))
+  expect_error(read_rr(path), "column", class = "avnode_error_column")
+  expect_equal(suppressMessages(read_rr(path, column = "b"))$rr, c(650, 710))
+})

@@ -1,0 +1,15 @@
+# Runs the tests on the installed package. With AVNODE_NO_SKIPS set, a skip is a failure.
+filter <- commandArgs(trailingOnly = TRUE)
+results <- as.data.frame(testthat::test_dir(
+  "tests/testthat",
+  filter = if (length(filter) > 0) filter[1],
+  package = "avnode", load_package = "installed", reporter = "summary", stop_on_failure = FALSE
+))
+failed <- results$failed > 0 | results$error | results$warning > 0
+if (nzchar(Sys.getenv("AVNODE_NO_SKIPS"))) failed <- failed | results$skipped
+skipped <- results$skipped & !failed
+cat(sprintf(
+  "%d passed, %d failed%s\n", sum(!failed & !skipped), sum(failed),
+  if (any(skipped)) sprintf(", %d skipped", sum(skipped)) else ""
+))
+quit(status = as.integer(any(failed)))
