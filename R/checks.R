@@ -47,7 +47,7 @@ abort_argument <- function(arg, wanted, x, call = caller_env(), hint = NULL) {
 }
 
 describe_range <- function(min, max, unit) {
-  limits <- format(c(min, max), big.mark = ",", scientific = FALSE, drop0trailing = TRUE, trim = TRUE)
+  limits <- vapply(c(min, max), format_count, "")
   range <- if (is.finite(min) && is.finite(max)) {
     paste("from", limits[1], "to", limits[2])
   } else if (is.finite(min)) {
@@ -131,9 +131,6 @@ check_file <- function(path, arg = caller_arg(path), call = caller_env()) {
 check_no_dots <- function(..., call = caller_env()) {
   if (...length() > 0) {
     given <- ...names() %||% "one without a name"
-    abort_avnode(
-      "argument", "Unknown argument: {.arg {given}}.",
-      call = call
-    )
+    abort_avnode("argument", "Unknown argument: {.arg {given}}.", arg = given, call = call)
   }
 }

@@ -12,13 +12,17 @@
 #' `method = "ga"` is the search of Karlsson et al. (2021), section 2.5, for the lowest [av_score()]
 #' error. Five islands of 300 sets evolve for six generations. The better half of each joins the
 #' main population, which evolves for up to 15 generations on simulations that grow from 3,000 to
-#' 10,000 beats. The best 15 are ranked again on 50,000.
+#' 10,000 beats. The best 15 are ranked again on 50,000. The paper stops there. The package reports
+#' their mean instead of the winner if its error is within 5%, because that recovers known
+#' parameters better. The ranked sets are kept as `finalists`.
 #'
 #' The paper leaves these settings to a supplement, so they are the package's: tournaments of three;
 #' crossover in 80% of matings; no mating between sets closer than half the population's mean
 #' distance; mutation of two genes a child, by a normal step of 7% of the range, and of more once
-#' that mean distance is under 20% of the range. The search stops when the mean best error of three
-#' generations has changed by under 2%.
+#' that mean distance is under 20% of the range. A mutation also moves its gene up to 40% of the
+#' way to the middle of the range, where parameters that the data do not fix then settle. The search
+#' stops when the mean best error of three
+#' generations has changed by under 2%, three generations in a row.
 #'
 #' @section Rhythm check:
 #' A series is refused if its rhythm annotations mark no AF. Without annotations, a block of 100
@@ -49,6 +53,10 @@
 #' @param ordered `TRUE` or `FALSE`: whether the slow pathway must have the shorter refractory
 #'   period and the longer delay after every length of rest (Plappert et al. 2022). Without this
 #'   rule the pathways can swap names.
+#' @param match_rate `TRUE` or `FALSE`. The Poincare error barely sees the thin tails that move the
+#'   heart rate. With `TRUE` the genetic algorithm ranks sets by that error times
+#'   `1 + (miss / 0.05)^2`, where `miss` is the relative miss in mean RR. `FALSE` ranks by the error
+#'   alone, as the papers do. The error reported is the plain one either way.
 #' @inheritParams av_score
 #' @return An object of class `av_fit`, with the [methods][av_fit-methods] `print()`, `summary()`,
 #'   `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_fit]. It is a list that
@@ -61,12 +69,14 @@
 #' summary(fit)
 #' @export
 av_fit <- function(x, afr = NULL, method = "ga", ..., check_rhythm = TRUE, cn_refractory = NULL,
-                   bounds = NULL, ordered = TRUE, weight = c("observed", "simulated")) {
+                   bounds = NULL, ordered = TRUE, weight = c("observed", "simulated"),
+                   match_rate = TRUE) {
   check_no_dots(...)
   method <- check_choice(method, "ga")
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight)
-  x <- fittable_series(x, check_rhythm)
-  atrial_rate <- resolve_afr(afr, x)
+  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate)
+  input <- fit_input(x, afr)
+  x <- fittable_series(input$x, check_rhythm)
+  atrial_rate <- resolve_afr(input$afr, x)
   afr <- mean_afr(atrial_rate, min(x$time[x$valid]), max(x$time[x$valid]))
 
   rr <- valid_runs(x)
@@ -79,6 +89,7 @@ av_fit <- function(x, afr = NULL, method = "ga", ..., check_rhythm = TRUE, cn_re
     pathways = simulated[c(pathway_columns, "slow_share")],
     rhythm = rbind(observed = observed, fitted = simulated[names(observed)]),
     outside_share = outside_share(segment$target$counts), history = found$history,
+    finalists = data.frame(found$finalists$params, error = found$finalists$error),
     method = method, afr_source = atrial_rate$source, settings = settings, data = x,
     format_version = format_version
   ), class = "av_fit")

@@ -3,7 +3,8 @@ ga_plan <- list(
   n_islands = 5, island_size = 300, island_generations = 6, island_beats = 1000, n_saved = 150,
   main_beats = rep(c(3000, 5000, 7500, 10000), c(5, 5, 3, 2)), check_beats = 10000,
   n_finalists = 15, final_beats = 50000,
-  tolerance = 0.02 # the paper's 25, at its errors near 1,360
+  tolerance = 0.02, # the paper's 25, at its errors near 1,360
+  mean_allowance = 0.05, max_pull = 0.4 # the package's own; see final_estimate() and genetic.c
 )
 
 # The paper's starting ranges, unless the user has set bounds.
@@ -20,24 +21,31 @@ run_islands <- function(segment, space, tick) {
   start <- starting_space(space)
   islands <- replicate(ga_plan$n_islands, sample_space(start, ga_plan$island_size), FALSE)
   for (generation in seq_len(ga_plan$island_generations)) {
-    if (generation > 1) islands <- lapply(scored, next_generation, space)
+    if (generation > 1) {
+      islands <- lapply(scored, next_generation, space, max_pull = ga_plan$max_pull)
+    }
     scored <- score_islands(segment, islands, ga_plan$island_beats)
     tick()
   }
   do.call(rbind, lapply(scored, fittest, ga_plan$n_saved))
 }
 
-# Equation 5: the mean of the last three generations' best errors has stopped falling.
+# Equation 5: the running mean of the best error has not changed for three generations.
 has_converged <- function(best) {
-  k <- length(best)
-  if (k < 5) {
-    return(FALSE)
-  }
-  recent <- mean(best[k - 0:2])
-  isTRUE(abs(mean(best[k - 2:4]) - recent) < ga_plan$tolerance * recent)
+  mean_at <- function(k) mean(best[k - 0:2])
+  unchanged <- function(k) abs(mean_at(k) - mean_at(k - 2)) < ga_plan$tolerance * mean_at(k)
+  length(best) >= 7 && isTRUE(all(vapply(length(best) - 0:2, unchanged, NA)))
 }
 
-# Returns the best `params`, their `error`, and the `history` of the main generations.
+# The finalists differ mostly in parameters that the data barely fix, where their mean is nearer the
+# truth than any one of them. It replaces the winner if it fits about as well.
+final_estimate <- function(segment, space, final) {
+  centre <- score_population(segment, t(apply(final$params, 2, mean)), ga_plan$final_beats)
+  fits <- isTRUE(centre$cost < (1 + ga_plan$mean_allowance) * final$cost[1])
+  if (fits && (!space$ordered || is_ordered(centre$params))) centre else final
+}
+
+# Returns the best `params`, their `error`, the `finalists`, and the main generations' `history`.
 fit_ga <- function(segment, space) {
   n_steps <- ga_plan$island_generations + length(ga_plan$main_beats)
   bar <- cli::cli_progress_bar("Fitting", total = n_steps)
@@ -47,14 +55,15 @@ fit_ga <- function(segment, space) {
   best <- numeric()
   for (n_beats in ga_plan$main_beats) {
     population <- score_population(segment, params, n_beats)
-    best <- c(best, score_segment(segment, fittest(population, 1), ga_plan$check_beats)$error)
+    best <- c(best, score_segment(segment, fittest(population, 1), ga_plan$check_beats)$cost)
     tick()
     if (has_converged(best)) break
-    params <- next_generation(population, space)
+    params <- next_generation(population, space, max_pull = ga_plan$max_pull)
   }
   final <- score_population(segment, fittest(population, ga_plan$n_finalists), ga_plan$final_beats)
+  estimate <- final_estimate(segment, space, final)
   list(
-    params = final$params[1, ], error = final$error[1],
-    history = data.frame(n_beats = ga_plan$main_beats[seq_along(best)], error = best)
+    params = estimate$params[1, ], error = estimate$error[1], finalists = final,
+    history = data.frame(n_beats = ga_plan$main_beats[seq_along(best)], cost = best)
   )
 }

@@ -6,7 +6,6 @@
 #' @param nsim Whole number: how many series to simulate.
 #' @param seed Whole number for [set.seed()], or `NULL` to go on with the current stream.
 #' @param n_beats Whole number: RR intervals in each series. The default is as many as were fitted.
-#' @param row.names,optional Ignored.
 #' @param ... Must be empty for `simulate()`, and is otherwise ignored.
 #' @return
 #' * `coef()`: the 12 parameters in ms.
@@ -31,7 +30,7 @@ coef.av_fit <- function(object, ...) {
 
 #' @rdname av_fit-methods
 #' @export
-as.data.frame.av_fit <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+as.data.frame.av_fit <- function(x, ...) {
   data.frame(
     t(x$params),
     cn_refractory = x$cn_refractory, afr = x$afr, error = x$error, t(x$pathways),

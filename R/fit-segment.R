@@ -3,6 +3,9 @@
 # Enough to give the per-pathway summaries to about 1 ms.
 summary_beats <- 20000
 
+# The relative miss in mean RR that doubles a cost: some five standard errors in one window.
+doubling_rate_miss <- 0.05
+
 # Pairs off the grid inform a fit only by their number.
 max_outside_share <- 0.05
 
@@ -11,16 +14,21 @@ new_segment <- function(rr, afr, clock_hz, settings, engine) {
   list(
     target = poincare_target(rr, settings$weight), atrial = atrial_from_afr(afr),
     cn_refractory = settings$cn_refractory %||% shortest_rr(rr),
-    clock_hz = clock_hz, engine = engine
+    mean_rr = if (settings$match_rate) mean(rr, na.rm = TRUE), clock_hz = clock_hz, engine = engine
   )
 }
 
+# The result of run_batch(), with the `cost` that a search ranks by. The Poincare error barely sees
+# thin tails, although they move the heart rate, so the cost also grows with the miss in rate.
 score_segment <- function(segment, params, n_beats, histograms = FALSE) {
-  run_batch(
+  scores <- run_batch(
     params, segment$atrial, n_beats, segment$cn_refractory,
     target = segment$target, clock_hz = segment$clock_hz,
     histograms = histograms, engine = segment$engine
   )
+  miss <- if (is.null(segment$mean_rr)) 0 else scores$mean_rr / segment$mean_rr - 1
+  scores$cost <- scores$error * (1 + (miss / doubling_rate_miss)^2)
+  scores
 }
 
 outside_share <- function(counts) {
@@ -28,11 +36,12 @@ outside_share <- function(counts) {
 }
 
 # The arguments that av_fit() and av_track() share.
-fit_settings <- function(cn_refractory, bounds, ordered, weight, call = caller_env()) {
+fit_settings <- function(cn_refractory, bounds, ordered, weight, match_rate, call = caller_env()) {
   list(
     cn_refractory = if (!is.null(cn_refractory)) check_cn_refractory(cn_refractory, 1, call),
     space = search_space(bounds, ordered, call),
-    weight = check_choice(weight, c("observed", "simulated"), call = call)
+    weight = check_choice(weight, c("observed", "simulated"), call = call),
+    match_rate = check_flag(match_rate, call = call)
   )
 }
 

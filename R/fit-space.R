@@ -31,7 +31,8 @@ search_space <- function(bounds = NULL, ordered = TRUE, call = caller_env()) {
     }
   }
   check_params(limits, call = call)
-  list(lower = limits["lower", ], upper = limits["upper", ], ordered = check_flag(ordered, call = call))
+  check_flag(ordered, call = call)
+  list(lower = limits["lower", ], upper = limits["upper", ], ordered = ordered)
 }
 
 # `n` sets from Latin hypercubes over the space, less those that break the two-pathway rule.

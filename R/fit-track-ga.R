@@ -1,8 +1,9 @@
-# The tracking genetic algorithm of Karlsson 2022, 2.4, whose figures these are but for the last line.
+# The tracking genetic algorithm of Karlsson 2022, 2.4, whose figures these are.
 track_plan <- list(
   size = 400, n_beats = 1500, n_finalists = 10, final_beats = 5000,
   n_scouts = 8, scout_size = 16, scout_beats = 750,
   generation_shares = c(0.55, 0.85), immigrant_shares = c(0.1, 0.7),
+  # The package's own, as the paper leaves them to its supplement:
   archive_generations = 100, warm_up_generations = 10, max_mutation_boost = 2
 )
 
@@ -15,7 +16,7 @@ track_effort <- function(difference) {
   generations[1] <- track_plan$warm_up_generations
   list(
     generations = generations,
-    n_each_kind = round(immigrants * track_plan$size / 3),
+    n_each = round(immigrants * track_plan$size / 3),
     mutation_rate = base_mutation_rate * (1 + centile * (track_plan$max_mutation_boost - 1))
   )
 }
@@ -44,7 +45,7 @@ new_archive <- function() {
 # The paper's three kinds: the archive's best for this window, the scouts' best, and random sets.
 immigrants <- function(segment, space, archive, scouts, n_each) {
   scouted <- new_population(
-    do.call(rbind, lapply(scouts, `[[`, "params")), unlist(lapply(scouts, `[[`, "error"))
+    do.call(rbind, lapply(scouts, `[[`, "params")), unlist(lapply(scouts, `[[`, "cost"))
   )
   rbind(archive$best(segment$target, n_each), fittest(scouted, n_each), sample_space(space, n_each))
 }
@@ -56,9 +57,9 @@ track_generation <- function(segment, params, archive) {
   finalists <- fittest(population, track_plan$n_finalists)
   again <- score_segment(segment, finalists, track_plan$final_beats, histograms = TRUE)
   archive$add(finalists, again$histograms)
-  best <- new_population(finalists, again$error)
+  best <- new_population(finalists, again$error, again$cost)
   population$params[seq_len(track_plan$n_finalists), ] <- best$params
-  population$estimate <- c(best$params[1, ], error = best$error[1])
+  population$estimate <- c(best$params[1, ], error = best$error[1], cost = best$cost[1])
   population
 }
 
@@ -81,12 +82,14 @@ track_ga <- function(segment_at, difference, space) {
       params <- if (is.null(population)) {
         sample_space(space, track_plan$size)
       } else {
-        new <- if (generation == 1) immigrants(segment, space, archive, scouts, effort$n_each_kind[i])
-        n_own <- track_plan$size - NROW(new)
-        rbind(next_generation(population, space, n_own, effort$mutation_rate[i]), new)
+        new <- if (generation == 1) immigrants(segment, space, archive, scouts, effort$n_each[i])
+        own <- next_generation(
+          population, space, track_plan$size - NROW(new), effort$mutation_rate[i]
+        )
+        rbind(own, new)
       }
       population <- track_generation(segment, params, archive)
-      if (is.null(best) || population$estimate[["error"]] < best[["error"]]) {
+      if (is.null(best) || isTRUE(population$estimate[["cost"]] < best[["cost"]])) {
         best <- population$estimate
       }
     }

@@ -30,7 +30,7 @@ NULL
 
 #' @rdname av_track-methods
 #' @export
-as.data.frame.av_track <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name_linter.
+as.data.frame.av_track <- function(x, ...) {
   x$trends
 }
 

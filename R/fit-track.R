@@ -16,9 +16,9 @@
 #' evolve alongside, and from random draws.
 #'
 #' The paper's thresholds for those shares do not fit its equation 5, so centiles within the
-#' recording stand in. Also the package's own are the operators described in [av_fit()], a mutation
-#' rate that rises to double with the centile, an archive of 100 generations, and ten generations
-#' for the first window.
+#' recording stand in. Also the package's own are the operators described in [av_fit()], without the
+#' pull to mid-range, a mutation rate that rises to double with the centile, an archive of 100 generations,
+#' and ten generations for the first window.
 #'
 #' @inheritSection av_fit Rhythm check
 #' @inheritSection av_fit Atrial rate
@@ -38,16 +38,17 @@
 #' @export
 av_track <- function(x, afr = NULL, method = "ga", ..., window = 1000, step = 108, max_gap = 300,
                      check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL, ordered = TRUE,
-                     weight = c("observed", "simulated")) {
+                     weight = c("observed", "simulated"), match_rate = TRUE) {
   check_no_dots(...)
   method <- check_choice(method, "ga")
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight)
+  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate)
   settings$window <- check_number(window, 300, 1e5, whole = TRUE)
   settings$step <- check_number(step, 1, unit = "s")
   settings$max_gap <- check_number(max_gap, 0, unit = "s")
-  x <- fittable_series(x, check_rhythm, min_intervals = window)
+  input <- fit_input(x, afr)
+  x <- fittable_series(input$x, check_rhythm, min_intervals = window)
   windows <- track_windows(x, window, step, max_gap)
-  atrial_rate <- resolve_afr(afr, x)
+  atrial_rate <- resolve_afr(input$afr, x)
   windows$afr <- mean_afr(atrial_rate, windows$time_start, windows$time_end)
 
   engine <- engine_settings()

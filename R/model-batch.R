@@ -27,7 +27,7 @@ engine_settings <- function() {
   list(path = match(path, engine_paths) - 1, threads = engine_threads())
 }
 
-# Simulates each row of the matrix `params`; nothing is checked. Returns `error` if there is a
+# Simulates each row of the matrix `params`; nothing is checked. Returns `error` and `mean_rr` for a
 # `target` from poincare_target(), `histograms` (a column a set) and `metrics` (a row a set).
 run_batch <- function(params, atrial, n_beats, cn_refractory, tone = neutral_tone, target = NULL,
                       clock_hz = NA, histograms = FALSE, metrics = FALSE,
@@ -64,8 +64,8 @@ run_in_chunks <- function(run_rows, n_sets, per_call) {
   }
   bind <- function(name, how) do.call(how, lapply(parts, `[[`, name))
   list(
-    error = bind("error", c), histograms = bind("histograms", cbind),
-    metrics = bind("metrics", rbind)
+    error = bind("error", c), mean_rr = bind("mean_rr", c),
+    histograms = bind("histograms", cbind), metrics = bind("metrics", rbind)
   )
 }
 

@@ -26,7 +26,9 @@ plot.rr_series <- function(x, ...) {
   dense <- nrow(points) > 10000
 
   ggplot2::ggplot(points, ggplot2::aes(.data$time, .data$rr, colour = .data$status)) +
-    ggplot2::geom_point(shape = 16, size = if (dense) 0.3 else 0.9, alpha = if (dense) 0.3 else 0.8) +
+    ggplot2::geom_point(
+      shape = 16, size = if (dense) 0.3 else 0.9, alpha = if (dense) 0.3 else 0.8
+    ) +
     ggplot2::scale_colour_manual(
       values = colours,
       guide = ggplot2::guide_legend(nrow = 1, override.aes = list(size = 2, alpha = 1))

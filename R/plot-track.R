@@ -45,8 +45,9 @@ plot.av_track <- function(x, type = c("pathways", "parameters", "fit"), ...) {
     scale_recording_time(attr(x$data, "start"), range(x$data$time)) +
     ggplot2::expand_limits(x = range(x$data$time)) +
     ggplot2::labs(y = NULL, caption = paste0(
-      "Points: windows of ", format_count(x$settings$window), " intervals. Lines: one-hour running ",
-      "median.\nAtrial rate ", format_afr(x$trends$afr, x$afr_source), ". Not clinically validated."
+      "Points: windows of ", format_count(x$settings$window), " intervals. ",
+      "Lines: one-hour running median.\nAtrial rate ",
+      format_afr(x$trends$afr, x$afr_source), ". Not clinically validated."
     )) +
     theme_avnode() +
     facet_stacked(ncol = if (type == "parameters") 2 else 1)

@@ -41,7 +41,8 @@ read_wfdb_annotations <- function(path, call = caller_env()) {
   events <- events[!preamble & events$code != 0, ]
   events$symbol <- symbols[events$code]
   rownames(events) <- NULL
-  structure(events, rate_hz = if (length(resolution) > 0) as.numeric(sub(".*: ", "", resolution[1])))
+  if (length(resolution) > 0) attr(events, "rate_hz") <- as.numeric(sub(".*: ", "", resolution[1]))
+  events
 }
 
 # A definition reads "code symbol description".
@@ -112,9 +113,7 @@ read_rr_wfdb <- function(path, rhythm, start, clock_hz, call = caller_env()) {
 
   beats <- events[events$symbol %in% beat_symbols, ]
   if (nrow(beats) < 2) {
-    abort_avnode("too_short", "{.file {path}} holds {nrow(beats)} beat{?s}, too few for an interval.",
-      call = call
-    )
+    abort_avnode("too_short", "{.file {path}} holds only {nrow(beats)} beat{?s}.", call = call)
   }
   ectopic <- !beats$symbol %in% normal_symbols
   marks <- list(
@@ -122,7 +121,8 @@ read_rr_wfdb <- function(path, rhythm, start, clock_hz, call = caller_env()) {
   )
   annotated <- nrow(changes) > 0
   if (annotated) {
-    marks[["not AF"]] <- touches_state(beats$time, changes$time, trimws(changes$note) != "(AFIB", TRUE)
+    other_rhythm <- trimws(changes$note) != "(AFIB"
+    marks[["not AF"]] <- touches_state(beats$time, changes$time, other_rhythm, initial = TRUE)
   }
   rate_hz <- attr(events, "rate_hz")
   screened_rr_series(

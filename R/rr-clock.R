@@ -27,7 +27,8 @@ parse_start <- function(start, call = caller_env()) {
       return(new_start(hour, date))
     }
   }
-  abort_argument("start", 'a date-time or a string such as "08:30" or "2024-03-01 08:30"', start, call)
+  wanted <- 'a date-time or a string such as "08:30" or "2024-03-01 08:30"'
+  abort_argument("start", wanted, start, call)
 }
 
 # The hour of the day at `time` seconds into a recording; NA without a clock start.
@@ -44,7 +45,8 @@ format_start <- function(start) {
   if (is.na(start$hour)) {
     return("clock start unknown")
   }
-  paste(c("from", if (!is.na(start$date)) format(start$date), format_hour(start$hour)), collapse = " ")
+  date <- if (!is.na(start$date)) format(start$date)
+  paste(c("from", date, format_hour(start$hour)), collapse = " ")
 }
 
 format_duration <- function(seconds) {

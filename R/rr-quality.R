@@ -1,6 +1,6 @@
 # Which intervals the model may see, and whether a series can be fitted at all.
 
-# In order of precedence. "not AF" is last, so that overriding the rhythm frees only sound intervals.
+# In order of precedence. "not AF" is last, so overriding the rhythm frees only sound intervals.
 exclusion_reasons <- c("missing", "gap", "too short", "ectopic", "marked", "slow minute", "not AF")
 
 min_interval_ms <- 150

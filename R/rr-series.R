@@ -8,7 +8,7 @@
 #' | `reason` | the interval |
 #' | --- | --- |
 #' | `missing` | is `NA` |
-#' | `gap` | is over 5 s, or holds a stretch marked as unreadable, or `time` shows beats to be lost |
+#' | `gap` | is over 5 s, holds a stretch marked as unreadable, or `time` shows lost beats |
 #' | `too short` | is under 150 ms, which no ventricle follows |
 #' | `ectopic` | ends or begins with a beat that is not normal |
 #' | `marked` | is `FALSE` in `valid` |

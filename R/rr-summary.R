@@ -66,7 +66,8 @@ print.rr_series <- function(x, ..., n = 6) {
   n <- check_number(n, 0, whole = TRUE)
   cat(sprintf(
     "<RR series> %s intervals, %s valid, %s\n",
-    format_count(nrow(x)), format_count(sum(x$valid)), format_start(attr(x, "start") %||% new_start())
+    format_count(nrow(x)), format_count(sum(x$valid)),
+    format_start(attr(x, "start") %||% new_start())
   ))
   print(utils::head(as.data.frame(x), n), ...)
   if (nrow(x) > n) cat("and", format_count(nrow(x) - n), "more rows\n")

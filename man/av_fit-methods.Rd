@@ -10,7 +10,7 @@
 \usage{
 \method{coef}{av_fit}(object, ...)
 
-\method{as.data.frame}{av_fit}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{av_fit}(x, ...)
 
 \method{simulate}{av_fit}(object, nsim = 1, seed = NULL, n_beats = sum(object$data$valid), ...)
 
@@ -20,8 +20,6 @@
 \item{object, x}{An \code{av_fit}.}
 
 \item{...}{Must be empty for \code{simulate()}, and is otherwise ignored.}
-
-\item{row.names, optional}{Ignored.}
 
 \item{nsim}{Whole number: how many series to simulate.}
 

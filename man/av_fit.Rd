@@ -13,7 +13,8 @@ av_fit(
   cn_refractory = NULL,
   bounds = NULL,
   ordered = TRUE,
-  weight = c("observed", "simulated")
+  weight = c("observed", "simulated"),
+  match_rate = TRUE
 )
 }
 \arguments{
@@ -44,6 +45,11 @@ rule the pathways can swap names.}
 
 \item{weight}{String. \code{"observed"} divides by the root of the observed count, as Karlsson et al.
 (2021) do, and \code{"simulated"} by that of the simulated count, as their 2022 paper prints it.}
+
+\item{match_rate}{\code{TRUE} or \code{FALSE}. The Poincare error barely sees the thin tails that move the
+heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error times
+\code{1 + (miss / 0.05)^2}, where \code{miss} is the relative miss in mean RR. \code{FALSE} ranks by the error
+alone, as the papers do. The error reported is the plain one either way.}
 }
 \value{
 An object of class \code{av_fit}, with the \link[=av_fit-methods]{methods} \code{print()}, \code{summary()},
@@ -65,13 +71,17 @@ estimate is clinically validated.
 \code{method = "ga"} is the search of Karlsson et al. (2021), section 2.5, for the lowest \code{\link[=av_score]{av_score()}}
 error. Five islands of 300 sets evolve for six generations. The better half of each joins the
 main population, which evolves for up to 15 generations on simulations that grow from 3,000 to
-10,000 beats. The best 15 are ranked again on 50,000.
+10,000 beats. The best 15 are ranked again on 50,000. The paper stops there. The package reports
+their mean instead of the winner if its error is within 5\%, because that recovers known
+parameters better. The ranked sets are kept as \code{finalists}.
 
 The paper leaves these settings to a supplement, so they are the package's: tournaments of three;
 crossover in 80\% of matings; no mating between sets closer than half the population's mean
 distance; mutation of two genes a child, by a normal step of 7\% of the range, and of more once
-that mean distance is under 20\% of the range. The search stops when the mean best error of three
-generations has changed by under 2\%.
+that mean distance is under 20\% of the range. A mutation also moves its gene up to 40\% of the
+way to the middle of the range, where parameters that the data do not fix then settle. The search
+stops when the mean best error of three
+generations has changed by under 2\%, three generations in a row.
 }
 
 \section{Rhythm check}{

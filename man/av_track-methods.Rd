@@ -8,7 +8,7 @@
 \alias{summary.av_track}
 \title{Read a track}
 \usage{
-\method{as.data.frame}{av_track}(x, row.names = NULL, optional = FALSE, ...)
+\method{as.data.frame}{av_track}(x, ...)
 
 \method{coef}{av_track}(object, ...)
 
@@ -24,8 +24,6 @@
 \method{summary}{av_track}(object, ...)
 }
 \arguments{
-\item{row.names, optional}{Ignored.}
-
 \item{...}{Must be empty for \code{simulate()}, and is otherwise ignored.}
 
 \item{object, x}{An \code{av_track}.}

@@ -16,7 +16,8 @@ av_track(
   cn_refractory = NULL,
   bounds = NULL,
   ordered = TRUE,
-  weight = c("observed", "simulated")
+  weight = c("observed", "simulated"),
+  match_rate = TRUE
 )
 }
 \arguments{
@@ -53,6 +54,11 @@ rule the pathways can swap names.}
 
 \item{weight}{String. \code{"observed"} divides by the root of the observed count, as Karlsson et al.
 (2021) do, and \code{"simulated"} by that of the simulated count, as their 2022 paper prints it.}
+
+\item{match_rate}{\code{TRUE} or \code{FALSE}. The Poincare error barely sees the thin tails that move the
+heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error times
+\code{1 + (miss / 0.05)^2}, where \code{miss} is the relative miss in mean RR. \code{FALSE} ranks by the error
+alone, as the papers do. The error reported is the plain one either way.}
 }
 \value{
 An object of class \code{av_track}, with the \link[=av_track-methods]{methods} \code{print()},
@@ -77,9 +83,9 @@ They come in equal parts from an archive of earlier finalists, from eight small 
 evolve alongside, and from random draws.
 
 The paper's thresholds for those shares do not fit its equation 5, so centiles within the
-recording stand in. Also the package's own are the operators described in \code{\link[=av_fit]{av_fit()}}, a mutation
-rate that rises to double with the centile, an archive of 100 generations, and ten generations
-for the first window.
+recording stand in. Also the package's own are the operators described in \code{\link[=av_fit]{av_fit()}}, without the
+pull to mid-range, a mutation rate that rises to double with the centile, an archive of 100 generations,
+and ten generations for the first window.
 }
 
 \section{Rhythm check}{

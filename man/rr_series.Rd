@@ -48,7 +48,7 @@ Nothing is deleted. An interval is invalid for the first of these reasons that a
 statistic pairs intervals across an invalid one:\tabular{ll}{
    \code{reason} \tab the interval \cr
    \code{missing} \tab is \code{NA} \cr
-   \code{gap} \tab is over 5 s, or holds a stretch marked as unreadable, or \code{time} shows beats to be lost \cr
+   \code{gap} \tab is over 5 s, holds a stretch marked as unreadable, or \code{time} shows lost beats \cr
    \verb{too short} \tab is under 150 ms, which no ventricle follows \cr
    \code{ectopic} \tab ends or begins with a beat that is not normal \cr
    \code{marked} \tab is \code{FALSE} in \code{valid} \cr

@@ -27,13 +27,14 @@ static SEXP r_batch(SEXP args) {
                     .first_stream = (uint64_t)r_field_number(args, "first_stream"),
                     .clock_hz = r_field_number(args, "clock_hz")};
 
-  const char *names[] = {"error", "histograms", "metrics", ""};
+  const char *names[] = {"error", "histograms", "metrics", "mean_rr", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   av_target target;
   if (!Rf_isNull(r_field(args, "target"))) {
     r_target(r_field(args, "target"), &target);
     batch.target = &target;
     batch.errors = REAL(r_new_element(result, 0, REALSXP, n));
+    batch.mean_rr_ms = REAL(r_new_element(result, 3, REALSXP, n));
   }
   if (r_field_number(args, "histograms") != 0) {
     batch.histograms =

@@ -13,6 +13,7 @@ static SEXP r_breed(SEXP args) {
   const av_population population = {
       .params = r_field_doubles(args, "params", (R_xlen_t)size * AV_N_PARAMS),
       .size = size,
+      .max_pull = r_field_number(args, "max_pull"),
       .lower = r_field_doubles(args, "lower", AV_N_PARAMS),
       .upper = r_field_doubles(args, "upper", AV_N_PARAMS),
       .ordered = r_field_number(args, "ordered") != 0,

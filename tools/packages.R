@@ -1,5 +1,5 @@
 # Usage: packages.R list|install ROOT FIELD...
-# Lists, or installs from CRAN, the packages in those DESCRIPTION fields that are missing or too old.
+# Lists, or installs from CRAN, what those DESCRIPTION fields name and is missing or too old.
 args <- commandArgs(trailingOnly = TRUE)
 fields <- read.dcf(file.path(args[2], "DESCRIPTION"), args[-(1:2)])
 entries <- trimws(unlist(strsplit(fields[!is.na(fields)], ",")))

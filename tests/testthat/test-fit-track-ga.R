@@ -1,7 +1,7 @@
 test_that("55%, 30% and 15% of windows get one, two and three generations", {
   effort <- track_effort(c(1000, 1:999))
   expect_equal(tabulate(effort$generations[-1]), c(550, 300, 149))
-  expect_equal(range(3 * effort$n_each_kind / 400), c(0.1, 0.7), tolerance = 0.01)
+  expect_equal(range(3 * effort$n_each / 400), c(0.1, 0.7), tolerance = 0.01)
 })
 
 test_that("the archive returns the set whose stored histogram fits the new window", {

@@ -41,6 +41,13 @@ test_that("the lanes agree with the exact engine, also where nodes echo", {
   sets <- rbind(random_sets(30), latin_hypercube(30, lower, upper), echoing_set())
   lanes <- sweep_on(NULL, 2, sets, atrial_poisson(9), 40000)
   exact <- sweep_on("exact", 2, sets, atrial_poisson(9), 40000)
+  expect_lt(max(abs(lanes$mean_rr / exact$mean_rr - 1)), 0.01)
+
+  # A self-sustaining echo locks into one of several regular rhythms by chance, on either engine.
+  irregular <- exact$rmssd > 50
+  expect_gt(sum(irregular[31:61]), 15)
+  lanes <- lanes[irregular, ]
+  exact <- exact[irregular, ]
   for (metric in c("mean_rr", "rmssd", pathway_columns)) {
     miss <- lanes[[metric]] / exact[[metric]] - 1
     expect_lt(max(abs(miss)), if (metric == "rmssd") 0.05 else 0.02)
@@ -98,9 +105,9 @@ test_that("a runaway set gives NA and leaves the others alone", {
 })
 
 test_that("very slow and very fast input run to the end", {
-  got <- sweep_on(NULL, 1, rbind(av_params(), av_params()), atrial_poisson(c(0.1, 1000), 0), 2000)
-  exact <- sweep_on("exact", 1, rbind(av_params(), av_params()), atrial_poisson(c(0.1, 1000), 0), 2000)
-  expect_equal(got$mean_rr, exact$mean_rr, tolerance = 0.02)
+  sets <- rbind(av_params(), av_params())
+  run <- function(path) sweep_on(path, 1, sets, atrial_poisson(c(0.1, 1000), 0), 2000)$mean_rr
+  expect_equal(run(NULL) / run("exact"), c(1, 1), tolerance = 0.02)
 })
 
 test_that("a forked child runs after the parent has used threads", {

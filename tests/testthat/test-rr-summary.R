@@ -7,7 +7,9 @@ test_that("the summary says how much was left out and why", {
 })
 
 test_that("recordings under 12 h of data or 20 h of span are flagged", {
-  flags <- function(hours, valid = NULL) summary(rr_series(rep(1000, 3600 * hours), valid = valid))$flags
+  flags <- function(hours, valid = NULL) {
+    summary(rr_series(rep(1000, 3600 * hours), valid = valid))$flags
+  }
   expect_length(flags(21), 0)
   expect_match(flags(19), "20 h")
   expect_match(flags(21, rep(c(TRUE, FALSE), 1800 * 21)), "12 h")

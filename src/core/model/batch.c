@@ -22,6 +22,7 @@ static av_job job_of(const av_batch *batch, int32_t set) {
       av_atrial_stream_of(&batch->atrial[set], batch->seed, batch->first_stream + (uint64_t)set)};
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): the atomic builtin writes to it */
 bool av_batch_claim(const av_batch *batch, int32_t *next_set, av_job *job) {
   /* The counter passes over the sets twice. Those that may echo are slow and go first, so that no
    * thread is left alone with one at the end. */
@@ -63,6 +64,9 @@ static void write_metrics(const av_tally *tally, double *out, ptrdiff_t stride) 
 void av_batch_report(const av_batch *batch, int32_t set, const av_tally *tally) {
   if (batch->errors != NULL) {
     batch->errors[set] = av_poincare_error(batch->target, tally->counts);
+  }
+  if (batch->mean_rr_ms != NULL) {
+    batch->mean_rr_ms[set] = tally->sum_ms / tally->n_intervals;
   }
   if (batch->histograms != NULL) {
     memcpy(batch->histograms + (ptrdiff_t)set * AV_HISTOGRAM_SIZE, tally->counts,

@@ -38,6 +38,7 @@ typedef struct {
 
   /* Outputs, each optional. A set that runs away gets an infinite error, no counts and NaN. */
   double *errors;      /* n_sets */
+  double *mean_rr_ms;  /* n_sets; cheaper than `metrics` */
   int32_t *histograms; /* AV_HISTOGRAM_SIZE x n_sets */
   double *metrics;     /* n_sets x AV_N_METRICS */
 } av_batch;

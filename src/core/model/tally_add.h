@@ -71,6 +71,10 @@ static inline void tally_add(av_tally *tally, const av_batch *batch, const float
   }
   if (batch->metrics != NULL) {
     tally_moments(tally, signed_rr_ms, n);
+  } else if (batch->mean_rr_ms != NULL) {
+    for (int32_t i = 0; i < n; i++) {
+      tally->sum_ms += fabsf(signed_rr_ms[i]);
+    }
   }
   if (batch->errors != NULL || batch->histograms != NULL) {
     tally_pairs(tally, signed_rr_ms, n, (float)batch->clock_hz);

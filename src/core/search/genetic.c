@@ -68,7 +68,8 @@ static void cross(const av_population *population, av_rng *rng, int32_t parent, 
   }
 }
 
-/* Steps past a bound are reflected, so that genes do not pile up on it. */
+/* Genes that the data do not fix would wander to arbitrary values; the pull lets them settle near
+ * the middle of their range. Steps past a bound are reflected, so that none pile up on it. */
 static void creep(const av_population *population, av_rng *rng, double rate, double *child) {
   for (int p = 0; p < AV_N_PARAMS; p++) {
     if (av_rng_uniform(rng) >= rate) {
@@ -76,7 +77,9 @@ static void creep(const av_population *population, av_rng *rng, double rate, dou
     }
     const double lower = population->lower[p];
     const double upper = population->upper[p];
-    const double moved = child[p] + CREEP_SD * (upper - lower) * av_rng_normal(rng);
+    const double pull =
+        population->max_pull * av_rng_uniform(rng) * ((lower + upper) / 2 - child[p]);
+    const double moved = child[p] + pull + CREEP_SD * (upper - lower) * av_rng_normal(rng);
     const double above_lower = lower + fabs(moved - lower);
     child[p] = fmax(lower, upper - fabs(upper - above_lower));
   }

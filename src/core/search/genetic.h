@@ -11,6 +11,7 @@ typedef struct {
   const double *lower, *upper;
   bool ordered;         /* children keep to av_model_is_ordered() */
   double mutation_rate; /* chance for each gene while the population is diverse */
+  double max_pull;      /* a mutation moves a gene up to this share of the way to mid-range */
 } av_population;
 
 /* Writes an n_children x 12 matrix. */
