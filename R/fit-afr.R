@@ -15,6 +15,7 @@ check_afr <- function(afr, size = 1, call = caller_env()) {
 # What the user gave as `afr`: a list of `source` ("given", "assumed" or "trend"), `trend` (a data
 # frame of time and afr, with one row for a constant) and `n_outliers`.
 resolve_afr <- function(afr, x, call = caller_env()) {
+  if (is.character(afr)) afr <- read_afr(afr, attr(x, "start"), call)
   if (is.data.frame(afr)) {
     return(clean_afr_trend(afr, range(x$time), call))
   }

@@ -1,45 +1,96 @@
 #' Read RR intervals or beats from a file
 #'
-#' Reads WFDB annotations, plain text or CSV. The content of the file decides which, not its name.
+#' Reads WFDB annotations, text, CSV, Excel, and the exports of common heart rate programs. The
+#' content of the file decides which, not its name. A message says what was inferred, and where a
+#' file is ambiguous, the error names the argument that settles it.
 #'
 #' @section WFDB annotations:
-#' The header (`.hea`) beside the file gives the sampling rate and the clock start. A start at
-#' midnight without a date counts as unknown. Beats labelled `N`, `L`, `R` or `B` are normal, and
-#' all others ectopic. If there are rhythm annotations, only `(AFIB` is valid. Where beats are in
-#' `.qrs` and rhythm in `.atr`, either name reads both.
+#' The header (`.hea`) beside the file gives the sampling rate and the clock start; without one,
+#' give `clock_hz`. A start at midnight without a date counts as unknown. Beats labelled `N`, `L`,
+#' `R` or `B` are normal, and all others ectopic. If there are rhythm annotations, only `(AFIB` is
+#' valid. Where beats are in `.qrs` and rhythm in `.atr`, either name reads both. The text that
+#' `rdann` prints is read in the same way.
 #'
-#' @section Text and CSV:
-#' The file holds one column of intervals or beat times, or a table with a header. Columns named
-#' `rr`, `time`, `label` and `valid` are recognised. A message says what was inferred.
+#' @section Tables:
+#' A table has a row for each beat, with its interval, its time or both. Columns are found by names
+#' such as `RR`, `IBI`, `time` and `label`, or else by their values.
 #'
-#' @param path String: the file.
+#' * Times are in s or ms from the start, epoch times, or clock times, which may cross midnight.
+#' * A label is of the beat that ends the row's interval. A column `valid` marks rows to leave out.
+#' * Where times beside the intervals show lost beats, the series gets a gap. Loose timestamps, as
+#'   phones write them, show gaps from about 2.5 s. Times that run backwards are an error.
+#' * Columns may be separated by commas, semicolons, tabs or spaces, with decimal points or commas.
+#'   Title rows, empty rows and comments (`#`, `%`, `//`) are passed over. Text may be UTF-8, UTF-16
+#'   or Latin-1. Excel needs the readxl package.
+#'
+#' That covers Kubios, HRV Logger, Polar Sensor Logger and RHRV beat files. Polar `.hrm` files must
+#' be recorded in R-R mode. Cohort sheets, atrial rate trends and ECG tables are read the same way.
+#'
+#' @section Limits:
+#' Text files may have 1 GB, workbooks and annotation files 100 MB, and a series 20 million
+#' intervals, which is over 100 days.
+#'
+#' @param path String: the file. It may also be an `HRVData` object of the RHRV package.
 #' @param ... Must be empty.
 #' @param column String or whole number: the column of a table that holds intervals or beat times.
 #' @param kind String: whether that column holds `"intervals"` or beat `"times"`.
-#' @param unit String: that column's unit, `"ms"` or `"s"`.
+#' @param unit String: that column's unit. `"ms"`, `"s"`, `"min"`, `"samples"` (with `clock_hz`), or
+#'   `"bpm"` for one heart rate a beat.
+#' @param normal Character vector: the labels that a table gives to normal beats, if not `N`.
+#' @param sheet String: the sheet of a workbook. The default is the longest.
+#' @param tz String from [OlsonNames()]: the time zone in which epoch times were recorded. Without
+#'   it they give no clock start.
 #' @param rhythm String: a WFDB annotation file with the rhythm, if not that of `path`.
 #' @param start The clock time at which the recording starts, as in [rr_series()]. It replaces the
 #'   file's own.
 #' @param clock_hz Number in Hz: the sampling rate. It replaces the file's own.
 #' @return An [rr_series()], whose help page says which intervals are invalid.
 #' @examples
-#' path <- tempfile(fileext = ".txt")
-#' writeLines(c("620", "810", "430", "990", "705"), path)
+#' path <- tempfile(fileext = ".csv")
+#' writeLines(c("RR (s);Label", "0,62;N", "0,43;V", "0,99;N", "0,71;N"), path)
 #' read_rr(path, start = "08:30")
 #' @export
-read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, rhythm = NULL, start = NULL,
-                    clock_hz = NULL) {
+read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, normal = NULL, sheet = NULL,
+                    tz = NULL, rhythm = NULL, start = NULL, clock_hz = NULL) {
   check_no_dots(...)
-  check_file(path)
-  if (!is.null(kind)) kind <- check_choice(kind, c("intervals", "times"))
-  if (!is.null(unit)) unit <- check_choice(unit, c("ms", "s"))
+  options <- rr_read_options(column, kind, unit, normal, tz, start, clock_hz)
+  if (!is.null(sheet)) check_string(sheet)
   if (!is.null(rhythm)) check_file(rhythm)
-  if (!is.null(clock_hz)) clock_hz <- check_clock(clock_hz)
-  if (!is.null(start)) start <- parse_start(start)
-
-  if (is_text_file(path)) {
-    read_rr_text(path, column, kind, unit, start, clock_hz)
-  } else {
-    read_rr_wfdb(path, rhythm, start, clock_hz)
+  if (is_rhrv(path)) {
+    return(rr_from_rhrv(path, options$start, options$clock_hz))
   }
+  check_file(path)
+  call <- rlang::current_env()
+
+  if (!is.null(excel_format(path))) {
+    return(read_rr_table(read_table(path, sheet = sheet), options, path, call))
+  }
+  if (!is_text_file(path)) {
+    return(read_rr_wfdb(path, rhythm, options$start, options$clock_hz))
+  }
+  lines <- read_text_lines(path)
+  if (is_polar_hrm(lines)) {
+    read_rr_polar(lines, options, path, call)
+  } else if (is_rdann_text(lines)) {
+    read_rr_rdann(lines, options, path, call)
+  } else {
+    read_rr_table(read_table(path, lines = lines), options, path, call)
+  }
+}
+
+rr_read_options <- function(column, kind, unit, normal, tz, start, clock_hz, call = caller_env()) {
+  if (!is.null(normal) && (!is.atomic(normal) || length(normal) == 0 || anyNA(normal))) {
+    abort_argument("normal", "the labels of normal beats", normal, call)
+  }
+  if (!is.null(tz) && !check_string(tz, call = call) %in% OlsonNames()) {
+    abort_argument("tz", 'a time zone such as "Europe/Oslo"', tz, call)
+  }
+  units <- c("ms", "s", "min", "samples", "bpm")
+  list(
+    column = column, normal = normal, tz = tz,
+    kind = if (!is.null(kind)) check_choice(kind, c("intervals", "times"), call = call),
+    unit = if (!is.null(unit)) check_choice(unit, units, call = call),
+    start = if (!is.null(start)) parse_start(start, call),
+    clock_hz = if (!is.null(clock_hz)) check_clock(clock_hz, call)
+  )
 }

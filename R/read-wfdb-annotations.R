@@ -22,6 +22,7 @@ read_wfdb_annotations <- function(path, call = caller_env()) {
       i = "Beats are usually in a file that ends in {.file .atr} or {.file .qrs}."
     ), call = call)
   }
+  check_file_size(path, max_file_bytes / 10, call)
   bytes <- readBin(path, "raw", file.size(path))
   fields <- rlang::try_fetch(
     .Call(C_annotations, bytes),
@@ -110,7 +111,11 @@ read_rr_wfdb <- function(path, rhythm, start, clock_hz, call = caller_env()) {
   }
   if (!any(events$symbol %in% beat_symbols)) events <- read_sibling("qrs", "beats") %||% events
   if (nrow(changes) == 0) changes <- rhythm_changes(read_sibling("atr", "rhythm") %||% events)
+  annotated_rr_series(events, changes, start %||% header$start, path, call)
+}
 
+# `events` are from read_wfdb_events(), and `changes` from rhythm_changes().
+annotated_rr_series <- function(events, changes, start, path, call) {
   beats <- events[events$symbol %in% beat_symbols, ]
   if (nrow(beats) < 2) {
     abort_avnode("too_short", "{.file {path}} holds only {nrow(beats)} beat{?s}.", call = call)
@@ -127,7 +132,7 @@ read_rr_wfdb <- function(path, rhythm, start, clock_hz, call = caller_env()) {
   rate_hz <- attr(events, "rate_hz")
   screened_rr_series(
     beats$time[-1], diff(beats$sample) * 1000 / rate_hz, marks,
-    start = start %||% header$start %||% new_start(),
+    start = start %||% new_start(),
     clock_hz = if (rate_hz <= 1e5) rate_hz else NA_real_,
     rhythm = if (annotated) "annotated" else "unknown"
   )

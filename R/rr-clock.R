@@ -31,6 +31,12 @@ parse_start <- function(start, call = caller_env()) {
   abort_argument("start", wanted, start, call)
 }
 
+# The start of a recording that begins `seconds` later.
+shift_start <- function(start, seconds) {
+  hour <- start$hour + round(seconds, 6) / 3600
+  if (is.na(hour)) start else new_start(hour %% 24, start$date + hour %/% 24)
+}
+
 # The hour of the day at `time` seconds into a recording; NA without a clock start.
 clock_hour <- function(start, time) {
   (start$hour + time / 3600) %% 24

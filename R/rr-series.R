@@ -15,7 +15,7 @@
 #' | `slow minute` | lies in a minute with under 20 beats (Karlsson et al. 2022, section 2.3) |
 #' | `not AF` | lies outside annotated atrial fibrillation, wholly or in part |
 #'
-#' @param rr Numeric vector of intervals in ms, `NA` where unknown.
+#' @param rr Numeric vector of intervals in ms, `NA` where unknown; at most 20 million.
 #' @param ... Must be empty.
 #' @param time Numeric vector in s, one for each interval: when it ends, counted from the start of
 #'   the recording. By default the intervals are added up, and an `NA` takes the median interval.
@@ -66,9 +66,18 @@ screened_rr_series <- function(time, rr, marks, start, clock_hz, rhythm) {
   new_rr_series(time, rr, reason, start, clock_hz, rhythm)
 }
 
+# Over 100 days.
+max_intervals <- 2e7
+
 check_intervals <- function(rr, arg = caller_arg(rr), call = caller_env()) {
   if (!is.numeric(rr) || NCOL(rr) != 1 || all(is.na(rr))) {
     abort_argument(arg, "a numeric vector of intervals in ms", rr, call)
+  }
+  if (length(rr) > max_intervals) {
+    abort_avnode(
+      "too_large", "{.arg {arg}} has over {format_count(max_intervals)} intervals, the limit.",
+      call = call
+    )
   }
   known <- check_numbers(rr[!is.na(rr)], 0, unit = "ms", arg = arg, call = call)
   typical <- stats::median(known)
@@ -117,6 +126,9 @@ times_from_intervals <- function(rr) {
 # Accepts what the public functions take as `x`.
 as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
   force(arg)
+  if (is_rhrv(x)) {
+    return(rr_from_rhrv(x, call = call))
+  }
   if (!inherits(x, "rr_series")) {
     if (!is.numeric(x)) {
       abort_argument(arg, "an RR series or intervals in ms", x, call, "{.fn read_rr} reads a file.")

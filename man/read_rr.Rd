@@ -10,13 +10,16 @@ read_rr(
   column = NULL,
   kind = NULL,
   unit = NULL,
+  normal = NULL,
+  sheet = NULL,
+  tz = NULL,
   rhythm = NULL,
   start = NULL,
   clock_hz = NULL
 )
 }
 \arguments{
-\item{path}{String: the file.}
+\item{path}{String: the file. It may also be an \code{HRVData} object of the RHRV package.}
 
 \item{...}{Must be empty.}
 
@@ -24,7 +27,15 @@ read_rr(
 
 \item{kind}{String: whether that column holds \code{"intervals"} or beat \code{"times"}.}
 
-\item{unit}{String: that column's unit, \code{"ms"} or \code{"s"}.}
+\item{unit}{String: that column's unit. \code{"ms"}, \code{"s"}, \code{"min"}, \code{"samples"} (with \code{clock_hz}), or
+\code{"bpm"} for one heart rate a beat.}
+
+\item{normal}{Character vector: the labels that a table gives to normal beats, if not \code{N}.}
+
+\item{sheet}{String: the sheet of a workbook. The default is the longest.}
+
+\item{tz}{String from \code{\link[=OlsonNames]{OlsonNames()}}: the time zone in which epoch times were recorded. Without
+it they give no clock start.}
 
 \item{rhythm}{String: a WFDB annotation file with the rhythm, if not that of \code{path}.}
 
@@ -37,24 +48,45 @@ file's own.}
 An \code{\link[=rr_series]{rr_series()}}, whose help page says which intervals are invalid.
 }
 \description{
-Reads WFDB annotations, plain text or CSV. The content of the file decides which, not its name.
+Reads WFDB annotations, text, CSV, Excel, and the exports of common heart rate programs. The
+content of the file decides which, not its name. A message says what was inferred, and where a
+file is ambiguous, the error names the argument that settles it.
 }
 \section{WFDB annotations}{
 
-The header (\code{.hea}) beside the file gives the sampling rate and the clock start. A start at
-midnight without a date counts as unknown. Beats labelled \code{N}, \code{L}, \code{R} or \code{B} are normal, and
-all others ectopic. If there are rhythm annotations, only \verb{(AFIB} is valid. Where beats are in
-\code{.qrs} and rhythm in \code{.atr}, either name reads both.
+The header (\code{.hea}) beside the file gives the sampling rate and the clock start; without one,
+give \code{clock_hz}. A start at midnight without a date counts as unknown. Beats labelled \code{N}, \code{L},
+\code{R} or \code{B} are normal, and all others ectopic. If there are rhythm annotations, only \verb{(AFIB} is
+valid. Where beats are in \code{.qrs} and rhythm in \code{.atr}, either name reads both. The text that
+\code{rdann} prints is read in the same way.
 }
 
-\section{Text and CSV}{
+\section{Tables}{
 
-The file holds one column of intervals or beat times, or a table with a header. Columns named
-\code{rr}, \code{time}, \code{label} and \code{valid} are recognised. A message says what was inferred.
+A table has a row for each beat, with its interval, its time or both. Columns are found by names
+such as \code{RR}, \code{IBI}, \code{time} and \code{label}, or else by their values.
+\itemize{
+\item Times are in s or ms from the start, epoch times, or clock times, which may cross midnight.
+\item A label is of the beat that ends the row's interval. A column \code{valid} marks rows to leave out.
+\item Where times beside the intervals show lost beats, the series gets a gap. Loose timestamps, as
+phones write them, show gaps from about 2.5 s. Times that run backwards are an error.
+\item Columns may be separated by commas, semicolons, tabs or spaces, with decimal points or commas.
+Title rows, empty rows and comments (\verb{#}, \verb{\%}, \verb{//}) are passed over. Text may be UTF-8, UTF-16
+or Latin-1. Excel needs the readxl package.
+}
+
+That covers Kubios, HRV Logger, Polar Sensor Logger and RHRV beat files. Polar \code{.hrm} files must
+be recorded in R-R mode. Cohort sheets, atrial rate trends and ECG tables are read the same way.
+}
+
+\section{Limits}{
+
+Text files may have 1 GB, workbooks and annotation files 100 MB, and a series 20 million
+intervals, which is over 100 days.
 }
 
 \examples{
-path <- tempfile(fileext = ".txt")
-writeLines(c("620", "810", "430", "990", "705"), path)
+path <- tempfile(fileext = ".csv")
+writeLines(c("RR (s);Label", "0,62;N", "0,43;V", "0,99;N", "0,71;N"), path)
 read_rr(path, start = "08:30")
 }

@@ -16,7 +16,7 @@ rr_series(
 )
 }
 \arguments{
-\item{rr}{Numeric vector of intervals in ms, \code{NA} where unknown.}
+\item{rr}{Numeric vector of intervals in ms, \code{NA} where unknown; at most 20 million.}
 
 \item{...}{Must be empty.}
 

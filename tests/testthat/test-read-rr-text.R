@@ -10,11 +10,6 @@ test_that("intervals and beat times, in ms or s, give one series", {
   }
 })
 
-test_that("a column of labels marks ectopic beats", {
-  x <- suppressMessages(read_rr(text_file(c("rr,label", "700,N", "400,V", "990,N", "710,N"))))
-  expect_identical(x$valid, c(TRUE, FALSE, FALSE, TRUE))
-})
-
 test_that("an unclear column is asked for", {
   path <- text_file(c("a,b", "700,650", "800,710"))
   expect_error(read_rr(path), "column", class = "avnode_error_column")

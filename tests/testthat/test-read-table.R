@@ -1,3 +1,20 @@
-test_that("a value that is no number is reported with its line", {
-  expect_error(read_rr(text_file(c("# note", "700", "7o0", "650"))), "Line 3")
+test_that("titles, comments, units and empty rows do not change the result", {
+  rr <- table_rr()
+  rows <- paste(cumsum(rr) / 1000, rr, sep = ";")
+  files <- list(
+    c("Holter export", "Patient;12", "", "Time;RR", rows[1:9], ";", "# pause", rows[-(1:9)], ""),
+    c("sep=;", "Time;RR", "s;ms", rows, "Mean;812"),
+    c("# time;rr", rows),
+    paste0(";", c("Time;RR", rows), ";;")
+  )
+  for (lines in files) expect_equal(quiet_read(lines), rr_series(rr))
+})
+
+test_that("a value that is no number is reported with its line, wherever it stands", {
+  for (line in c(1, 3, 60)) {
+    expect_error(quiet_read(replace(table_rr(), line, "7o0")), paste("Line", line))
+  }
+  rows <- paste(cumsum(table_rr()), table_rr(), sep = ",")
+  expect_error(quiet_read(c("time,rr", "500,about 500", rows)), "Line 2")
+  expect_error(quiet_read(c("rr", "#DIV/0!", table_rr())), "Line 2")
 })

@@ -52,3 +52,20 @@ test_that("a file cut at any byte is reported as truncated", {
     expect_error(read_wfdb_annotations(path), "truncated", class = "avnode_error_format")
   }
 })
+
+test_that("annotations in a file named .ecg are read as such", {
+  expect_equal(read_rr(write_annotations(1:5 * 140, 1, extension = "ecg"))$rr, rep(700, 4))
+})
+
+test_that("mutated files give a series or a classed error", {
+  path <- write_annotations(
+    cumsum(c(0, 150, 140, 5000, rep(160, 30))), c(28, rep(1, 33)), c("(AFIB", rep("", 33))
+  )
+  bytes <- readBin(path, "raw", 1000)
+  set.seed(1)
+  for (i in 1:200) {
+    writeBin(replace(bytes, sample(length(bytes), 3), as.raw(sample(0:255, 3))), path)
+    result <- tryCatch(suppressMessages(read_rr(path)), avnode_error = identity)
+    expect_s3_class(result, c("rr_series", "avnode_error"))
+  }
+})

@@ -1,0 +1,80 @@
+# Formats of other programs that are not plain tables.
+
+is_polar_hrm <- function(lines) {
+  any(tolower(trimws(utils::head(lines, 20))) == "[params]")
+}
+
+# The value of `Interval` by which Polar says that the data are RR intervals.
+polar_rr_mode <- "238"
+
+read_rr_polar <- function(lines, options, path, call) {
+  lines <- tolower(trimws(lines))
+  setting <- function(name) {
+    sub(".*= *", "", grep(paste0("^", name, " *="), lines, value = TRUE)[1])
+  }
+  heading <- startsWith(lines, "[")
+  in_data <- c("", lines[heading])[cumsum(heading) + 1] == "[hrdata]" & !heading & nzchar(lines)
+  if (!identical(setting("interval"), polar_rr_mode) || !any(in_data)) {
+    abort_avnode("format", c(
+      "{.file {path}} holds no RR intervals; Polar files often hold averaged heart rates.",
+      i = "Record in R-R mode, which writes {.code Interval={polar_rr_mode}}."
+    ), call = call)
+  }
+  table <- structure(data.frame(HRData = sub("\\s.*", "", lines[in_data])), lines = which(in_data))
+  start <- new_start(parse_clock_hour(setting("starttime")), as.Date(setting("date"), "%Y%m%d"))
+  options <- utils::modifyList(options, list(
+    kind = "intervals", unit = "ms", start = options$start %||% start
+  ))
+  read_rr_table(table, options, path, call)
+}
+
+# The output of WFDB's rdann: time, sample, symbol, subtype, channel, number and note.
+rdann_pattern <- paste0(
+  "^\\s*(\\[[^]]+\\]|[0-9]+:[0-9:.]+)\\s+([0-9]+)\\s+(\\S+)\\s+(-?[0-9]+)\\s+[0-9]+\\s+-?[0-9]+",
+  "(?:\\s+(.*))?$"
+)
+
+is_rdann_text <- function(lines) {
+  lines <- utils::head(lines[nzchar(trimws(lines))], 50)
+  length(lines) > 0 && mean(grepl(rdann_pattern, lines, perl = TRUE)) > 0.6
+}
+
+read_rr_rdann <- function(lines, options, path, call) {
+  rows <- grep("^\\s*[[0-9]", lines)
+  field <- function(i) trimws(sub(rdann_pattern, paste0("\\", i), lines[rows], perl = TRUE))
+  # In brackets stands the clock time, followed by the date if there is one.
+  stamps <- sub("^\\[(\\S+) +(\\S+)\\]$", "\\2 \\1", field(1))
+  table <- structure(data.frame(time = stamps), lines = rows)
+  moments <- table_clock(table, 1, path, call)
+  events <- data.frame(
+    sample = as.numeric(field(2)), symbol = field(3), subtype = as.numeric(field(4)),
+    note = field(5)
+  )
+  check_time_order(table, 1, which(diff(events$sample) < 0)[1] + 1, integer(), path, call)
+
+  rate_hz <- diff(range(events$sample)) / diff(range(moments$seconds))
+  if (isTRUE(abs(rate_hz - round(rate_hz)) < 0.2)) rate_hz <- round(rate_hz)
+  rate_hz <- check_clock(options$clock_hz %||% rate_hz, call)
+  inform_avnode("inferred", "Read {.file {path}} as rdann output, at {signif(rate_hz, 6)} Hz.")
+  events$time <- events$sample / rate_hz
+  clocked <- startsWith(field(1)[1], "[") && !is.null(moments$start)
+  start <- if (clocked) shift_start(moments$start, -events$time[1])
+  annotated_rr_series(
+    structure(events, rate_hz = rate_hz), rhythm_changes(events),
+    options$start %||% start, path, call
+  )
+}
+
+is_rhrv <- function(x) {
+  is.list(x) && is.data.frame(x[["Beat"]]) && is.numeric(x[["Beat"]][["Time"]])
+}
+
+# RHRV's filter removes beats but keeps the others' intervals, so what it removed becomes gaps.
+rr_from_rhrv <- function(x, start = NULL, clock_hz = NULL, call = caller_env()) {
+  time <- check_times(x$Beat$Time, nrow(x$Beat), call)
+  rr <- check_intervals(x$Beat[["RR"]][-1] %||% (1000 * diff(time)), "Beat$RR", call)
+  # RHRV's default start, in 1900, stands for none.
+  known <- inherits(x$datetime, "POSIXt") && format(x$datetime, "%Y") != "1900"
+  start <- start %||% parse_start(if (known) x$datetime, call)
+  screened_rr_series(time[-1], rr, list(), start, clock_hz %||% infer_clock(rr), "unknown")
+}

@@ -1,0 +1,62 @@
+# Text files as lines of UTF-8, whatever their encoding and line ends.
+
+# A 14-day recording has about 2 million beats, which take 100 MB as verbose text.
+max_file_bytes <- 1e9
+
+check_file_size <- function(path, max_bytes, call = caller_env()) {
+  if (file.size(path) > max_bytes) {
+    abort_avnode("too_large", c(
+      "{.file {path}} has {round(file.size(path) / 1e6)} MB; the limit is {max_bytes / 1e6} MB.",
+      i = "Split the recording."
+    ), call = call)
+  }
+}
+
+starts_with_bytes <- function(bytes, mark) {
+  identical(as.integer(utils::head(bytes, length(mark))), as.integer(mark))
+}
+
+# "UTF-16LE", "UTF-16BE", or NULL for an encoding in which ASCII is single bytes.
+wide_encoding <- function(bytes) {
+  if (starts_with_bytes(bytes, c(0xff, 0xfe))) {
+    return("UTF-16LE")
+  }
+  if (starts_with_bytes(bytes, c(0xfe, 0xff))) {
+    return("UTF-16BE")
+  }
+  zero <- matrix(utils::head(bytes, min(4096, length(bytes) %/% 2 * 2)) == 0, nrow = 2)
+  if (ncol(zero) < 2 || any(zero[1, ] & zero[2, ])) {
+    return(NULL)
+  }
+  if (mean(zero[2, ]) > 0.9) "UTF-16LE" else if (mean(zero[1, ]) > 0.9) "UTF-16BE"
+}
+
+is_text_file <- function(path) {
+  bytes <- readBin(path, "raw", 4096)
+  encoding <- wide_encoding(bytes)
+  codes <- as.integer(bytes)
+  if (!is.null(encoding)) {
+    endian <- if (encoding == "UTF-16LE") "little" else "big"
+    codes <- readBin(bytes, "integer", length(bytes) %/% 2, 2, signed = FALSE, endian = endian)
+  }
+  !any(codes < 32 & !codes %in% c(9, 10, 12, 13, 26))
+}
+
+read_text_lines <- function(path, call = caller_env()) {
+  check_file_size(path, max_file_bytes, call)
+  bytes <- readBin(path, "raw", file.size(path))
+  encoding <- wide_encoding(bytes)
+  if (!is.null(encoding)) bytes <- iconv(list(bytes), encoding, "UTF-8", "?", toRaw = TRUE)[[1]]
+  if (starts_with_bytes(bytes, c(0xef, 0xbb, 0xbf))) bytes <- bytes[-(1:3)]
+  if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
+    abort_avnode("format", "{.file {path}} holds binary data, not text.", call = call)
+  }
+  connection <- rawConnection(bytes)
+  on.exit(close(connection))
+  lines <- readLines(connection, warn = FALSE, encoding = "UTF-8")
+  # Windows-1252 is what Windows means by Latin-1.
+  if (!all(validUTF8(lines))) lines <- iconv(lines, "CP1252", "UTF-8", sub = "?")
+  odd <- grep("[^\t -~]", lines, perl = TRUE)
+  lines[odd] <- gsub("[\u00a0\u202f\u2009]", " ", gsub("[\u001a\f\ufeff\u200b]", "", lines[odd]))
+  lines
+}
