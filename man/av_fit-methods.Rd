@@ -14,7 +14,7 @@
 
 \method{simulate}{av_fit}(object, nsim = 1, seed = NULL, n_beats = sum(object$data$valid), ...)
 
-summary.av_fit(object, ...)
+\method{summary}{av_fit}(object, ...)
 }
 \arguments{
 \item{object, x}{An \code{av_fit}.}

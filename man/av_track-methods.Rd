@@ -21,7 +21,7 @@
   ...
 )
 
-summary.av_track(object, ...)
+\method{summary}{av_track}(object, ...)
 }
 \arguments{
 \item{...}{Must be empty for \code{simulate()}, and is otherwise ignored.}

@@ -4,7 +4,7 @@
 \alias{summary.rr_series}
 \title{Summarise an RR series}
 \usage{
-summary.rr_series(object, ...)
+\method{summary}{rr_series}(object, ...)
 }
 \arguments{
 \item{object}{An \code{\link[=rr_series]{rr_series()}}.}
