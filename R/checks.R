@@ -134,3 +134,12 @@ check_no_dots <- function(..., call = caller_env()) {
     abort_avnode("argument", "Unknown argument: {.arg {given}}.", arg = given, call = call)
   }
 }
+
+check_columns <- function(x, columns, arg = caller_arg(x), call = caller_env()) {
+  if (!is.data.frame(x) || nrow(x) == 0) abort_argument(arg, "a data frame with rows", x, call)
+  absent <- setdiff(columns, names(x))
+  if (length(absent) > 0) {
+    abort_avnode("argument", "{.arg {arg}} has no column {.field {absent}}.", call = call)
+  }
+  x
+}

@@ -117,10 +117,15 @@ print_pathways <- function(cell) {
 }
 
 print_params <- function(params) {
+  print(by_pathway(round(params, 1)))
+}
+
+# The 12 values as a table with a row for each pathway.
+by_pathway <- function(params) {
   fast <- endsWith(param_names, "_fp")
   table <- rbind(fp = params[fast], sp = params[!fast])
   colnames(table) <- sub("_fp$", "", param_names[fast])
-  print(round(table, 1))
+  table
 }
 
 print_research_note <- function() {

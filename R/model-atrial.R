@@ -39,19 +39,59 @@ atrial_from_afr <- function(afr) {
   atrial_poisson(afr / (1 - atrial_dead_time_ms / 1000 * afr), atrial_dead_time_ms)
 }
 
+#' Pearson IV atrial input
+#'
+#' Describes impulses whose intervals are independent draws from [dpearson4()], as in Plappert et
+#' al. (2022). Each interval has the mean and standard deviation of the time at which it begins.
+#' Negative intervals are dropped, and none is over 20 s.
+#'
+#' @param mean,sd Numbers in ms, the mean from 20 to 5,000 and the standard deviation from 0 to
+#'   1,000, or trends as in [av_tone()]. For [av_sweep()] they may hold one number for each set.
+#' @inheritParams dpearson4
+#' @return An object of class `av_atrial`, for [av_simulate()] and [av_sweep()].
+#' @examples
+#' atrial_pearson(150, 20)
+#' atrial_pearson(data.frame(time = c(0, 600), value = c(150, 170)), 20)
+#' @export
+atrial_pearson <- function(mean, sd, skewness = 1, kurtosis = 6) {
+  input <- list(mean = check_trend(mean, 20, 5000, "ms"), sd = check_trend(sd, 0, 1000, "ms"))
+  shape <- pearson4_shape(0, 1, skewness, kurtosis)
+  # The probabilities of the table in atrial.h.
+  entry <- 0:(31 * 32 + 1)
+  p <- 2^(entry %/% 32 - 32) * (1 + entry %% 32 / 32)
+  input$quantiles <- c(pearson4("quantile", p, shape), pearson4("quantile", p, shape, FALSE))
+  structure(input, class = c("av_atrial_pearson", "av_atrial"))
+}
+
+#' @export
+print.av_atrial_pearson <- function(x, ...) {
+  cat(sprintf(
+    "<Pearson IV atrial input> mean %s ms, sd %s ms\n", format_trend(x$mean), format_trend(x$sd)
+  ))
+  invisible(x)
+}
+
+# The fields of an input that hold one value for each set.
+per_set_fields <- function(atrial) {
+  is_many <- function(name) is.numeric(atrial[[name]]) && length(atrial[[name]]) > 1
+  Filter(is_many, c("rate", "mean", "sd"))
+}
+
 check_atrial <- function(atrial, n_sets = 1, call = caller_env()) {
-  check_class(atrial, "av_atrial", "`atrial_poisson()`", call = call)
-  if (!length(atrial$rate) %in% c(1, n_sets)) {
-    abort_avnode(
-      "argument", "{.arg atrial} has {length(atrial$rate)} rates for {n_sets} parameter set{?s}.",
-      call = call
-    )
+  check_class(atrial, "av_atrial", "`atrial_poisson()` or `atrial_pearson()`", call = call)
+  for (name in per_set_fields(atrial)) {
+    if (length(atrial[[name]]) != n_sets) {
+      abort_avnode(
+        "argument", "{.arg atrial} has {length(atrial[[name]])} {name}s for {n_sets} set{?s}.",
+        call = call
+      )
+    }
   }
   atrial
 }
 
 # The input of some of a batch's sets.
 atrial_rows <- function(atrial, rows) {
-  if (length(atrial$rate) > 1) atrial$rate <- atrial$rate[rows]
+  for (name in per_set_fields(atrial)) atrial[[name]] <- atrial[[name]][rows]
   atrial
 }

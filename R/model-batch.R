@@ -29,22 +29,27 @@ engine_settings <- function() {
 
 # Simulates each row of the matrix `params`; nothing is checked. Returns `error` and `mean_rr` for a
 # `target` from poincare_target(), `histograms` (a column a set) and `metrics` (a row a set).
+# `reduce` turns a matrix of whole series, a column a set, into the rows of `reduced`.
 run_batch <- function(params, atrial, n_beats, cn_refractory, tone = neutral_tone, target = NULL,
                       clock_hz = NA, histograms = FALSE, metrics = FALSE,
-                      engine = engine_settings()) {
+                      engine = engine_settings(), reduce = NULL) {
   n_sets <- nrow(params)
   cn_refractory <- rep_len(cn_refractory, n_sets)
   args <- c(engine, list(
     n_beats = n_beats, tone = tone, target = target, histograms = histograms, metrics = metrics,
-    clock_hz = if (is.na(clock_hz)) 0 else clock_hz, seed = draw_seed()
+    clock_hz = if (is.na(clock_hz)) 0 else clock_hz, seed = draw_seed(), series = !is.null(reduce)
   ))
   run_rows <- function(rows) {
-    .Call(C_batch, c(args, list(
+    part <- .Call(C_batch, c(args, list(
       params = params[rows, , drop = FALSE], atrial = atrial_rows(atrial, rows),
       cn_refractory = cn_refractory[rows], first_stream = rows[1] - 1
     )))
+    if (!is.null(reduce)) part$reduced <- reduce(part$series)
+    part$series <- NULL
+    part
   }
-  per_call <- min(max_sets_per_call, ceiling(beats_per_call / n_beats))
+  n_at_once <- if (is.null(reduce)) beats_per_call else beats_per_call / 5
+  per_call <- min(max_sets_per_call, ceiling(n_at_once / n_beats))
   result <- if (n_sets <= per_call) {
     run_rows(seq_len(n_sets))
   } else {
@@ -65,7 +70,8 @@ run_in_chunks <- function(run_rows, n_sets, per_call) {
   bind <- function(name, how) do.call(how, lapply(parts, `[[`, name))
   list(
     error = bind("error", c), mean_rr = bind("mean_rr", c),
-    histograms = bind("histograms", cbind), metrics = bind("metrics", rbind)
+    histograms = bind("histograms", cbind), metrics = bind("metrics", rbind),
+    reduced = bind("reduced", rbind)
   )
 }
 
@@ -102,6 +108,7 @@ warn_runaway <- function(ran_away) {
 #' @param cn_refractory Number in ms, or one for each set: the coupling node's refractory period.
 #' @param metrics Character vector: the columns to give.
 #'   * `"mean_rr"`, `"rmssd"`: in ms.
+#'   * `"sampen"`: as [rr_sampen()]. Its cost grows with the square of `n_beats`.
 #'   * `"lag1"`: the correlation between successive intervals.
 #'   * `"slow_share"`: the share of beats whose impulse entered by the slow pathway, from 0 to 1.
 #'   * `"refractory_fp"`, `"refractory_sp"`: the mean refractory period over all activations of the
@@ -116,15 +123,20 @@ warn_runaway <- function(ran_away) {
 #' av_sweep(sets, atrial_poisson(8), n_beats = 5000)
 #' @export
 av_sweep <- function(params, atrial, n_beats, tone = av_tone(), cn_refractory = 250,
-                     metrics = c("mean_rr", "rmssd")) {
+                     metrics = c("mean_rr", "rmssd", "sampen")) {
   params <- check_params(params)
   atrial <- check_atrial(atrial, nrow(params))
   n_beats <- check_batch_beats(n_beats)
   tone <- check_tone(tone)
   cn_refractory <- check_cn_refractory(cn_refractory, nrow(params))
-  metrics <- check_choice(metrics, batch_metrics, several = TRUE)
+  metrics <- check_choice(metrics, c(batch_metrics, "sampen"), several = TRUE)
 
-  values <- run_batch(params, atrial, n_beats, cn_refractory, tone, metrics = TRUE)$metrics
+  entropy <- if ("sampen" %in% metrics) function(series) cbind(sampen = column_sampen(series))
+  result <- run_batch(
+    params, atrial, n_beats, cn_refractory, tone,
+    metrics = TRUE, reduce = entropy
+  )
+  values <- cbind(result$metrics, result$reduced)
   values[is.nan(values)] <- NA
   warn_runaway(is.na(values[, "mean_rr"]))
   as.data.frame(values[, metrics, drop = FALSE])

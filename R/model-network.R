@@ -28,7 +28,7 @@ pathway_names <- function(slow) {
 #'
 #' @param arrivals Numeric vector in ms, from 0 and not decreasing: when impulses reach the node.
 #' @param params Named numeric vector in ms, as from [av_params()].
-#' @param tone An [av_tone()].
+#' @param tone An [av_tone()] or [av_tone_respiration()].
 #' @param cn_refractory,cn_delay Numbers in ms: the coupling node's refractory period and delay.
 #' @param horizon Number in ms, at most one hour: how long to go on after the last arrival.
 #' @return A data frame with one row a beat: `time_ms`, and `pathway`, which is `"slow"` or
@@ -62,7 +62,7 @@ av_conduct <- function(arrivals, params, tone = av_tone(), cn_refractory = 250, 
 #' Drives the exact model of [av_conduct()] with random atrial input, from rest at time 0.
 #'
 #' @inheritParams av_conduct
-#' @param atrial The atrial input, as from [atrial_poisson()].
+#' @param atrial The atrial input, from [atrial_poisson()] or [atrial_pearson()].
 #' @param n_beats Whole number, at most 10 million: how many RR intervals to give.
 #' @param ... Must be empty.
 #' @inheritParams rr_series

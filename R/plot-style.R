@@ -42,3 +42,12 @@ scale_recording_time <- function(start, limits) {
   if (span > 36 * 3600) labels <- paste0(labels, "\nday ", breaks %/% 86400 + 1)
   ggplot2::scale_x_continuous("Clock time", breaks = breaks - 3600 * start$hour, labels = labels)
 }
+
+# Axis labels for the package's own column names; other names are kept.
+metric_label <- function(name) {
+  labels <- c(
+    mean_rr = "Mean RR (ms)", rmssd = "RMSSD (ms)", sampen = "Sample entropy",
+    mu = "Mean atrial interval (ms)", sigma = "SD of atrial intervals (ms)"
+  )
+  ifelse(name %in% names(labels), labels[name], name)
+}

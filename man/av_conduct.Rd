@@ -18,7 +18,7 @@ av_conduct(
 
 \item{params}{Named numeric vector in ms, as from \code{\link[=av_params]{av_params()}}.}
 
-\item{tone}{An \code{\link[=av_tone]{av_tone()}}.}
+\item{tone}{An \code{\link[=av_tone]{av_tone()}} or \code{\link[=av_tone_respiration]{av_tone_respiration()}}.}
 
 \item{cn_refractory, cn_delay}{Numbers in ms: the coupling node's refractory period and delay.}
 

@@ -19,11 +19,11 @@ av_simulate(
 \arguments{
 \item{params}{Named numeric vector in ms, as from \code{\link[=av_params]{av_params()}}.}
 
-\item{atrial}{The atrial input, as from \code{\link[=atrial_poisson]{atrial_poisson()}}.}
+\item{atrial}{The atrial input, from \code{\link[=atrial_poisson]{atrial_poisson()}} or \code{\link[=atrial_pearson]{atrial_pearson()}}.}
 
 \item{n_beats}{Whole number, at most 10 million: how many RR intervals to give.}
 
-\item{tone}{An \code{\link[=av_tone]{av_tone()}}.}
+\item{tone}{An \code{\link[=av_tone]{av_tone()}} or \code{\link[=av_tone_respiration]{av_tone_respiration()}}.}
 
 \item{cn_refractory, cn_delay}{Numbers in ms: the coupling node's refractory period and delay.}
 

@@ -10,24 +10,25 @@ av_sweep(
   n_beats,
   tone = av_tone(),
   cn_refractory = 250,
-  metrics = c("mean_rr", "rmssd")
+  metrics = c("mean_rr", "rmssd", "sampen")
 )
 }
 \arguments{
 \item{params}{Matrix or data frame in ms with the 12 columns of \code{\link[=av_params]{av_params()}} and one row a set,
 or one named vector.}
 
-\item{atrial}{The atrial input, as from \code{\link[=atrial_poisson]{atrial_poisson()}}.}
+\item{atrial}{The atrial input, from \code{\link[=atrial_poisson]{atrial_poisson()}} or \code{\link[=atrial_pearson]{atrial_pearson()}}.}
 
 \item{n_beats}{Whole number, from 2 to 2 million: RR intervals for each set.}
 
-\item{tone}{An \code{\link[=av_tone]{av_tone()}}.}
+\item{tone}{An \code{\link[=av_tone]{av_tone()}} or \code{\link[=av_tone_respiration]{av_tone_respiration()}}.}
 
 \item{cn_refractory}{Number in ms, or one for each set: the coupling node's refractory period.}
 
 \item{metrics}{Character vector: the columns to give.
 \itemize{
 \item \code{"mean_rr"}, \code{"rmssd"}: in ms.
+\item \code{"sampen"}: as \code{\link[=rr_sampen]{rr_sampen()}}. Its cost grows with the square of \code{n_beats}.
 \item \code{"lag1"}: the correlation between successive intervals.
 \item \code{"slow_share"}: the share of beats whose impulse entered by the slow pathway, from 0 to 1.
 \item \code{"refractory_fp"}, \code{"refractory_sp"}: the mean refractory period over all activations of the

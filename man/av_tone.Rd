@@ -2,22 +2,49 @@
 % Please edit documentation in R/model-tone.R
 \name{av_tone}
 \alias{av_tone}
+\alias{av_tone_respiration}
 \title{Autonomic tone}
 \usage{
-av_tone(refractory = 1, delay = 1, ...)
+av_tone(refractory = 1, delay = 1, ..., steps = FALSE)
+
+av_tone_respiration(amplitude, frequency, scale_coupling = TRUE)
 }
 \arguments{
-\item{refractory, delay}{Numbers without unit, from 0.1 to 10: the factors A_R and A_D.}
+\item{refractory, delay}{A_R and A_D, without unit, from 0.1 to 10. Each is a number, or a trend:
+a data frame of \code{time} (s from the start of the simulation, not decreasing) and \code{value}. A
+trend is level before its first point and after its last.}
 
 \item{...}{Must be empty.}
+
+\item{steps}{\code{TRUE} to hold each value of a trend until its next point, or \code{FALSE} to join the
+points by straight lines.}
+
+\item{amplitude}{Number without unit, from 0 to 1: the swing from trough to peak.}
+
+\item{frequency}{Number in Hz, from 0 to 2: the breathing rate.}
+
+\item{scale_coupling}{\code{TRUE} or \code{FALSE}: whether respiration also scales the coupling node.}
 }
 \value{
 An object of class \code{av_tone}.
 }
 \description{
-Scales every refractory period and every conduction delay of the model, the coupling node's
-included (Plappert et al. 2022).
+Scales every refractory period by A_R and every conduction delay by A_D, the coupling node's
+included (Plappert et al. 2022). A node takes the factors of the moment at which it is reached.
+}
+\details{
+\code{av_tone_respiration()} sets both factors to \code{1 + amplitude / 2 * sin(2 * pi * frequency * t)}.
+
+The batch engine hands a simulation to the exact engine at each point of a trend, so trends with
+points only seconds apart run several times slower.
 }
 \examples{
-av_simulate(av_params(), atrial_poisson(8), 500, tone = av_tone(refractory = 1.1))
+av_tone(refractory = 1.1)
+av_tone(data.frame(time = c(0, 300), value = c(1, 0.9)), steps = TRUE)
+av_simulate(av_params(), atrial_poisson(8), 500, tone = av_tone_respiration(0.2, 0.25))
+}
+\references{
+Plappert F, Wallman M, Abdollahpur M, Platonov PG, Ostenson S, Sandberg F (2022). An
+atrioventricular node model incorporating autonomic tone. \emph{Front Physiol} 13:976468.
+\doi{10.3389/fphys.2022.976468}
 }

@@ -7,27 +7,19 @@ static SEXP r_widest_path(void) {
   return Rf_ScalarInteger(av_widest_path());
 }
 
-static const av_atrial *atrial_of_each(SEXP atrial, int32_t n_sets) {
-  av_atrial *each = (av_atrial *)R_alloc((size_t)n_sets, sizeof(av_atrial));
-  for (int32_t i = 0; i < n_sets; i++) {
-    each[i] = r_atrial(atrial, i);
-  }
-  return each;
-}
-
 static SEXP r_batch(SEXP args) {
   const int32_t n = Rf_nrows(r_field(args, "params"));
   av_batch batch = {.n_sets = n,
                     .n_intervals = (int32_t)r_field_number(args, "n_beats"),
                     .params = r_field_doubles(args, "params", (R_xlen_t)n * AV_N_PARAMS),
                     .cn_refractory_ms = r_field_doubles(args, "cn_refractory", n),
-                    .atrial = atrial_of_each(r_field(args, "atrial"), n),
+                    .atrial = r_atrial(r_field(args, "atrial"), n),
                     .tone = r_tone(r_field(args, "tone")),
                     .seed = r_seed(r_field(args, "seed")),
                     .first_stream = (uint64_t)r_field_number(args, "first_stream"),
                     .clock_hz = r_field_number(args, "clock_hz")};
 
-  const char *names[] = {"error", "histograms", "metrics", "mean_rr", ""};
+  const char *names[] = {"error", "histograms", "metrics", "mean_rr", "series", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   av_target target;
   if (!Rf_isNull(r_field(args, "target"))) {
@@ -42,6 +34,9 @@ static SEXP r_batch(SEXP args) {
   }
   if (r_field_number(args, "metrics") != 0) {
     batch.metrics = REAL(SET_VECTOR_ELT(result, 2, Rf_allocMatrix(REALSXP, n, AV_N_METRICS)));
+  }
+  if (r_field_number(args, "series") != 0) {
+    batch.series = REAL(SET_VECTOR_ELT(result, 4, Rf_allocMatrix(REALSXP, batch.n_intervals, n)));
   }
   r_check_status(av_batch_run(&batch, (av_path)r_field_number(args, "path"),
                               threads_allowed(r_field_number(args, "threads"))));

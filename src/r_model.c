@@ -6,18 +6,51 @@
 
 enum { BEATS_BETWEEN_INTERRUPTS = 256, MAX_CONDUCTED_BEATS = 20000000 };
 
+/* A trend from check_trend(), or numbers: one for all simulations, or one for each. */
+static av_trend trend_of(SEXP list, const char *name, R_xlen_t index) {
+  SEXP x = r_field(list, name);
+  if (TYPEOF(x) != VECSXP) {
+    const R_xlen_t length = Rf_xlength(x);
+    return (av_trend){.constant = length > 1 && index < length ? r_doubles(x, -1)[index]
+                                                               : *r_doubles(x, 1)};
+  }
+  const R_xlen_t n = Rf_xlength(r_field(x, "time_ms"));
+  return (av_trend){.n_knots = (int32_t)n,
+                    .time_ms = r_field_doubles(x, "time_ms", n),
+                    .value = r_field_doubles(x, "value", n)};
+}
+
 av_tone r_tone(SEXP tone) {
-  return (av_tone){r_field_number(tone, "refractory"), r_field_number(tone, "delay")};
+  return (av_tone){trend_of(tone, "refractory", 0), trend_of(tone, "delay", 0),
+                   r_field_number(tone, "amplitude"), r_field_number(tone, "frequency"),
+                   r_field_number(tone, "scale_coupling") != 0};
 }
 
-static double recycled(SEXP list, const char *name, R_xlen_t index) {
-  SEXP values = r_field(list, name);
-  const R_xlen_t length = Rf_xlength(values);
-  return length > 1 && index < length ? r_doubles(values, -1)[index] : *r_doubles(values, 1);
+static const float *quantiles_of(SEXP atrial) {
+  enum { SIZE = 2 * AV_TAIL_SIZE };
+  if (Rf_isNull(r_field(atrial, "quantiles"))) {
+    return NULL;
+  }
+  const double *values = r_field_doubles(atrial, "quantiles", SIZE);
+  float *quantiles = (float *)R_alloc(SIZE, sizeof(float));
+  for (int32_t i = 0; i < SIZE; i++) {
+    quantiles[i] = (float)values[i];
+  }
+  return quantiles;
 }
 
-av_atrial r_atrial(SEXP atrial, R_xlen_t index) {
-  return (av_atrial){recycled(atrial, "rate", index), recycled(atrial, "dead_time", index)};
+const av_atrial *r_atrial(SEXP atrial, int32_t n) {
+  const float *quantiles = quantiles_of(atrial);
+  av_atrial *each = (av_atrial *)R_alloc((size_t)n, sizeof(av_atrial));
+  for (int32_t i = 0; i < n; i++) {
+    each[i] = quantiles != NULL
+                  ? (av_atrial){.quantiles = quantiles,
+                                .mean_ms = trend_of(atrial, "mean", i),
+                                .sd_ms = trend_of(atrial, "sd", i)}
+                  : (av_atrial){.rate_hz = trend_of(atrial, "rate", i).constant,
+                                .dead_time_ms = trend_of(atrial, "dead_time", i).constant};
+  }
+  return each;
 }
 
 typedef struct {
@@ -80,9 +113,9 @@ static SEXP r_conduct(SEXP args) {
 }
 
 static SEXP r_simulate(SEXP args) {
-  const av_atrial atrial = r_atrial(r_field(args, "atrial"), 0);
+  const av_atrial *atrial = r_atrial(r_field(args, "atrial"), 1);
   av_atrial_reader reader = {.stream =
-                                 av_atrial_stream_of(&atrial, r_seed(r_field(args, "seed")), 0)};
+                                 av_atrial_stream_of(atrial, r_seed(r_field(args, "seed")), 0)};
   return run_network(args, av_atrial_next, &reader, INFINITY,
                      (R_xlen_t)r_field_number(args, "n_beats"));
 }

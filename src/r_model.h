@@ -3,12 +3,12 @@
 #define R_MODEL_H
 
 #include "core/model/atrial.h"
-#include "core/model/model.h"
+#include "core/model/tone.h"
 #include "r_util.h"
 
 av_tone r_tone(SEXP tone);
 
-/* The input of simulation `index`. A field of `atrial` holds one value for all, or one for each. */
-av_atrial r_atrial(SEXP atrial, R_xlen_t index);
+/* The input of `n` simulations. A field of `atrial` holds one value for all, or one for each. */
+const av_atrial *r_atrial(SEXP atrial, int32_t n);
 
 #endif

@@ -2,5 +2,8 @@
 TOPIC(annotations)
 TOPIC(batch)
 TOPIC(genetic)
+TOPIC(metrics)
 TOPIC(model)
+TOPIC(pawn)
+TOPIC(pearson)
 TOPIC(poincare)

@@ -47,14 +47,19 @@ peak_memory_mb <- function() {
 workload <- withr::with_seed(1, t(bounds["lower", ] + ranges * matrix(stats::runif(12 * 400), 12)))
 colnames(workload) <- colnames(bounds)
 
-# Compiles baseline.c with R's own flags. Returns a function that times it on the workload, with
-# 1,500 beats a set and lambda = 8 Hz, in ns a beat.
-load_baseline <- function() {
+# Compiles inst/bench/<name>.c with R's own flags, and returns its routine of that name.
+compile_routine <- function(name) {
   dir <- tempfile()
   dir.create(dir)
-  file.copy("inst/bench/baseline.c", dir)
-  withr::with_dir(dir, tools::Rcmd(c("SHLIB", "baseline.c"), stdout = FALSE))
-  routine <- dyn.load(file.path(dir, paste0("baseline", .Platform$dynlib.ext)))$baseline
+  file.copy(sprintf("inst/bench/%s.c", name), dir)
+  withr::with_dir(dir, tools::Rcmd(c("SHLIB", paste0(name, ".c")), stdout = FALSE))
+  getNativeSymbolInfo(name, dyn.load(file.path(dir, paste0(name, .Platform$dynlib.ext))))
+}
+
+# A function that times baseline.c on the workload, with 1,500 beats a set and lambda = 8 Hz, in ns
+# a beat.
+load_baseline <- function() {
+  routine <- compile_routine("baseline")
   function() {
     time <- seconds(
       out <- .C(routine, t(workload), 400L, 1500L, 8, 250, beats = integer(400), rr = double(400))

@@ -37,3 +37,8 @@ echoing_set <- function() {
     d_min_fp = 28, d_delta_fp = 72, d_tau_fp = 250, d_min_sp = 28, d_delta_sp = 72, d_tau_sp = 250
   )
 }
+
+sweep_on <- function(path, threads, ...) {
+  withr::local_options(avnode.path = path, avnode.threads = threads)
+  withr::with_seed(1, av_sweep(..., metrics = batch_metrics))
+}

@@ -1,8 +1,3 @@
-sweep_on <- function(path, threads, ...) {
-  withr::local_options(avnode.path = path, avnode.threads = threads)
-  withr::with_seed(1, av_sweep(..., metrics = batch_metrics))
-}
-
 test_that("every path matches the authors' long runs", {
   expected <- reference_table("long_run")
   cases <- reference_table("conduction_cases")[expected$case, ]
@@ -114,4 +109,10 @@ test_that("a forked child runs after the parent has used threads", {
   skip_on_os("windows")
   run <- function(...) sweep_on(NULL, 2, av_params(), atrial_poisson(8), 100)
   expect_identical(parallel::mclapply(1:2, run, mc.cores = 2)[[2]], run())
+})
+
+test_that("a sweep's sample entropy is that of the series", {
+  withr::local_options(avnode.path = "exact")
+  run <- function(f) withr::with_seed(1, f(patient_3(), atrial_pearson(150, 20), 1000))
+  expect_equal(run(av_sweep), rr_metrics(run(av_simulate)), tolerance = 1e-4)
 })

@@ -2,10 +2,11 @@ test_that("beats and pathways match the authors' simulator", {
   cases <- reference_table("conduction_cases")
   arrivals <- reference_table("conduction_arrivals")
   beats <- reference_table("conduction_beats")
-  for (i in which(cases$resp_amplitude == 0)) {
+  for (i in cases$case) {
     expected <- beats[beats$case == i, ]
     got <- suppressWarnings(classes = "avnode_warning_echo", av_conduct(
       arrivals$arrival_ms[arrivals$case == i], cases[i, ],
+      av_tone_respiration(cases$resp_amplitude[i], cases$resp_hz[i], scale_coupling = FALSE),
       cn_refractory = cases$cn_refractory[i], cn_delay = cases$cn_delay[i]
     ))[seq_len(nrow(expected)), ]
     expect_lt(max(abs(got$time_ms - expected$time_ms)), 0.001)

@@ -10,6 +10,9 @@ av_atrial_stream av_atrial_stream_of(const av_atrial *input, uint64_t seed, uint
 }
 
 double av_atrial_mean_ms(const av_atrial *input) {
+  if (input->quantiles != NULL) {
+    return av_trend_max(&input->mean_ms) + av_trend_max(&input->sd_ms);
+  }
   return input->dead_time_ms + 1000 / input->rate_hz;
 }
 

@@ -26,8 +26,7 @@ static inline vf random_exponential(vu bits) {
   return to_float(24 - (shifted >> 23)) * 0.69314718F - log_mantissa;
 }
 
-/* Writes the next `n` intervals, a multiple of AV_ATRIAL_BLOCK. */
-static inline void atrial_draw(av_atrial_stream *stream, int32_t *ticks, int32_t n) {
+static inline void draw_poisson(av_atrial_stream *stream, int32_t *ticks, int32_t n) {
   const float mean = (float)(1000.0 * AV_TICKS_PER_MS / stream->input.rate_hz);
   const float dead_time = (float)(stream->input.dead_time_ms * AV_TICKS_PER_MS + 0.5);
   const uint32_t key[2] = {stream->key[0], stream->key[1]};
@@ -36,6 +35,70 @@ static inline void atrial_draw(av_atrial_stream *stream, int32_t *ticks, int32_t
     const vi drawn = to_int(random_exponential(random_bits(count, key)) * mean + dead_time);
     memcpy(ticks + i, &drawn, sizeof drawn);
     count += WIDTH;
+  }
+}
+
+/* The low bit picks a tail. The rest, as a float, has the table's index in its exponent and leading
+ * mantissa bits, and the place between two entries in the others. */
+static inline vf random_standard(vu bits, const float *quantiles) {
+  enum { FRACTION_BITS = 23 - AV_OCTAVE_BITS, ONE = 0x3f800000 };
+  const vi position = (vi)to_float((vi)(bits >> 1) | 1) - ONE;
+  const vi index = (position >> FRACTION_BITS) + (-(vi)(bits & 1) & AV_TAIL_SIZE);
+  const vf fraction =
+      to_float(position & ((1 << FRACTION_BITS) - 1)) * (1.0F / (1 << FRACTION_BITS));
+  const vf below = look_up(quantiles, index);
+  return below + fraction * (look_up(quantiles + 1, index) - below);
+}
+
+/* The longest interval, which keeps sums of ticks within 32 bits. */
+#define MAX_INTERVAL_TICKS (20000.0F * AV_TICKS_PER_MS)
+
+/* A negative interval is dropped, and drawn again under another key. */
+static inline int32_t positive_interval(const av_atrial_stream *stream, uint32_t count, float z,
+                                        float mean, float sd) {
+  uint32_t key[2] = {stream->key[0], stream->key[1]};
+  while (mean + sd * z < 1) {
+    key[1] += 0x9e3779b9U;
+    z = random_standard(random_bits((vu){0} + count, key), stream->input.quantiles)[0];
+  }
+  const float ticks = mean + sd * z;
+  return (int32_t)(ticks < MAX_INTERVAL_TICKS ? ticks : MAX_INTERVAL_TICKS);
+}
+
+static inline void draw_tabulated(av_atrial_stream *stream, int32_t *ticks, int32_t n) {
+  const av_atrial *input = &stream->input;
+  const bool varies = input->mean_ms.n_knots > 0 || input->sd_ms.n_knots > 0;
+  const uint32_t key[2] = {stream->key[0], stream->key[1]};
+  av_piece mean = av_trend_piece(&input->mean_ms, stream->time_ms);
+  av_piece sd = av_trend_piece(&input->sd_ms, stream->time_ms);
+  for (int32_t i = 0; i < n; i += WIDTH) {
+    const vu count = lane_numbers() + (stream->n_drawn + (uint32_t)i);
+    const vf z = random_standard(random_bits(count, key), input->quantiles);
+    const vf drawn =
+        (float)(mean.value * AV_TICKS_PER_MS + 0.5) + (float)(sd.value * AV_TICKS_PER_MS) * z;
+    if (!varies && mask_bits(less(drawn, splat(1))) == 0) {
+      const vi whole = to_int(smaller(drawn, splat(MAX_INTERVAL_TICKS)));
+      memcpy(ticks + i, &whole, sizeof whole);
+      continue;
+    }
+    /* Each interval has the mean and sd of the time at which it begins (Plappert 2022, 2.6). */
+    for (int l = 0; l < WIDTH; l++) {
+      const double mean_ms = av_trend_follow(&input->mean_ms, &mean, stream->time_ms);
+      const double sd_ms = av_trend_follow(&input->sd_ms, &sd, stream->time_ms);
+      ticks[i + l] =
+          positive_interval(stream, count[l], z[l], (float)(mean_ms * AV_TICKS_PER_MS + 0.5),
+                            (float)(sd_ms * AV_TICKS_PER_MS));
+      stream->time_ms += varies ? (double)ticks[i + l] / AV_TICKS_PER_MS : 0;
+    }
+  }
+}
+
+/* Writes the next `n` intervals, a multiple of AV_ATRIAL_BLOCK. */
+static inline void atrial_draw(av_atrial_stream *stream, int32_t *ticks, int32_t n) {
+  if (stream->input.quantiles != NULL) {
+    draw_tabulated(stream, ticks, n);
+  } else {
+    draw_poisson(stream, ticks, n);
   }
   stream->n_drawn += (uint32_t)n;
 }

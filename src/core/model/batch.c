@@ -100,10 +100,13 @@ void av_batch_run_exact(const av_batch *batch, int32_t set) {
   const av_job job = job_of(batch, set);
   av_atrial_reader reader = {.stream = job.stream};
   av_network network;
-  av_tally tally = {0};
+  av_tally tally = {.set = set};
   av_network_start(&network, &job.model, &batch->tone, av_atrial_next, &reader);
   if (tally_exact(batch, &network, &tally) != AV_OK) {
-    tally = (av_tally){0};
+    tally = (av_tally){.set = set};
+    for (int32_t i = 0; batch->series != NULL && i < batch->n_intervals; i++) {
+      batch->series[(ptrdiff_t)set * batch->n_intervals + i] = NAN;
+    }
   }
   av_batch_report(batch, set, &tally);
 }

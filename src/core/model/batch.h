@@ -6,6 +6,7 @@
 #include "../status.h"
 #include "atrial.h"
 #include "tally.h"
+#include "tone.h"
 
 /* GCC on Windows misaligns spilled AVX registers (GCC bug 54412). */
 #if defined(__x86_64__) && !defined(_WIN32)
@@ -41,6 +42,7 @@ typedef struct {
   double *mean_rr_ms;  /* n_sets; cheaper than `metrics` */
   int32_t *histograms; /* AV_HISTOGRAM_SIZE x n_sets */
   double *metrics;     /* n_sets x AV_N_METRICS */
+  double *series;      /* n_intervals x n_sets, in ms */
 } av_batch;
 
 /* The widest path that this processor runs. Every narrower one runs too. */

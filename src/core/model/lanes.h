@@ -17,6 +17,7 @@ typedef struct {
   lane_feed feed[GROUPS];
   const av_batch *batch;
   int32_t *next_set;
+  av_factors extremes; /* from av_tone_extremes() */
 } lane_engine;
 
 static inline void load_model(lane_group *group, int l, const av_model *model) {
@@ -30,7 +31,7 @@ static inline void load_model(lane_group *group, int l, const av_model *model) {
   for (int node = 0; node < AV_CHAIN_NODES; node++) {
     group->free_ms[node][l] = 0;
   }
-  group->cn_refractory_ms[l] = (float)model->cn_refractory_ms;
+  group->cn_refractory_ms[l] = group->cn_unscaled_ms[l] = (float)model->cn_refractory_ms;
   group->last_beat_ms[l] = -group->cn_refractory_ms[l];
 }
 
@@ -51,16 +52,18 @@ static void start_lane(lane_engine *engine, int g, int l) {
 
   av_job job;
   while (av_batch_claim(engine->batch, engine->next_set, &job)) {
-    const av_model model = av_model_under(&job.model, &engine->batch->tone);
-    const bool waves_keep_order = av_model_headroom_ms(&model, 1) > 0;
+    const av_model model = av_tone_fold(&engine->batch->tone, &job.model);
+    const av_model worst =
+        av_model_scaled(&job.model, engine->extremes.refractory, engine->extremes.delay);
+    const bool waves_keep_order = av_model_headroom_ms(&worst, 1) > 0;
     if (!waves_keep_order || av_atrial_mean_ms(&job.stream.input) > MAX_MEAN_ATRIAL_MS) {
       av_batch_run_exact(engine->batch, job.set);
       continue;
     }
     feed->busy |= bit;
-    feed->may_echo |= av_model_headroom_ms(&model, 2) <= 0 ? bit : 0;
+    feed->may_echo |= av_model_headroom_ms(&worst, 2) <= 0 ? bit : 0;
     feed->idle[l] = 0;
-    feed->tally[l] = (av_tally){0};
+    feed->tally[l] = (av_tally){.set = job.set};
     lane->set = job.set;
     lane->stream = job.stream;
     lane->model = job.model;
@@ -97,20 +100,27 @@ static __attribute__((noinline)) void serve_lane(lane_engine *engine, int g, int
       start_lane(engine, g, l);
     }
   }
+  if ((feed->busy & bit) && av_tone_varies(&engine->batch->tone)) {
+    const float now_ms = fminf(group->entry_ms[AV_SLOW][l], group->entry_ms[AV_FAST][l]);
+    set_tone(&group->tone, l, &engine->batch->tone, feed->lane[l].origin_ms, now_ms);
+  }
 }
 
-static inline void finish_round(lane_engine *engine, int g) {
+SPECIALISED void finish_round(lane_engine *engine, int g, bool toned) {
   lane_group *group = &engine->group[g];
   lane_feed *feed = &engine->feed[g];
-  share_nodes(group);
+  share_nodes(group, toned);
   if (feed->may_echo != 0) {
     feed->echoed = cancel_echoes(group);
+  }
+  if (toned) {
+    feed->echoed |= cancel_past_knot(group);
   }
   if (engine->batch->metrics != NULL) {
     sum_activity(group);
   }
   keep_waves(group);
-  couple(group);
+  couple(group, toned);
 }
 
 /* Moves a simulation from one lane to an idle one. */
@@ -151,18 +161,18 @@ static inline int pack_lanes(lane_engine *engine, int n_groups) {
   return n_groups;
 }
 
-static inline void run_rounds(lane_engine *engine) {
+SPECIALISED void run_rounds(lane_engine *engine, bool toned) {
   for (int n_groups = GROUPS; (n_groups = pack_lanes(engine, n_groups)) > 0;) {
     /* A constant count lets the compiler keep every wave's time in a register. */
     if (n_groups == 1) {
-      trace_waves(engine->group, 1);
+      trace_waves(engine->group, 1, toned);
     } else if (n_groups == 2) {
-      trace_waves(engine->group, 2);
+      trace_waves(engine->group, 2, toned);
     } else {
-      trace_waves(engine->group, GROUPS);
+      trace_waves(engine->group, GROUPS, toned);
     }
     for (int g = 0; g < n_groups; g++) {
-      finish_round(engine, g);
+      finish_round(engine, g, toned);
     }
     for (int g = 0; g < n_groups; g++) {
       for (uint32_t due = feed_group(&engine->group[g], &engine->feed[g]); due; due &= due - 1) {
@@ -182,6 +192,7 @@ static inline av_status run_lanes(const av_batch *batch, int32_t *next_set) {
   lane_engine *engine = (void *)(memory + alignment - (uintptr_t)memory % alignment);
   engine->batch = batch;
   engine->next_set = next_set;
+  engine->extremes = av_tone_extremes(&batch->tone);
   for (int g = 0; g < GROUPS; g++) {
     for (int l = 0; l < WIDTH; l++) {
       for (int i = 0; i < SEARCH_SPAN; i++) {
@@ -191,7 +202,11 @@ static inline av_status run_lanes(const av_batch *batch, int32_t *next_set) {
       serve_lane(engine, g, l);
     }
   }
-  run_rounds(engine);
+  if (av_tone_varies(&batch->tone)) {
+    run_rounds(engine, true);
+  } else {
+    run_rounds(engine, false);
+  }
   free(memory);
   return AV_OK;
 }

@@ -1,5 +1,5 @@
-/* Waves cannot describe an echo. A lane that meets one lends its state to the exact engine, and
- * takes it back once no impulse is under way. */
+/* Waves cannot describe an echo, nor a knot in the tone. A lane that meets one lends its state to
+ * the exact engine, and takes it back once no impulse is under way. */
 #ifndef AV_LANES_ECHO_H
 #define AV_LANES_ECHO_H
 
@@ -38,7 +38,7 @@ static inline av_status run_echo(const av_batch *batch, lane_group *group, lane_
     network.free_ms[node] = lane->origin_ms + group->free_ms[node][l];
   }
   double last_beat_ms = lane->origin_ms + group->last_beat_ms[l];
-  network.free_ms[AV_COUPLING_NODE] = last_beat_ms + network.model.cn_refractory_ms;
+  network.free_ms[AV_COUPLING_NODE] = last_beat_ms + group->cn_refractory_ms[l];
 
   do {
     av_beat beat;
@@ -51,6 +51,7 @@ static inline av_status run_echo(const av_batch *batch, lane_group *group, lane_
     }
     const float rr_ms = (float)(beat.time_ms - last_beat_ms);
     last_beat_ms = beat.time_ms;
+    group->cn_refractory_ms[l] = (float)(network.free_ms[AV_COUPLING_NODE] - last_beat_ms);
     lane->signed_rr_ms[feed->n_held[l]++] = beat.pathway == AV_SLOW ? -rr_ms : rr_ms;
     if (feed->n_held[l] >= feed->n_room[l]) {
       collect_beats(batch, group, feed, l);

@@ -17,11 +17,14 @@
 
 #include <math.h>
 
+#include "lanes_tone.h"
 #include "model.h"
 
 /* Vectors traced side by side, to fill the wait for each node's delay. */
 enum { GROUPS = 3 };
 enum { LAST_NODE = AV_CHAIN_NODES - 1 };
+
+#define SPECIALISED static inline __attribute__((always_inline))
 
 /* The time of an impulse that never comes. Adding a delay leaves it unchanged. */
 #define NEVER 1e30F
@@ -40,8 +43,10 @@ typedef struct {
 typedef struct {
   lane_curve refractory[2], delay[2];
   vf free_ms[AV_CHAIN_NODES];
-  vf entry_ms[2]; /* when the next wave enters each pathway */
-  vf cn_refractory_ms, last_beat_ms;
+  vf entry_ms[2];                    /* when the next wave enters each pathway */
+  vf cn_refractory_ms, last_beat_ms; /* the period that the last beat began */
+  vf cn_unscaled_ms;
+  lane_tone tone;
   vf activations[2], refractory_sum[2], delay_sum[2];
 
   /* Everything above is a lane's state, and is of type vf. The rest lasts for one round. */
@@ -73,15 +78,19 @@ static inline vf decay(const lane_curve *curve, vf rest_ms) {
   return power * power;
 }
 
-static inline vf trace_node(lane_group *group, int wave, int node, int side, vf time_ms) {
+/* Here and below, `toned` is a constant that says whether the tone varies. */
+SPECIALISED vf trace_node(lane_group *group, int wave, int node, int side, vf time_ms, bool toned) {
   const lane_curve *delay = &group->delay[side];
   const vm passes = at_least(time_ms, group->free_ms[node]);
-  const vf leave_ms = time_ms + delay->base + decay(delay, time_ms - group->free_ms[node]);
+  const vf slowing_ms = decay(delay, time_ms - group->free_ms[node]);
+  const vf leave_ms =
+      toned ? time_ms + (delay->base + slowing_ms) * delay_factor(&group->tone, time_ms)
+            : time_ms + delay->base + slowing_ms;
   group->wave[wave].reach[node] = choose(passes, time_ms, splat(NEVER));
   return group->wave[wave].leave[node] = choose(passes, leave_ms, splat(NEVER));
 }
 
-static inline __attribute__((always_inline)) void trace_waves(lane_group *groups, int n_groups) {
+SPECIALISED void trace_waves(lane_group *groups, int n_groups, bool toned) {
   vf time_ms[GROUPS][2];
 #pragma GCC unroll 8
   for (int g = 0; g < n_groups; g++) {
@@ -92,16 +101,16 @@ static inline __attribute__((always_inline)) void trace_waves(lane_group *groups
     const int side = step >= AV_PATHWAY_NODES;
 #pragma GCC unroll 8
     for (int g = 0; g < n_groups; g++) {
-      time_ms[g][AV_SLOW] = trace_node(&groups[g], AV_SLOW, step, side, time_ms[g][AV_SLOW]);
+      time_ms[g][AV_SLOW] = trace_node(&groups[g], AV_SLOW, step, side, time_ms[g][AV_SLOW], toned);
       time_ms[g][AV_FAST] =
-          trace_node(&groups[g], AV_FAST, LAST_NODE - step, 1 - side, time_ms[g][AV_FAST]);
+          trace_node(&groups[g], AV_FAST, LAST_NODE - step, 1 - side, time_ms[g][AV_FAST], toned);
     }
   }
 }
 
 /* Steps 2 and 3. `margin` is how long the first node past each wave's own has been free again when
  * the wave gets there: negative if the other wave blocks it, and NEVER if an earlier one does. */
-static inline void share_nodes(lane_group *group) {
+SPECIALISED void share_nodes(lane_group *group, bool toned) {
   vf margin[2] = {splat(NEVER), splat(NEVER)};
   vm slow_took_last = less(splat(0), splat(0));
   for (int side = 0; side < 2; side++) {
@@ -112,8 +121,10 @@ static inline void share_nodes(lane_group *group) {
       const vf slow_ms = group->wave[AV_SLOW].reach[node];
       const vf fast_ms = group->wave[AV_FAST].reach[node];
       const vf time_ms = smaller(slow_ms, fast_ms);
-      const vf free_ms =
-          time_ms + refractory.base - decay(&refractory, time_ms - group->free_ms[node]);
+      const vf shortening_ms = decay(&refractory, time_ms - group->free_ms[node]);
+      const vf free_ms = toned ? time_ms + (refractory.base - shortening_ms) *
+                                               refractory_factor(&group->tone, time_ms, false)
+                               : time_ms + refractory.base - shortening_ms;
       const vm slow_takes = at_least(smaller(fast_ms, splat(SOMETIME)), slow_ms);
       margin[AV_SLOW] =
           choose(slow_took_last, slow_ms - smaller(free_ms, splat(SOMETIME)), margin[AV_SLOW]);
@@ -156,6 +167,17 @@ static inline uint32_t cancel_echoes(lane_group *group) {
   return mask_bits(echo);
 }
 
+/* Does the same where a wave runs past the end of the lane's piece of the tone. */
+static inline uint32_t cancel_past_knot(lane_group *group) {
+  vm past = less(splat(0), splat(0));
+  for (int node = 0; node < AV_CHAIN_NODES; node++) {
+    past |= activated(group, node) & at_least(leave_ms(group, node), group->tone.end_ms);
+  }
+  group->kept[AV_SLOW] &= ~past;
+  group->kept[AV_FAST] &= ~past;
+  return mask_bits(past);
+}
+
 static inline void sum_activity(lane_group *group) {
   for (int side = 0; side < 2; side++) {
     vf count = splat(0), refractory = splat(0), delay = splat(0);
@@ -182,7 +204,7 @@ static inline void keep_waves(lane_group *group) {
 }
 
 /* The two nodes at the junction can each send the coupling node one impulse in a round. */
-static inline void couple(lane_group *group) {
+SPECIALISED void couple(lane_group *group, bool toned) {
   vf time_ms[2], sign[2];
   for (int i = 0; i < 2; i++) {
     const int node = AV_PATHWAY_NODES - 1 + i;
@@ -197,6 +219,10 @@ static inline void couple(lane_group *group) {
     const vf since_ms = now_ms - group->last_beat_ms;
     beats[i] = at_least(since_ms, group->cn_refractory_ms) & less(now_ms, splat(SOMETIME));
     rr_ms[i] = since_ms * choose(swapped, sign[1 - i], sign[i]);
+    if (toned) {
+      const vf period_ms = group->cn_unscaled_ms * refractory_factor(&group->tone, now_ms, true);
+      group->cn_refractory_ms = choose(beats[i], period_ms, group->cn_refractory_ms);
+    }
     group->last_beat_ms = choose(beats[i], now_ms, group->last_beat_ms);
   }
   group->new_rr_ms[0] = choose(beats[0], rr_ms[0], rr_ms[1]);

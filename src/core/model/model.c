@@ -16,16 +16,16 @@ av_model av_model_from(const double *params, ptrdiff_t stride, double cn_refract
   return model;
 }
 
-av_model av_model_under(const av_model *model, const av_tone *tone) {
+av_model av_model_scaled(const av_model *model, double refractory, double delay) {
   av_model scaled = *model;
   for (int p = 0; p < 2; p++) {
-    scaled.refractory[p].min_ms *= tone->refractory;
-    scaled.refractory[p].delta_ms *= tone->refractory;
-    scaled.delay[p].min_ms *= tone->delay;
-    scaled.delay[p].delta_ms *= tone->delay;
+    scaled.refractory[p].min_ms *= refractory;
+    scaled.refractory[p].delta_ms *= refractory;
+    scaled.delay[p].min_ms *= delay;
+    scaled.delay[p].delta_ms *= delay;
   }
-  scaled.cn_refractory_ms *= tone->refractory;
-  scaled.cn_delay_ms *= tone->delay;
+  scaled.cn_refractory_ms *= refractory;
+  scaled.cn_delay_ms *= delay;
   return scaled;
 }
 

@@ -20,11 +20,6 @@ typedef struct {
   double cn_refractory_ms, cn_delay_ms;
 } av_model;
 
-/* Autonomic tone: the factors A_R and A_D of Plappert 2022, eq. 10-11. */
-typedef struct {
-  double refractory, delay;
-} av_tone;
-
 /* Sums over all activations of each pathway's nodes. */
 typedef struct {
   double activations[2], refractory_ms[2], delay_ms[2];
@@ -34,8 +29,8 @@ typedef struct {
 av_model av_model_from(const double *params, ptrdiff_t stride, double cn_refractory_ms,
                        double cn_delay_ms);
 
-/* The model with a constant tone multiplied into it, the coupling node included. */
-av_model av_model_under(const av_model *model, const av_tone *tone);
+/* The model with its refractory periods and delays scaled, the coupling node's included. */
+av_model av_model_scaled(const av_model *model, double refractory, double delay);
 
 /* Plappert 2022, 2.4: the slow pathway has the shorter refractory period and the longer delay
  * after every length of rest. */

@@ -17,7 +17,8 @@ static inline double delay_ms(const av_curve *curve, double rest_ms) {
 
 void av_network_start(av_network *network, const av_model *model, const av_tone *tone,
                       av_next_arrival next_arrival, void *source) {
-  *network = (av_network){.model = av_model_under(model, tone),
+  *network = (av_network){.model = av_tone_fold(tone, model),
+                          .tone = av_tone_varies(tone) ? tone : NULL,
                           .next_arrival = next_arrival,
                           .source = source,
                           .arrival_ms = next_arrival(source)};
@@ -35,12 +36,18 @@ static inline void send(av_network *network, double time_ms, int32_t node, int32
   network->queue[slot] = (av_impulse){time_ms, node, pathway};
 }
 
+static inline av_factors factors_at(const av_network *network, double time_ms, bool coupling) {
+  return network->tone != NULL ? av_tone_at(network->tone, time_ms, coupling) : (av_factors){1, 1};
+}
+
 static inline void activate(av_network *network, av_impulse impulse) {
   const int32_t node = impulse.node;
   const int side = node < AV_PATHWAY_NODES ? AV_SLOW : AV_FAST;
   const double rest_ms = impulse.time_ms - network->free_ms[node];
-  const double refractory = refractory_ms(&network->model.refractory[side], rest_ms);
-  const double delay = delay_ms(&network->model.delay[side], rest_ms);
+  const av_factors tone = factors_at(network, impulse.time_ms, false);
+  const double refractory =
+      tone.refractory * refractory_ms(&network->model.refractory[side], rest_ms);
+  const double delay = tone.delay * delay_ms(&network->model.delay[side], rest_ms);
   const double reach_ms = impulse.time_ms + delay;
 
   network->free_ms[node] = impulse.time_ms + refractory;
@@ -83,8 +90,10 @@ av_status av_network_next(av_network *network, double horizon_ms, av_beat *beat)
       continue;
     }
     if (impulse.node == AV_COUPLING_NODE) {
-      network->free_ms[AV_COUPLING_NODE] = impulse.time_ms + network->model.cn_refractory_ms;
-      *beat = (av_beat){impulse.time_ms + network->model.cn_delay_ms, impulse.pathway};
+      const av_factors tone = factors_at(network, impulse.time_ms, true);
+      network->free_ms[AV_COUPLING_NODE] =
+          impulse.time_ms + tone.refractory * network->model.cn_refractory_ms;
+      *beat = (av_beat){impulse.time_ms + tone.delay * network->model.cn_delay_ms, impulse.pathway};
       return AV_OK;
     }
     activate(network, impulse);

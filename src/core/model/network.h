@@ -6,6 +6,7 @@
 
 #include "../status.h"
 #include "model.h"
+#include "tone.h"
 
 enum { AV_COUPLING_NODE = AV_CHAIN_NODES, AV_QUEUE_SIZE = 512 };
 
@@ -19,6 +20,7 @@ typedef double (*av_next_arrival)(void *source);
 
 typedef struct {
   av_model model;
+  const av_tone *tone; /* NULL when it is constant, and so folded into the model */
   av_next_arrival next_arrival;
   void *source;
   double arrival_ms;

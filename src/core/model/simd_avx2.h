@@ -40,6 +40,10 @@ static inline int32_t count_below(const int32_t *values, int32_t limit) {
   return __builtin_popcount((uint32_t)_mm256_movemask_epi8(_mm256_packs_epi32(low, high))) >> 1;
 }
 
+static inline vf look_up(const float *table, vi index) {
+  return _mm256_i32gather_ps(table, (__m256i)index, 4);
+}
+
 static inline vi running_sum(vi x) {
   x += (vi)_mm256_slli_si256((__m256i)x, 4);
   x += (vi)_mm256_slli_si256((__m256i)x, 8);

@@ -38,6 +38,10 @@ static inline int32_t count_below(const int32_t *values, int32_t limit) {
       _mm512_cmplt_epi32_mask(_mm512_loadu_si512(values), _mm512_set1_epi32(limit)));
 }
 
+static inline vf look_up(const float *table, vi index) {
+  return _mm512_i32gather_ps((__m512i)index, table, 4);
+}
+
 static inline vi running_sum(vi x) {
   const __m512i zero = _mm512_setzero_si512();
   x += (vi)_mm512_alignr_epi32((__m512i)x, zero, 15);

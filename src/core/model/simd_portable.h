@@ -48,6 +48,10 @@ static inline int32_t count_below(const int32_t *values, int32_t limit) {
   return -(sum[0] + sum[1] + sum[2] + sum[3]);
 }
 
+static inline vf look_up(const float *table, vi index) {
+  return (vf){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+}
+
 static inline vi running_sum(vi x) {
   x += (vi){0, x[0], x[1], x[2]};
   return x + (vi){0, 0, x[0], x[1]};

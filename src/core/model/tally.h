@@ -9,7 +9,7 @@
 enum { AV_TALLY_BLOCK = 128 };
 
 typedef struct {
-  int32_t n_intervals, n_slow;
+  int32_t set, n_intervals, n_slow;
   double sum_ms, sum_squares, sum_step_squares, first_ms, last_ms;
   uint32_t clock_phase; /* where the last beat fell between two samples of the recorder */
   int32_t last_bin;

@@ -79,6 +79,10 @@ static inline void tally_add(av_tally *tally, const av_batch *batch, const float
   if (batch->errors != NULL || batch->histograms != NULL) {
     tally_pairs(tally, signed_rr_ms, n, (float)batch->clock_hz);
   }
+  for (int32_t i = 0; batch->series != NULL && i < n; i++) {
+    batch->series[(ptrdiff_t)tally->set * batch->n_intervals + tally->n_intervals + i] =
+        fabsf(signed_rr_ms[i]);
+  }
   tally->n_intervals += n;
 }
 

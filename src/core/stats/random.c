@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stddef.h>
 
-static const double TWO_PI = 6.283185307179586;
+#include "../constants.h"
 
 uint64_t av_rng_bits(av_rng *rng) {
   rng->state += UINT64_C(0x9e3779b97f4a7c15);
@@ -30,7 +30,7 @@ int32_t av_rng_below(av_rng *rng, int32_t n) {
 
 double av_rng_normal(av_rng *rng) {
   const double radius = sqrt(-2 * log(av_rng_uniform(rng)));
-  return radius * cos(TWO_PI * av_rng_uniform(rng));
+  return radius * cos(2 * AV_PI * av_rng_uniform(rng));
 }
 
 void av_latin_hypercube(av_rng *rng, int32_t n, int32_t dims, double *points) {

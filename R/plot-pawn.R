@@ -1,0 +1,86 @@
+#' Plot a sensitivity analysis
+#'
+#' @param x The result of [pawn()] or [av_sensitivity()].
+#' @param type String.
+#'   * `"indices"`: each index with its interval, against the dummy, with the four largest numbered
+#'     (Plappert et al. 2022, figure 5).
+#'   * `"method"`: how one index comes about (figure 2).
+#' @param input,output Strings: the pair that `type = "method"` shows. The default is the one with
+#'   the first output's largest index.
+#' @param ... Must be empty.
+#' @return A ggplot.
+#' @examples
+#' set.seed(1)
+#' x <- data.frame(a = runif(2000), b = runif(2000), inert = runif(2000))
+#' result <- pawn(x, x$a + x$b^2 / 2, n_boot = 100)
+#' plot(result)
+#' plot(result, "method", input = "b")
+#' @export
+plot.av_pawn <- function(x, type = c("indices", "method"), input = NULL, output = NULL, ...) {
+  check_no_dots(...)
+  if (check_choice(type, c("indices", "method")) == "indices") {
+    return(plot_pawn_indices(x$indices))
+  }
+  output <- check_choice(output %||% names(x$y)[1], names(x$y), arg = "output")
+  rows <- x$indices[x$indices$output == output, ]
+  input <- check_choice(input %||% rows$input[which.max(rows$index)], names(x$x), arg = "input")
+  sample <- stats::na.omit(data.frame(x = x$x[[input]], y = x$y[[output]]))
+  withr::with_seed(1, plot_pawn_method(sample, x$intervals, input, output, rows$dummy[1]))
+}
+
+plot_pawn_indices <- function(indices) {
+  indices$input <- factor(indices$input, unique(indices$input))
+  indices$panel <- factor(indices$output, unique(indices$output), metric_label(unique(indices$output)))
+  indices$rank <- stats::ave(-indices$index, indices$panel, FUN = function(x) rank(x, ties.method = "first"))
+  indices$fill <- ifelse(indices$index > indices$dummy, "Influential", "Not above the dummy (line)")
+  ggplot2::ggplot(indices, ggplot2::aes(.data$input, .data$index)) +
+    ggplot2::geom_col(ggplot2::aes(fill = .data$fill), colour = "grey25", width = 0.7) +
+    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper)) +
+    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$dummy)) +
+    ggplot2::geom_text(
+      ggplot2::aes(y = .data$upper, label = .data$rank),
+      data = indices[indices$rank <= 4 & indices$index > indices$dummy, ], vjust = -0.4, size = 3.5
+    ) +
+    ggplot2::facet_wrap("panel", ncol = 1, scales = "free_y") +
+    ggplot2::scale_fill_manual(values = c(Influential = "#56B4E9", "Not above the dummy (line)" = "white")) +
+    ggplot2::scale_y_continuous("PAWN index", expand = ggplot2::expansion(c(0, 0.2))) +
+    ggplot2::labs(x = NULL) +
+    theme_avnode() +
+    ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1))
+}
+
+plot_pawn_method <- function(sample, intervals, input, output, dummy, n_boot = 200) {
+  distribution <- output_distribution(sample$y)
+  groups <- conditioning_rows(sample$x, intervals)
+  conditional <- distribution$of(groups)
+  overall <- distribution$of(bootstrap_rows(nrow(sample), intervals, n_boot))
+  centre <- vapply(groups, function(rows) mean(range(sample$x[rows])), 0)
+  output <- metric_label(output)
+
+  scatter <- ggplot2::ggplot(utils::head(sample, 5000), ggplot2::aes(.data$x, .data$y)) +
+    ggplot2::geom_point(size = 0.4, alpha = 0.4) +
+    ggplot2::geom_vline(
+      xintercept = seq(min(sample$x), max(sample$x), length.out = intervals + 1), linetype = 3
+    ) +
+    ggplot2::labs(x = input, y = output, title = "Sample")
+  curves <- data.frame(
+    y = distribution$points, share = as.vector(conditional), x = rep(centre, each = nrow(overall))
+  )
+  band <- data.frame(y = distribution$points, t(apply(overall, 1, range)))
+  shifts <- ggplot2::ggplot(curves, ggplot2::aes(.data$y)) +
+    ggplot2::geom_line(ggplot2::aes(y = .data$share, group = .data$x, colour = .data$x)) +
+    ggplot2::geom_ribbon(
+      ggplot2::aes(ymin = .data$X1, ymax = .data$X2), band,
+      fill = "#D55E00", alpha = 0.6
+    ) +
+    ggplot2::guides(colour = "none") +
+    ggplot2::labs(x = output, y = "Cumulative share", title = "By interval, and overall (red)")
+  distance <- apply(.Call(C_ks_distances, overall, conditional), 2, stats::median)
+  distances <- ggplot2::ggplot(data.frame(centre, distance), ggplot2::aes(.data$centre, .data$distance)) +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$centre), shape = 15, size = 2.5) +
+    ggplot2::geom_hline(yintercept = c(stats::median(distance), dummy), linetype = 1:2) +
+    ggplot2::guides(colour = "none") +
+    ggplot2::expand_limits(y = 0) +
+    ggplot2::labs(x = input, y = "KS distance", title = "Index, and dummy (dashed)")
+  patchwork::wrap_plots(scatter, shifts, distances, nrow = 1) & theme_avnode()
+}

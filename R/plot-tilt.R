@@ -1,0 +1,76 @@
+#' Plot a tilt simulation
+#'
+#' @param x The result of [tilt_simulate()].
+#' @param type String.
+#'   * `"trends"`: both models' RR statistics, with the observed ones if there are any, and a point
+#'     for each pair of factors in the grid (Plappert et al. 2022, figure 7).
+#'   * `"atrial"`: the atrial input, with its mean in the first position dotted (figure 6).
+#' @param ... Must be empty.
+#' @return A ggplot.
+#' @examples
+#' set.seed(1)
+#' tilt <- tilt_simulate(tilt_population(n_sets = 1, n_candidates = 1000), n_realisations = 2)
+#' plot(tilt, "atrial")
+#' @export
+plot.tilt_simulation <- function(x, type = c("trends", "atrial"), ...) {
+  check_no_dots(...)
+  type <- check_choice(type, c("trends", "atrial"))
+  protocol <- x$protocol
+  plot <- if (type == "trends") plot_tilt_trends(x) else plot_tilt_atrial(x$atrial, protocol)
+  plot +
+    ggplot2::geom_vline(xintercept = protocol$start[-1] / 60, colour = "grey50") +
+    ggplot2::scale_x_continuous("Time (min)", sec.axis = ggplot2::dup_axis(
+      name = NULL, breaks = (protocol$start + protocol$end) / 120, labels = protocol$position
+    )) +
+    ggplot2::labs(y = NULL, caption = if (x$simulated) "Simulated patients.") +
+    theme_avnode() +
+    ggplot2::theme(legend.title = ggplot2::element_text(), legend.position = "right") +
+    facet_stacked()
+}
+
+# One row for each row of `table` and each of its `columns`, with the `panel` and `value`.
+stack_panels <- function(table, columns) {
+  data.frame(
+    table[rep(seq_len(nrow(table)), length(columns)), setdiff(names(table), columns), drop = FALSE],
+    panel = factor(rep(columns, each = nrow(table)), columns, metric_label(columns)),
+    value = unlist(table[columns], use.names = FALSE)
+  )
+}
+
+plot_tilt_trends <- function(x) {
+  trends <- rbind(x$trends, if (!is.null(x$observed)) data.frame(model = "observed", x$observed))
+  grid <- x$grid
+  # Side by side within each position, in order of A_D.
+  width <- min(x$protocol$end - x$protocol$start)
+  rank <- match(grid$delay, sort(unique(grid$delay)))
+  grid$time <- grid$time + 0.6 * width * (rank - mean(rank)) / max(rank)
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$time / 60, .data$value)) +
+    ggplot2::geom_line(
+      ggplot2::aes(colour = .data$model), stack_panels(trends, rr_metric_names),
+      linewidth = 0.8, na.rm = TRUE
+    ) +
+    ggplot2::geom_point(
+      ggplot2::aes(size = factor(.data$delay), fill = factor(.data$refractory)),
+      stack_panels(grid, rr_metric_names),
+      shape = 21
+    ) +
+    ggplot2::scale_colour_manual(
+      "Trend",
+      values = c(observed = "grey20", original = "#D55E00", extended = "#0072B2")
+    ) +
+    ggplot2::scale_size_manual(expression(A[D]), values = seq(1.5, 3.5, length.out = max(rank))) +
+    ggplot2::scale_fill_grey(expression(A[R]), start = 1, end = 0.2)
+}
+
+plot_tilt_atrial <- function(atrial, protocol) {
+  at <- seq(0, max(protocol$end), length.out = 1000)
+  follow <- function(value) stats::approx(atrial$time, value, at, rule = 2, ties = "ordered")$y
+  lines <- data.frame(time = at, mu = follow(atrial$mu), sigma = follow(atrial$sigma))
+  reference <- data.frame(t(colMeans(lines[at < protocol$end[1], ])))
+  ggplot2::ggplot(stack_panels(lines, c("mu", "sigma")), ggplot2::aes(.data$time / 60, .data$value)) +
+    ggplot2::geom_line(linewidth = 0.8) +
+    ggplot2::geom_hline(
+      ggplot2::aes(yintercept = .data$value), stack_panels(reference, c("mu", "sigma")),
+      linetype = 3
+    )
+}

@@ -1,0 +1,103 @@
+#' Paired comparisons between groups
+#'
+#' Runs two-sided Wilcoxon signed-rank tests between groups, such as tilt positions or treatments.
+#' Rows are paired by `id`. A pair with a value missing is dropped, and counted. Tests are exact
+#' unless there are ties or 50 pairs or more.
+#'
+#' @param data Data frame with at most one row for each id and group.
+#' @param value Character vector: the numeric columns to compare, in any unit.
+#' @param group,id Strings: the columns that hold the group and the subject. Groups keep the order
+#'   of a factor's levels, or else of their first rows.
+#' @param ... Must be empty.
+#' @param reference String: the group against which the others are tested. `NULL` tests all pairs.
+#' @param adjust String: `"none"`, or `"BH"` for the Benjamini-Hochberg correction over all tests.
+#' @return An object of class `av_comparison`, which prints as a table of means and standard
+#'   deviations with marks for significance. `as.data.frame()` gives one row a test: `value`,
+#'   `group`, `reference`, `n_pairs`, `n_dropped`, `difference` (the mean), `p` and `p_adjusted`.
+#' @examples
+#' compare_paired(sleep, "extra", group = "group", id = "ID")
+#' @export
+compare_paired <- function(data, value, group, id, ..., reference = NULL,
+                           adjust = c("none", "BH")) {
+  check_no_dots(...)
+  check_columns(data, c(check_string(group), check_string(id)))
+  value <- check_choice(value, names(Filter(is.numeric, data)), several = TRUE)
+  adjust <- check_choice(adjust, c("none", "BH"))
+  groups <- in_order(data[[group]])
+  ids <- in_order(data[[id]])
+  if (anyNA(groups) || anyNA(ids) || anyDuplicated(data.frame(groups, ids)) || nlevels(groups) < 2) {
+    abort_avnode("argument", "{.arg data} must have two or more groups, and at most one row for each
+      {.field {id}} and {.field {group}}, with neither missing.")
+  }
+  pairs <- t(utils::combn(levels(groups), 2))
+  if (!is.null(reference)) {
+    pairs <- cbind(check_choice(reference, levels(groups)), setdiff(levels(groups), reference))
+  }
+  wide <- lapply(data[value], function(x) tapply(replace(x, !is.finite(x), NA), list(ids, groups), c))
+  tests <- do.call(rbind, lapply(value, function(name) {
+    found <- apply(pairs, 1, function(pair) paired_test(wide[[name]][, pair, drop = FALSE]))
+    data.frame(value = name, group = pairs[, 2], reference = pairs[, 1], t(found))
+  }))
+  tests$p_adjusted <- stats::p.adjust(tests$p, adjust)
+  by_group <- function(f) t(vapply(wide, apply, numeric(nlevels(groups)), 2, f, na.rm = TRUE))
+  structure(list(
+    tests = tests, mean = by_group(mean), sd = by_group(stats::sd), adjust = adjust,
+    format_version = format_version
+  ), class = "av_comparison")
+}
+
+in_order <- function(x) {
+  if (is.factor(x)) droplevels(x) else factor(x, unique(x))
+}
+
+paired_test <- function(pair) {
+  difference <- stats::na.omit(pair[, 2] - pair[, 1])
+  untied <- all(difference != 0) && !anyDuplicated(abs(difference))
+  p <- if (length(difference) == 0) {
+    NA
+  } else if (all(difference == 0)) {
+    1
+  } else {
+    stats::wilcox.test(difference, exact = untied && length(difference) < 50)$p.value
+  }
+  c(
+    n_pairs = length(difference), n_dropped = sum(rowSums(is.na(pair)) == 1),
+    difference = nan_to_na(mean(difference)), p = p
+  )
+}
+
+#' @export
+as.data.frame.av_comparison <- function(x, ...) {
+  x$tests
+}
+
+#' @export
+format.av_comparison <- function(x, ...) {
+  references <- unique(x$tests$reference)
+  digits <- pmin(6, pmax(0, 2 - floor(log10(apply(abs(x$mean), 1, max, 1e-4, na.rm = TRUE)))))
+  cells <- x$mean
+  cells[] <- sprintf("%.*f \u00b1 %.*f", digits, x$mean, digits, x$sd)
+  for (i in which(x$tests$p_adjusted < 0.05)) {
+    test <- x$tests[i, ]
+    mark <- strrep(comparison_marks(references)[test$reference], 1 + (test$p_adjusted < 0.01))
+    cells[test$value, test$group] <- paste0(cells[test$value, test$group], mark)
+  }
+  cells
+}
+
+comparison_marks <- function(references) {
+  marks <- c("*", "\u2020", "\u2021", "\u00a7", letters)
+  stats::setNames(rep_len(marks, length(references)), references)
+}
+
+#' @export
+print.av_comparison <- function(x, ...) {
+  print(format(x), quote = FALSE)
+  marks <- comparison_marks(unique(x$tests$reference))
+  cat(sprintf("%s p < 0.05, %s p < 0.01 against %s\n", marks, strrep(marks, 2), names(marks)), sep = "")
+  cat(sprintf(
+    "Paired Wilcoxon tests%s. Incomplete pairs dropped: %s a test.\n",
+    if (x$adjust == "BH") " with Benjamini-Hochberg correction" else "", format_trend(x$tests$n_dropped)
+  ))
+  invisible(x)
+}

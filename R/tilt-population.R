@@ -1,0 +1,96 @@
+# Plappert 2022, Table 3, supine.
+supine_table <- list(
+  mean = c(mean_rr = 656, rmssd = 192, sampen = 2.09),
+  sd = c(mean_rr = 126, rmssd = 54, sampen = 0.2)
+)
+
+# Sample entropy counts less, so that reaching for it does not cost the heart rate.
+matching_scale <- supine_table$sd * c(1, 1, 4)
+
+#' Parameter sets for a tilt study
+#'
+#' Picks for each patient the parameter sets that best reproduce the first position's RR series
+#' (Plappert et al. 2022, section 2.6).
+#'
+#' Candidates are drawn and accepted as in [av_sensitivity()], and simulated for 1,500 beats at the
+#' patients' mean atrial input. The paper leaves its rule to a supplement. Here, sets are ranked by
+#' their distance in mean RR, RMSSD and sample entropy, each in units of its spread between the
+#' paper's patients. The unit of sample entropy is four times that, as the model rarely reaches
+#' clinical values.
+#'
+#' @param data The result of [tilt_data()]. `NULL` makes 24 simulated patients with the means and
+#'   standard deviations of the paper's Table 3, and a correlation of 0.7 between mean RR and RMSSD.
+#' @param protocol A [tilt_protocol()]. With `data`, the default is its own.
+#' @param n_sets Whole number, from 1 to 1,000: sets for each patient.
+#' @param n_candidates Whole number, from 100 to 1 million: sets to choose from.
+#' @return An object of class `tilt_population`. Its `as.data.frame()` has one row a set: `patient`,
+#'   the 12 parameters, and the simulated [rr_metrics()].
+#' @inherit av_tone references
+#' @examples
+#' set.seed(1)
+#' tilt_population(n_candidates = 2000)
+#' @export
+tilt_population <- function(data = NULL, protocol = NULL, n_sets = 10, n_candidates = 20000) {
+  if (!is.null(data)) check_class(data, "tilt_data", "`tilt_data()`")
+  protocol <- check_protocol(protocol %||% data$protocol %||% tilt_protocol())
+  n_sets <- check_number(n_sets, 1, 1000, whole = TRUE)
+  n_candidates <- check_number(n_candidates, max(100, 10 * n_sets), 1e6, whole = TRUE)
+  patients <- if (is.null(data)) virtual_patients(24, protocol) else reference_rows(data)
+  structure(list(
+    sets = choose_sets(patients, n_sets, n_candidates), patients = patients, protocol = protocol,
+    data = data, simulated = data$simulated %||% TRUE, format_version = format_version
+  ), class = "tilt_population")
+}
+
+reference_rows <- function(data) {
+  data$metrics[data$metrics$position == data$protocol$position[1], ]
+}
+
+# Evenly spread normal scores, so that a small group has the table's mean and spread.
+virtual_patients <- function(n, protocol, correlation = 0.7) {
+  scores <- function() stats::qnorm(stats::ppoints(n))[sample.int(n)]
+  rate <- scores()
+  variability <- correlation * rate + sqrt(1 - correlation^2) * scores()
+  sampen <- scores()
+  if (n > 2) variability <- variability / stats::sd(variability)
+  data.frame(
+    patient = sprintf("simulated %02d", seq_len(n)), mu = protocol$mu[1], sigma = protocol$sigma[1],
+    t(supine_table$mean + supine_table$sd * rbind(mean_rr = rate, rmssd = variability, sampen))
+  )
+}
+
+choose_sets <- function(patients, n_sets, n_candidates) {
+  sets <- plappert_sets(n_candidates)
+  metrics <- av_sweep(
+    sets, atrial_pearson(mean(patients$mu), mean(patients$sigma)), 1500,
+    cn_refractory = plappert$cn_refractory, metrics = names(supine_table$sd)
+  )
+  candidates <- cbind(sets, metrics)[is_physiological(metrics$mean_rr), ]
+  values <- t(candidates[names(supine_table$sd)])
+  chosen <- lapply(seq_len(nrow(patients)), function(i) {
+    miss <- values - unlist(patients[i, rownames(values)])
+    distance <- colSums((miss / matching_scale)^2, na.rm = TRUE)
+    distance[is.na(candidates$sampen)] <- Inf
+    if (any(abs(miss[1:2, which.min(distance)]) > 2 * supine_table$sd[1:2])) {
+      warn_avnode("fit", "No set comes near the RR series of {.val {patients$patient[i]}}.")
+    }
+    data.frame(patient = patients$patient[i], candidates[order(distance)[seq_len(n_sets)], ])
+  })
+  data.frame(do.call(rbind, chosen), row.names = NULL)
+}
+
+#' @export
+as.data.frame.tilt_population <- function(x, ...) {
+  x$sets
+}
+
+#' @export
+print.tilt_population <- function(x, ...) {
+  cat(sprintf(
+    "<Tilt population> %d sets for %d %spatient(s); mean (sd) in ms:\n",
+    nrow(x$sets), nrow(x$patients), if (x$simulated) "simulated " else ""
+  ))
+  cells <- vapply(x$sets[param_names], function(p) sprintf("%.0f (%.0f)", mean(p), stats::sd(p)), "")
+  print(by_pathway(cells), quote = FALSE, right = TRUE)
+  invisible(x)
+}

@@ -1,0 +1,66 @@
+#' A tilt protocol
+#'
+#' Describes the positions of a tilt test, in order. The first is the reference, on which parameter
+#' sets are chosen. The default is the test of Plappert et al. (2022).
+#'
+#' Each other argument has one value for each position, or one for all. Left out, it takes the
+#' paper's value for positions named as there, and the supine value for any other: atrial intervals
+#' from its Table 3 (147.5, 151.1 and 146.2 ms), A_R of 1, 1 and 0.95, and A_D of 1, 0.9 and 0.9.
+#'
+#' @param positions Character vector of at least two different names.
+#' @param duration Numbers in s, from 30 to 7,200.
+#' @param mu,sigma Numbers in ms: the mean and standard deviation of atrial intervals.
+#' @param refractory,delay Numbers without unit: A_R and A_D of [av_tone()].
+#' @return A data frame of class `tilt_protocol` with one row a position, and its `start` and `end`
+#'   in s.
+#' @inherit av_tone references
+#' @examples
+#' tilt_protocol()
+#' tilt_protocol(c("supine", "standing"), duration = c(600, 300), refractory = c(1, 0.9))
+#' @export
+tilt_protocol <- function(positions = c("supine", "head-down", "head-up"), duration = 300,
+                          mu = NULL, sigma = 20, refractory = NULL, delay = NULL) {
+  if (!is.character(positions) || length(positions) < 2 || anyNA(positions) ||
+    anyDuplicated(positions) > 0) {
+    abort_argument("positions", "two or more different names", positions)
+  }
+  n <- length(positions)
+  known <- match(positions, c("supine", "head-down", "head-up"), nomatch = 1)
+  call <- rlang::current_env()
+  column <- function(x, default, min, max, unit = NULL, arg = caller_arg(x)) {
+    rep_len(check_numbers(x %||% default[known], min, max, unit, size = c(1, n), arg = arg, call = call), n)
+  }
+  duration <- column(duration, NULL, 30, 7200, "s")
+  protocol <- data.frame(
+    position = positions, start = cumsum(duration) - duration, end = cumsum(duration),
+    mu = column(mu, c(147.5, 151.1, 146.2), 20, 5000, "ms"),
+    sigma = column(sigma, NULL, 0, 1000, "ms"),
+    refractory = column(refractory, c(1, 1, 0.95), 0.1, 10),
+    delay = column(delay, c(1, 0.9, 0.9), 0.1, 10)
+  )
+  structure(protocol, class = c("tilt_protocol", "data.frame"))
+}
+
+check_protocol <- function(protocol, call = caller_env()) {
+  check_class(protocol, "tilt_protocol", "`tilt_protocol()`", call = call)
+}
+
+protocol_tone <- function(protocol) {
+  av_tone(as_steps(protocol$start, protocol$refractory), as_steps(protocol$start, protocol$delay))
+}
+
+# A data frame of time, mu and sigma.
+protocol_atrial <- function(protocol) {
+  mu <- as_steps(protocol$start, protocol$mu)
+  data.frame(time = mu$time, mu = mu$value, sigma = as_steps(protocol$start, protocol$sigma)$value)
+}
+
+atrial_from_trend <- function(trend) {
+  atrial_pearson(trend[c("time", "mu")], trend[c("time", "sigma")])
+}
+
+tilt_step_s <- 20
+
+tilt_times <- function(protocol) {
+  seq(tilt_step_s / 2, max(protocol$end), by = tilt_step_s)
+}

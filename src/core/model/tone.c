@@ -1,0 +1,30 @@
+#include "tone.h"
+
+#include <math.h>
+
+#include "../constants.h"
+
+bool av_tone_varies(const av_tone *tone) {
+  return tone->refractory.n_knots > 0 || tone->delay.n_knots > 0 || tone->amplitude != 0;
+}
+
+av_factors av_tone_at(const av_tone *tone, double time_ms, bool coupling) {
+  const av_piece refractory = av_trend_piece(&tone->refractory, time_ms);
+  const av_piece delay = av_trend_piece(&tone->delay, time_ms);
+  const bool breathes = tone->amplitude != 0 && (!coupling || tone->scale_coupling);
+  const double breath =
+      breathes ? 1 + tone->amplitude / 2 * sin(2 * AV_PI * tone->frequency_hz * time_ms / 1000) : 1;
+  return (av_factors){breath * av_piece_at(&refractory, time_ms),
+                      breath * av_piece_at(&delay, time_ms)};
+}
+
+av_factors av_tone_extremes(const av_tone *tone) {
+  return (av_factors){av_trend_min(&tone->refractory) * (1 - tone->amplitude / 2),
+                      av_trend_max(&tone->delay) * (1 + tone->amplitude / 2)};
+}
+
+av_model av_tone_fold(const av_tone *tone, const av_model *model) {
+  return av_tone_varies(tone)
+             ? *model
+             : av_model_scaled(model, tone->refractory.constant, tone->delay.constant);
+}

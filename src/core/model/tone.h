@@ -1,0 +1,28 @@
+/* Autonomic tone: the factors A_R and A_D of Plappert 2022, eq. 10-11. Each is a trend times the
+ * respiratory factor 1 + amplitude / 2 * sin(2 pi f t). */
+#ifndef AV_TONE_H
+#define AV_TONE_H
+
+#include "model.h"
+#include "trend.h"
+
+typedef struct {
+  av_trend refractory, delay;
+  double amplitude, frequency_hz;
+  bool scale_coupling; /* whether respiration reaches the coupling node */
+} av_tone;
+
+typedef struct {
+  double refractory, delay;
+} av_factors;
+
+bool av_tone_varies(const av_tone *tone);
+av_factors av_tone_at(const av_tone *tone, double time_ms, bool coupling);
+
+/* The lowest A_R and the highest A_D that the tone reaches. */
+av_factors av_tone_extremes(const av_tone *tone);
+
+/* The model with a constant tone multiplied into it; unchanged if the tone varies. */
+av_model av_tone_fold(const av_tone *tone, const av_model *model);
+
+#endif

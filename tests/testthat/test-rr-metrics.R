@@ -1,0 +1,44 @@
+brute_sampen <- function(rr, m, r) {
+  templates <- stats::na.omit(stats::embed(rr, m + 1)[, (m + 1):1])
+  matches <- function(k) {
+    sum(stats::dist(templates[, 1:k], "maximum") < r * stats::sd(rr, na.rm = TRUE))
+  }
+  -log(matches(m + 1) / matches(m))
+}
+
+test_that("sample entropy equals brute force on tied and gapped data", {
+  set.seed(1)
+  for (i in 1:20) {
+    rr <- round(stats::runif(300, 500, 900) / i) * i
+    rr[sample(300, i)] <- NA
+    m <- 1 + i %% 3
+    expect_equal(rr_sampen(rr, m, 0.5), brute_sampen(rr, m, 0.5))
+  }
+})
+
+test_that("a distance equal to the tolerance is no match", {
+  set.seed(1)
+  rr <- sample(c(rep(c(600, 800), 50), 700))
+  expect_equal(stats::sd(rr), 100)
+  expect_equal(rr_sampen(rr, r = 2), brute_sampen(rr, 2, 1.5))
+})
+
+test_that("no match gives NA with the reason", {
+  for (rr in list(rep(700, 50), 700, c(500, 900, 700, 1300))) {
+    expect_warning(expect_identical(rr_sampen(rr), NA_real_), class = "avnode_warning_no_match")
+  }
+})
+
+test_that("RMSSD spans no gap", {
+  expect_equal(mean_rmssd(valid_runs(rr_series(c(500, 530, NA, 900, 940)))), c(717.5, sqrt(1250)))
+})
+
+test_that("a trend's windows hold 100 and 200 intervals, and gaps are NA", {
+  set.seed(1)
+  x <- av_example_day(0.5)
+  trend <- rr_trend(x[x$time < 900 | x$time > 1200, ], step = 100)
+  centre <- which(x$time >= 400)[1]
+  expect_equal(trend$mean_rr[4], mean(x$rr[centre + -50:49]))
+  expect_equal(trend[4, 3:4], rr_metrics(x$rr[centre + -100:99])[2:3], ignore_attr = TRUE)
+  expect_true(all(is.na(trend[10:11, -1])))
+})
