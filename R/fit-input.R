@@ -1,4 +1,26 @@
 # The RR series and the atrial rate for what the user passed to av_fit() or av_track().
 fit_input <- function(x, afr, call = caller_env()) {
-  list(x = as_rr_series(x, "x", call), afr = afr)
+  if (inherits(x, "ecg_beats")) {
+    return(list(x = rr_from_beats(x, call), afr = afr))
+  }
+  if (!inherits(x, "ecg") && !is_ecg_file(x)) {
+    return(list(x = as_rr_series(x, "x", call), afr = afr))
+  }
+  ecg <- check_ecg(x, call)
+  beats <- suppressWarnings(ecg_beats(ecg), classes = "avnode_warning_no_beats")
+  list(x = rr_from_beats(beats, call), afr = afr %||% afr_trend_of(ecg, beats))
+}
+
+# Noise passes the quality index now and then, so a trend needs this share of the readable time.
+min_afr_share <- 0.05
+
+afr_trend_of <- function(ecg, beats) {
+  rate <- ecg_afr(ecg, beats = beats)
+  lost <- attr(beats, "unreadable")
+  readable_s <- ecg_seconds(ecg) - sum(lost$to - lost$from)
+  if (afr_step_s * sum(!is.na(rate$afr)) <= min_afr_share * readable_s) {
+    inform_avnode("afr", "The f-waves of this ECG are too poor to give an atrial rate.")
+    return(NULL)
+  }
+  data.frame(time = rate$time, afr = rate$afr)
 }

@@ -10,6 +10,7 @@ wfdb_sibling <- function(path, extension) {
 # `lines` holds the signal or segment lines, split into fields.
 read_wfdb_header <- function(path, call = caller_env()) {
   check_file(path, call = call)
+  check_file_size(path, max_file_bytes / 100, call)
   lines <- trimws(iconv(readLines(path, warn = FALSE, skipNul = TRUE), "latin1", "UTF-8"))
   lines <- strsplit(lines[nzchar(lines) & !startsWith(lines, "#")], "[ \t]+")
   fields <- c(unlist(lines[1]), rep(NA_character_, 6))
@@ -26,6 +27,7 @@ read_wfdb_header <- function(path, call = caller_env()) {
   }
   list(
     name = fields[1], n_signals = number(2), rate_hz = rate_hz, n_samples = number(4),
+    segmented = grepl("/", fields[1], fixed = TRUE),
     start = wfdb_start(fields[5], fields[6]), lines = lines[-1]
   )
 }

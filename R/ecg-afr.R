@@ -1,0 +1,146 @@
+#' The atrial fibrillatory rate of an ECG
+#'
+#' Tracks the frequency of the f-waves, from 3 to 12 Hz, and says how far to trust it.
+#'
+#' * `"hmm"`, after Sandberg et al. (2008), is for long recordings. Every 2 s it takes the spectrum
+#'   of 4 s, and a hidden Markov model finds the likeliest path through the spectra. Quality is the
+#'   share of the power within 0.5 Hz of the path and of its second harmonic, beyond what the
+#'   neighbouring frequencies hold, over 22 s.
+#' * `"harmonic"`, after Henriksson et al. (2018), is for tilt tests. Every 0.02 s it fits a complex
+#'   sinusoid and its second harmonic to 0.5 s, within 1.5 Hz of the frequency of the 5 s block.
+#'   Quality is `1 - sd(residual) / sd(signal)` in the block's best lead.
+#'
+#' These parts are avnode's own: the pooling of leads, each by its quality; the Markov model's
+#' probabilities and its quality index; the use of its path as the block's frequency; the smoothing;
+#' and two vetoes that set quality to 0. One applies where the spectra show no peak. The other
+#' applies where the beats are regular and the frequency is a multiple of the heart rate, as QRST
+#' residue and P waves look like that. Flutter with a fixed block does too, and gets no rate.
+#'
+#' @inheritParams ecg_fwaves
+#' @param ecg An `ecg` from [read_ecg()], a file that it reads, or the result of [ecg_fwaves()].
+#' @param method `"hmm"` or `"harmonic"`.
+#' @param min_quality Number from 0 to 1: the rate is `NA` unless quality is above it. The default
+#'   is 0.15 for `"hmm"`, and the authors' 0.3 for `"harmonic"`.
+#' @param smooth Number in s, at most 10: the width of a running median and mean over the rate of
+#'   `"harmonic"`. With 0, each window stands alone as in the paper.
+#' @return A data frame of class `ecg_afr`, with `time` (s), `afr` (Hz) and `quality` (0 to 1), which
+#'   [av_fit()] and [av_track()] accept as `afr`. The limit for `"harmonic"` is 19 days.
+#' @references Sandberg F, Stridh M, Sornmo L (2008). Frequency tracking of atrial fibrillation
+#'   using hidden Markov models. IEEE Trans Biomed Eng 55:502.
+#'
+#'   Henriksson M et al. (2018). Model-based assessment of f-wave signal quality in patients with
+#'   atrial fibrillation. IEEE Trans Biomed Eng 65:2600.
+#' @examples
+#' afr <- ecg_afr(av_example_ecg(minutes = 3))
+#' median(afr$afr, na.rm = TRUE)
+#' plot(afr)
+#' @export
+ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_quality = NULL,
+                    smooth = 1) {
+  check_no_dots(...)
+  method <- check_choice(method, c("hmm", "harmonic"))
+  min_quality <- check_number(min_quality %||% min_afr_quality[[method]], 0, 1, arg = "min_quality")
+  smooth <- check_number(smooth, 0, 10, "s")
+  if (!inherits(ecg, "ecg_fwaves")) ecg <- check_ecg(ecg)
+  if (method == "harmonic") check_value_count(3 * fwave_hz * ecg_seconds(ecg), 'Use "hmm".')
+  beats <- check_beats(beats %||% ecg[["beats"]], ecg)
+
+  # The spectrogram is kept for the plot, with frames pooled in long recordings.
+  pooled_s <- afr_step_s * ceiling(ecg_seconds(ecg) / afr_step_s / max_spectrogram_columns)
+  chunks <- map_chunks(ecg, "Tracking the atrial rate", function(from, to) {
+    origin <- max(0, from - track_margin_s)
+    fwaves <- fwaves_between(ecg, beats, origin, to + track_margin_s)
+    frames <- track_frames(fwaves, origin, beats$time)
+    rate <- if (method == "hmm") frames$rate else harmonic_rate(fwaves, origin, frames$rate, smooth)
+    own <- frames$rate$time >= from & frames$rate$time < to
+    list(
+      rate = rate[rate$time >= from & rate$time < to, ],
+      power = rowsum(t(frames$spectra[, own, drop = FALSE]), frames$rate$time[own] %/% pooled_s)
+    )
+  })
+  rates <- lapply(chunks, `[[`, "rate")
+  quality <- gather_chunks(rates, "quality")
+  afr <- replace(gather_chunks(rates, "afr"), quality <= min_quality, NA)
+  power <- gather_chunks(chunks, "power", rbind)
+  power <- unname(rowsum(power, as.numeric(rownames(power))))
+  structure(
+    data.frame(time = gather_chunks(rates, "time"), afr, quality),
+    class = c("ecg_afr", "data.frame"), method = method, min_quality = min_quality,
+    spectrogram = list(step = pooled_s, power = power), start = ecg$start,
+    format_version = format_version
+  )
+}
+
+min_afr_quality <- c(hmm = 0.15, harmonic = 0.3)
+tracked_hz <- c(3, 12)
+afr_step_s <- 2
+track_margin_s <- 60
+max_spectrogram_columns <- 1000
+
+# The bins and the block of src/core/ecg/frequency.h.
+spectrum_hz <- seq(2.5, 12.5, by = 0.1)
+harmonic_block_s <- 5
+
+# The mean of the values within `reach` places.
+running_mean <- function(x, reach) {
+  sums <- cumsum(c(0, x))
+  first <- pmax(seq_along(x) - reach, 1)
+  last <- pmin(seq_along(x) + reach, length(x))
+  (sums[last + 1] - sums[first]) / (last - first + 1)
+}
+
+# `fwaves` starts at `origin` s. Returns the `spectra`, and the `rate` along the Markov model's path.
+track_frames <- function(fwaves, origin, beat_time) {
+  centre <- seq(fwave_hz * afr_step_s / 2, nrow(fwaves), by = fwave_hz * afr_step_s)
+  spectra <- .Call(C_ecg_spectra, fwaves, as.double(centre))
+  afr <- .Call(C_ecg_track, spectra)
+  time <- origin + centre / fwave_hz
+
+  present <- running_mean(rowSums(!is.na(fwaves)) > 0, fwave_hz)[centre] > 0.75
+  quality <- running_mean(present * peak_share(spectra, afr), 5) / running_mean(present, 5)
+  vetoed <- !present | afr < tracked_hz[1] | afr > tracked_hz[2] | follows_beats(time, afr, beat_time)
+  quality <- ifelse(vetoed, 0, pmin(1, pmax(0, quality)))
+  list(spectra = spectra, rate = data.frame(time, afr, quality))
+}
+
+# The power near each frame's `afr` and its harmonic, beyond the level of the higher flank. Taking
+# the higher one keeps the slope of coloured noise from counting as a peak.
+peak_share <- function(spectra, afr) {
+  excess <- function(centre) {
+    offset <- outer(spectrum_hz, centre, "-")
+    level <- function(inside) colSums(spectra * inside) / pmax(1, colSums(inside))
+    flank <- abs(offset) > 0.5 & abs(offset) <= 1.5
+    near <- abs(offset) <= 0.5
+    colSums(near) * (level(near) - pmax(level(flank & offset < 0), level(flank & offset > 0)))
+  }
+  excess(afr) + pmax(0, excess(2 * afr))
+}
+
+# Whether the intervals within 10 s are equal, and each a whole number of cycles at `afr`.
+follows_beats <- function(time, afr, beat_time) {
+  beat_time <- beat_time[beat_time > time[1] - 10 & beat_time < time[length(time)] + 10]
+  rr <- diff(beat_time)
+  first <- findInterval(time - 10, beat_time) + 1
+  last <- findInterval(time + 10, beat_time) - 1
+  vapply(seq_along(time), function(i) {
+    if (last[i] - first[i] < 3) {
+      return(FALSE)
+    }
+    near <- rr[first[i]:last[i]]
+    usual <- near[abs(near / stats::median(near) - 1) < 0.12]
+    length(usual) > 0.8 * length(near) && abs((afr[i] * mean(usual) + 0.5) %% 1 - 0.5) < 0.25
+  }, NA)
+}
+
+harmonic_rate <- function(fwaves, origin, frames, smooth) {
+  sample <- seq_len(nrow(fwaves)) - 1
+  block <- sample %/% (harmonic_block_s * fwave_hz) + 1
+  middle <- origin + harmonic_block_s * (seq_len(max(block)) - 0.5)
+  frame <- pmin((middle - origin) %/% afr_step_s + 1, nrow(frames))
+  fit <- .Call(C_ecg_harmonic, fwaves, frames$afr[frame])
+  has_peak <- frames$quality[frame] > min_afr_quality[["hmm"]]
+  reach <- min(floor(smooth * fwave_hz / 2), (length(sample) - 1) %/% 2)
+  afr <- running_mean(stats::runmed(fit$afr, 2 * reach + 1, "constant"), reach)
+  quality <- (fit$quality * has_peak)[block] * (rowSums(!is.na(fwaves)) > 0)
+  data.frame(time = (origin * fwave_hz + sample) / fwave_hz, afr, quality)
+}

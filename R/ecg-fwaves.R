@@ -1,0 +1,61 @@
+#' Extract the f-waves of an ECG
+#'
+#' Cancels the QRST complexes of every lead, after Stridh and Sornmo (2001).
+#'
+#' A beat's template is the mean of the other beats of its morphology within 25 s. It is shifted in
+#' time, scaled, and mixed with the templates of other leads, which follows the turning of the
+#' heart's axis.
+#'
+#' These parts are avnode's own. The mixing is a ridge regression on the two neighbouring leads,
+#' in place of a rotation of all leads, so that it cannot absorb the f-waves. What is left of a QRS
+#' complex is damped. A beat with under three peers is bridged by a line.
+#'
+#' Atrial waves that keep step with the beats, as in flutter with a fixed block, are partly
+#' cancelled with them.
+#'
+#' @inheritParams ecg_beats
+#' @param ... Must be empty.
+#' @param beats A data frame with `time` in s, and perhaps `normal` or `morphology`, as from
+#'   [ecg_beats()]. With `NULL` the beats are detected.
+#' @return An `ecg` of class `ecg_fwaves`, at 50 Hz and filtered to 2-16 Hz, with `NA` where the ECG
+#'   is unreadable. `as.matrix()` gives its samples. The limit is 250 million values, which is 19
+#'   days of 3 leads; [ecg_afr()] works on an ECG without storing them.
+#' @references Stridh M, Sornmo L (2001). Spatiotemporal QRST cancellation techniques for analysis
+#'   of atrial fibrillation. IEEE Trans Biomed Eng 48:105.
+#' @examples
+#' fwaves <- ecg_fwaves(av_example_ecg(minutes = 1))
+#' plot(fwaves, from = 20, to = 25)
+#' @export
+ecg_fwaves <- function(ecg, ..., beats = NULL) {
+  check_no_dots(...)
+  ecg <- check_ecg(ecg)
+  check_value_count(ecg_seconds(ecg) * fwave_hz * length(ecg$leads), "Read fewer leads.")
+  beats <- check_beats(beats, ecg)
+  chunks <- map_chunks(ecg, "Cancelling QRST", \(from, to) fwaves_between(ecg, beats, from, to))
+  samples <- do.call(rbind, chunks)
+  fwaves <- new_ecg(
+    ecg$leads, fwave_hz, nrow(samples), ecg$start, environment(),
+    samples = samples, beats = beats
+  )
+  class(fwaves) <- c("ecg_fwaves", "ecg")
+  fwaves
+}
+
+# Templates reach 25 s, their alignment as far again, and the filters a little more.
+cancel_margin_s <- 60
+
+# The f-waves from `from` to `to`, in whole s, as far as the recording reaches.
+fwaves_between <- function(ecg, beats, from, to) {
+  if (inherits(ecg, "ecg_fwaves")) {
+    return(as.matrix(ecg, from = from, to = to))
+  }
+  origin <- max(0, from - cancel_margin_s)
+  signal <- conditioned_ecg(ecg, origin, to + cancel_margin_s)
+  near <- which(beats$time >= origin & beats$time < to + cancel_margin_s)
+  position <- round((beats$time[near] - origin) * ecg_work_hz, 4) + 1e-5
+  fwaves <- .Call(C_ecg_cancel, signal, position, as.double(beats$morphology[near]))
+  time <- (origin * fwave_hz + seq_len(nrow(fwaves)) - 1) / fwave_hz
+  lost <- attr(beats, "unreadable")
+  fwaves[findInterval(time, as.numeric(rbind(lost$from, lost$to))) %% 2 == 1, ] <- NA
+  fwaves[time >= from & time < to, , drop = FALSE]
+}

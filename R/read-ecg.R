@@ -1,0 +1,216 @@
+#' Read an ECG
+#'
+#' Opens a recording for [ecg_beats()], [ecg_fwaves()], [ecg_afr()], [av_fit()] and [av_track()].
+#'
+#' | format | what is read |
+#' | --- | --- |
+#' | WFDB | Formats 16, 24, 32, 61, 80, 160, 212, 310, 311 and `.mat`; multi-segment records |
+#' | EDF, EDF+, BDF | Continuous or interrupted. Needs the package edfReader. |
+#' | ISHNE | Holter files of version 1.0 |
+#' | CSV and other tables | A column for each lead, and perhaps one of times |
+#'
+#' The samples of a binary file stay on disk and are read a chunk at a time, so the file must stay
+#' where it is. A table is read whole, and may have 1 GB. A recording may last 100 days and have 512
+#' signals. Missing samples and segments are `NA`. Leads with different rates are averaged down to
+#' the rate that they share.
+#'
+#' @param path A string: the file, or a WFDB record's name without extension. Or a numeric matrix,
+#'   vector or data frame of samples in mV, with a column for each lead.
+#' @param leads Character or numeric vector: the names or numbers of the signals to use. By default,
+#'   those named like surface leads, or failing that all that are not known to be something else.
+#' @param ... Must be empty.
+#' @param rate_hz Number in Hz: the sampling rate of a matrix, or of a table without times.
+#' @inheritParams rr_series
+#' @param x An `ecg`.
+#' @param from,to Numbers in s: the stretch to return, of at most 250 million values.
+#' @return An object of class `ecg`: a list with the names of the `leads`, `rate_hz`, `n_samples`
+#'   and `start`. `as.matrix()` gives its samples, with voltages in mV. A table's are as written.
+#' @seealso [plot.ecg()], [av_example_ecg()], `vignette("ecg", package = "avnode")`
+#' @examples
+#' path <- tempfile(fileext = ".csv")
+#' write.csv(as.matrix(av_example_ecg(minutes = 0.5)), path, row.names = FALSE)
+#' ecg <- read_ecg(path, leads = c("II", "V1"), rate_hz = 200)
+#' ecg
+#' as.matrix(ecg, from = 1, to = 1.02)
+#' @export
+read_ecg <- function(path, leads = NULL, ..., rate_hz = NULL, start = NULL) {
+  check_no_dots(...)
+  call <- environment()
+  if (!is.null(rate_hz)) rate_hz <- check_number(rate_hz, 1, max_ecg_hz, "Hz")
+  ecg <- if (is.character(path) && !is.matrix(path)) {
+    read_ecg_file(path, leads, rate_hz, call)
+  } else {
+    ecg_from_matrix(path, leads, rate_hz, call)
+  }
+  if (!is.null(start)) ecg$start <- parse_start(start)
+  ecg
+}
+
+max_ecg_hz <- 2e4
+max_ecg_days <- 100
+max_ecg_signals <- 512
+max_ecg_values <- 2.5e8
+
+read_ecg_file <- function(path, leads, rate_hz, call) {
+  check_string(path, call = call)
+  if (!utils::file_test("-f", path) && file.exists(paste0(path, ".hea"))) {
+    path <- paste0(path, ".hea")
+  }
+  format <- ecg_format(check_file(path, call = call))
+  if (!is.null(rate_hz) && !format %in% c("table", "unknown")) {
+    abort_avnode("argument", "{.file {path}} states its rate: drop {.arg rate_hz}.", call = call)
+  }
+  switch(format,
+    wfdb = read_ecg_wfdb(wfdb_sibling(path, "hea"), leads, call),
+    edf = read_ecg_edf(path, leads, call),
+    ishne = read_ecg_ishne(path, leads, call),
+    table = read_ecg_table(path, leads, rate_hz, call),
+    abort_avnode("unsupported", c(
+      "{.file {path}} is in an unsupported format: not WFDB, EDF, ISHNE or a table of samples.",
+      i = "A WFDB signal file needs its {.file .hea} beside it. {.fn read_rr} reads annotations."
+    ), call = call)
+  )
+}
+
+ecg_format <- function(path) {
+  bytes <- readBin(path, "raw", 256)
+  extension <- tolower(tools::file_ext(path))
+  has_header <- file.exists(wfdb_sibling(path, "hea"))
+  if (starts_with_bytes(bytes, charToRaw("ISHNE1.0"))) {
+    "ishne"
+  } else if (is_edf(bytes)) {
+    "edf"
+  } else if (has_header && grepl("^(hea|dat|mat|d[0-9]+)$", extension)) {
+    "wfdb"
+  } else if (is_text_file(path) || !is.null(excel_format(path))) {
+    "table"
+  } else {
+    "unknown"
+  }
+}
+
+# Whether `path` holds an ECG, as opposed to intervals, annotations or nothing readable.
+is_ecg_file <- function(path) {
+  if (!rlang::is_string(path)) {
+    return(FALSE)
+  }
+  if (!utils::file_test("-f", path)) path <- paste0(path, ".hea")
+  tryCatch(
+    switch(ecg_format(check_file(path)),
+      wfdb = has_wfdb_signals(wfdb_sibling(path, "hea")),
+      table = is_ecg_table(path),
+      unknown = FALSE,
+      TRUE
+    ),
+    avnode_error = function(error) FALSE
+  )
+}
+
+# The samples are in the matrix `samples`, or on disk as `segments` describes (read-ecg-samples.R).
+new_ecg <- function(leads, rate_hz, n_samples, start, call, ...) {
+  if (!isTRUE(rate_hz >= 1 && rate_hz <= max_ecg_hz)) {
+    abort_avnode("unsupported", "A sampling rate of {rate_hz} Hz is unsupported; the range is 1 to
+      {format_count(max_ecg_hz)} Hz.", call = call)
+  }
+  if (n_samples < 1) abort_avnode("short", "The ECG is too short: it has no samples.", call = call)
+  if (n_samples / rate_hz > 86400 * max_ecg_days) {
+    abort_avnode("too_large", "The ECG lasts over {max_ecg_days} days, the limit.", call = call)
+  }
+  structure(list(
+    leads = make.unique(leads), rate_hz = rate_hz, n_samples = n_samples, start = start, ...,
+    format_version = format_version
+  ), class = "ecg")
+}
+
+ecg_from_matrix <- function(x, leads, rate_hz, call) {
+  if (is.data.frame(x)) x <- as.matrix(x)
+  if (!is.numeric(x) || length(dim(x)) > 2 || length(x) == 0) {
+    abort_argument("path", "a file name or a numeric matrix of samples", x, call)
+  }
+  if (is.null(rate_hz)) {
+    abort_avnode("argument", "Give the sampling rate of the samples in {.arg rate_hz}.", call = call)
+  }
+  x <- as.matrix(x)
+  if (ncol(x) > min(nrow(x), max_ecg_signals)) {
+    abort_avnode("short", c(
+      "The matrix has {nrow(x)} sample{?s} of {ncol(x)} leads.",
+      i = "Put each lead in a column, with at most {max_ecg_signals} columns."
+    ), call = call)
+  }
+  names <- lead_names(colnames(x) %||% character(ncol(x)))
+  chosen <- choose_leads(names, leads, call)
+  samples <- unname(x[, chosen, drop = FALSE]) + 0
+  samples[!is.finite(samples)] <- NA
+  new_ecg(names[chosen], rate_hz, nrow(x), new_start(), call, samples = samples)
+}
+
+lead_names <- function(names) {
+  ifelse(is.na(names) | !nzchar(names), paste("lead", seq_along(names)), names)
+}
+
+is_surface_lead <- function(names) {
+  pattern <- "e[ck]g|^(lead[ _]?)?((ml)?i{1,3}|av[rlf]|v[1-9]?r?|mcl[1-6]?|c[cms]5)( ?[[(].*)?$"
+  grepl(pattern, names, ignore.case = TRUE)
+}
+
+choose_leads <- function(names, leads, call) {
+  if (is.null(leads)) {
+    other <- "^(cs[0-9]{2}|abp|art|pap|cvp|bp|pleth|ppg|resp|spo2|co2|e[emo]g|acc|time|marker)"
+    found <- which(is_surface_lead(names))
+    if (length(found) == 0) found <- grep(other, names, ignore.case = TRUE, invert = TRUE)
+    if (length(found) > 0) {
+      return(found)
+    }
+    abort_avnode("column", c(
+      "None of the signals {.val {names}} is an ECG lead by its name.",
+      i = "Choose with {.arg leads}."
+    ), call = call)
+  }
+  if (!is.character(leads) || length(leads) == 0) {
+    return(unique(check_numbers(leads, 1, length(names), whole = TRUE, call = call)))
+  }
+  found <- match(tolower(leads), tolower(names))
+  if (anyNA(found)) {
+    abort_avnode("column", c(
+      "The recording has no lead {.val {leads[is.na(found)]}}.",
+      i = "Its signals are {.val {names}}."
+    ), call = call)
+  }
+  unique(found)
+}
+
+ecg_seconds <- function(ecg) {
+  ecg$n_samples / ecg$rate_hz
+}
+
+#' @export
+print.ecg <- function(x, ...) {
+  cat(sprintf(
+    "<%s> %s at %g Hz, %s\nLeads: %s\n", class(x)[1], format_duration(ecg_seconds(x)), x$rate_hz,
+    format_start(x$start), toString(x$leads)
+  ))
+  invisible(x)
+}
+
+#' @rdname read_ecg
+#' @export
+as.matrix.ecg <- function(x, ..., from = 0, to = NULL) {
+  check_no_dots(...)
+  from <- check_number(from, 0, ecg_seconds(x), "s")
+  to <- check_number(to %||% ecg_seconds(x), from, unit = "s")
+  limits <- pmin(ceiling(round(c(from, to) * x$rate_hz, 4)), x$n_samples)
+  check_value_count(diff(limits) * length(x$leads), "Take a part with {.arg from} and {.arg to}.")
+  samples <- ecg_samples(x, limits[1], diff(limits))
+  colnames(samples) <- x$leads
+  samples
+}
+
+check_value_count <- function(n, hint, call = caller_env()) {
+  if (n > max_ecg_values) {
+    abort_avnode("too_large", c(
+      "The result would hold {format_count(n)} values; the limit is
+       {format_count(max_ecg_values)}.",
+      i = hint
+    ), call = call)
+  }
+}

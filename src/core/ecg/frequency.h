@@ -1,0 +1,24 @@
+/* The frequency of f-waves, which come at AV_FWAVE_HZ. */
+#ifndef AV_ECG_FREQUENCY_H
+#define AV_ECG_FREQUENCY_H
+
+#include "signal.h"
+
+/* Spectra have bins of 0.1 Hz from 2.5 to 12.5 Hz. R/ecg-afr.R agrees. */
+enum { AV_N_BINS = 101 };
+
+/* A spectrum of the 4 s around each `centre`, which sums to 1, or is all 0 without signal. Leads
+ * count by how peaked their spectra are in the surrounding frames. */
+av_status av_fwave_spectra(const av_leads *fwaves, const double *centre, int32_t n_frames,
+                           double *spectra);
+
+/* The likeliest path of a hidden Markov model through the spectra (after Sandberg 2008), in Hz. */
+av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz);
+
+/* The two-harmonic model (after Henriksson 2018) in blocks of AV_BLOCK samples, each within 1.5 Hz
+ * of its `block_hz`. Gives a frequency for each sample and a quality for each block. */
+enum { AV_BLOCK = 5 * AV_FWAVE_HZ };
+av_status av_harmonic_frequency(const av_leads *fwaves, const double *block_hz, double *hz,
+                                double *quality);
+
+#endif

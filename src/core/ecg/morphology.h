@@ -1,0 +1,25 @@
+/* QRS shapes as Hermite coefficients (after Lagerholm 2000), and their clusters. */
+#ifndef AV_ECG_MORPHOLOGY_H
+#define AV_ECG_MORPHOLOGY_H
+
+#include "signal.h"
+
+/* For each lead a shape holds AV_N_HERMITE coefficients, then the energy that noise adds to them.
+ * All are NaN where the lead has no signal. */
+enum { AV_N_HERMITE = 8, AV_SHAPE_SIZE = AV_N_HERMITE + 1, AV_MAX_CLUSTERS = 24 };
+
+typedef struct {
+  const double *values; /* beat after beat, and within a beat lead after lead */
+  int32_t n_beats;
+  int32_t n_leads;
+} av_shapes;
+
+void av_hermite_shapes(const av_leads *ecg, const double *position, int32_t n_beats, double *out);
+
+/* Gives each beat a cluster from 0. A beat founds a new one if it is unlike all so far. */
+av_status av_cluster_shapes(const av_shapes *shapes, int32_t *cluster);
+
+/* How unlike the prevailing shape around it each beat is: 0 for the same, 1 for unrelated. */
+av_status av_shape_deviance(const av_shapes *shapes, double *deviance);
+
+#endif
