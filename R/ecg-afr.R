@@ -4,17 +4,17 @@
 #'
 #' * `"hmm"`, after Sandberg et al. (2008), is for long recordings. Every 2 s it takes the spectrum
 #'   of 4 s, and a hidden Markov model finds the likeliest path through the spectra. Quality is the
-#'   share of the power within 0.5 Hz of the path and of its second harmonic, beyond what the
+#'   share of the power within 0.75 Hz of the path and of its second harmonic, beyond what the
 #'   neighbouring frequencies hold, over 22 s.
 #' * `"harmonic"`, after Henriksson et al. (2018), is for tilt tests. Every 0.02 s it fits a complex
 #'   sinusoid and its second harmonic to 0.5 s, within 1.5 Hz of the frequency of the 5 s block.
 #'   Quality is `1 - sd(residual) / sd(signal)` in the block's best lead.
 #'
-#' These parts are avnode's own: the pooling of leads, each by its quality; the Markov model's
-#' probabilities and its quality index; the use of its path as the block's frequency; the smoothing;
+#' These parts are avnode's own: the pooling of leads, each by its quality, with a lead named V1
+#' counting tenfold; the Markov model's probabilities and its quality index; the use of its path as the block's frequency; the smoothing;
 #' and two vetoes that set quality to 0. One applies where the spectra show no peak. The other
-#' applies where the beats are regular and the frequency is a multiple of the heart rate, as QRST
-#' residue and P waves look like that. Flutter with a fixed block does too, and gets no rate.
+#' applies where the beats are regular and the wave keeps step with them, as QRST residue and P
+#' waves do. Flutter with a fixed block does too, and gets no rate.
 #'
 #' @inheritParams ecg_fwaves
 #' @param ecg An `ecg` from [read_ecg()], a file that it reads, or the result of [ecg_fwaves()].
@@ -44,14 +44,16 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
   if (!inherits(ecg, "ecg_fwaves")) ecg <- check_ecg(ecg)
   if (method == "harmonic") check_value_count(3 * fwave_hz * ecg_seconds(ecg), 'Use "hmm".')
   beats <- check_beats(beats %||% ecg[["beats"]], ecg)
+  prior <- ifelse(grepl("\\b(v1|mcl1)\\b", ecg$leads, ignore.case = TRUE), v1_weight, 1)
 
   # The spectrogram is kept for the plot, with frames pooled in long recordings.
   pooled_s <- afr_step_s * ceiling(ecg_seconds(ecg) / afr_step_s / max_spectrogram_columns)
   chunks <- map_chunks(ecg, "Tracking the atrial rate", function(from, to) {
     origin <- max(0, from - track_margin_s)
     fwaves <- fwaves_between(ecg, beats, origin, to + track_margin_s)
-    frames <- track_frames(fwaves, origin, beats$time)
-    rate <- if (method == "hmm") frames$rate else harmonic_rate(fwaves, origin, frames$rate, smooth)
+    frames <- track_frames(fwaves, prior, origin, beats$time)
+    rate <- frames$rate
+    if (method == "harmonic") rate <- harmonic_rate(fwaves, prior, origin, rate, smooth)
     own <- frames$rate$time >= from & frames$rate$time < to
     list(
       rate = rate[rate$time >= from & rate$time < to, ],
@@ -72,6 +74,8 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
 }
 
 min_afr_quality <- c(hmm = 0.15, harmonic = 0.3)
+# V1 lies over the right atrium, which feeds the AV node, so it leads unless it is clearly worse.
+v1_weight <- 10
 tracked_hz <- c(3, 12)
 afr_step_s <- 2
 track_margin_s <- 60
@@ -90,15 +94,16 @@ running_mean <- function(x, reach) {
 }
 
 # `fwaves` starts at `origin` s. Returns the `spectra`, and the `rate` along the Markov model's path.
-track_frames <- function(fwaves, origin, beat_time) {
+track_frames <- function(fwaves, prior, origin, beat_time) {
   centre <- seq(fwave_hz * afr_step_s / 2, nrow(fwaves), by = fwave_hz * afr_step_s)
-  spectra <- .Call(C_ecg_spectra, fwaves, as.double(centre))
+  spectra <- .Call(C_ecg_spectra, fwaves, prior, as.double(centre))
   afr <- .Call(C_ecg_track, spectra)
   time <- origin + centre / fwave_hz
 
   present <- running_mean(rowSums(!is.na(fwaves)) > 0, fwave_hz)[centre] > 0.75
   quality <- running_mean(present * peak_share(spectra, afr), 5) / running_mean(present, 5)
-  vetoed <- !present | afr < tracked_hz[1] | afr > tracked_hz[2] | follows_beats(time, afr, beat_time)
+  vetoed <- !present | afr < tracked_hz[1] | afr > tracked_hz[2] |
+    follows_beats(fwaves, time - origin, afr, beat_time - origin)
   quality <- ifelse(vetoed, 0, pmin(1, pmax(0, quality)))
   list(spectra = spectra, rate = data.frame(time, afr, quality))
 }
@@ -109,16 +114,18 @@ peak_share <- function(spectra, afr) {
   excess <- function(centre) {
     offset <- outer(spectrum_hz, centre, "-")
     level <- function(inside) colSums(spectra * inside) / pmax(1, colSums(inside))
-    flank <- abs(offset) > 0.5 & abs(offset) <= 1.5
-    near <- abs(offset) <= 0.5
+    flank <- abs(offset) > 0.75 & abs(offset) <= 2.25
+    near <- abs(offset) <= 0.75
     colSums(near) * (level(near) - pmax(level(flank & offset < 0), level(flank & offset > 0)))
   }
   excess(afr) + pmax(0, excess(2 * afr))
 }
 
-# Whether the intervals within 10 s are equal, and each a whole number of cycles at `afr`.
-follows_beats <- function(time, afr, beat_time) {
-  beat_time <- beat_time[beat_time > time[1] - 10 & beat_time < time[length(time)] + 10]
+# Whether the beats within 10 s are regular, and the wave at `afr` has one phase after all of them.
+# The phase is squared, as residue changes sign. Times are in s from the start of `fwaves`.
+follows_beats <- function(fwaves, time, afr, beat_time) {
+  beat_time <- beat_time[beat_time > 0 & beat_time < nrow(fwaves) / fwave_hz - 1]
+  fwaves[is.na(fwaves)] <- 0
   rr <- diff(beat_time)
   first <- findInterval(time - 10, beat_time) + 1
   last <- findInterval(time + 10, beat_time) - 1
@@ -127,17 +134,25 @@ follows_beats <- function(time, afr, beat_time) {
       return(FALSE)
     }
     near <- rr[first[i]:last[i]]
-    usual <- near[abs(near / stats::median(near) - 1) < 0.12]
-    length(usual) > 0.8 * length(near) && abs((afr[i] * mean(usual) + 0.5) %% 1 - 0.5) < 0.25
+    typical <- sort.int(near, partial = length(near) %/% 2)[length(near) %/% 2]
+    if (mean(abs(near / typical - 1) < 0.12) < 0.8) {
+      return(FALSE)
+    }
+    beats <- beat_time[first[i]:last[i]] * fwave_hz
+    lags <- seq_len(ceiling(min(typical, 0.95) * fwave_hz))
+    cycles <- matrix(fwaves[c(outer(lags, floor(beats) + 1, "+")), ], length(lags))
+    turn <- function(samples) exp(-2i * pi * afr[i] * samples / fwave_hz)
+    phasor <- matrix(turn(lags) %*% cycles * turn(floor(beats) - beats), length(beats))
+    sum(Mod(colSums(phasor^2))) > 0.6 * sum(Mod(phasor)^2)
   }, NA)
 }
 
-harmonic_rate <- function(fwaves, origin, frames, smooth) {
+harmonic_rate <- function(fwaves, prior, origin, frames, smooth) {
   sample <- seq_len(nrow(fwaves)) - 1
   block <- sample %/% (harmonic_block_s * fwave_hz) + 1
   middle <- origin + harmonic_block_s * (seq_len(max(block)) - 0.5)
   frame <- pmin((middle - origin) %/% afr_step_s + 1, nrow(frames))
-  fit <- .Call(C_ecg_harmonic, fwaves, frames$afr[frame])
+  fit <- .Call(C_ecg_harmonic, fwaves, prior, frames$afr[frame])
   has_peak <- frames$quality[frame] > min_afr_quality[["hmm"]]
   reach <- min(floor(smooth * fwave_hz / 2), (length(sample) - 1) %/% 2)
   afr <- running_mean(stats::runmed(fit$afr, 2 * reach + 1, "constant"), reach)

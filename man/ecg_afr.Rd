@@ -40,18 +40,18 @@ Tracks the frequency of the f-waves, from 3 to 12 Hz, and says how far to trust 
 \itemize{
 \item \code{"hmm"}, after Sandberg et al. (2008), is for long recordings. Every 2 s it takes the spectrum
 of 4 s, and a hidden Markov model finds the likeliest path through the spectra. Quality is the
-share of the power within 0.5 Hz of the path and of its second harmonic, beyond what the
+share of the power within 0.75 Hz of the path and of its second harmonic, beyond what the
 neighbouring frequencies hold, over 22 s.
 \item \code{"harmonic"}, after Henriksson et al. (2018), is for tilt tests. Every 0.02 s it fits a complex
 sinusoid and its second harmonic to 0.5 s, within 1.5 Hz of the frequency of the 5 s block.
 Quality is \code{1 - sd(residual) / sd(signal)} in the block's best lead.
 }
 
-These parts are avnode's own: the pooling of leads, each by its quality; the Markov model's
-probabilities and its quality index; the use of its path as the block's frequency; the smoothing;
+These parts are avnode's own: the pooling of leads, each by its quality, with a lead named V1
+counting tenfold; the Markov model's probabilities and its quality index; the use of its path as the block's frequency; the smoothing;
 and two vetoes that set quality to 0. One applies where the spectra show no peak. The other
-applies where the beats are regular and the frequency is a multiple of the heart rate, as QRST
-residue and P waves look like that. Flutter with a fixed block does too, and gets no rate.
+applies where the beats are regular and the wave keeps step with them, as QRST residue and P
+waves do. Flutter with a fixed block does too, and gets no rate.
 }
 \examples{
 afr <- ecg_afr(av_example_ecg(minutes = 3))

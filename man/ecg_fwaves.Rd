@@ -15,7 +15,7 @@ ecg_fwaves(ecg, ..., beats = NULL)
 \code{\link[=ecg_beats]{ecg_beats()}}. With \code{NULL} the beats are detected.}
 }
 \value{
-An \code{ecg} of class \code{ecg_fwaves}, at 50 Hz and filtered to 2-16 Hz, with \code{NA} where the ECG
+An \code{ecg} of class \code{ecg_fwaves}, at 50 Hz and filtered to 2.5-16 Hz, with \code{NA} where the ECG
 is unreadable. \code{as.matrix()} gives its samples. The limit is 250 million values, which is 19
 days of 3 leads; \code{\link[=ecg_afr]{ecg_afr()}} works on an ECG without storing them.
 }

@@ -74,10 +74,11 @@ static SEXP r_ecg_cancel(SEXP signal, SEXP position, SEXP morphology) {
   return finished(av_cancel_qrst(&ecg, &beats, REAL(out)), out);
 }
 
-static SEXP r_ecg_spectra(SEXP signal, SEXP centre) {
+static SEXP r_ecg_spectra(SEXP signal, SEXP prior, SEXP centre) {
   const av_leads fwaves = leads_of(signal);
   SEXP out = PROTECT(Rf_allocMatrix(REALSXP, AV_N_BINS, Rf_length(centre)));
-  return finished(av_fwave_spectra(&fwaves, r_doubles(centre, -1), Rf_length(centre), REAL(out)),
+  return finished(av_fwave_spectra(&fwaves, r_doubles(prior, fwaves.n_leads), r_doubles(centre, -1),
+                                   Rf_length(centre), REAL(out)),
                   out);
 }
 
@@ -88,17 +89,19 @@ static SEXP r_ecg_track(SEXP spectra) {
                   out);
 }
 
-static SEXP r_ecg_harmonic(SEXP signal, SEXP block_hz) {
+static SEXP r_ecg_harmonic(SEXP signal, SEXP prior, SEXP block_hz) {
   const av_leads fwaves = leads_of(signal);
   const int32_t n_blocks = (fwaves.n_samples + AV_BLOCK - 1) / AV_BLOCK;
   SEXP out = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"afr", "quality", ""}));
   double *hz = REAL(r_new_element(out, 0, REALSXP, fwaves.n_samples));
   double *quality = REAL(r_new_element(out, 1, REALSXP, n_blocks));
-  return finished(av_harmonic_frequency(&fwaves, r_doubles(block_hz, n_blocks), hz, quality), out);
+  return finished(av_harmonic_frequency(&fwaves, r_doubles(prior, fwaves.n_leads),
+                                        r_doubles(block_hz, n_blocks), hz, quality),
+                  out);
 }
 
 const R_CallMethodDef r_ecg_routines[] = {R_ROUTINE(ecg_decode, 3),   R_ROUTINE(ecg_condition, 4),
                                           R_ROUTINE(ecg_detect, 1),   R_ROUTINE(ecg_deviance, 1),
                                           R_ROUTINE(ecg_cluster, 1),  R_ROUTINE(ecg_cancel, 3),
-                                          R_ROUTINE(ecg_spectra, 2),  R_ROUTINE(ecg_track, 1),
-                                          R_ROUTINE(ecg_harmonic, 2), {NULL, NULL, 0}};
+                                          R_ROUTINE(ecg_spectra, 3),  R_ROUTINE(ecg_track, 1),
+                                          R_ROUTINE(ecg_harmonic, 3), {NULL, NULL, 0}};

@@ -16,7 +16,7 @@ enum {
   DECIMATION = AV_ECG_HZ / AV_FWAVE_HZ
 };
 
-static const double band_hz[2] = {2, 16};
+static const double band_hz[2] = {2.5, 16};
 
 typedef struct {
   const av_leads *ecg;

@@ -8,7 +8,8 @@ static const double first_hz = 2.5, bin_hz = 0.1;
 /* From frame to frame the rate drifts by `drift_hz`, or jumps anywhere at `jump_cost`. */
 static const double drift_hz = 0.3, jump_cost = 12;
 
-/* Goertzel's recursion for all bins at once. */
+/* Goertzel's recursion for all bins at once. Power is weighted by frequency, which levels the 1/f
+ * noise of movement and T wave residue. */
 static void fill_spectrum(const double *x, int32_t n, int32_t centre, const double *taper,
                           const double *twice_cosine, double *power) {
   double s1[PADDED_BINS] = {0}, s2[PADDED_BINS] = {0}, total = 0;
@@ -21,7 +22,8 @@ static void fill_spectrum(const double *x, int32_t n, int32_t centre, const doub
     }
   }
   for (int32_t k = 0; k < AV_N_BINS; k++) {
-    total += power[k] = fmax(0, s1[k] * s1[k] + s2[k] * s2[k] - twice_cosine[k] * s1[k] * s2[k]);
+    const double squared = s1[k] * s1[k] + s2[k] * s2[k] - twice_cosine[k] * s1[k] * s2[k];
+    total += power[k] = fmax(0, squared) * (first_hz + k * bin_hz);
   }
   for (int32_t k = 0; k < AV_N_BINS; k++) {
     power[k] = total > 1e-40 ? power[k] / total : 0;
@@ -46,8 +48,8 @@ static double peakedness(const double *spectra, int32_t n_frames, int32_t f) {
   return best;
 }
 
-av_status av_fwave_spectra(const av_leads *fwaves, const double *centre, int32_t n_frames,
-                           double *spectra) {
+av_status av_fwave_spectra(const av_leads *fwaves, const double *prior, const double *centre,
+                           int32_t n_frames, double *spectra) {
   const size_t size = (size_t)n_frames * AV_N_BINS;
   double *own = malloc((size + 1) * sizeof *own), taper[FRAME], twice_cosine[PADDED_BINS];
   if (!own) {
@@ -68,7 +70,7 @@ av_status av_fwave_spectra(const av_leads *fwaves, const double *centre, int32_t
                     twice_cosine, own + (size_t)f * AV_N_BINS);
     }
     for (int32_t f = 0; f < n_frames; f++) {
-      const double weight = pow(peakedness(own, n_frames, f), 4);
+      const double weight = prior[lead] * pow(peakedness(own, n_frames, f), 4);
       for (size_t i = (size_t)f * AV_N_BINS; i < (size_t)(f + 1) * AV_N_BINS; i++) {
         spectra[i] += weight * own[i];
       }

@@ -8,9 +8,9 @@
 enum { AV_N_BINS = 101 };
 
 /* A spectrum of the 4 s around each `centre`, which sums to 1, or is all 0 without signal. Leads
- * count by how peaked their spectra are in the surrounding frames. */
-av_status av_fwave_spectra(const av_leads *fwaves, const double *centre, int32_t n_frames,
-                           double *spectra);
+ * count by their `prior` weight, and by how peaked their spectra are in the surrounding frames. */
+av_status av_fwave_spectra(const av_leads *fwaves, const double *prior, const double *centre,
+                           int32_t n_frames, double *spectra);
 
 /* The likeliest path of a hidden Markov model through the spectra (after Sandberg 2008), in Hz. */
 av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz);
@@ -18,7 +18,7 @@ av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz
 /* The two-harmonic model (after Henriksson 2018) in blocks of AV_BLOCK samples, each within 1.5 Hz
  * of its `block_hz`. Gives a frequency for each sample and a quality for each block. */
 enum { AV_BLOCK = 5 * AV_FWAVE_HZ };
-av_status av_harmonic_frequency(const av_leads *fwaves, const double *block_hz, double *hz,
-                                double *quality);
+av_status av_harmonic_frequency(const av_leads *fwaves, const double *prior, const double *block_hz,
+                                double *hz, double *quality);
 
 #endif

@@ -84,7 +84,7 @@ static int32_t best_trial(const double *explained, int32_t i) {
 }
 
 /* Adds a lead's evidence to `pooled`, and returns its quality, 1 - sd(residual) / sd(signal). */
-static double pool_lead(const block_fit *fit, int32_t length, double *pooled) {
+static double pool_lead(const block_fit *fit, int32_t length, double prior, double *pooled) {
   const double *explained = (const double *)fit->explained;
   double signal = 0, residual = 0;
   for (int32_t i = 0; i < length; i++) {
@@ -96,15 +96,15 @@ static double pool_lead(const block_fit *fit, int32_t length, double *pooled) {
     return 0;
   }
   const double quality = 1 - sqrt(residual / signal);
-  const double weight = quality * quality / (residual + 1e-3 * signal);
+  const double weight = prior * quality * quality / (residual + 1e-3 * signal);
   for (int32_t i = 0; i < N_TRIALS * AV_BLOCK; i++) {
     pooled[i] += weight * explained[i];
   }
   return quality;
 }
 
-av_status av_harmonic_frequency(const av_leads *fwaves, const double *block_hz, double *hz,
-                                double *quality) {
+av_status av_harmonic_frequency(const av_leads *fwaves, const double *prior, const double *block_hz,
+                                double *hz, double *quality) {
   block_fit *fit = malloc(sizeof *fit);
   double *pooled = malloc(N_TRIALS * AV_BLOCK * sizeof *pooled);
   const av_status status = fit && pooled ? AV_OK : AV_NO_MEMORY;
@@ -119,7 +119,7 @@ av_status av_harmonic_frequency(const av_leads *fwaves, const double *block_hz, 
     for (int32_t lead = 0; lead < fwaves->n_leads; lead++) {
       fill_analytic(av_lead(fwaves, lead), n, first - REACH, fit->signal);
       fit_trials(fit, lowest_hz);
-      quality[block] = fmax(quality[block], pool_lead(fit, length, pooled));
+      quality[block] = fmax(quality[block], pool_lead(fit, length, prior[lead], pooled));
     }
     for (int32_t i = 0; i < length; i++) {
       const int32_t t = best_trial(pooled, i);
