@@ -3,8 +3,9 @@
 #' Detects QRS complexes over all leads, and clusters them by shape.
 #'
 #' Each lead counts by how far its complexes stand above its noise in the surrounding seconds, so
-#' polarity, gain and a dead lead do not matter. Where no lead shows complexes, the stretch is
-#' unreadable and has no beats.
+#' polarity, gain and a dead lead do not matter. Where all leads are noisy, a filter matched to the
+#' surrounding beats decides. Where no lead shows complexes, or the peaks share no shape, the
+#' stretch is unreadable and has no beats.
 #'
 #' A complex is described by Hermite functions, after Lagerholm et al. (2000). The detector, the
 #' fixed width of the functions and the clustering are avnode's own. A beat is normal if it is like
@@ -29,25 +30,31 @@ ecg_beats <- function(ecg) {
   ecg <- check_ecg(ecg)
   chunks <- map_chunks(ecg, "Finding beats", function(from, to) detect_chunk(ecg, from, to))
   time <- gather_chunks(chunks, "time")
-  unreadable <- join_stretches(gather_chunks(chunks, "unreadable", rbind))
   shapes <- gather_chunks(chunks, "shapes", cbind)
   deviance <- shape_deviance(shapes)
+  stretches <- gather_chunks(chunks, "unreadable", rbind)
+  noise <- is_noise(shapes, deviance)
 
   reason <- if (!any(gather_chunks(chunks, "has_signal"))) {
     "every lead is flat or missing"
-  } else if (length(time) == 0) {
+  } else if (length(time) == 0 || is_readable_by_chance(stretches, ecg_seconds(ecg))) {
     "no QRS complexes stand out from the noise"
-  } else if (mean(deviance > ectopic_deviance) > max_ectopic_share) {
+  } else if (all(noise)) {
     "the peaks share no shape, so they are noise"
   }
   if (!is.null(reason)) {
     warn_avnode("no_beats", "Found no beats: {reason}.")
-    time <- deviance <- numeric()
-    unreadable <- data.frame(from = 0, to = ecg_seconds(ecg))
+    noise[] <- TRUE
+    stretches <- cbind(0, ecg_seconds(ecg))
   }
-  normal <- deviance <= ectopic_deviance
+  between <- c(0, time[-1] - diff(time) / 2, ecg_seconds(ecg))
+  unreadable <- join_stretches(
+    c(stretches[, 1], between[which(noise)]), c(stretches[, 2], between[which(noise) + 1])
+  )
+  time <- time[!noise]
+  normal <- deviance[!noise] <= ectopic_deviance
   morphology <- rep(1L, length(time))
-  morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes[, which(!normal), drop = FALSE])
+  morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes[, which(!noise)[!normal], drop = FALSE])
   structure(
     data.frame(time = round(time * ecg$rate_hz) / ecg$rate_hz, normal, morphology),
     class = c("ecg_beats", "data.frame"), unreadable = unreadable, reason = reason,
@@ -57,7 +64,8 @@ ecg_beats <- function(ecg) {
 
 # The share of two complexes' energy that their difference may hold.
 ectopic_deviance <- 0.12
-max_ectopic_share <- 0.7
+# AV_SHAPE_SIZE of src/core/ecg/morphology.h: a lead's coefficients, then its noise.
+shape_size <- 9
 detect_margin_s <- 20
 
 detect_chunk <- function(ecg, from, to) {
@@ -75,10 +83,39 @@ detect_chunk <- function(ecg, from, to) {
   )
 }
 
-join_stretches <- function(stretches) {
-  n <- nrow(stretches)
-  apart <- stretches[-1, 1] > stretches[-n, 2]
-  data.frame(from = stretches[c(n > 0, apart)[seq_len(n)], 1], to = stretches[c(apart, TRUE)[seq_len(n)], 2])
+join_stretches <- function(from, to) {
+  ascending <- order(from)
+  from <- from[ascending]
+  to <- cummax(to[ascending])
+  opens <- from > c(-Inf, to)[seq_along(to)]
+  data.frame(from = from[opens], to = to[c(opens, TRUE)[-1]])
+}
+
+# Smooth noise passes for readable now and then, but only for seconds.
+is_readable_by_chance <- function(stretches, seconds) {
+  lost <- join_stretches(stretches[, 1], stretches[, 2])
+  readable <- c(lost$from, seconds) - c(0, lost$to)
+  max(readable) < 15 && sum(readable) < 0.2 * seconds
+}
+
+# Spiky noise has peaks too. Unlike ectopy, it leaves hardly any of them alike, or leaves many
+# unlike while the rest jump in size. Stretches are judged first, and then all that remains.
+is_noise <- function(shapes, deviance) {
+  unlike <- deviance > ectopic_deviance
+  if (sum(!unlike) < 2) {
+    return(rep(any(unlike), length(unlike)))
+  }
+  coefficients <- seq_len(nrow(shapes)) %% shape_size != 0
+  energy <- colSums(shapes[coefficients, , drop = FALSE]^2, na.rm = TRUE)[!unlike]
+  # A change of 40% in energy is one of 18% in size.
+  jumps <- numeric(length(unlike))
+  jumps[!unlike] <- c(FALSE, pmax(energy[-1], energy[-length(energy)]) >
+    1.4 * pmin(energy[-1], energy[-length(energy)]))
+  judge <- function(unlike, jumps) unlike > 0.75 | (unlike > 0.3 & jumps > 0.5 * (1 - unlike))
+  noise <- judge(running_mean(unlike, 50), running_mean(jumps, 50))
+  # The more of a recording is noise, the less benefit of the doubt the rest gets.
+  doubt <- 1 + mean(noise)
+  noise | all(noise) | judge(doubt * mean(unlike[!noise]), doubt * mean(jumps[!noise]))
 }
 
 # In batches, so that R can be interrupted. Batch and margin are multiples of the core's groups.

@@ -21,8 +21,9 @@ Detects QRS complexes over all leads, and clusters them by shape.
 }
 \details{
 Each lead counts by how far its complexes stand above its noise in the surrounding seconds, so
-polarity, gain and a dead lead do not matter. Where no lead shows complexes, the stretch is
-unreadable and has no beats.
+polarity, gain and a dead lead do not matter. Where all leads are noisy, a filter matched to the
+surrounding beats decides. Where no lead shows complexes, or the peaks share no shape, the
+stretch is unreadable and has no beats.
 
 A complex is described by Hermite functions, after Lagerholm et al. (2000). The detector, the
 fixed width of the functions and the clustering are avnode's own. A beat is normal if it is like

@@ -2,8 +2,8 @@
 #include "core/ecg/decode.h"
 #include "core/ecg/filter.h"
 #include "core/ecg/frequency.h"
+#include "core/ecg/matched.h"
 #include "core/ecg/morphology.h"
-#include "core/ecg/qrs.h"
 #include "r_util.h"
 
 static av_leads leads_of(SEXP matrix) {
@@ -46,6 +46,7 @@ static SEXP r_ecg_detect(SEXP signal) {
   av_qrs found = {REAL(r_new_element(out, 0, REALSXP, ecg.n_samples / AV_QRS_SPACING + 1)), 0,
                   LOGICAL(r_new_element(out, 1, LGLSXP, ecg.n_samples))};
   r_check_status(av_detect_qrs(&ecg, &found));
+  r_check_status(av_match_in_noise(&ecg, &found));
   SEXP position = SET_VECTOR_ELT(out, 0, Rf_lengthgets(VECTOR_ELT(out, 0), found.n_beats));
   SEXP shapes =
       SET_VECTOR_ELT(out, 2, Rf_allocMatrix(REALSXP, ecg.n_leads * AV_SHAPE_SIZE, found.n_beats));

@@ -10,6 +10,10 @@ scores <- t(sapply(records, function(record) {
 }))
 rownames(scores) <- basename(records)
 print(round(100 * scores, 2))
+for (record in records[1:3]) {
+  alone <- sapply(1:2, \(i) score_beats(ecg_beats(read_ecg(record, i)), reference_beats(record, 360)))
+  cat(basename(record), "on each lead alone:", round(100 * alone, 1), "\n")
+}
 
 summarise_rate <- function(fwaves) {
   unlist(lapply(c(hmm = "hmm", harmonic = "harmonic"), function(method) {

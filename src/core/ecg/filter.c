@@ -125,9 +125,11 @@ av_status av_condition_lead(const double *x, int32_t n, double rate_hz, double o
   for (int32_t p = 0; p < N_PHASES; p++) {
     fill_kernel(kernels + p * n_taps, reach, (double)p / N_PHASES, rate_hz);
   }
-  const double step = rate_hz / AV_ECG_HZ;
+  /* The ends are held, as hum passes a kernel that hangs over them and would look like a beat. */
+  const double step = rate_hz / AV_ECG_HZ, edge = fmin(0.6 * reach, (n - 1) / 2.0);
   for (int32_t i = 0; i < n_out; i++) {
-    const int64_t position = (int64_t)(fmin(offset + i * step, n - 1) * N_PHASES + 0.500001);
+    const int64_t position =
+        (int64_t)(fmax(edge, fmin(offset + i * step, n - 1 - edge)) * N_PHASES + 0.500001);
     const double *taps = kernels + position % N_PHASES * n_taps;
     const double *near = padded + position / N_PHASES;
     double even = taps[n_taps - 1] * near[n_taps - 1], odd = 0;

@@ -133,7 +133,7 @@ static int32_t is_beat(const double *height, int32_t n, int32_t i) {
   if (height[i] >= sure_height) {
     return height[i] > fmin(0.7, 2.5 * noise);
   }
-  return height[i] > 4 * noise && height[i] > 0.5 * after;
+  return height[i] > 3.3 * noise && height[i] > 0.5 * after;
 }
 
 static double centre_of_energy(const double *height, int32_t n, int32_t i) {

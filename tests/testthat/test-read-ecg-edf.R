@@ -1,0 +1,29 @@
+skip_if_not_installed("edfReader")
+
+test_that("samples match edfReader's", {
+  path <- shared_path("data", "edf", "test_subsecond.edf")
+  ecg <- read_ecg(path)
+  expected <- edfReader::readEdfSignals(edfReader::readEdfHeader(path), 1)$signal
+  expect_equal(c(as.matrix(ecg)), expected / 1000)
+  expect_equal(3600 * ecg$start$hour, 4 * 3600 + 5 * 60 + 56.3945, tolerance = 1e-7)
+})
+
+test_that("an interruption is NA", {
+  digital <- random_digital()
+  ecg <- read_ecg(write_edf(digital, local_path("a.edf"), c(0, 1, 5)))
+  expected <- rbind(digital[1:400, ], matrix(NA, 600, 2), digital[401:600, ])
+  expect_equal(unname(as.matrix(ecg)), expected / 1000)
+  expect_equal(ecg$start, new_start(8.5, as.Date("2024-03-02")))
+})
+
+test_that("short and truncated files say which they are", {
+  bytes <- readBin(path <- write_edf(random_digital(), local_path("a.edf")), "raw", 1e4)
+  writeBin(utils::head(bytes, -1), path)
+  expect_error(read_ecg(path), "2 of the 3", class = "avnode_error_truncated")
+  writeBin(bytes[1:200], path)
+  expect_error(read_ecg(path), class = "avnode_error_short")
+})
+
+test_that("damaged files give only avnode's errors", {
+  expect_survives_mutations(write_edf(random_digital(), local_path("a.edf"), c(0, 1, 5)), 1024)
+})

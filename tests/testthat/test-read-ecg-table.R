@@ -1,0 +1,19 @@
+test_that("the rate comes from times in s or ms, even rounded ones", {
+  digital <- random_digital()
+  rows <- function(time) paste(time, digital[, 1], digital[, 2], sep = ",")
+  ecg <- read_ecg(text_file(c("time,I,II", rows(round(0:599 / 360, 3)))))
+  expect_equal(ecg$rate_hz, 360)
+  expect_equal(as.matrix(ecg), cbind(I = digital[, 1], II = digital[, 2]))
+  expect_equal(read_ecg(text_file(c("time (ms),I,II", rows(0:599))))$rate_hz, 1000)
+  expect_equal(read_ecg(text_file(rows(0:599 * 4)))$rate_hz, 250)
+  counted <- text_file(c("'sample #','MLII','V5'", rows(0:599)))
+  expect_error(read_ecg(counted), "rate_hz", class = "avnode_error_argument")
+  expect_equal(read_ecg(counted, rate_hz = 360)$leads, c("MLII", "V5"))
+})
+
+test_that("a jump in time is a gap, and a step back an error", {
+  table <- function(time) text_file(c("time;ECG", paste0(time, ";", 1:8, ",5")), env = parent.frame())
+  ecg <- read_ecg(table(c(0:3, 7:10) / 100))
+  expect_equal(c(as.matrix(ecg)), c(1:4, NA, NA, NA, 5:8) + 0.5)
+  expect_error(read_ecg(table(c(0:3, 0:3) / 100)), class = "avnode_error_time")
+})

@@ -1,0 +1,56 @@
+wfdb_sample <- function(record, ...) read_ecg(shared_path("data", "wfdb-formats", record), ...)
+wfdb_mv <- function(record, leads, ...) unname(as.matrix(wfdb_sample(record, leads), ...))
+wfdb_expected <- function(name) {
+  unname(as.matrix(utils::read.table(shared_path("data", "wfdb-formats", "expected", name))))
+}
+
+test_that("samples match the reference tools", {
+  expect_equal(100 * wfdb_mv("test01_00s", NULL), wfdb_expected("record-1a"))
+  expect_equal(200 * wfdb_mv("100", 2, from = 0.002, to = 30) + 1024, wfdb_expected("record-2b"))
+  expect_equal(wfdb_mv("100_3chan.dat", NULL), wfdb_expected("record-2c"))
+  expect_equal(
+    wfdb_mv("3000003_0003.hea", 2, from = 1, to = 8), wfdb_expected("record-1d"),
+    tolerance = 1e-6
+  )
+  expect_equal(
+    wfdb_mv("a103l.mat", 1:2, from = 80) %*% diag(c(7247, 10520)), wfdb_expected("record-1c")
+  )
+  expect_equal(200 * wfdb_mv("310derive", NULL)[-(1:2), ], wfdb_expected("record-2d"))
+  expect_equal(200 * wfdb_mv("binformats", 2:10), wfdb_expected("record-1f.gz")[, -1])
+  # The reference rounds the mean of a frame's two samples.
+  skewed <- 100 * wfdb_mv("test01_00s_skewframe", NULL)
+  expect_lt(max(abs(skewed[1:3997, ] - wfdb_expected("record-4a"))), 0.51)
+  expect_equal(which(is.na(skewed)), 3998:4000)
+  expect_equal(wfdb_sample("100-no-len")$n_samples, 650000)
+})
+
+test_that("segments join, at the full rate of the ECG leads", {
+  ecg <- wfdb_sample("041s/041s")
+  expect_equal(ecg[c("leads", "rate_hz")], list(leads = c("III", "I", "V"), rate_hz = 500))
+  parts <- rbind(wfdb_mv("041s/041s01", NULL), wfdb_mv("041s/041s02", NULL))
+  expect_equal(unname(as.matrix(ecg)), parts)
+})
+
+test_that("gaps, absent leads and missing samples are NA", {
+  dir <- withr::local_tempdir()
+  digital <- random_digital()
+  write_wfdb(replace(digital, 5, -32768), file.path(dir, "a"))
+  write_wfdb(digital[, 1, drop = FALSE], file.path(dir, "b"))
+  writeLines(c("l 2 200 0", paste("~ 0 1 16 0 0 0 0", c("V2", "V1"))), file.path(dir, "l.hea"))
+  path <- file.path(dir, "all.hea")
+  writeLines(c("all/4 2 200 1300", "l 0", "a 600", "~ 100", "b 600"), path)
+  expected <- rbind(replace(digital, 5, NA)[, 2:1], matrix(NA, 100, 2), cbind(NA, digital[, 1]))
+  expect_equal(unname(as.matrix(read_ecg(path))), expected / 1000)
+  expect_survives_mutations(path, 100, n = 100)
+})
+
+test_that("truncated, empty and unsupported records say which they are", {
+  read <- function(...) read_ecg(write_wfdb(random_digital(), local_path("a"), ...))
+  expect_error(read(n_samples = 1e15), "holds 600", class = "avnode_error_truncated")
+  expect_error(read(format = 516), "516", class = "avnode_error_unsupported")
+  expect_error(read(n_samples = 0, format = "16+9999"), class = "avnode_error_short")
+})
+
+test_that("damaged headers give only avnode's errors", {
+  expect_survives_mutations(write_wfdb(random_digital(), local_path("a")), 200)
+})

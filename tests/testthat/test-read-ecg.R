@@ -1,0 +1,33 @@
+test_that("a matrix becomes an ECG with the leads asked for", {
+  x <- cbind(II = 1:400, ABP = 0, v1 = c(Inf, 2:400))
+  ecg <- read_ecg(x, rate_hz = 200, start = "08:30")
+  expect_equal(ecg$leads, c("II", "v1"))
+  expect_equal(as.matrix(ecg, to = 0.01), cbind(II = 1:2, v1 = c(NA, 2)))
+  expect_equal(read_ecg(x, c("V1", "abp"), rate_hz = 200)$leads, c("v1", "ABP"))
+  expect_equal(read_ecg(as.data.frame(x), 2, rate_hz = 200)$leads, "ABP")
+  expect_output(print(ecg), "2 s at 200 Hz, from 08:30")
+})
+
+test_that("bad input is refused with its cause", {
+  expect_error(read_ecg(1:400), "rate_hz", class = "avnode_error_argument")
+  expect_error(read_ecg(list(), rate_hz = 200), class = "avnode_error_argument")
+  expect_error(read_ecg(matrix(0, 2, 400), rate_hz = 200), "column", class = "avnode_error_short")
+  expect_error(read_ecg(1:400, "V1", rate_hz = 200), class = "avnode_error_column")
+  expect_error(read_ecg(tempfile()), class = "avnode_error_file")
+  expect_error(read_ecg(write_annotations(1:9, 1)), class = "avnode_error_unsupported")
+})
+
+test_that("ECG files are told from beat files by their content", {
+  expect_true(is_ecg_file(write_ishne(random_digital(), local_path("a.ecg"))))
+  expect_false(is_ecg_file(write_annotations(200 * 1:9, 1, extension = "ecg")))
+  expect_true(is_ecg_file(write_edf(random_digital(), local_path("a.rec"))))
+  expect_true(is_ecg_file(write_wfdb(random_digital(), local_path("a"))))
+  expect_false(is_ecg_file(text_file(c("a 1 200", "a.dat 16"), ".hea")))
+  expect_false(is_ecg_file(tempfile()))
+  rr <- table_rr()
+  expect_false(is_ecg_file(text_file(as.character(rr))))
+  expect_false(is_ecg_file(text_file(c("time,value", paste0(cumsum(rr) / 1000, ",", rr)))))
+  lead <- as.matrix(simulated_ecg(0.2))[, 1]
+  expect_true(is_ecg_file(text_file(as.character(lead))))
+  expect_true(is_ecg_file(text_file(c("t,x", paste0(seq_along(lead) / 200, ",", lead + 9)))))
+})
