@@ -8,6 +8,26 @@
 #' occur in a simulation, and the slow pathway's share of beats, defined in [av_sweep()]. No
 #' estimate is clinically validated.
 #'
+#' @section The posterior:
+#' `method = "posterior"` finds all the sets that the data support, and so gives
+#' [intervals][confint.av_fit]. The estimates are their means. The prior is flat within `bounds` and
+#' the two-pathway rule. The coupling node's refractory period is estimated from 200 ms up to the
+#' shortest intervals (at most 700 ms), and an unknown atrial rate from 4 to 9 Hz.
+#'
+#' The method is approximate Bayesian computation. Sequential Monte Carlo brings a population of
+#' sets close to the data in RR histogram, dependence between successive intervals, mean RR and
+#' lag-1 autocorrelation. A regression then corrects each set for the distance that is left.
+#' Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
+#'
+#' A mean of sets that fit need not fit. The five draws that match the data best are therefore kept
+#' as `fitting`. They serve `simulate()`, and the first gives the error, the fitted rhythm and the
+#' misfit ratio.
+#'
+#' @section Check of fit:
+#' `misfit` is the Poincare error over the error that sampling noise alone would give. It is near 1
+#' if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
+#' A longer series shows the same mismatch more clearly, and so has a higher ratio.
+#'
 #' @section The genetic algorithm:
 #' `method = "ga"` is the search of Karlsson et al. (2021), section 2.5, for the lowest [av_score()]
 #' error. Five islands of 300 sets evolve for six generations. The better half of each joins the
@@ -36,17 +56,19 @@
 #' deviations from the median of the surrounding 70 minutes are dropped, where Karlsson et al.
 #' (2022) do so by eye, and the rest is smoothed with their 70-minute triangular window.
 #'
-#' @param x An [rr_series()], or a numeric vector of intervals in ms.
+#' @param x An [rr_series()], a numeric vector of intervals in ms, or an ECG from `read_ecg()`.
 #' @param afr The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
-#'   with `time` (s from the start of the recording) and `afr` (Hz, `NA` where unknown). `NULL`
-#'   assumes 6 Hz, with a message.
-#' @param method String: `"ga"`, the papers' genetic algorithm.
+#'   with `time` (s from the start of the recording) and `afr` (Hz, `NA` where unknown), or the
+#'   path of a file with such a trend. With `NULL`, an ECG gives its own rate; otherwise the
+#'   posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.
+#' @param method String: `"ga"`, the papers' genetic algorithm, or `"posterior"`, which gives
+#'   intervals.
 #' @param ... Must be empty.
 #' @param check_rhythm `TRUE` or `FALSE`. `FALSE` fits the series whatever its rhythm, and takes in
 #'   the intervals outside annotated AF.
 #' @param cn_refractory Number in ms: the coupling node's refractory period. `NULL` takes the mean
 #'   of the ten shortest intervals, as the papers do, but passes over those under 85% of the second
-#'   centile as false detections.
+#'   centile as false detections. The posterior takes that as the upper limit of its estimate.
 #' @param bounds Named list of lower and upper bounds in ms, such as `list(r_min_sp = c(200, 400))`.
 #'   The others keep those of Karlsson et al. (2022): `r_min` 150 to 650, `r_delta` 0 to 700,
 #'   `d_min` 0 to 30, `d_delta` 0 to 75, and time constants 40 to 300.
@@ -56,41 +78,71 @@
 #' @param match_rate `TRUE` or `FALSE`. The Poincare error barely sees the thin tails that move the
 #'   heart rate. With `TRUE` the genetic algorithm ranks sets by that error times
 #'   `1 + (miss / 0.05)^2`, where `miss` is the relative miss in mean RR. `FALSE` ranks by the error
-#'   alone, as the papers do. The error reported is the plain one either way.
+#'   alone, as the papers do. The error reported is the plain one either way. For the posterior it
+#'   sets whether heart rate and autocorrelation count in the choice of the `fitting` draws.
 #' @inheritParams av_score
 #' @return An object of class `av_fit`, with the [methods][av_fit-methods] `print()`, `summary()`,
 #'   `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_fit]. It is a list that
-#'   holds, among others, `params`, `cn_refractory`, `afr`, `error`, `pathways` and `data`.
+#'   holds, among others, `params`, `cn_refractory`, `afr`, `error`, `misfit`, `pathways` and
+#'   `data`, and for a posterior the data frames `draws` and `fitting`.
 #' @inherit av_params references
 #' @examples
 #' set.seed(1)
 #' x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 1500)
-#' fit <- av_fit(x, afr = 6, method = "ga")
+#' fit <- av_fit(x, afr = 6, method = "posterior")
 #' summary(fit)
 #' @export
 av_fit <- function(x, afr = NULL, method = "ga", ..., check_rhythm = TRUE, cn_refractory = NULL,
                    bounds = NULL, ordered = TRUE, weight = c("observed", "simulated"),
                    match_rate = TRUE) {
   check_no_dots(...)
-  method <- check_choice(method, "ga")
+  method <- check_choice(method, c("ga", "posterior"))
   settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate)
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm)
-  atrial_rate <- resolve_afr(input$afr, x)
-  afr <- mean_afr(atrial_rate, min(x$time[x$valid]), max(x$time[x$valid]))
+  atrial_rate <- atrial_rate_for(method, input$afr, x)
+  afr <- known_afr(atrial_rate, min(x$time[x$valid]), max(x$time[x$valid]))
 
   rr <- valid_runs(x)
-  segment <- new_segment(rr, afr, attr(x, "clock_hz"), settings, engine_settings())
-  found <- fit_ga(segment, settings$space)
-  simulated <- unlist(simulated_summaries(t(found$params), afr, segment$cn_refractory))
+  estimate <- if (method == "ga") ga_estimate else posterior_estimate
+  fit <- estimate(rr, afr, attr(x, "clock_hz"), settings)
+  best <- fitted_sets(fit)[1, ]
+  counts <- poincare_counts(rr)
+  simulated <- unlist(simulated_summaries(
+    as.matrix(best[param_names]), best$afr, best$cn_refractory, cbind(counts), attr(x, "clock_hz")
+  ))
+  fit$pathways <- fit$pathways %||% simulated[summary_columns()]
   observed <- observed_rhythm(rr)
-  structure(list(
-    params = found$params, cn_refractory = segment$cn_refractory, afr = afr, error = found$error,
-    pathways = simulated[c(pathway_columns, "slow_share")],
+  structure(c(fit, list(
     rhythm = rbind(observed = observed, fitted = simulated[names(observed)]),
-    outside_share = outside_share(segment$target$counts), history = found$history,
-    finalists = data.frame(found$finalists$params, error = found$finalists$error),
+    misfit = simulated[["misfit"]], outside_share = outside_share(counts),
     method = method, afr_source = atrial_rate$source, settings = settings, data = x,
     format_version = format_version
-  ), class = "av_fit")
+  )), class = "av_fit")
+}
+
+ga_estimate <- function(rr, afr, clock_hz, settings) {
+  segment <- new_segment(rr, afr, clock_hz, settings, engine_settings())
+  found <- fit_ga(segment, settings$space)
+  list(
+    params = found$params, cn_refractory = segment$cn_refractory, afr = afr, error = found$error,
+    history = found$history,
+    finalists = data.frame(found$finalists$params, error = found$finalists$error)
+  )
+}
+
+posterior_estimate <- function(rr, afr, clock_hz, settings) {
+  found <- fit_posterior(rr, afr, clock_hz, settings)
+  means <- apply(found$draws, 2, mean)
+  list(
+    params = means[param_names], cn_refractory = means[["cn_refractory"]], afr = means[["afr"]],
+    error = found$fitting[[1, "error"]], pathways = means[summary_columns()],
+    draws = as.data.frame(found$draws), fitting = as.data.frame(found$fitting),
+    prior = found$prior[c("lower", "upper")]
+  )
+}
+
+# The sets that stand for a fit in simulations, best first.
+fitted_sets <- function(fit) {
+  fit$fitting %||% data.frame(t(fit$params), cn_refractory = fit$cn_refractory, afr = fit$afr)
 }

@@ -9,10 +9,14 @@
 #' @param ... Must be empty for `simulate()`, and is otherwise ignored.
 #' @return
 #' * `coef()`: the 12 parameters in ms.
-#' * `summary()`: a list of `pathways`, `rhythm` (observed against fitted), `params` and more.
+#' * `summary()`: a list of `pathways`, `rhythm` (observed against fitted), `params`, `misfit` and
+#'   more. A posterior adds its 90% `intervals`, and names as `undetermined` the parameters whose
+#'   interval is at least 80% as wide as a flat prior's.
 #' * `simulate()`: an [rr_series()] on the recording's sampling clock, or a list of `nsim` of them.
+#'   A posterior's series come in turn from its five draws that fit best, not from its mean.
 #' * `as.data.frame()`: one row with the 12 parameters, `cn_refractory`, `afr`, `error`, the
-#'   per-pathway summaries of [av_sweep()], `heart_rate` and `heart_rate_fitted`.
+#'   per-pathway summaries of [av_sweep()], `heart_rate`, `heart_rate_fitted` and `misfit`. A
+#'   posterior adds 90% intervals as `<column>_lower` and `<column>_upper`.
 #' @examples
 #' set.seed(1)
 #' fit <- av_fit(av_example_day(hours = 0.3), afr = 6, method = "ga")
@@ -31,29 +35,35 @@ coef.av_fit <- function(object, ...) {
 #' @rdname av_fit-methods
 #' @export
 as.data.frame.av_fit <- function(x, ...) {
-  data.frame(
+  table <- data.frame(
     t(x$params),
     cn_refractory = x$cn_refractory, afr = x$afr, error = x$error, t(x$pathways),
     heart_rate = x$rhythm["observed", "heart_rate"],
-    heart_rate_fitted = x$rhythm["fitted", "heart_rate"]
+    heart_rate_fitted = x$rhythm["fitted", "heart_rate"], misfit = x$misfit
   )
+  if (has_posterior(x)) table[limit_names(names(x$draws))] <- as.list(t(draw_limits(x$draws)))
+  table
 }
 
 #' @rdname av_fit-methods
 #' @export
 simulate.av_fit <- function(object, nsim = 1, seed = NULL, n_beats = sum(object$data$valid), ...) {
   check_no_dots(...)
-  simulate_estimate(as.data.frame(object), object$data, nsim, seed, n_beats)
+  simulate_estimate(fitted_sets(object), object$data, nsim, seed, n_beats)
 }
 
-# `estimate` is one row of a fit's or track's table.
-simulate_estimate <- function(estimate, data, nsim, seed, n_beats, call = caller_env()) {
+# The series come from the rows of `sets` in turn.
+simulate_estimate <- function(sets, data, nsim, seed, n_beats, call = caller_env()) {
   nsim <- check_number(nsim, 1, 1e5, whole = TRUE, call = call)
   clock_hz <- attr(data, "clock_hz")
-  series <- with_optional_seed(seed, call = call, replicate(nsim, simplify = FALSE, av_simulate(
-    estimate, atrial_from_afr(estimate$afr), n_beats,
-    cn_refractory = estimate$cn_refractory, clock_hz = if (!is.na(clock_hz)) clock_hz
-  )))
+  from_row <- function(row) {
+    av_simulate(
+      sets[row, ], atrial_from_afr(sets$afr[row]), n_beats,
+      cn_refractory = sets$cn_refractory[row], clock_hz = if (!is.na(clock_hz)) clock_hz
+    )
+  }
+  rows <- rep_len(seq_len(nrow(sets)), nsim)
+  series <- with_optional_seed(seed, lapply(rows, from_row), call = call)
   if (nsim == 1) series[[1]] else series
 }
 
@@ -62,9 +72,14 @@ simulate_estimate <- function(estimate, data, nsim, seed, n_beats, call = caller
 summary.av_fit <- function(object, ...) {
   shown <- c(
     "pathways", "rhythm", "params", "cn_refractory", "afr", "afr_source", "error", "outside_share",
-    "method"
+    "method", "misfit"
   )
-  structure(c(object[shown], list(data = summary(object$data))), class = "summary_av_fit")
+  result <- c(object[shown], list(data = summary(object$data)))
+  if (has_posterior(object)) {
+    result$intervals <- draw_limits(object$draws)
+    result$undetermined <- undetermined(drop(result$intervals %*% c(-1, 1)), object$prior)
+  }
+  structure(result, class = "summary_av_fit")
 }
 
 #' @export
@@ -85,9 +100,13 @@ print.summary_av_fit <- function(x, ...) {
   if (x$outside_share > max_outside_share) {
     cat(sprintf("%.0f%% of pairs lie outside the fitted 250-1800 ms.\n", 100 * x$outside_share))
   }
-  cat("\nParameters (ms; delays are per node):\n")
-  print_params(x$params)
-  cat(sprintf("Coupling node: refractory for %.0f ms\n\n", x$cn_refractory))
+  if (has_posterior(x)) {
+    print_param_intervals(x)
+  } else {
+    cat("\nParameters (ms; delays are per node):\n")
+    print_params(x$params)
+    cat(sprintf("Coupling node: refractory for %.0f ms\n\n", x$cn_refractory))
+  }
   x$data$flags <- character()
   print(x$data)
   print_research_note()
@@ -99,7 +118,27 @@ print_fit_lead <- function(x) {
     "<AV node fit> %s intervals, method \"%s\", atrial rate %s\n\n",
     format_count(x$data$n_valid), x$method, format_afr(x$afr, x$afr_source)
   ))
-  print_pathways(function(column, transform) sprintf("%.0f", transform(x$pathways[[column]])))
+  if (has_posterior(x)) cat("Mean (90% interval):\n")
+  print_pathways(function(column, transform) {
+    value <- sprintf("%.0f", transform(x$pathways[[column]]))
+    if (!has_posterior(x)) {
+      return(value)
+    }
+    limits <- sort(transform(x$intervals[column, ]))
+    sprintf("%s (%.0f-%.0f)", value, limits[1], limits[2])
+  })
+  cat("\n", describe_misfit(x$misfit), "\n", sep = "")
+}
+
+print_param_intervals <- function(x) {
+  means <- c(x$params, cn_refractory = x$cn_refractory, afr = x$afr)
+  limits <- x$intervals[names(means), ]
+  table <- data.frame(round(cbind(mean = means, limits), 1))
+  note <- ifelse(names(means) %in% x$undetermined, "not determined", "")
+  table[[" "]] <- ifelse(limits[, "lower"] == limits[, "upper"], "given", note)
+  cat("\nParameters with 90% intervals (ms, but afr in Hz; delays are per node):\n")
+  print(table)
+  cat("\n")
 }
 
 # `cell(column, transform)` formats a per-pathway summary after passing it through `transform`.

@@ -45,14 +45,38 @@ fit_settings <- function(cn_refractory, bounds, ordered, weight, match_rate, cal
   )
 }
 
-# What each row of `params` does in a long simulation: the per-pathway summaries, and its rhythm.
-simulated_summaries <- function(params, afr, cn_refractory) {
-  metrics <- run_batch(params, atrial_from_afr(afr), summary_beats, cn_refractory, metrics = TRUE)
-  metrics <- as.data.frame(metrics$metrics)
-  cbind(
-    metrics[c(pathway_columns, "slow_share")],
+set_columns <- function() c(param_names, "cn_refractory", "afr")
+summary_columns <- function() c(pathway_columns, "slow_share")
+
+# What each row of `params` does in a long simulation: the per-pathway summaries and its rhythm.
+# With `observed`, a column of Poincare counts for each row, also its `misfit`.
+simulated_summaries <- function(params, afr, cn_refractory, observed = NULL, clock_hz = NA) {
+  run <- run_batch(
+    params, atrial_from_afr(afr), summary_beats, cn_refractory,
+    clock_hz = clock_hz, histograms = !is.null(observed), metrics = TRUE
+  )
+  metrics <- as.data.frame(run$metrics)
+  summaries <- cbind(
+    metrics[summary_columns()],
     heart_rate = 60000 / metrics$mean_rr, metrics[c("rmssd", "lag1")]
   )
+  if (!is.null(observed)) {
+    misfit_of <- function(i) misfit_ratio(observed[, i], run$histograms[, i])
+    summaries$misfit <- vapply(seq_len(nrow(params)), misfit_of, numeric(1))
+  }
+  summaries
+}
+
+# As resolve_afr(), but a posterior needs no assumed rate.
+atrial_rate_for <- function(method, afr, x, call = caller_env()) {
+  if (method == "posterior" && is.null(afr)) {
+    return(list(source = "estimated", n_outliers = 0L))
+  }
+  resolve_afr(afr, x, call)
+}
+
+known_afr <- function(atrial_rate, from, to) {
+  if (atrial_rate$source != "estimated") mean_afr(atrial_rate, from, to)
 }
 
 observed_rhythm <- function(rr) {

@@ -14,7 +14,10 @@
 #'   * `refractory_fp`, `refractory_sp`, `delay_fp`, `delay_sp`, `slow_share`: see [av_sweep()].
 #'   * `heart_rate`, `heart_rate_fitted`: observed and simulated, in bpm.
 #'   * `outside_share`: the share of observed pairs outside the Poincare grid.
-#'   * `generations`: how long the search worked on the window.
+#'   * `misfit`: the error over that of sampling noise; over 2 is a poor fit (see [av_fit()]).
+#'   * `generations`, for the genetic algorithm: how long it worked on the window.
+#'   * `<column>_lower`, `<column>_upper`, for a posterior: 90% intervals. Its estimates are means,
+#'     while `error`, `heart_rate_fitted`, `misfit` and `simulate()` use the draw that fits best.
 #' * `coef()`: a matrix of the 12 parameters with one row a window.
 #' * `summary()`: a list of `quartiles` over the windows, `heart_rate_miss` (median, in bpm), the
 #'   summary of the `data` and more.
@@ -46,27 +49,35 @@ simulate.av_track <- function(object, nsim = 1, seed = NULL, n_beats = object$se
                               window = 1, ...) {
   check_no_dots(...)
   window <- check_number(window, 1, nrow(object$trends), whole = TRUE)
-  simulate_estimate(object$trends[window, ], object$data, nsim, seed, n_beats)
+  simulate_estimate(object$fitting[window, ], object$data, nsim, seed, n_beats)
 }
 
 #' @rdname av_track-methods
 #' @export
 summary.av_track <- function(object, ...) {
   trends <- object$trends
-  columns <- c(pathway_columns, "slow_share", param_names, "cn_refractory", "error")
+  columns <- c(summary_columns(), param_names, "cn_refractory", "error", "misfit")
   n_rows <- nrow(object$data)
   open_windows <- cumsum(
     tabulate(object$windows$first, n_rows) - tabulate(object$windows$last + 1, n_rows)
   )
   structure(list(
     quartiles = vapply(trends[columns], stats::quantile, numeric(3), 1:3 / 4, na.rm = TRUE),
-    n_windows = nrow(trends),
+    n_windows = nrow(trends), n_poor = sum(is_poor_fit(trends$misfit)),
+    undetermined = if (has_posterior(object)) undetermined_trends(object),
     heart_rate_miss = stats::median(abs(trends$heart_rate_fitted - trends$heart_rate)),
     n_outside = sum(trends$outside_share > max_outside_share),
     n_unused = sum(object$data$valid & open_windows == 0),
     afr = range(trends$afr), afr_source = object$afr_source, afr_outliers = object$afr_outliers,
     method = object$method, data = summary(object$data)
   ), class = "summary_av_track")
+}
+
+# The parameters that the median window does not determine.
+undetermined_trends <- function(track) {
+  limit <- function(side) as.matrix(track$trends[paste0(param_names, side)])
+  width <- apply(limit("_upper") - limit("_lower"), 2, stats::median)
+  undetermined(stats::setNames(width, param_names), track$settings$space)
 }
 
 #' @export
@@ -91,6 +102,9 @@ print.summary_av_track <- function(x, ...) {
   cat(sprintf("%s: %s\n", names(counts), format_count(counts))[counts > 0], sep = "")
   cat("\nMedian parameters (ms; delays are per node):\n")
   print_params(x$quartiles[2, param_names])
+  if (length(x$undetermined) > 0) {
+    writeLines(strwrap(paste("Not determined in the median window:", toString(x$undetermined))))
+  }
   cat(sprintf("Coupling node: refractory for %.0f ms\n\n", x$quartiles[2, "cn_refractory"]))
   print(x$data)
   print_research_note()
@@ -107,4 +121,8 @@ print_track_lead <- function(x) {
     value <- sort(transform(x$quartiles[, column]))
     sprintf("%.0f (%.0f-%.0f)", value[2], value[1], value[3])
   })
+  cat(sprintf(
+    "\nPoor fit in %s of %s windows. The median error is %.1f times that of sampling noise.\n",
+    format_count(x$n_poor), format_count(x$n_windows), x$quartiles[2, "misfit"]
+  ))
 }

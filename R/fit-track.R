@@ -7,6 +7,15 @@
 #' moved back to end at it. Stretches too short for a window are not used, and `summary()` says how
 #' many intervals that leaves out.
 #'
+#' @section The posterior:
+#' `method = "posterior"` gives every window the posterior of [av_fit()], and so
+#' [intervals][confint.av_fit]. Windows are sorted into at most 40 groups of like rhythm, and the
+#' sampler runs once a group. Each window is then estimated from the 900 simulations of the five
+#' nearest groups that lie closest to it. Nothing is smoothed over time, so a sudden change shows
+#' as soon as the windows hold it. Windows overlap and share simulations, so their errors are not
+#' independent.
+#'
+#' @inheritSection av_fit Check of fit
 #' @section The genetic algorithm:
 #' `method = "ga"` is the search of Karlsson et al. (2022), section 2.4. A population of 400 sets is
 #' carried from window to window and scored on 1,500 beats, and its best ten again on 5,000. The
@@ -17,8 +26,8 @@
 #'
 #' The paper's thresholds for those shares do not fit its equation 5, so centiles within the
 #' recording stand in. Also the package's own are the operators described in [av_fit()], without the
-#' pull to mid-range, a mutation rate that rises to double with the centile, an archive of 100 generations,
-#' and ten generations for the first window.
+#' pull to mid-range, a mutation rate that rises to double with the centile, an archive of 100
+#' generations, and ten generations for the first window.
 #'
 #' @inheritSection av_fit Rhythm check
 #' @inheritSection av_fit Atrial rate
@@ -40,7 +49,7 @@ av_track <- function(x, afr = NULL, method = "ga", ..., window = 1000, step = 10
                      check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL, ordered = TRUE,
                      weight = c("observed", "simulated"), match_rate = TRUE) {
   check_no_dots(...)
-  method <- check_choice(method, "ga")
+  method <- check_choice(method, c("ga", "posterior"))
   settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate)
   settings$window <- check_number(window, 300, 1e5, whole = TRUE)
   settings$step <- check_number(step, 1, unit = "s")
@@ -48,37 +57,55 @@ av_track <- function(x, afr = NULL, method = "ga", ..., window = 1000, step = 10
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm, min_intervals = window)
   windows <- track_windows(x, window, step, max_gap)
-  atrial_rate <- resolve_afr(input$afr, x)
-  windows$afr <- mean_afr(atrial_rate, windows$time_start, windows$time_end)
+  atrial_rate <- atrial_rate_for(method, input$afr, x)
+  afr <- known_afr(atrial_rate, windows$time_start, windows$time_end)
 
-  engine <- engine_settings()
   runs_at <- function(i) window_runs(x, windows$first[i], windows$last[i])
-  segment_at <- function(i) {
-    new_segment(runs_at(i), windows$afr[i], attr(x, "clock_hz"), settings, engine)
+  found <- if (method == "ga") {
+    ga_trends(x, windows, runs_at, afr, settings)
+  } else {
+    track_posterior(runs_at, nrow(windows), afr, attr(x, "clock_hz"), settings)
   }
-  estimates <- track_ga(segment_at, poincare_differences(x, windows, window), settings$space)
+  windows$afr <- afr %||% found$means[, "afr"]
   structure(list(
-    trends = track_table(estimates, windows, runs_at, attr(x, "start")), windows = windows,
+    trends = track_table(found, windows, runs_at, x), windows = windows,
+    fitting = as.data.frame(found$fitting), quantiles = found$quantiles,
     method = method, afr_source = atrial_rate$source, afr_outliers = atrial_rate$n_outliers,
     settings = settings, data = x, format_version = format_version
   ), class = "av_track")
 }
 
-track_table <- function(estimates, windows, runs_at, start) {
-  params <- estimates[, param_names, drop = FALSE]
-  simulated <- simulated_summaries(params, windows$afr, estimates[, "cn_refractory"])
-  observed <- vapply(seq_len(nrow(windows)), function(i) {
-    rr <- runs_at(i)
-    c(heart_rate(rr), outside_share(poincare_counts(rr)))
-  }, numeric(2))
-  data.frame(
-    windows[c("time_start", "time_end")],
-    hour = clock_hour(start, (windows$time_start + windows$time_end) / 2),
-    params,
-    cn_refractory = estimates[, "cn_refractory"], afr = windows$afr, error = estimates[, "error"],
-    simulated[c(pathway_columns, "slow_share")],
-    heart_rate = observed[1, ], heart_rate_fitted = simulated$heart_rate,
-    outside_share = observed[2, ], generations = estimates[, "generations"],
-    row.names = NULL
+ga_trends <- function(x, windows, runs_at, afr, settings) {
+  engine <- engine_settings()
+  segment_at <- function(i) new_segment(runs_at(i), afr[i], attr(x, "clock_hz"), settings, engine)
+  differences <- poincare_differences(x, windows, settings$window)
+  estimates <- cbind(track_ga(segment_at, differences, settings$space), afr = afr)
+  list(
+    fitting = estimates[, c(set_columns(), "error"), drop = FALSE],
+    generations = estimates[, "generations"]
   )
+}
+
+# `found` has the `fitting` set of each window, and a posterior's `means` and `quantiles` or the
+# genetic algorithm's `generations`.
+track_table <- function(found, windows, runs_at, x) {
+  rows <- seq_len(nrow(windows))
+  counts <- vapply(rows, function(i) poincare_counts(runs_at(i)), integer(poincare_bins^2 + 1))
+  sets <- found$fitting
+  simulated <- simulated_summaries(
+    sets[, param_names, drop = FALSE], sets[, "afr"], sets[, "cn_refractory"], counts,
+    attr(x, "clock_hz")
+  )
+  estimates <- as.data.frame(found$means %||% cbind(sets, simulated))
+  table <- data.frame(
+    windows[c("time_start", "time_end")],
+    hour = clock_hour(attr(x, "start"), (windows$time_start + windows$time_end) / 2),
+    estimates[c(param_names, "cn_refractory")],
+    afr = windows$afr, error = sets[, "error"], estimates[summary_columns()],
+    heart_rate = vapply(rows, function(i) heart_rate(runs_at(i)), numeric(1)),
+    heart_rate_fitted = simulated$heart_rate, outside_share = apply(counts, 2, outside_share),
+    misfit = simulated$misfit, row.names = NULL
+  )
+  table$generations <- found$generations
+  if (is.null(found$quantiles)) table else cbind(table, window_limits(found$quantiles))
 }

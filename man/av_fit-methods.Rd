@@ -30,10 +30,14 @@
 \value{
 \itemize{
 \item \code{coef()}: the 12 parameters in ms.
-\item \code{summary()}: a list of \code{pathways}, \code{rhythm} (observed against fitted), \code{params} and more.
+\item \code{summary()}: a list of \code{pathways}, \code{rhythm} (observed against fitted), \code{params}, \code{misfit} and
+more. A posterior adds its 90\% \code{intervals}, and names as \code{undetermined} the parameters whose
+interval is at least 80\% as wide as a flat prior's.
 \item \code{simulate()}: an \code{\link[=rr_series]{rr_series()}} on the recording's sampling clock, or a list of \code{nsim} of them.
+A posterior's series come in turn from its five draws that fit best, not from its mean.
 \item \code{as.data.frame()}: one row with the 12 parameters, \code{cn_refractory}, \code{afr}, \code{error}, the
-per-pathway summaries of \code{\link[=av_sweep]{av_sweep()}}, \code{heart_rate} and \code{heart_rate_fitted}.
+per-pathway summaries of \code{\link[=av_sweep]{av_sweep()}}, \code{heart_rate}, \code{heart_rate_fitted} and \code{misfit}. A
+posterior adds 90\% intervals as \verb{<column>_lower} and \verb{<column>_upper}.
 }
 }
 \description{

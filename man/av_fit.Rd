@@ -18,13 +18,15 @@ av_fit(
 )
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of intervals in ms.}
+\item{x}{An \code{\link[=rr_series]{rr_series()}}, a numeric vector of intervals in ms, or an ECG from \code{read_ecg()}.}
 
 \item{afr}{The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
-with \code{time} (s from the start of the recording) and \code{afr} (Hz, \code{NA} where unknown). \code{NULL}
-assumes 6 Hz, with a message.}
+with \code{time} (s from the start of the recording) and \code{afr} (Hz, \code{NA} where unknown), or the
+path of a file with such a trend. With \code{NULL}, an ECG gives its own rate; otherwise the
+posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.}
 
-\item{method}{String: \code{"ga"}, the papers' genetic algorithm.}
+\item{method}{String: \code{"ga"}, the papers' genetic algorithm, or \code{"posterior"}, which gives
+intervals.}
 
 \item{...}{Must be empty.}
 
@@ -33,7 +35,7 @@ the intervals outside annotated AF.}
 
 \item{cn_refractory}{Number in ms: the coupling node's refractory period. \code{NULL} takes the mean
 of the ten shortest intervals, as the papers do, but passes over those under 85\% of the second
-centile as false detections.}
+centile as false detections. The posterior takes that as the upper limit of its estimate.}
 
 \item{bounds}{Named list of lower and upper bounds in ms, such as \code{list(r_min_sp = c(200, 400))}.
 The others keep those of Karlsson et al. (2022): \code{r_min} 150 to 650, \code{r_delta} 0 to 700,
@@ -49,12 +51,14 @@ rule the pathways can swap names.}
 \item{match_rate}{\code{TRUE} or \code{FALSE}. The Poincare error barely sees the thin tails that move the
 heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error times
 \code{1 + (miss / 0.05)^2}, where \code{miss} is the relative miss in mean RR. \code{FALSE} ranks by the error
-alone, as the papers do. The error reported is the plain one either way.}
+alone, as the papers do. The error reported is the plain one either way. For the posterior it
+sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws.}
 }
 \value{
 An object of class \code{av_fit}, with the \link[=av_fit-methods]{methods} \code{print()}, \code{summary()},
 \code{coef()}, \code{simulate()} and \code{as.data.frame()}, and \link[=plot.av_fit]{plot()}. It is a list that
-holds, among others, \code{params}, \code{cn_refractory}, \code{afr}, \code{error}, \code{pathways} and \code{data}.
+holds, among others, \code{params}, \code{cn_refractory}, \code{afr}, \code{error}, \code{misfit}, \code{pathways} and
+\code{data}, and for a posterior the data frames \code{draws} and \code{fitting}.
 }
 \description{
 Finds the parameters whose simulated Poincare histogram best matches that of \code{x}. It suits 15 to
@@ -66,6 +70,30 @@ the per-pathway summaries first: each pathway's mean refractory period and total
 occur in a simulation, and the slow pathway's share of beats, defined in \code{\link[=av_sweep]{av_sweep()}}. No
 estimate is clinically validated.
 }
+\section{The posterior}{
+
+\code{method = "posterior"} finds all the sets that the data support, and so gives
+\link[=confint.av_fit]{intervals}. The estimates are their means. The prior is flat within \code{bounds} and
+the two-pathway rule. The coupling node's refractory period is estimated from 200 ms up to the
+shortest intervals (at most 700 ms), and an unknown atrial rate from 4 to 9 Hz.
+
+The method is approximate Bayesian computation. Sequential Monte Carlo brings a population of
+sets close to the data in RR histogram, dependence between successive intervals, mean RR and
+lag-1 autocorrelation. A regression then corrects each set for the distance that is left.
+Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
+
+A mean of sets that fit need not fit. The five draws that match the data best are therefore kept
+as \code{fitting}. They serve \code{simulate()}, and the first gives the error, the fitted rhythm and the
+misfit ratio.
+}
+
+\section{Check of fit}{
+
+\code{misfit} is the Poincare error over the error that sampling noise alone would give. It is near 1
+if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
+A longer series shows the same mismatch more clearly, and so has a higher ratio.
+}
+
 \section{The genetic algorithm}{
 
 \code{method = "ga"} is the search of Karlsson et al. (2021), section 2.5, for the lowest \code{\link[=av_score]{av_score()}}
@@ -103,7 +131,7 @@ deviations from the median of the surrounding 70 minutes are dropped, where Karl
 \examples{
 set.seed(1)
 x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 1500)
-fit <- av_fit(x, afr = 6, method = "ga")
+fit <- av_fit(x, afr = 6, method = "posterior")
 summary(fit)
 }
 \references{

@@ -46,7 +46,10 @@
 \item \code{refractory_fp}, \code{refractory_sp}, \code{delay_fp}, \code{delay_sp}, \code{slow_share}: see \code{\link[=av_sweep]{av_sweep()}}.
 \item \code{heart_rate}, \code{heart_rate_fitted}: observed and simulated, in bpm.
 \item \code{outside_share}: the share of observed pairs outside the Poincare grid.
-\item \code{generations}: how long the search worked on the window.
+\item \code{misfit}: the error over that of sampling noise; over 2 is a poor fit (see \code{\link[=av_fit]{av_fit()}}).
+\item \code{generations}, for the genetic algorithm: how long it worked on the window.
+\item \verb{<column>_lower}, \verb{<column>_upper}, for a posterior: 90\% intervals. Its estimates are means,
+while \code{error}, \code{heart_rate_fitted}, \code{misfit} and \code{simulate()} use the draw that fits best.
 }
 \item \code{coef()}: a matrix of the 12 parameters with one row a window.
 \item \code{summary()}: a list of \code{quartiles} over the windows, \code{heart_rate_miss} (median, in bpm), the

@@ -21,13 +21,15 @@ av_track(
 )
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of intervals in ms.}
+\item{x}{An \code{\link[=rr_series]{rr_series()}}, a numeric vector of intervals in ms, or an ECG from \code{read_ecg()}.}
 
 \item{afr}{The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
-with \code{time} (s from the start of the recording) and \code{afr} (Hz, \code{NA} where unknown). \code{NULL}
-assumes 6 Hz, with a message.}
+with \code{time} (s from the start of the recording) and \code{afr} (Hz, \code{NA} where unknown), or the
+path of a file with such a trend. With \code{NULL}, an ECG gives its own rate; otherwise the
+posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.}
 
-\item{method}{String: \code{"ga"}, the papers' genetic algorithm.}
+\item{method}{String: \code{"ga"}, the papers' genetic algorithm, or \code{"posterior"}, which gives
+intervals.}
 
 \item{...}{Must be empty.}
 
@@ -42,7 +44,7 @@ the intervals outside annotated AF.}
 
 \item{cn_refractory}{Number in ms: the coupling node's refractory period. \code{NULL} takes the mean
 of the ten shortest intervals, as the papers do, but passes over those under 85\% of the second
-centile as false detections.}
+centile as false detections. The posterior takes that as the upper limit of its estimate.}
 
 \item{bounds}{Named list of lower and upper bounds in ms, such as \code{list(r_min_sp = c(200, 400))}.
 The others keep those of Karlsson et al. (2022): \code{r_min} 150 to 650, \code{r_delta} 0 to 700,
@@ -58,7 +60,8 @@ rule the pathways can swap names.}
 \item{match_rate}{\code{TRUE} or \code{FALSE}. The Poincare error barely sees the thin tails that move the
 heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error times
 \code{1 + (miss / 0.05)^2}, where \code{miss} is the relative miss in mean RR. \code{FALSE} ranks by the error
-alone, as the papers do. The error reported is the plain one either way.}
+alone, as the papers do. The error reported is the plain one either way. For the posterior it
+sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws.}
 }
 \value{
 An object of class \code{av_track}, with the \link[=av_track-methods]{methods} \code{print()},
@@ -73,6 +76,16 @@ spans more than \code{max_gap} seconds without a valid interval; the last one be
 moved back to end at it. Stretches too short for a window are not used, and \code{summary()} says how
 many intervals that leaves out.
 }
+\section{The posterior}{
+
+\code{method = "posterior"} gives every window the posterior of \code{\link[=av_fit]{av_fit()}}, and so
+\link[=confint.av_fit]{intervals}. Windows are sorted into at most 40 groups of like rhythm, and the
+sampler runs once a group. Each window is then estimated from the 900 simulations of the five
+nearest groups that lie closest to it. Nothing is smoothed over time, so a sudden change shows
+as soon as the windows hold it. Windows overlap and share simulations, so their errors are not
+independent.
+}
+
 \section{The genetic algorithm}{
 
 \code{method = "ga"} is the search of Karlsson et al. (2022), section 2.4. A population of 400 sets is
@@ -84,8 +97,15 @@ evolve alongside, and from random draws.
 
 The paper's thresholds for those shares do not fit its equation 5, so centiles within the
 recording stand in. Also the package's own are the operators described in \code{\link[=av_fit]{av_fit()}}, without the
-pull to mid-range, a mutation rate that rises to double with the centile, an archive of 100 generations,
-and ten generations for the first window.
+pull to mid-range, a mutation rate that rises to double with the centile, an archive of 100
+generations, and ten generations for the first window.
+}
+
+\section{Check of fit}{
+
+\code{misfit} is the Poincare error over the error that sampling noise alone would give. It is near 1
+if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
+A longer series shows the same mismatch more clearly, and so has a higher ratio.
 }
 
 \section{Rhythm check}{
