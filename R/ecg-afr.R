@@ -11,10 +11,13 @@
 #'   Quality is `1 - sd(residual) / sd(signal)` in the block's best lead.
 #'
 #' These parts are avnode's own: the pooling of leads, each by its quality, with a lead named V1
-#' counting tenfold; the Markov model's probabilities and its quality index; the use of its path as the block's frequency; the smoothing;
-#' and two vetoes that set quality to 0. One applies where the spectra show no peak. The other
-#' applies where the beats are regular and the wave keeps step with them, as QRST residue and P
-#' waves do. Flutter with a fixed block does too, and gets no rate.
+#' counting tenfold; the Markov model's probabilities and its quality index; the use of its path
+#' as the block's frequency; the smoothing; and two vetoes that set quality to 0. One applies where
+#' the spectra show no peak. The other applies where the beats are regular and the wave keeps step
+#' with them, as QRST residue and P waves do.
+#'
+#' Flutter waves that have the same phase at every beat are cancelled with the QRST complexes. Such
+#' flutter gets no rate, or an inexact one.
 #'
 #' @inheritParams ecg_fwaves
 #' @param ecg An `ecg` from [read_ecg()], a file that it reads, or the result of [ecg_fwaves()].
@@ -23,8 +26,8 @@
 #'   is 0.15 for `"hmm"`, and the authors' 0.3 for `"harmonic"`.
 #' @param smooth Number in s, at most 10: the width of a running median and mean over the rate of
 #'   `"harmonic"`. With 0, each window stands alone as in the paper.
-#' @return A data frame of class `ecg_afr`, with `time` (s), `afr` (Hz) and `quality` (0 to 1), which
-#'   [av_fit()] and [av_track()] accept as `afr`. The limit for `"harmonic"` is 19 days.
+#' @return A data frame of class `ecg_afr`, with `time` (s), `afr` (Hz) and `quality` (0 to 1),
+#'   which [av_fit()] and [av_track()] accept as `afr`. The limit for `"harmonic"` is 19 days.
 #' @references Sandberg F, Stridh M, Sornmo L (2008). Frequency tracking of atrial fibrillation
 #'   using hidden Markov models. IEEE Trans Biomed Eng 55:502.
 #'
@@ -93,7 +96,7 @@ running_mean <- function(x, reach) {
   (sums[last + 1] - sums[first]) / (last - first + 1)
 }
 
-# `fwaves` starts at `origin` s. Returns the `spectra`, and the `rate` along the Markov model's path.
+# `fwaves` starts at `origin` s. Returns the `spectra`, and the `rate` along the tracked path.
 track_frames <- function(fwaves, prior, origin, beat_time) {
   centre <- seq(fwave_hz * afr_step_s / 2, nrow(fwaves), by = fwave_hz * afr_step_s)
   spectra <- .Call(C_ecg_spectra, fwaves, prior, as.double(centre))

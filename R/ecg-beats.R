@@ -13,6 +13,9 @@
 #' aberrantly conducted beats are marked too, premature atrial beats are not, and neither is a
 #' ventricular or paced rhythm that prevails for a minute.
 #'
+#' If the only lead has f-waves of over a sixth of the height of its complexes, normal beats may be
+#' marked or the lead taken for noise. A minute or less of spiky noise may pass for beats.
+#'
 #' @param ecg An `ecg` from [read_ecg()], or a string: a file that it reads. At least 2 s at 50 Hz.
 #' @return A data frame of class `ecg_beats`, with `time` (s, the centre of the complex, on the
 #'   recording's sampling clock), `normal`, and `morphology` (1 for normal beats, and a number for
@@ -111,7 +114,7 @@ is_noise <- function(shapes, deviance) {
   jumps <- numeric(length(unlike))
   jumps[!unlike] <- c(FALSE, pmax(energy[-1], energy[-length(energy)]) >
     1.4 * pmin(energy[-1], energy[-length(energy)]))
-  judge <- function(unlike, jumps) unlike > 0.75 | (unlike > 0.3 & jumps > 0.5 * (1 - unlike))
+  judge <- function(unlike, jumps) unlike > 0.75 | (unlike > 0.22 & jumps > 0.5 * (1 - unlike))
   noise <- judge(running_mean(unlike, 50), running_mean(jumps, 50))
   # The more of a recording is noise, the less benefit of the doubt the rest gets.
   doubt <- 1 + mean(noise)
@@ -151,8 +154,8 @@ check_beats <- function(beats, ecg, call = caller_env()) {
 rr_from_beats <- function(beats, call = caller_env()) {
   n <- nrow(beats)
   if (n < 2) {
-    reason <- attr(beats, "reason") %||% "it has fewer than two beats"
-    abort_avnode("no_beats", "The ECG gives no RR intervals: {reason}.", call = call)
+    abort_avnode("no_beats", "The ECG gives no RR intervals:
+      {attr(beats, 'reason') %||% 'it has fewer than two beats'}.", call = call)
   }
   time <- check_times(beats[["time"]], n, call)
   normal <- check_marks(beats[["normal"]], n, "x$normal", call)

@@ -29,7 +29,8 @@ av_example_ecg <- function(minutes = 20, start = NULL) {
   phase <- 2 * pi * cumsum(afr(time)) / ecg_work_hz
   samples <- vapply(rownames(example_waves), function(lead) {
     size <- example_waves[lead, ]
-    size[["f"]] * (sin(phase) + 0.4 * sin(2 * phase + 1)) + example_qrst(beats, size, length(time)) +
+    size[["f"]] * (sin(phase) + 0.4 * sin(2 * phase + 1)) +
+      example_qrst(beats, size, length(time)) +
       0.1 * sin(2 * pi * (0.2 * time + stats::runif(1))) + stats::rnorm(length(time), sd = 0.015)
   }, time)
   ecg <- read_ecg(samples, rate_hz = ecg_work_hz)

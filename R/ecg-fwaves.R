@@ -10,16 +10,16 @@
 #' in place of a rotation of all leads, so that it cannot absorb the f-waves. What is left of a QRS
 #' complex is damped. A beat with under three peers is bridged by a line.
 #'
-#' Atrial waves that keep step with the beats, as in flutter with a fixed block, are partly
+#' Atrial waves that keep step with the beats, as in flutter with a fixed block, are
 #' cancelled with them.
 #'
 #' @inheritParams ecg_beats
 #' @param ... Must be empty.
 #' @param beats A data frame with `time` in s, and perhaps `normal` or `morphology`, as from
 #'   [ecg_beats()]. With `NULL` the beats are detected.
-#' @return An `ecg` of class `ecg_fwaves`, at 50 Hz and filtered to 2.5-16 Hz, with `NA` where the ECG
-#'   is unreadable. `as.matrix()` gives its samples. The limit is 250 million values, which is 19
-#'   days of 3 leads; [ecg_afr()] works on an ECG without storing them.
+#' @return An `ecg` of class `ecg_fwaves`, at 50 Hz and filtered to 2.5-16 Hz, with `NA` where the
+#'   ECG is unreadable. `as.matrix()` gives its samples. The limit is 250 million values, which is
+#'   19 days of 3 leads; [ecg_afr()] works on an ECG without storing them.
 #' @references Stridh M, Sornmo L (2001). Spatiotemporal QRST cancellation techniques for analysis
 #'   of atrial fibrillation. IEEE Trans Biomed Eng 48:105.
 #' @examples

@@ -128,7 +128,7 @@ plot.ecg_afr <- function(x, ...) {
   ), range(spectrum_hz)) +
     ggplot2::theme(axis.title.x = ggplot2::element_blank(), axis.text.x = ggplot2::element_blank())
   bottom <- panel(list(
-    ggplot2::geom_hline(yintercept = attr(x, "min_quality"), linetype = "dashed", colour = "grey50"),
+    ggplot2::geom_hline(yintercept = attr(x, "min_quality"), linetype = 2, colour = "grey50"),
     ggplot2::geom_path(ggplot2::aes(y = .data$quality), linewidth = 0.4),
     ggplot2::scale_y_continuous("Quality", breaks = c(0, 0.5, 1))
   ), c(-0.03, 1.03))

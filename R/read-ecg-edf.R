@@ -27,7 +27,7 @@ check_edf_sizes <- function(path, call) {
   if (size < 256 * (n + 1)) abort_truncated(path, size, 256 * (n + 1), "bytes", call)
   counts <- vapply(256 + 216 * n + 8 * (seq_len(n) - 1), number, 0, 8)
   n_records <- number(236, 8)
-  if (!isTRUE(all(counts >= 1 & c(counts, n_records)[-(n + 1)] %% 1 == 0) && n_records %% 1 == 0)) {
+  if (!isTRUE(all(counts >= 1, c(counts, n_records) %% 1 == 0))) {
     abort_edf(path, "its record sizes are malformed", call)
   }
   held <- (size - 256 * (n + 1)) %/% (sum(counts) * if (bytes[1] == 0xff) 3 else 2)
@@ -78,8 +78,7 @@ read_ecg_edf <- function(path, leads, call) {
   segments <- Map(function(first, skipped, n_frames) {
     list(first = first, skipped = skipped, n_frames = n_frames, channels = used)
   }, (at %||% 0)[runs], runs - 1, diff(c(runs, n_records + 1)))
-  start <- if (is.na(header$startTime)) NULL else as.POSIXct(header$startTime, tz = "UTC")
-  start <- if (!is.null(start)) .POSIXct(as.numeric(start), "UTC")
+  start <- if (!is.na(header$startTime)) .POSIXct(as.numeric(header$startTime), "UTC")
   ecg_from_segments(
     names[chosen], segments, max(at + 1, n_records), 1 / header$recordDuration,
     parse_start(start, call), call
@@ -94,7 +93,8 @@ edf_record_numbers <- function(channel, duration, call) {
   connection <- file(channel$file, "rb", raw = TRUE)
   on.exit(close(connection))
   records <- seq_len(channel$n_held) - 1
-  onset <- vapply(channel$offset + width * (channel$position + channel$frame_size * records), \(at) {
+  places <- channel$offset + width * (channel$position + channel$frame_size * records)
+  onset <- vapply(places, function(at) {
     seek(connection, at)
     codes <- as.integer(readBin(connection, "raw", min(30, width * channel$per_frame)))
     suppressWarnings(as.numeric(intToUtf8(codes[cumsum(codes <= 21) == 0])))

@@ -56,7 +56,8 @@ read_frames <- function(channel, first, n) {
   count <- skipped + n * channel$frame_size
   connection <- file(channel$file, "rb", raw = TRUE)
   on.exit(close(connection))
-  seek(connection, channel$offset + (first * channel$frame_size) %/% packing$samples * packing$bytes)
+  packs_before <- (first * channel$frame_size) %/% packing$samples
+  seek(connection, channel$offset + packs_before * packing$bytes)
   bytes <- readBin(connection, "raw", ceiling(count / packing$samples) * packing$bytes)
   values <- .Call(C_ecg_decode, bytes, channel$format, count)
   if (skipped > 0) values <- values[-seq_len(skipped)]

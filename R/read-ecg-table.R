@@ -53,7 +53,7 @@ read_ecg_table <- function(path, leads, rate_hz, call) {
   names <- lead_names(gsub("^'|'$", "", sub("' .*", "", names(table)[columns])))
   chosen <- choose_leads(names, leads, call)
   samples <- do.call(cbind, lapply(columns[chosen], function(column) {
-    if (all(is_missing_text(utils::head(table[[column]]))) && all(is_missing_text(table[[column]]))) {
+    if (is_missing_text(table[[column]][1]) && all(is_missing_text(table[[column]]))) {
       return(rep(NA_real_, nrow(table)))
     }
     table_numbers(table, column, path, call)

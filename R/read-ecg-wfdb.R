@@ -61,7 +61,9 @@ wfdb_segment <- function(signals, rows, first, n_frames, call) {
   channels$n_held <- frames_in_file(channels)
   if (is.na(n_frames) || n_frames == 0) n_frames <- min(channels$n_held, max(0, channels$n_held))
   cut <- which(channels$n_held < n_frames)[1]
-  if (!is.na(cut)) abort_truncated(channels$file[cut], channels$n_held[cut], n_frames, "samples", call)
+  if (!is.na(cut)) {
+    abort_truncated(channels$file[cut], channels$n_held[cut], n_frames, "samples", call)
+  }
   list(first = first, n_frames = n_frames, channels = channels)
 }
 

@@ -128,7 +128,7 @@ ecg_from_matrix <- function(x, leads, rate_hz, call) {
     abort_argument("path", "a file name or a numeric matrix of samples", x, call)
   }
   if (is.null(rate_hz)) {
-    abort_avnode("argument", "Give the sampling rate of the samples in {.arg rate_hz}.", call = call)
+    abort_avnode("argument", "Give the sampling rate in {.arg rate_hz}.", call = call)
   }
   x <- as.matrix(x)
   if (ncol(x) > min(nrow(x), max_ecg_signals)) {

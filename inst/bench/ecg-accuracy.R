@@ -11,7 +11,8 @@ scores <- t(sapply(records, function(record) {
 rownames(scores) <- basename(records)
 print(round(100 * scores, 2))
 for (record in records[1:3]) {
-  alone <- sapply(1:2, \(i) score_beats(ecg_beats(read_ecg(record, i)), reference_beats(record, 360)))
+  reference <- reference_beats(record, 360)
+  alone <- sapply(1:2, function(lead) score_beats(ecg_beats(read_ecg(record, lead)), reference))
   cat(basename(record), "on each lead alone:", round(100 * alone, 1), "\n")
 }
 

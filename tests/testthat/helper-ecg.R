@@ -72,7 +72,8 @@ write_wfdb <- function(digital, path, n_samples = nrow(digital), format = 16) {
 write_ishne <- function(digital, path, n_samples = nrow(digital)) {
   twelve <- function(x) c(rep_len(x, ncol(digital)), rep(-9, 12 - ncol(digital)))
   writeBin(c(
-    charToRaw("ISHNE1.0"), raw(2), writeBin(as.integer(c(4, n_samples, 522, 526)), raw(), 4, "little"),
+    charToRaw("ISHNE1.0"), raw(2),
+    writeBin(as.integer(c(4, n_samples, 522, 526)), raw(), 4, "little"),
     raw(106), int16_bytes(c(1, 1, 1950, 2, 3, 2024, 4, 3, 2024, 8, 30, 0, ncol(digital))),
     int16_bytes(c(twelve(c(6, 11, 15)), twelve(0), twelve(1000), 0)), raw(40), int16_bytes(200),
     raw(248 + 4), int16_bytes(t(digital))
@@ -86,7 +87,8 @@ write_edf <- function(digital, path, onsets = seq_len(nrow(digital) / 200) - 1) 
   pad <- function(width, ...) paste(formatC(as.character(c(...)), width = -width), collapse = "")
   each <- function(width, lead, note) pad(width, rep_len(lead, n), note)
   header <- paste0(
-    pad(8, 0), pad(80, "X X X X", "Startdate X X X X"), pad(8, "02.03.24", "08.30.00", 256 * (n + 2)),
+    pad(8, 0), pad(80, "X X X X", "Startdate X X X X"),
+    pad(8, "02.03.24", "08.30.00", 256 * (n + 2)),
     pad(44, if (all(diff(onsets) == 1)) "EDF+C" else "EDF+D"), pad(8, length(onsets), 1),
     pad(4, n + 1), each(16, paste("ECG", 1:n), "EDF Annotations"), each(80, "", ""),
     each(8, "uV", ""), each(8, -32768, -1), each(8, 32767, 1), each(8, -32768, -32768),

@@ -44,7 +44,8 @@ test_that("noise and silence give no beats, and a reason", {
   withr::local_seed(1)
   n <- 60000
   for (x in list(stats::rnorm(n), cumsum(stats::rnorm(n)), stats::rcauchy(n), numeric(n))) {
-    expect_warning(beats <- ecg_beats(read_ecg(x, rate_hz = 200)), class = "avnode_warning_no_beats")
+    ecg <- read_ecg(x, rate_hz = 200)
+    expect_warning(beats <- ecg_beats(ecg), class = "avnode_warning_no_beats")
     expect_equal(nrow(beats), 0)
     expect_match(attr(beats, "reason"), if (any(x != 0)) "noise" else "flat")
   }

@@ -12,8 +12,8 @@ test_that("the rate comes from times in s or ms, even rounded ones", {
 })
 
 test_that("a jump in time is a gap, and a step back an error", {
-  table <- function(time) text_file(c("time;ECG", paste0(time, ";", 1:8, ",5")), env = parent.frame())
-  ecg <- read_ecg(table(c(0:3, 7:10) / 100))
+  read <- function(time) read_ecg(text_file(c("time;ECG", paste0(time, ";", 1:8, ",5"))))
+  ecg <- read(c(0:3, 7:10) / 100)
   expect_equal(c(as.matrix(ecg)), c(1:4, NA, NA, NA, 5:8) + 0.5)
-  expect_error(read_ecg(table(c(0:3, 0:3) / 100)), class = "avnode_error_time")
+  expect_error(read(c(0:3, 0:3) / 100), class = "avnode_error_time")
 })

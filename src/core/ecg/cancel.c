@@ -54,7 +54,7 @@ static void cut_windows(const workspace *w) {
 static int32_t fill_template(const workspace *w, int32_t b, int32_t lead) {
   const av_beat_list *beats = w->beats;
   const double *x = av_lead(w->ecg, lead);
-  double *template = w->templates + lead * WIDTH, count[WIDTH] = {0};
+  double *template = w->templates + (ptrdiff_t)lead * WIDTH, count[WIDTH] = {0};
   memset(template, 0, WIDTH * sizeof *template);
   int32_t peer = b;
   while (peer > 0 && beats->position[b] - beats->position[peer - 1] < PEER_REACH) {
@@ -89,7 +89,8 @@ static double misalignment(const workspace *w, int32_t b) {
   double along = 0, energy = 0;
   for (int32_t lead = 0; lead < w->ecg->n_leads; lead++) {
     fill_template(w, b, lead);
-    const double *template = w->templates + lead * WIDTH, *window = window_of(w, b, lead);
+    const double *template = w->templates + (ptrdiff_t)lead * WIDTH,
+                 *window = window_of(w, b, lead);
     for (int32_t j = BEFORE - QRS_REACH; j <= BEFORE + QRS_REACH; j++) {
       along += slope_of(template, j) * (template[j] - window[j]);
       energy += slope_of(template, j) * slope_of(template, j);
@@ -114,7 +115,7 @@ static void fit_template(const workspace *w, int32_t b, int32_t lead, double *fi
   const int32_t n_terms = n_leads < 3 ? n_leads + 1 : N_TERMS;
   const int32_t source[N_TERMS] = {lead, lead, (lead + 1) % n_leads,
                                    (lead + n_leads - 1) % n_leads};
-  const double *own = w->templates + lead * WIDTH, *window = window_of(w, b, lead);
+  const double *own = w->templates + (ptrdiff_t)lead * WIDTH, *window = window_of(w, b, lead);
   double terms[N_TERMS][WIDTH], steps[N_TERMS][WIDTH], error[WIDTH];
   memcpy(fitted, own, WIDTH * sizeof *fitted);
   if (n < 2 * BEFORE) {

@@ -123,7 +123,7 @@ av_status av_condition_lead(const double *x, int32_t n, double rate_hz, double o
     lead[n - 1 + j] = lead[av_index_within(n - 1 - j, 0, n - 1)];
   }
   for (int32_t p = 0; p < N_PHASES; p++) {
-    fill_kernel(kernels + p * n_taps, reach, (double)p / N_PHASES, rate_hz);
+    fill_kernel(kernels + (ptrdiff_t)p * n_taps, reach, (double)p / N_PHASES, rate_hz);
   }
   /* The ends are held, as hum passes a kernel that hangs over them and would look like a beat. */
   const double step = rate_hz / AV_ECG_HZ, edge = fmin(0.6 * reach, (n - 1) / 2.0);

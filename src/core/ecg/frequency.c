@@ -98,7 +98,7 @@ static double log_evidence(const double *power, int32_t k) {
 }
 
 av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz) {
-  uint8_t *origin = malloc((size_t)n_frames * AV_N_BINS + 1);
+  uint8_t *origin = calloc((size_t)n_frames + 1, AV_N_BINS);
   if (!origin) {
     return AV_NO_MEMORY;
   }

@@ -106,12 +106,12 @@ static double pool_lead(const block_fit *fit, int32_t length, double prior, doub
 av_status av_harmonic_frequency(const av_leads *fwaves, const double *prior, const double *block_hz,
                                 double *hz, double *quality) {
   block_fit *fit = malloc(sizeof *fit);
-  double *pooled = malloc(N_TRIALS * AV_BLOCK * sizeof *pooled);
+  double *pooled = malloc(sizeof *pooled * N_TRIALS * AV_BLOCK);
   const av_status status = fit && pooled ? AV_OK : AV_NO_MEMORY;
   const int32_t n = fwaves->n_samples;
   for (int32_t block = 0; status == AV_OK && block * AV_BLOCK < n; block++) {
     const int32_t first = block * AV_BLOCK, length = av_index_within(n - first, 0, AV_BLOCK);
-    const double lowest_hz = block_hz[block] - N_TRIALS / 2 * trial_step_hz;
+    const double lowest_hz = block_hz[block] - (N_TRIALS - 1) / 2.0 * trial_step_hz;
     for (int32_t i = 0; i < N_TRIALS * AV_BLOCK; i++) {
       pooled[i] = 0;
     }
@@ -123,7 +123,7 @@ av_status av_harmonic_frequency(const av_leads *fwaves, const double *prior, con
     }
     for (int32_t i = 0; i < length; i++) {
       const int32_t t = best_trial(pooled, i);
-      const double *at = pooled + t * AV_BLOCK + i;
+      const double *at = pooled + (ptrdiff_t)t * AV_BLOCK + i;
       const double shift =
           t > 0 && t < N_TRIALS - 1 ? av_vertex(at[-AV_BLOCK], *at, at[AV_BLOCK]) : 0;
       hz[first + i] = lowest_hz + (t + shift) * trial_step_hz;

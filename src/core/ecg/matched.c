@@ -29,7 +29,7 @@ static void fill_template(const double *x, int32_t n, const av_qrs *found, int32
                           lead_template *template) {
   int32_t peers[MAX_PEERS], count = 0;
   for (int32_t b = 0; b < found->n_beats && count < MAX_PEERS; b++) {
-    if (fabs(found->position[b] - block_start - BLOCK / 2) < PEER_REACH + BLOCK / 2) {
+    if (fabs(found->position[b] - block_start - BLOCK / 2.0) < PEER_REACH + BLOCK / 2.0) {
       peers[count++] = (int32_t)floor(found->position[b] + 0.5);
     }
   }

@@ -84,7 +84,7 @@ static double distance(const double *a, const double *b, int32_t n_leads) {
     const double noise = a[AV_N_HERMITE] + b[AV_N_HERMITE];
     const double scale = noise + 0.01 * (ea + eb);
     if (scale > 0) {
-      difference += (d2 - 0.5 * noise) / scale;
+      difference += (d2 - noise) / scale;
       along += ds / scale;
       slope_energy += s2 / scale;
       energy += (ea + eb) / scale;
@@ -93,7 +93,7 @@ static double distance(const double *a, const double *b, int32_t n_leads) {
   if (!(slope_energy > 0)) {
     return 0;
   }
-  const double shift = fmax(-0.4, fmin(0.4, along / slope_energy));
+  const double shift = fmax(-0.5, fmin(0.5, along / slope_energy));
   return fmax(0, difference - shift * (2 * along - shift * slope_energy)) / energy;
 }
 
@@ -160,9 +160,10 @@ static int32_t prevailing(const double *centres, const int32_t *count, int32_t n
     largest = count[c] > count[largest] ? c : largest;
   }
   int32_t best = largest;
-  double sharpest = 1.2 * sharpness(centres + largest * n_leads * AV_SHAPE_SIZE, n_leads);
+  double sharpest =
+      1.2 * sharpness(centres + (ptrdiff_t)largest * n_leads * AV_SHAPE_SIZE, n_leads);
   for (int32_t c = 0; c < AV_MAX_CLUSTERS; c++) {
-    const double sharp = sharpness(centres + c * n_leads * AV_SHAPE_SIZE, n_leads);
+    const double sharp = sharpness(centres + (ptrdiff_t)c * n_leads * AV_SHAPE_SIZE, n_leads);
     if (2 * count[c] >= count[largest] && sharp > sharpest) {
       sharpest = sharp;
       best = c;

@@ -149,7 +149,7 @@ static double centre_of_energy(const double *height, int32_t n, int32_t i) {
 av_status av_detect_qrs(const av_leads *ecg, av_qrs *found) {
   const int32_t n = ecg->n_samples;
   double *height = calloc(4 * (size_t)n, sizeof *height);
-  second *seconds = malloc((size_t)(n / SECOND + 1) * sizeof *seconds);
+  second *seconds = calloc((size_t)n / SECOND + 1, sizeof *seconds);
   if (!height || !seconds) {
     free(height);
     free(seconds);
