@@ -36,7 +36,7 @@ ecg_beats <- function(ecg) {
   shapes <- gather_chunks(chunks, "shapes", cbind)
   deviance <- shape_deviance(shapes)
   stretches <- gather_chunks(chunks, "unreadable", rbind)
-  noise <- is_noise(shapes, deviance)
+  noise <- is_noise(shapes)
 
   reason <- if (!any(gather_chunks(chunks, "has_signal"))) {
     "every lead is flat or missing"
@@ -103,18 +103,19 @@ is_readable_by_chance <- function(stretches, seconds) {
 
 # Spiky noise has peaks too. Unlike ectopy, it leaves hardly any of them alike, or leaves many
 # unlike while the rest jump in size. Stretches are judged first, and then all that remains.
-is_noise <- function(shapes, deviance) {
-  unlike <- deviance > ectopic_deviance
+is_noise <- function(shapes) {
+  coefficients <- seq_len(nrow(shapes)) %% shape_size != 0
+  # With the full allowance for noise, any two peaks of noise would count as alike.
+  unlike <- shape_deviance(shapes * ifelse(coefficients, 1, 0.4)) > ectopic_deviance
   if (sum(!unlike) < 2) {
     return(rep(any(unlike), length(unlike)))
   }
-  coefficients <- seq_len(nrow(shapes)) %% shape_size != 0
   energy <- colSums(shapes[coefficients, , drop = FALSE]^2, na.rm = TRUE)[!unlike]
   # A change of 40% in energy is one of 18% in size.
   jumps <- numeric(length(unlike))
   jumps[!unlike] <- c(FALSE, pmax(energy[-1], energy[-length(energy)]) >
     1.4 * pmin(energy[-1], energy[-length(energy)]))
-  judge <- function(unlike, jumps) unlike > 0.75 | (unlike > 0.22 & jumps > 0.5 * (1 - unlike))
+  judge <- function(unlike, jumps) unlike > 0.75 | (unlike > 0.3 & jumps > 0.5 * (1 - unlike))
   noise <- judge(running_mean(unlike, 50), running_mean(jumps, 50))
   # The more of a recording is noise, the less benefit of the doubt the rest gets.
   doubt <- 1 + mean(noise)

@@ -30,8 +30,8 @@ is 0.15 for \code{"hmm"}, and the authors' 0.3 for \code{"harmonic"}.}
 \code{"harmonic"}. With 0, each window stands alone as in the paper.}
 }
 \value{
-A data frame of class \code{ecg_afr}, with \code{time} (s), \code{afr} (Hz) and \code{quality} (0 to 1), which
-\code{\link[=av_fit]{av_fit()}} and \code{\link[=av_track]{av_track()}} accept as \code{afr}. The limit for \code{"harmonic"} is 19 days.
+A data frame of class \code{ecg_afr}, with \code{time} (s), \code{afr} (Hz) and \code{quality} (0 to 1),
+which \code{\link[=av_fit]{av_fit()}} and \code{\link[=av_track]{av_track()}} accept as \code{afr}. The limit for \code{"harmonic"} is 19 days.
 }
 \description{
 Tracks the frequency of the f-waves, from 3 to 12 Hz, and says how far to trust it.
@@ -48,10 +48,13 @@ Quality is \code{1 - sd(residual) / sd(signal)} in the block's best lead.
 }
 
 These parts are avnode's own: the pooling of leads, each by its quality, with a lead named V1
-counting tenfold; the Markov model's probabilities and its quality index; the use of its path as the block's frequency; the smoothing;
-and two vetoes that set quality to 0. One applies where the spectra show no peak. The other
-applies where the beats are regular and the wave keeps step with them, as QRST residue and P
-waves do. Flutter with a fixed block does too, and gets no rate.
+counting tenfold; the Markov model's probabilities and its quality index; the use of its path
+as the block's frequency; the smoothing; and two vetoes that set quality to 0. One applies where
+the spectra show no peak. The other applies where the beats are regular and the wave keeps step
+with them, as QRST residue and P waves do.
+
+Flutter waves that have the same phase at every beat are cancelled with the QRST complexes. Such
+flutter gets no rate, or an inexact one.
 }
 \examples{
 afr <- ecg_afr(av_example_ecg(minutes = 3))

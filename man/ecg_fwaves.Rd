@@ -15,9 +15,9 @@ ecg_fwaves(ecg, ..., beats = NULL)
 \code{\link[=ecg_beats]{ecg_beats()}}. With \code{NULL} the beats are detected.}
 }
 \value{
-An \code{ecg} of class \code{ecg_fwaves}, at 50 Hz and filtered to 2.5-16 Hz, with \code{NA} where the ECG
-is unreadable. \code{as.matrix()} gives its samples. The limit is 250 million values, which is 19
-days of 3 leads; \code{\link[=ecg_afr]{ecg_afr()}} works on an ECG without storing them.
+An \code{ecg} of class \code{ecg_fwaves}, at 50 Hz and filtered to 2.5-16 Hz, with \code{NA} where the
+ECG is unreadable. \code{as.matrix()} gives its samples. The limit is 250 million values, which is
+19 days of 3 leads; \code{\link[=ecg_afr]{ecg_afr()}} works on an ECG without storing them.
 }
 \description{
 Cancels the QRST complexes of every lead, after Stridh and Sornmo (2001).
@@ -31,7 +31,7 @@ These parts are avnode's own. The mixing is a ridge regression on the two neighb
 in place of a rotation of all leads, so that it cannot absorb the f-waves. What is left of a QRS
 complex is damped. A beat with under three peers is bridged by a line.
 
-Atrial waves that keep step with the beats, as in flutter with a fixed block, are partly
+Atrial waves that keep step with the beats, as in flutter with a fixed block, are
 cancelled with them.
 }
 \examples{

@@ -43,7 +43,9 @@ test_that("a flat stretch is unreadable, and its interval a gap", {
 test_that("noise and silence give no beats, and a reason", {
   withr::local_seed(1)
   n <- 60000
-  for (x in list(stats::rnorm(n), cumsum(stats::rnorm(n)), stats::rcauchy(n), numeric(n))) {
+  white <- stats::rnorm(n)
+  bursts <- white * rep(exp(stats::rnorm(n / 100)), each = 100)
+  for (x in list(white, cumsum(white), bursts, stats::rcauchy(n), stats::rt(n, 3), numeric(n))) {
     ecg <- read_ecg(x, rate_hz = 200)
     expect_warning(beats <- ecg_beats(ecg), class = "avnode_warning_no_beats")
     expect_equal(nrow(beats), 0)
