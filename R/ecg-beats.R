@@ -13,8 +13,8 @@
 #' aberrantly conducted beats are marked too, premature atrial beats are not, and neither is a
 #' ventricular or paced rhythm that prevails for a minute.
 #'
-#' If the only lead has f-waves of over a sixth of the height of its complexes, normal beats may be
-#' marked or the lead taken for noise. A minute or less of spiky noise may pass for beats.
+#' If the only lead has f-waves that swing over a third of the height of its complexes, normal beats
+#' may be marked or the lead taken for noise. A minute or less of spiky noise may pass for beats.
 #'
 #' @param ecg An `ecg` from [read_ecg()], or a string: a file that it reads. At least 2 s at 50 Hz.
 #' @return A data frame of class `ecg_beats`, with `time` (s, the centre of the complex, on the

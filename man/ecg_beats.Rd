@@ -31,8 +31,8 @@ the largest cluster among the 120 beats around it, or the narrower of two large 
 aberrantly conducted beats are marked too, premature atrial beats are not, and neither is a
 ventricular or paced rhythm that prevails for a minute.
 
-If the only lead has f-waves of over a sixth of the height of its complexes, normal beats may be
-marked or the lead taken for noise. A minute or less of spiky noise may pass for beats.
+If the only lead has f-waves that swing over a third of the height of its complexes, normal beats
+may be marked or the lead taken for noise. A minute or less of spiky noise may pass for beats.
 }
 \examples{
 beats <- ecg_beats(av_example_ecg(minutes = 2))
