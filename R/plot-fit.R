@@ -1,14 +1,14 @@
 #' Plot a fit
 #'
 #' Compares the recording with a simulation from the fitted model, or draws the fitted curves.
-#' Plotting leaves the random number stream as it was.
+#' The caption gives the misfit ratio and flags a poor fit. Plotting leaves the random number stream as it was.
 #'
 #' @param x An [av_fit()].
 #' @param type String.
 #'   * `"fit"`: the next three together (Karlsson et al. 2021, figure 7).
 #'   * `"poincare"`, `"histogram"`, `"autocorrelation"`: observed against fitted intervals.
 #'   * `"curves"`: each pathway's refractory period and total delay against the time that it has
-#'     rested (figure 6).
+#'     rested (figure 6). A posterior has its median curves, with 90% bands.
 #' @param ... Must be empty.
 #' @return A ggplot.
 #' @examples
@@ -21,20 +21,23 @@ plot.av_fit <- function(x, type = c("fit", "poincare", "histogram", "autocorrela
                         ...) {
   check_no_dots(...)
   type <- check_choice(type, c("fit", "poincare", "histogram", "autocorrelation", "curves"))
+  caption <- describe_misfit(x$misfit)
   if (type == "curves") {
-    return(plot_curves(x$params))
+    curves <- if (has_posterior(x)) curve_bands(x$draws) else model_curves(x$params)
+    lines <- c(if (has_posterior(x)) band_caption(), caption)
+    return(plot_curves(curves) + ggplot2::labs(caption = paste(lines, collapse = "\n")))
   }
   observed <- valid_runs(x$data)
   fitted <- simulate(x, seed = 1, n_beats = max(summary_beats, length(observed)))$rr
   series <- list(Observed = observed, Fitted = fitted)
   switch(type,
-    poincare = plot_poincare(series),
-    histogram = plot_histogram(series),
-    autocorrelation = plot_autocorrelation(series),
+    poincare = plot_poincare(series) + ggplot2::labs(caption = caption),
+    histogram = plot_histogram(series) + ggplot2::labs(caption = caption),
+    autocorrelation = plot_autocorrelation(series) + ggplot2::labs(caption = caption),
     fit = patchwork::wrap_plots(
       plot_poincare(series), plot_histogram(series), plot_autocorrelation(series),
       design = "AA\nBC", heights = c(1.3, 1)
-    )
+    ) + patchwork::plot_annotation(caption = caption)
   )
 }
 
@@ -110,9 +113,35 @@ model_curves <- function(params, rest = seq(0, 1000, by = 10)) {
   do.call(rbind, Map(one_pathway, c("_fp", "_sp"), names(pathway_colours)))
 }
 
-plot_curves <- function(params) {
-  curves <- model_curves(params)
+# The median of the curves of a posterior's `draws`, with `lower` and `upper` limits at each rest.
+curve_bands <- function(draws, tails = interval_tails(), rest = seq(0, 1000, by = 10)) {
+  each <- lapply(draws[param_names], rep, each = length(rest))
+  values <- model_curves(each, rep(rest, nrow(draws)))$value
+  bands <- model_curves(draws[1, ], rest)
+  by_draw <- array(values, c(length(rest), nrow(draws), nrow(bands) / length(rest)))
+  limits <- matrix(apply(by_draw, c(1, 3), stats::quantile, c(0.5, tails)), ncol = 3, byrow = TRUE)
+  bands[c("value", "lower", "upper")] <- limits
+  bands
+}
+
+band_caption <- function(level = shown_level) {
+  sprintf("Lines: posterior medians. Bands: %g%% intervals.", 100 * level)
+}
+
+# A ribbon from `lower` to `upper` in the colours of the pathways; `...` are further aesthetics.
+pathway_band <- function(..., data = NULL) {
+  list(
+    ggplot2::geom_ribbon(
+      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, ...),
+      data = data, colour = NA, alpha = 0.2, show.legend = FALSE
+    ),
+    ggplot2::scale_fill_manual(values = pathway_colours)
+  )
+}
+
+plot_curves <- function(curves) {
   ggplot2::ggplot(curves, ggplot2::aes(.data$rest, .data$value, colour = .data$pathway)) +
+    (if (!is.null(curves$lower)) pathway_band(fill = .data$pathway)) +
     ggplot2::geom_line(linewidth = 0.9) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::scale_colour_manual(values = pathway_colours) +

@@ -7,6 +7,8 @@ trend_smoothing_s <- 3600
 #'
 #' Draws trends against clock time, or against time from the start if the clock is unknown. Points
 #' are single windows, and lines their running median over one hour. Gaps stay empty.
+#' Crosses are windows with a poor fit. A posterior's bands are the running medians of the windows'
+#' 90% limits, so they show how uncertain one window is.
 #'
 #' Unlike parameter sets can fit one window equally well, and a search may switch between them. A
 #' jump in the trends that the heart rate does not share (`type = "fit"`) is likely such a switch.
@@ -16,7 +18,7 @@ trend_smoothing_s <- 3600
 #'   * `"pathways"`: each pathway's refractory period and total delay, and the slow pathway's share
 #'     of beats.
 #'   * `"parameters"`: the 12 parameters.
-#'   * `"fit"`: the observed and fitted heart rate, and the Poincare error.
+#'   * `"fit"`: the observed and fitted heart rate, the Poincare error and the misfit ratio.
 #' @param ... Must be empty.
 #' @return A ggplot.
 #' @examples
@@ -30,23 +32,32 @@ plot.av_track <- function(x, type = c("pathways", "parameters", "fit"), ...) {
   type <- check_choice(type, c("pathways", "parameters", "fit"))
   lines <- trend_lines(type)
   trends <- long_trends(x, lines)
+  joined <- trends[trends$stretch %in% x$windows$stretch[duplicated(x$windows$stretch)], ]
+  band <- if (!is.null(trends$lower)) {
+    pathway_band(fill = .data$line, group = interaction(.data$line, .data$stretch), data = joined)
+  }
 
   ggplot2::ggplot(trends, ggplot2::aes(.data$time, colour = .data$line)) +
+    band +
     ggplot2::geom_point(
-      ggplot2::aes(y = .data$value),
-      shape = 16, size = 0.8, alpha = if (nrow(x$trends) > 100) 0.3 else 0.7
+      ggplot2::aes(y = .data$value, shape = .data$poor),
+      size = 0.8, alpha = if (nrow(x$trends) > 100) 0.3 else 0.7
     ) +
     ggplot2::geom_line(
       ggplot2::aes(y = .data$smooth, group = interaction(.data$line, .data$stretch)),
-      data = trends[trends$stretch %in% x$windows$stretch[duplicated(x$windows$stretch)], ],
-      linewidth = 0.7
+      data = joined, linewidth = 0.7
     ) +
+    ggplot2::scale_shape_manual(values = c("FALSE" = 16, "TRUE" = 4), guide = "none") +
     ggplot2::scale_colour_manual(values = if (type == "fit") source_colours else pathway_colours) +
     scale_recording_time(attr(x$data, "start"), range(x$data$time)) +
     ggplot2::expand_limits(x = range(x$data$time)) +
     ggplot2::labs(y = NULL, caption = paste0(
       "Points: windows of ", format_count(x$settings$window), " intervals. ",
-      "Lines: one-hour running median.\nAtrial rate ",
+      "Lines: one-hour running median.", if (!is.null(band)) " Bands: 90% intervals.",
+      if (any(trends$poor)) {
+        sprintf("\nCrosses: POOR FIT, in %.0f%% of windows.", 100 * mean(trends$poor))
+      },
+      "\nAtrial rate ",
       format_afr(x$trends$afr, x$afr_source), ". Not clinically validated."
     )) +
     theme_avnode() +
@@ -67,9 +78,9 @@ trend_lines <- function(type) {
       column = by_row, panel = sub("_.p$", " (ms)", by_row), line = pathway(by_row), scale = 1
     ),
     fit = data.frame(
-      column = c("heart_rate", "heart_rate_fitted", "error"),
-      panel = c("Heart rate (bpm)", "Heart rate (bpm)", "Poincare error"),
-      line = names(source_colours)[c(1, 2, 2)], scale = 1
+      column = c("heart_rate", "heart_rate_fitted", "error", "misfit"),
+      panel = c("Heart rate (bpm)", "Heart rate (bpm)", "Poincare error", "Misfit ratio"),
+      line = names(source_colours)[c(1, 2, 2, 2)], scale = 1
     )
   )
 }
@@ -79,10 +90,17 @@ long_trends <- function(track, lines) {
   stretch <- track$windows$stretch
   parts <- lapply(seq_len(nrow(lines)), function(i) {
     value <- lines$scale[i] * track$trends[[lines$column[i]]]
-    data.frame(
+    part <- data.frame(
       time = time, stretch = stretch, value = value, smooth = running_median(time, value, stretch),
-      panel = factor(lines$panel[i], unique(lines$panel)), line = lines$line[i]
+      panel = factor(lines$panel[i], unique(lines$panel)), line = lines$line[i],
+      poor = is_poor_fit(track$trends$misfit)
     )
+    limits <- track$trends[intersect(limit_names(lines$column[i]), names(track$trends))]
+    if (length(limits) > 0) {
+      smooth <- function(limit) running_median(time, lines$scale[i] * limit, stretch)
+      part[c("lower", "upper")] <- lapply(limits, smooth)
+    }
+    part
   })
   do.call(rbind, parts)
 }

@@ -18,7 +18,7 @@
 \item \code{"fit"}: the next three together (Karlsson et al. 2021, figure 7).
 \item \code{"poincare"}, \code{"histogram"}, \code{"autocorrelation"}: observed against fitted intervals.
 \item \code{"curves"}: each pathway's refractory period and total delay against the time that it has
-rested (figure 6).
+rested (figure 6). A posterior has its median curves, with 90\% bands.
 }}
 
 \item{...}{Must be empty.}
@@ -28,7 +28,7 @@ A ggplot.
 }
 \description{
 Compares the recording with a simulation from the fitted model, or draws the fitted curves.
-Plotting leaves the random number stream as it was.
+The caption gives the misfit ratio and flags a poor fit. Plotting leaves the random number stream as it was.
 }
 \examples{
 set.seed(1)

@@ -14,7 +14,7 @@
 \item \code{"pathways"}: each pathway's refractory period and total delay, and the slow pathway's share
 of beats.
 \item \code{"parameters"}: the 12 parameters.
-\item \code{"fit"}: the observed and fitted heart rate, and the Poincare error.
+\item \code{"fit"}: the observed and fitted heart rate, the Poincare error and the misfit ratio.
 }}
 
 \item{...}{Must be empty.}
@@ -25,6 +25,8 @@ A ggplot.
 \description{
 Draws trends against clock time, or against time from the start if the clock is unknown. Points
 are single windows, and lines their running median over one hour. Gaps stay empty.
+Crosses are windows with a poor fit. A posterior's bands are the running medians of the windows'
+90\% limits, so they show how uncertain one window is.
 }
 \details{
 Unlike parameter sets can fit one window equally well, and a search may switch between them. A

@@ -1,0 +1,18 @@
+test_that("the misfit ratio is near 1 for the true model, and high for another", {
+  set.seed(1)
+  counts <- function(n, ...) poincare_counts(av_simulate(av_params(...), atrial_poisson(8), n)$rr)
+  long <- counts(20000)
+  expect_equal(mean(replicate(20, misfit_ratio(counts(1000), long))), 1, tolerance = 0.1)
+  expect_gt(misfit_ratio(counts(1000, r_min_sp = 350), long), max_misfit)
+})
+
+test_that("both methods give the ratio, and a poor fit is flagged", {
+  expect_lt(max(example_fit()$misfit, posterior_fit()$misfit), max_misfit)
+  expect_lt(stats::median(example_track()$trends$misfit), max_misfit)
+  set.seed(1)
+  alternating <- rep(c(450, 1000), 200) + stats::runif(400, 0, 150)
+  fit <- av_fit(alternating, 6, "posterior", check_rhythm = FALSE)
+  expect_output(print(summary(fit)), "POOR FIT")
+  expect_match(plot(fit, "histogram")$labels$caption, "POOR FIT")
+  expect_warning(compare_fits(posterior_fit(), fit), class = "avnode_warning_misfit")
+})

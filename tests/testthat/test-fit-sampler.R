@@ -1,0 +1,30 @@
+test_that("proposals keep to the prior and leave it unchanged", {
+  set.seed(1)
+  prior <- default_prior()
+  start <- sets <- sample_prior(prior, 3000)
+  for (i in 1:30) sets <- propose(sets, prior)
+  expect_true(all(is_ordered(sets[, param_names])))
+  expect_true(all(t(sets) >= prior$lower & t(sets) <= prior$upper))
+  expect_lt(max(diag(stats::cor(start, sets))), 0.5)
+  expect_lt(max(abs(colMeans(sets - start)) / (prior$upper - prior$lower)), 0.03)
+  expect_lt(max(abs(apply(sets, 2, stats::sd) / apply(start, 2, stats::sd) - 1)), 0.06)
+})
+
+test_that("tempering keeps the effective size, and resamples by weight", {
+  set.seed(1)
+  distance <- 100 * stats::rexp(500)
+  tempered <- .Call(C_temper, distance, 1, 0.7, draw_seed())
+  weight <- prop.table(exp(-tempered$step * distance))
+  expect_equal(1 / sum(weight^2), 350, tolerance = 1e-3)
+  expect_lt(max(abs(tabulate(tempered$chosen + 1, 500) - 500 * weight)), 1)
+})
+
+test_that("features are the shares of bins and the dependence between ranks", {
+  set.seed(1)
+  rr <- 800 + 100 * as.vector(stats::arima.sim(list(ar = 0.5), 5000))
+  features <- observed_features(rr)
+  shares <- tabulate(findInterval(rr, poincare_edges_ms), 31) / 5000
+  expect_equal(features[1:31], 2 * sqrt(shares + 0.002), tolerance = 0.005)
+  wave <- cos(pi * rank(rr) / 5000)
+  expect_equal(features[33], stats::cor(wave[-1], wave[-5000]), tolerance = 0.05)
+})
