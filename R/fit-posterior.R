@@ -13,7 +13,8 @@ nearest_rows <- function(distances, n) {
 
 # Limits for each column of a bank's values.
 value_limits <- function(prior) {
-  longest <- function(a, b) prior$upper[paste0(a, c("_fp", "_sp"))] + prior$upper[paste0(b, c("_fp", "_sp"))]
+  upper <- function(name) prior$upper[paste0(name, c("_fp", "_sp"))]
+  longest <- function(least, rise) upper(least) + upper(rise)
   list(
     lower = c(prior$lower, numeric(5)),
     upper = c(prior$upper, longest("r_min", "r_delta"), 10 * longest("d_min", "d_delta"), 1)
@@ -65,7 +66,7 @@ fitting_sets <- function(sets, rr, settings, recorder, n_tried, n_beats, n) {
       (run$metrics[, "lag1"] - observed[2]) / posterior_plan$doubling_lag1_miss
     )
     cost <- run$error * (1 + settings$match_rate * rowSums(misses^2, na.rm = TRUE))
-    sets <- cbind(sets[, set_columns(), drop = FALSE], error = run$error)[order(cost), , drop = FALSE]
+    sets <- cbind(sets[, set_columns()], error = run$error)[order(cost), ]
   }
   utils::head(sets, n)
 }

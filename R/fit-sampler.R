@@ -3,8 +3,8 @@
 # and its per-pathway summaries, a row each) and their `features` (a column each).
 
 sampler_plan <- list(
-  size = 320, generations = 70, banked_generations = 14, kept_share = 0.85, max_sharpness = 0.08,
-  short_generations = 46, short_share = 0.25,
+  size = 400, generations = 76, banked_generations = 12, kept_share = 0.88, max_sharpness = 0.04,
+  short_generations = 57, short_share = 0.3,
   max_beats = 3000, afr_hz = c(4, 9), cn_refractory_ms = c(200, 700)
 )
 

@@ -40,13 +40,14 @@ plot.av_track <- function(x, type = c("pathways", "parameters", "fit"), ...) {
   ggplot2::ggplot(trends, ggplot2::aes(.data$time, colour = .data$line)) +
     band +
     ggplot2::geom_point(
-      ggplot2::aes(y = .data$value, shape = .data$poor),
-      size = 0.8, alpha = if (nrow(x$trends) > 100) 0.3 else 0.7
+      ggplot2::aes(y = .data$value, shape = .data$poor, size = .data$poor),
+      alpha = if (nrow(x$trends) > 100) 0.3 else 0.7
     ) +
     ggplot2::geom_line(
       ggplot2::aes(y = .data$smooth, group = interaction(.data$line, .data$stretch)),
       data = joined, linewidth = 0.7
     ) +
+    ggplot2::scale_size_manual(values = c("FALSE" = 0.8, "TRUE" = 2), guide = "none") +
     ggplot2::scale_shape_manual(values = c("FALSE" = 16, "TRUE" = 4), guide = "none") +
     ggplot2::scale_colour_manual(values = if (type == "fit") source_colours else pathway_colours) +
     scale_recording_time(attr(x$data, "start"), range(x$data$time)) +

@@ -104,7 +104,7 @@ misfit <- function() {
 
 # Six hours of a cosine in tone, with a step of 20% after three.
 tracking <- function(hours = 6) {
-  tone_at <- function(time) (1 + 0.1 * cos(2 * pi * time / 86400)) * (1 + 0.2 * (time > 1800 * hours))
+  tone_at <- function(s) (1 + 0.1 * cos(2 * pi * s / 86400)) * (1 + 0.2 * (s > 1800 * hours))
   for (params in list(av_params(), av_params(patients[3, colnames(bounds)]))) {
     rr <- numeric()
     while (sum(rr) < 3.6e6 * hours) {
@@ -135,7 +135,8 @@ tracking <- function(hours = 6) {
 }
 
 studies <- list(
-  recovery = recovery, calibration = calibration, "unknown-rate" = function() calibration(FALSE),
+  recovery = recovery, calibration = calibration,
+  "unknown-rate" = function() calibration(FALSE, 100),
   "false-beats" = false_beats, real = real, misfit = misfit, tracking = tracking
 )
 for (study in commandArgs(trailingOnly = TRUE)) {
