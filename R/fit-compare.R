@@ -11,7 +11,7 @@
 #' @param level Number from 0.01 to 0.99: the level of the intervals.
 #' @param labels Two different strings that name the fits in the plot.
 #' @param x The result of `compare_fits()`.
-#' @return A data frame of class `av_comparison` with one row a `quantity`, named and in units as in
+#' @return A data frame of class `av_fit_comparison` with one row a `quantity`, named and in units as in
 #'   [confint.av_fit()]: the means `first` and `second`, their `difference` (second less first),
 #'   `difference_lower`, `difference_upper`, and `p_increase`, the posterior probability of a rise.
 #'   `plot()` returns a ggplot.
@@ -59,13 +59,13 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
   structure(
     table,
     curves = stats::setNames(curves, labels), level = level, misfit = misfit,
-    format_version = format_version, class = c("av_comparison", "data.frame")
+    format_version = format_version, class = c("av_fit_comparison", "data.frame")
   )
 }
 
 #' @rdname compare_fits
 #' @export
-plot.av_comparison <- function(x, ...) {
+plot.av_fit_comparison <- function(x, ...) {
   check_no_dots(...)
   if (is.null(attr(x, "curves"))) {
     abort_avnode("argument", "{.arg x} has lost its curves. Plot the whole comparison.")

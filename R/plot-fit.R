@@ -1,7 +1,8 @@
 #' Plot a fit
 #'
 #' Compares the recording with a simulation from the fitted model, or draws the fitted curves.
-#' The caption gives the misfit ratio and flags a poor fit. Plotting leaves the random number stream as it was.
+#' The caption gives the misfit ratio and flags a poor fit. Plotting leaves the random number
+#' stream as it was.
 #'
 #' @param x An [av_fit()].
 #' @param type String.

@@ -2,12 +2,12 @@
 % Please edit documentation in R/fit-compare.R
 \name{compare_fits}
 \alias{compare_fits}
-\alias{plot.av_comparison}
+\alias{plot.av_fit_comparison}
 \title{Compare two fits}
 \usage{
 compare_fits(first, second, ..., level = 0.9, labels = c("First", "Second"))
 
-\method{plot}{av_comparison}(x, ...)
+\method{plot}{av_fit_comparison}(x, ...)
 }
 \arguments{
 \item{first, second}{Results of \code{\link[=av_fit]{av_fit()}} with \code{method = "posterior"}.}
@@ -21,7 +21,7 @@ compare_fits(first, second, ..., level = 0.9, labels = c("First", "Second"))
 \item{x}{The result of \code{compare_fits()}.}
 }
 \value{
-A data frame of class \code{av_comparison} with one row a \code{quantity}, named and in units as in
+A data frame of class \code{av_fit_comparison} with one row a \code{quantity}, named and in units as in
 \code{\link[=confint.av_fit]{confint.av_fit()}}: the means \code{first} and \code{second}, their \code{difference} (second less first),
 \code{difference_lower}, \code{difference_upper}, and \code{p_increase}, the posterior probability of a rise.
 \code{plot()} returns a ggplot.

@@ -28,7 +28,8 @@ A ggplot.
 }
 \description{
 Compares the recording with a simulation from the fitted model, or draws the fitted curves.
-The caption gives the misfit ratio and flags a poor fit. Plotting leaves the random number stream as it was.
+The caption gives the misfit ratio and flags a poor fit. Plotting leaves the random number
+stream as it was.
 }
 \examples{
 set.seed(1)
