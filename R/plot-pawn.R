@@ -30,8 +30,12 @@ plot.av_pawn <- function(x, type = c("indices", "method"), input = NULL, output 
 
 plot_pawn_indices <- function(indices) {
   indices$input <- factor(indices$input, unique(indices$input))
-  indices$panel <- factor(indices$output, unique(indices$output), metric_label(unique(indices$output)))
-  indices$rank <- stats::ave(-indices$index, indices$panel, FUN = function(x) rank(x, ties.method = "first"))
+  indices$panel <- factor(
+    indices$output, unique(indices$output), metric_label(unique(indices$output))
+  )
+  indices$rank <- stats::ave(
+    -indices$index, indices$panel, FUN = function(x) rank(x, ties.method = "first")
+  )
   indices$fill <- ifelse(indices$index > indices$dummy, "Influential", "Not above the dummy (line)")
   ggplot2::ggplot(indices, ggplot2::aes(.data$input, .data$index)) +
     ggplot2::geom_col(ggplot2::aes(fill = .data$fill), colour = "grey25", width = 0.7) +
@@ -42,7 +46,9 @@ plot_pawn_indices <- function(indices) {
       data = indices[indices$rank <= 4 & indices$index > indices$dummy, ], vjust = -0.4, size = 3.5
     ) +
     ggplot2::facet_wrap("panel", ncol = 1, scales = "free_y") +
-    ggplot2::scale_fill_manual(values = c(Influential = "#56B4E9", "Not above the dummy (line)" = "white")) +
+    ggplot2::scale_fill_manual(
+      values = c(Influential = "#56B4E9", "Not above the dummy (line)" = "white")
+    ) +
     ggplot2::scale_y_continuous("PAWN index", expand = ggplot2::expansion(c(0, 0.2))) +
     ggplot2::labs(x = NULL) +
     theme_avnode() +
@@ -62,7 +68,7 @@ plot_pawn_method <- function(sample, intervals, input, output, dummy, n_boot = 2
     ggplot2::geom_vline(
       xintercept = seq(min(sample$x), max(sample$x), length.out = intervals + 1), linetype = 3
     ) +
-    ggplot2::labs(x = input, y = output, title = "Sample")
+    ggplot2::labs(x = input, y = output, subtitle = "Sample")
   curves <- data.frame(
     y = distribution$points, share = as.vector(conditional), x = rep(centre, each = nrow(overall))
   )
@@ -74,13 +80,15 @@ plot_pawn_method <- function(sample, intervals, input, output, dummy, n_boot = 2
       fill = "#D55E00", alpha = 0.6
     ) +
     ggplot2::guides(colour = "none") +
-    ggplot2::labs(x = output, y = "Cumulative share", title = "By interval, and overall (red)")
+    ggplot2::labs(x = output, y = "Cumulative share", subtitle = "Overall in red")
   distance <- apply(.Call(C_ks_distances, overall, conditional), 2, stats::median)
-  distances <- ggplot2::ggplot(data.frame(centre, distance), ggplot2::aes(.data$centre, .data$distance)) +
+  distances <- ggplot2::ggplot(
+    data.frame(centre, distance), ggplot2::aes(.data$centre, .data$distance)
+  ) +
     ggplot2::geom_point(ggplot2::aes(colour = .data$centre), shape = 15, size = 2.5) +
     ggplot2::geom_hline(yintercept = c(stats::median(distance), dummy), linetype = 1:2) +
     ggplot2::guides(colour = "none") +
     ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(x = input, y = "KS distance", title = "Index, and dummy (dashed)")
+    ggplot2::labs(x = input, y = "KS distance", subtitle = "Dummy dashed")
   patchwork::wrap_plots(scatter, shifts, distances, nrow = 1) & theme_avnode()
 }

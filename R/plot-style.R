@@ -47,7 +47,7 @@ scale_recording_time <- function(start, limits) {
 metric_label <- function(name) {
   labels <- c(
     mean_rr = "Mean RR (ms)", rmssd = "RMSSD (ms)", sampen = "Sample entropy",
-    mu = "Mean atrial interval (ms)", sigma = "SD of atrial intervals (ms)"
+    mu = "Atrial mean (ms)", sigma = "Atrial SD (ms)"
   )
   ifelse(name %in% names(labels), labels[name], name)
 }

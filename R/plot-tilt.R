@@ -67,7 +67,9 @@ plot_tilt_atrial <- function(atrial, protocol) {
   follow <- function(value) stats::approx(atrial$time, value, at, rule = 2, ties = "ordered")$y
   lines <- data.frame(time = at, mu = follow(atrial$mu), sigma = follow(atrial$sigma))
   reference <- data.frame(t(colMeans(lines[at < protocol$end[1], ])))
-  ggplot2::ggplot(stack_panels(lines, c("mu", "sigma")), ggplot2::aes(.data$time / 60, .data$value)) +
+  ggplot2::ggplot(
+    stack_panels(lines, c("mu", "sigma")), ggplot2::aes(.data$time / 60, .data$value)
+  ) +
     ggplot2::geom_line(linewidth = 0.8) +
     ggplot2::geom_hline(
       ggplot2::aes(yintercept = .data$value), stack_panels(reference, c("mu", "sigma")),

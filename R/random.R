@@ -21,3 +21,14 @@ with_optional_seed <- function(seed, code, call = caller_env()) {
   limit <- .Machine$integer.max
   withr::with_seed(check_number(seed, -limit, limit, whole = TRUE, call = call), code)
 }
+
+# A seed to record with a result: the one given, or one from the current stream.
+check_seed <- function(seed, call = caller_env()) {
+  limit <- .Machine$integer.max - 1
+  check_number(seed %||% sample.int(limit, 1), 0, limit, whole = TRUE, arg = "seed", call = call)
+}
+
+# The generator is named too, as parallel workers may have another.
+with_fixed_seed <- function(seed, code) {
+  withr::with_seed(seed, code, "Mersenne-Twister", "Inversion", "Rejection")
+}

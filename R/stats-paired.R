@@ -25,7 +25,8 @@ compare_paired <- function(data, value, group, id, ..., reference = NULL,
   adjust <- check_choice(adjust, c("none", "BH"))
   groups <- in_order(data[[group]])
   ids <- in_order(data[[id]])
-  if (anyNA(groups) || anyNA(ids) || anyDuplicated(data.frame(groups, ids)) || nlevels(groups) < 2) {
+  if (anyNA(groups) || anyNA(ids) || anyDuplicated(data.frame(groups, ids)) ||
+    nlevels(groups) < 2) {
     abort_avnode("argument", "{.arg data} must have two or more groups, and at most one row for each
       {.field {id}} and {.field {group}}, with neither missing.")
   }
@@ -33,7 +34,9 @@ compare_paired <- function(data, value, group, id, ..., reference = NULL,
   if (!is.null(reference)) {
     pairs <- cbind(check_choice(reference, levels(groups)), setdiff(levels(groups), reference))
   }
-  wide <- lapply(data[value], function(x) tapply(replace(x, !is.finite(x), NA), list(ids, groups), c))
+  wide <- lapply(
+    data[value], function(x) tapply(replace(x, !is.finite(x), NA), list(ids, groups), c)
+  )
   tests <- do.call(rbind, lapply(value, function(name) {
     found <- apply(pairs, 1, function(pair) paired_test(wide[[name]][, pair, drop = FALSE]))
     data.frame(value = name, group = pairs[, 2], reference = pairs[, 1], t(found))
@@ -94,10 +97,14 @@ comparison_marks <- function(references) {
 print.av_comparison <- function(x, ...) {
   print(format(x), quote = FALSE)
   marks <- comparison_marks(unique(x$tests$reference))
-  cat(sprintf("%s p < 0.05, %s p < 0.01 against %s\n", marks, strrep(marks, 2), names(marks)), sep = "")
+  cat(
+    sprintf("%s p < 0.05, %s p < 0.01 against %s\n", marks, strrep(marks, 2), names(marks)),
+    sep = ""
+  )
   cat(sprintf(
     "Paired Wilcoxon tests%s. Incomplete pairs dropped: %s a test.\n",
-    if (x$adjust == "BH") " with Benjamini-Hochberg correction" else "", format_trend(x$tests$n_dropped)
+    if (x$adjust == "BH") " with Benjamini-Hochberg correction" else "",
+    format_trend(x$tests$n_dropped)
   ))
   invisible(x)
 }

@@ -67,7 +67,9 @@ check_sample <- function(sample, arg, missing, call = caller_env()) {
 output_distribution <- function(y) {
   points <- sort(unique(as.double(y)))
   if (length(points) > max_pawn_points) {
-    points <- unique(sort(as.double(y))[ceiling(seq_len(max_pawn_points) / max_pawn_points * length(y))])
+    points <- unique(
+      sort(as.double(y))[ceiling(seq_len(max_pawn_points) / max_pawn_points * length(y))]
+    )
   }
   bin <- findInterval(y, points, left.open = TRUE) + 1L
   of <- function(rows) cumsum(tabulate(bin[rows], length(points))) / length(rows)

@@ -30,7 +30,8 @@ tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_pro
   check_protocol(protocol)
   align <- check_choice(align, protocol$position)
   patients <- names(recordings)
-  if (!rlang::is_bare_list(recordings) || !rlang::is_dictionaryish(recordings) || is.null(patients)) {
+  if (!rlang::is_bare_list(recordings) || !rlang::is_dictionaryish(recordings) ||
+    is.null(patients)) {
     abort_argument("recordings", "a list of RR series, named by patient", recordings)
   }
   if (!is.null(afr) && !(rlang::is_bare_list(afr) && all(patients %in% names(afr)))) {
@@ -100,14 +101,17 @@ tilt_patient <- function(patient, x, spans, intervals, shift, protocol, call) {
     }
     data.frame(
       patient = patient, position = factor(protocol$position[i], protocol$position), t(atrial),
-      rr_metrics(part), lag1 = rr_autocorrelation(valid_runs(part), 1), n_intervals = sum(part$valid)
+      rr_metrics(part), lag1 = rr_autocorrelation(valid_runs(part), 1),
+      n_intervals = sum(part$valid)
     )
   })
   at <- tilt_times(protocol)
   trends <- series_trend(x[x$time > shift & x$time <= shift + max(protocol$end), ], at + shift)
   trends$time <- at
   atrial <- if (!is.null(intervals)) {
-    moments <- vapply(at + shift, function(t) interval_moments(intervals, t - 30, t + 30), numeric(3))
+    moments <- vapply(
+      at + shift, function(t) interval_moments(intervals, t - 30, t + 30), numeric(3)
+    )
     data.frame(time = at, t(moments[-1, ]))
   }
   list(metrics = do.call(rbind, metrics), trends = trends, atrial = atrial)

@@ -90,7 +90,9 @@ print.tilt_population <- function(x, ...) {
     "<Tilt population> %d sets for %d %spatient(s); mean (sd) in ms:\n",
     nrow(x$sets), nrow(x$patients), if (x$simulated) "simulated " else ""
   ))
-  cells <- vapply(x$sets[param_names], function(p) sprintf("%.0f (%.0f)", mean(p), stats::sd(p)), "")
+  cells <- vapply(
+    x$sets[param_names], function(p) sprintf("%.0f (%.0f)", mean(p), stats::sd(p)), ""
+  )
   print(by_pathway(cells), quote = FALSE, right = TRUE)
   invisible(x)
 }

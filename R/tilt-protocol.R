@@ -28,7 +28,10 @@ tilt_protocol <- function(positions = c("supine", "head-down", "head-up"), durat
   known <- match(positions, c("supine", "head-down", "head-up"), nomatch = 1)
   call <- rlang::current_env()
   column <- function(x, default, min, max, unit = NULL, arg = caller_arg(x)) {
-    rep_len(check_numbers(x %||% default[known], min, max, unit, size = c(1, n), arg = arg, call = call), n)
+    rep_len(
+      check_numbers(x %||% default[known], min, max, unit, size = c(1, n), arg = arg, call = call),
+      n
+    )
   }
   duration <- column(duration, NULL, 30, 7200, "s")
   protocol <- data.frame(

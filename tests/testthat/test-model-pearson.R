@@ -1,7 +1,12 @@
 test_that("the density is the closed form, and has the moments asked for", {
-  kernel <- function(x) (1 + ((x + 1.5) / 2.179449)^2)^-5 * exp(5.505978 * atan((x + 1.5) / 2.179449))
+  kernel <- function(x) {
+    (1 + ((x + 1.5) / 2.179449)^2)^-5 * exp(5.505978 * atan((x + 1.5) / 2.179449))
+  }
   x <- c(-4, 0, 2, 30)
-  expect_equal(dpearson4(x) / kernel(x), rep(1 / stats::integrate(kernel, -Inf, Inf)$value, 4), tolerance = 1e-5)
+  expect_equal(
+    dpearson4(x) / kernel(x), rep(1 / stats::integrate(kernel, -Inf, Inf)$value, 4),
+    tolerance = 1e-5
+  )
   for (shape in list(c(1, 6), c(-0.5, 4), c(0, 3.01))) {
     moment <- function(k) {
       stats::integrate(function(x) x^k * dpearson4(x, 0, 1, shape[1], shape[2]), -Inf, Inf)$value

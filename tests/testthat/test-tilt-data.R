@@ -1,10 +1,13 @@
 test_that("recordings are aligned on the middle of head-down, and atrial trends averaged", {
   set.seed(1)
   patient <- function(ends, afr) {
-    rr <- unlist(Map(function(seconds, rr) rep(rr, 1000 * seconds / rr), diff(c(0, ends)), c(800, 500, 400)))
+    rr <- unlist(
+      Map(function(seconds, rr) rep(rr, 1000 * seconds / rr), diff(c(0, ends)), c(800, 500, 400))
+    )
     time <- seq(0, ends[3], 0.5)
     list(
-      x = rr_series(rr + rep_len(c(-20, 20), length(rr))), afr = data.frame(time, afr = 1000 / (afr + 10 * sin(time))),
+      x = rr_series(rr + rep_len(c(-20, 20), length(rr))),
+      afr = data.frame(time, afr = 1000 / (afr + 10 * sin(time))),
       events = data.frame(position = tilt_protocol()$position, start = c(0, ends[1:2]), end = ends)
     )
   }

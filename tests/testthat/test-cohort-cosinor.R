@@ -1,0 +1,32 @@
+test_that("the fit agrees with lm(), with weights, gaps and any period", {
+  set.seed(1)
+  hour <- stats::runif(60, 0, 50)
+  value <- replace(5 + cos(2 * pi * hour / 17 + 1) + stats::rnorm(60), 3, NA)
+  weights <- stats::rexp(60)
+  fit <- cosinor_fit(value, hour, 17, weights)
+  model <- stats::lm(value ~ cos(2 * pi * hour / 17) + sin(2 * pi * hour / 17), weights = weights)
+  expect_equal(fit$amplitude * c(cos(fit$acrophase), -sin(fit$acrophase)), unname(coef(model)[2:3]))
+  expect_equal(unlist(fit$intervals[1, 3:4]), stats::confint(model)[1, ], ignore_attr = TRUE)
+  f <- unname(summary(model)$fstatistic)
+  expect_equal(fit$p, stats::pf(f[1], f[2], f[3], lower.tail = FALSE))
+})
+
+test_that("peaks in all four quadrants are found across midnight", {
+  hour <- seq(18, 36, 0.5) %% 24
+  for (peak in c(3, 9, 15, 21)) {
+    fit <- cosinor_fit(2 + 3 * cos(2 * pi * (hour - peak) / 24), hour)
+    expect_equal(c(fit$mesor, fit$amplitude, fit$peak_hour), c(2, 3, peak))
+    expect_equal(fit$acrophase, (pi - pi * peak / 12) %% (2 * pi) - pi)
+  }
+  expect_error(cosinor_fit(1:6, rep(c(0, 12), 3)), class = "avnode_error_too_short")
+})
+
+test_that("intervals for amplitude and peak cover as they should", {
+  set.seed(1)
+  covered <- replicate(300, {
+    hour <- stats::runif(40, 0, 18)
+    found <- cosinor_fit(2 * cos(pi * (hour - 9) / 12) + stats::rnorm(40), hour)$intervals
+    (found$lower < c(0, 2, -0.75 * pi, 9)) & (found$upper > c(0, 2, -0.75 * pi, 9))
+  })
+  expect_lt(max(abs(rowMeans(covered) - 0.95)), 0.04)
+})
