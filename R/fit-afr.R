@@ -110,5 +110,5 @@ mean_afr <- function(afr, from, to, n_points = 50) {
 
 format_afr <- function(afr, source) {
   value <- paste(unique(sprintf("%.2f", range(afr))), collapse = " to ")
-  sprintf("%s Hz (%s)", value, if (source == "trend") "from the trend given" else source)
+  sprintf("%s Hz (%s)", value, if (source == "trend") "from a trend" else source)
 }

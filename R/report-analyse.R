@@ -24,7 +24,8 @@ analysis_files <- c(
 #'
 #' @param path String: an RR or ECG file.
 #' @param out_dir String: the folder to write to.
-#' @param ... Named arguments for the reader, such as `start` or `unit` of [read_rr()], or for
+#' @param ... Named arguments for the reader, such as `start` or `unit` of [read_rr()] or
+#'   `leads` of [read_ecg()], or for
 #'   [av_track()], such as `afr` or `method`.
 #' @param overwrite `TRUE` to replace the files above. Otherwise they are never touched.
 #' @param seed Whole number, not negative. `NULL` draws one.
@@ -88,7 +89,7 @@ estimate_file <- function(path, given) {
 
 # Any file that holds a recording.
 read_recording <- function(path, ...) {
-  read_rr(path, ...)
+  if (is_ecg_file(path)) read_ecg(path, ...) else read_rr(path, ...)
 }
 
 track_rhythm <- function(result) {

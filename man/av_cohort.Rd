@@ -57,7 +57,8 @@ same call again to resume: only recordings whose files or settings have changed 
 \section{Several recordings at once}{
 
 Recordings are spread by your \code{\link[future:plan]{future::plan()}}, and any plan gives the same results. Each worker
-uses only the cores allotted to it. On a Slurm cluster, the nodes must see the files and \code{out_dir}:
+uses only the cores allotted to it. On a Slurm cluster, the nodes must see the files and
+\code{out_dir}:
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{future::plan(future::multisession)
 future::plan(future.batchtools::batchtools_slurm, template = "slurm.tmpl",

@@ -55,8 +55,8 @@ amplitude in a recording comes out negative, its phase there is turned by pi. So
 zero are overestimated, and a reversed rhythm counts as a rhythm.
 
 Intervals and p values use the t distribution, with one degree of freedom less than there are
-patients on the treatment. A parameter's range is that of the default bounds in \code{\link[=av_fit]{av_fit()}}, or for
-other columns the range observed.
+patients on the treatment. A parameter's range is that of the default bounds in \code{\link[=av_fit]{av_fit()}}, or
+for other columns the range observed.
 }
 \examples{
 set.seed(1)

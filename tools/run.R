@@ -1,32 +1,22 @@
-# Tracks a recording, or a simulated day, and writes the trend table and plots.
+# Runs av_analyse() on a recording, or on a simulated day.
 library(avnode)
 
 args <- commandArgs(trailingOnly = TRUE)
-is_afr <- startsWith(args, "--afr=")
-paths <- args[!is_afr]
+is_option <- grepl("^--[a-z_]+=", args)
+paths <- args[!is_option]
 if (length(paths) > 2 || any(startsWith(paths, "-"))) {
-  stop("Usage: tools/run [FILE [OUT_DIR]] [--afr=HZ]", call. = FALSE)
+  stop("Usage: tools/run [FILE [OUT_DIR]] [--afr=HZ] [--ARGUMENT=VALUE]...", call. = FALSE)
 }
-afr <- if (any(is_afr)) as.numeric(sub("--afr=", "", args[is_afr]))
+arguments <- lapply(sub("^[^=]*=", "", args[is_option]), utils::type.convert, as.is = TRUE)
+names(arguments) <- sub("^--([^=]*)=.*", "\\1", args[is_option])
 out_dir <- c(paths[-1], file.path("avnode-results", format(Sys.time(), "%Y%m%d-%H%M%S")))[1]
-if (length(dir(out_dir)) > 0) stop("'", out_dir, "' is not empty.", call. = FALSE)
 
 set.seed(1)
-if (length(paths) == 0) message("No file given: analysing a simulated 24-hour recording.")
-x <- if (length(paths) > 0) read_rr(paths[1]) else av_example_day()
-dir.create(out_dir, recursive = TRUE, showWarnings = FALSE)
-if (file.access(out_dir, 2) != 0) stop("Cannot write to '", out_dir, "'.", call. = FALSE)
-track <- av_track(x, afr = afr)
-print(summary(track))
-
-utils::write.csv(as.data.frame(track), file.path(out_dir, "trends.csv"), row.names = FALSE)
-saveRDS(track, file.path(out_dir, "track.rds"))
-plots <- list(
-  trends = plot(track), parameters = plot(track, "parameters"), fit = plot(track, "fit"),
-  tachogram = plot(x)
-)
-for (name in names(plots)) {
-  path <- file.path(out_dir, paste0(name, ".png"))
-  ggplot2::ggsave(path, plots[[name]], width = 9, height = 7.5, dpi = 150)
+if (length(paths) == 0) {
+  message("No file given: analysing a simulated 24-hour recording.")
+  paths <- file.path(tempdir(), "simulated-day.txt")
+  writeLines(as.character(av_example_day(start = "09:00")$rr), paths)
+  arguments <- utils::modifyList(list(afr = 6, start = "09:00"), arguments)
 }
-message("Wrote the table and plots to ", out_dir)
+print(do.call("av_analyse", c(list(paths[1], out_dir), arguments)))
+message("The results are in ", out_dir)

@@ -30,3 +30,12 @@ test_that("a long recording is tracked, and without pandoc the rest is still wri
   rhythm <- utils::read.csv(file.path(dir, "rhythm.csv"))
   expect_equal(rhythm$peak_hour[rhythm$column == "heart_rate"], 16, tolerance = 0.05)
 })
+
+test_that("an ECG file goes from signal to fit", {
+  dir <- withr::local_tempdir()
+  path <- shared_path("data", "cpsc2021", "data_84_1.hea")
+  fit <- suppressMessages(av_analyse(path, dir, method = "ga", seed = 1))
+  annotated <- summary(read_rr(sub("hea$", "atr", path)))
+  expect_equal(as.data.frame(fit)$heart_rate_fitted, annotated$heart_rate, tolerance = 0.03)
+  expect_identical(fit$afr_source, "trend")
+})
