@@ -117,24 +117,25 @@ run_recordings <- function(rows, settings, out_dir) {
 }
 
 report_cohort_problems <- function(recordings) {
-  listed <- function(rows) paste0(recordings$patient[rows], " (", recordings$treatment[rows], ")")
-  failed <- recordings$status == "failed"
-  if (any(failed)) {
+  names <- paste0(recordings$patient, " (", recordings$treatment, ")")
+  done <- recordings$status == "done"
+  failed <- names[!done]
+  unclocked <- names[done & is.na(recordings$start)]
+  assumed <- names[recordings$afr_source %in% "assumed"]
+  if (length(failed) > 0) {
     warn_avnode("recording", c(
-      "Could not analyse {.val {listed(failed)}}.",
-      i = "The first reason: {recordings$notes[failed][1]}"
+      "Could not analyse {.val {failed}}.",
+      i = "The first reason: {recordings$notes[!done][1]}"
     ))
   }
-  if (any(!failed & is.na(recordings$start))) {
+  if (length(unclocked) > 0) {
     inform_avnode("clock", c(
-      "No clock start, and so no day-night rhythm, for
-       {.val {listed(!failed & is.na(recordings$start))}}.",
+      "No clock start, and so no day-night rhythm, for {.val {unclocked}}.",
       i = "Give it in the manifest's column {.field start}."
     ))
   }
-  if ("assumed" %in% recordings$afr_source) {
-    inform_avnode("assumed", "Assumed an atrial rate of {default_afr_hz} Hz for
-      {.val {listed(recordings$afr_source %in% 'assumed')}}.")
+  if (length(assumed) > 0) {
+    inform_avnode("assumed", "Assumed an atrial rate of {default_afr_hz} Hz for {.val {assumed}}.")
   }
 }
 

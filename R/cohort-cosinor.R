@@ -25,8 +25,8 @@
 #' cosinor_fit(500 + 40 * cos(2 * pi * (hour - 4) / 24) + rnorm(100, 0, 20), hour)
 #' @export
 cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95) {
-  check_numbers(value[!is.na(value)], arg = "value")
-  check_numbers(hour[!is.na(hour)], unit = "h", arg = "hour")
+  check_numbers(if (is.numeric(value)) value[!is.na(value)] else value, arg = "value")
+  check_numbers(if (is.numeric(hour)) hour[!is.na(hour)] else hour, unit = "h", arg = "hour")
   if (length(hour) != length(value)) abort_argument("hour", "as long as `value`", hour)
   period <- check_number(period, 1e-6, unit = "h")
   weights <- check_numbers(

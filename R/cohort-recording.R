@@ -38,7 +38,7 @@ track_recording <- function(row, key, out_dir, threads) {
     arguments <- settings$track
     if (nzchar(row$afr)) arguments$afr <- if (is.na(row$afr_hz)) row$afr_path else row$afr_hz
     x <- read_recording(row$path, start = if (nzchar(row$start)) row$start)
-    track <- do.call(av_track, c(list(quote(x)), arguments))
+    track <- do.call(av_track, c(list(x), arguments))
     list(track = track, table = if (settings$uncertainty) av_uncertainty(track) else track)
   })))
   if (inherits(run, "error")) {

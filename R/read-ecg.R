@@ -124,7 +124,7 @@ new_ecg <- function(leads, rate_hz, n_samples, start, call, ...) {
 
 ecg_from_matrix <- function(x, leads, rate_hz, call) {
   if (is.data.frame(x)) x <- as.matrix(x)
-  if (!is.numeric(x) || length(dim(x)) > 2 || length(x) == 0) {
+  if (!is.numeric(x) || length(dim(x)) > 2 || length(x) < 2) {
     abort_argument("path", "a file name or a numeric matrix of samples", x, call)
   }
   if (is.null(rate_hz)) {

@@ -6,7 +6,7 @@ rr_metric_names <- c("mean_rr", "rmssd", "sampen")
 #'
 #' RMSSD never spans an invalid interval or a gap. Sample entropy counts two templates as matching
 #' if all their intervals differ by less than `r` standard deviations, and leaves out templates
-#' whose `m + 1` intervals hold an invalid one. Its cost grows with the square of the series'
+#' whose intervals hold an invalid one. Its cost grows with the square of the series'
 #' length.
 #'
 #' `rr_trend()` centres a window on each time, and moves it inwards near the ends. A time in a gap,
