@@ -26,10 +26,10 @@ plot.av_uncertainty <- function(x, type = c("ranking", "trends"), ...) {
   ) +
     ggplot2::geom_pointrange(ggplot2::aes(ymin = 100 * .data$lower, ymax = 100 * .data$upper)) +
     ggplot2::scale_colour_manual(values = pathway_colours) +
-    ggplot2::expand_limits(y = 0) +
+    ggplot2::coord_cartesian(ylim = c(0, 200)) +
     ggplot2::labs(
       x = NULL, y = "Uncertainty (% of range)",
-      caption = "Median and quartiles over windows. The top edge stands for not determined."
+      caption = "Median and quartiles over windows. The top edge: over 200%, or not determined."
     ) +
     theme_avnode() +
     ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1))
@@ -97,7 +97,7 @@ plot.av_cosinor_mixed <- function(x, ...) {
   rows$parameter <- in_order(rows$parameter)
   labels <- paste(
     if (any(drug)) c("Change in mesor", "Change in amplitude") else c("Mesor", "Amplitude"),
-    "(% of range)"
+    "\n(% of range)"
   )
   rows$panel <- factor(rows$term, c("mesor", "amplitude"), labels)
   ggplot2::ggplot(rows, ggplot2::aes(.data$parameter, .data$estimate, colour = .data$treatment)) +
