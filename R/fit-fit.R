@@ -94,10 +94,10 @@
 #' @export
 av_fit <- function(x, afr = NULL, method = "ga", ..., check_rhythm = TRUE, cn_refractory = NULL,
                    bounds = NULL, ordered = TRUE, weight = c("observed", "simulated"),
-                   match_rate = TRUE) {
+                   match_rate = TRUE, effort = 1) {
   check_no_dots(...)
   method <- check_choice(method, c("ga", "posterior"))
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate)
+  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm)
   atrial_rate <- atrial_rate_for(method, input$afr, x)

@@ -13,7 +13,7 @@
 #'   more. A posterior adds its 90% `intervals`, and names as `undetermined` the parameters whose
 #'   interval is at least 80% as wide as a flat prior's.
 #' * `simulate()`: an [rr_series()] on the recording's sampling clock, or a list of `nsim` of them.
-#'   A posterior's series come in turn from its five draws that fit best, not from its mean.
+#'   A posterior's series runs in equal parts through its `fitting` draws, not from its mean.
 #' * `as.data.frame()`: one row with the 12 parameters, `cn_refractory`, `afr`, `error`, the
 #'   per-pathway summaries of [av_sweep()], `heart_rate`, `heart_rate_fitted` and `misfit`. A
 #'   posterior adds 90% intervals as `<column>_lower` and `<column>_upper`.
@@ -52,19 +52,33 @@ simulate.av_fit <- function(object, nsim = 1, seed = NULL, n_beats = sum(object$
   simulate_estimate(fitted_sets(object), object$data, nsim, seed, n_beats)
 }
 
-# The series come from the rows of `sets` in turn.
+# Each series runs through the rows of `sets` in turn.
 simulate_estimate <- function(sets, data, nsim, seed, n_beats, call = caller_env()) {
   nsim <- check_number(nsim, 1, 1e5, whole = TRUE, call = call)
+  n_beats <- check_number(n_beats, 1, max_simulated_beats, whole = TRUE, call = call)
   clock_hz <- attr(data, "clock_hz")
+  sizes <- diff(ceiling(n_beats * (0:nrow(sets)) / nrow(sets)))
   from_row <- function(row) {
     av_simulate(
-      sets[row, ], atrial_from_afr(sets$afr[row]), n_beats,
+      sets[row, ], atrial_from_afr(sets$afr[row]), sizes[row],
       cn_refractory = sets$cn_refractory[row], clock_hz = if (!is.na(clock_hz)) clock_hz
     )
   }
-  rows <- rep_len(seq_len(nrow(sets)), nsim)
-  series <- with_optional_seed(seed, lapply(rows, from_row), call = call)
+  one_series <- function(i) join_simulations(lapply(which(sizes > 0), from_row))
+  series <- with_optional_seed(seed, lapply(seq_len(nsim), one_series), call = call)
   if (nsim == 1) series[[1]] else series
+}
+
+join_simulations <- function(parts) {
+  column <- function(name) do.call(c, lapply(parts, `[[`, name))
+  first <- parts[[1]]
+  rr <- column("rr")
+  x <- new_rr_series(
+    first$time[1] + (cumsum(rr) - rr[1]) / 1000, rr, exclusion(list(), length(rr)),
+    attr(first, "start"), attr(first, "clock_hz"), "simulated"
+  )
+  x$pathway <- column("pathway")
+  x
 }
 
 #' @rdname av_fit-methods

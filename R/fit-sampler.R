@@ -3,10 +3,20 @@
 # and its per-pathway summaries, a row each) and their `features` (a column each).
 
 sampler_plan <- list(
-  size = 400, generations = 76, banked_generations = 12, kept_share = 0.88, max_sharpness = 0.04,
-  short_generations = 57, short_share = 0.3,
-  max_beats = 3000, afr_hz = c(4, 9), cn_refractory_ms = c(200, 700)
+  max_size = 640, min_size = 64, kept_share = 0.9, max_beats = 3000,
+  afr_hz = c(4, 9), cn_refractory_ms = c(200, 700)
 )
+
+# Simulations last a `share` of the data; short ones are enough while the population is far from it.
+# The likelihood itself has a sharpness of 0.5, and the regression goes the rest of the way.
+sampler_stages <- data.frame(
+  generations = c(55, 20, 25, 40), share = c(0.3, 1, 1, 1), sharpness = c(0.012, 0.05, 0.1, 0.1),
+  n_directions = c(Inf, 24, 16, 16)
+)
+
+sampler_size <- function(affordable, effort) {
+  max(round(effort * min(affordable, sampler_plan$max_size)), sampler_plan$min_size)
+}
 
 # The relative spread of RR intervals in AF, which gives the mean the other features' noise.
 typical_rr_spread <- 0.2
@@ -14,19 +24,24 @@ typical_rr_spread <- 0.2
 # Beyond any distance between two real series. It stands for a set whose echoes ran away.
 runaway_feature <- 100
 
-rhythm_features <- function(histograms, mean_rr, lag1) {
+rhythm_features <- function(of_histograms, mean_rr, lag1) {
   lag1[!is.finite(lag1)] <- 0
   rate <- ifelse(is.finite(mean_rr), log(mean_rr) / typical_rr_spread, runaway_feature)
-  rbind(.Call(C_histogram_features, histograms), rate, lag1, deparse.level = 0)
+  rbind(of_histograms, rate, lag1, deparse.level = 0)
 }
 
 # `rr` is from valid_runs().
 observed_features <- function(rr) {
-  drop(rhythm_features(poincare_counts(rr), mean(rr, na.rm = TRUE), rr_autocorrelation(rr, 1)))
+  of_histogram <- .Call(C_histogram_features, poincare_counts(rr))
+  drop(rhythm_features(of_histogram, mean(rr, na.rm = TRUE), rr_autocorrelation(rr, 1)))
 }
 
 squared_distances <- function(features, target) {
   .Call(C_squared_distances, features, target)
+}
+
+nearest_rows <- function(distances, n) {
+  utils::head(order(distances), n)
 }
 
 # The search space with two more ranges. `afr` is the range of the known rates, or NULL. The
@@ -58,10 +73,10 @@ run_sets <- function(sets, n_beats, recorder, ...) {
 }
 
 simulate_bank <- function(sets, n_beats, recorder) {
-  run <- run_sets(sets, n_beats, recorder, histograms = TRUE)
+  run <- run_sets(sets, n_beats, recorder, features = TRUE)
   list(
     values = cbind(sets, run$metrics[, summary_columns(), drop = FALSE]),
-    features = rhythm_features(run$histograms, run$metrics[, "mean_rr"], run$metrics[, "lag1"])
+    features = rhythm_features(run$features, run$metrics[, "mean_rr"], run$metrics[, "lag1"])
   )
 }
 
@@ -82,37 +97,52 @@ propose <- function(sets, prior) {
   proposals
 }
 
-# Samples the prior times exp(-sharpness * distance), with the sharpness rising from zero. Returns
-# the bank of the last generations' proposals, accepted or not, so that chance in a simulation has
-# no say in whether it is kept.
-run_sampler <- function(target, prior, n_beats, recorder, tick, size = sampler_plan$size) {
-  distance_of <- function(bank) n_beats * squared_distances(bank$features, target)
+# A matrix that turns a gap in features into standard errors along the `n_directions` in which the
+# simulated `features` differ most. The other directions hold only noise, or misfit that no set can
+# mend. Gaps count for less where the `targets` themselves differ, so that the bank spans them all.
+distance_metric <- function(features, targets, n_beats, stage) {
+  usable <- colSums(features == runaway_feature) == 0
+  if (sum(usable) > nrow(features)) features <- features[, usable]
+  basis <- eigen(tcrossprod(features - rowMeans(features)), symmetric = TRUE)$vectors
+  basis <- sqrt(n_beats) * basis[, seq_len(min(stage$n_directions, ncol(basis)))]
+  spread <- tcrossprod(crossprod(basis, targets - rowMeans(targets))) / ncol(targets)
+  backsolve(chol(diag(ncol(basis)) + 2 * stage$sharpness * spread), t(basis), transpose = TRUE)
+}
+
+# Samples the prior times exp(-sharpness * distance) for `targets`, a column of features each, with
+# the sharpness rising from zero. Returns the bank of the last stage's proposals, accepted or not,
+# so that chance in a simulation has no say in whether it is kept.
+run_sampler <- function(targets, prior, n_beats, recorder, size, tick) {
+  centre <- rowMeans(targets)
   sets <- sample_prior(prior, size)
   sharpness <- 0
-  banks <- vector("list", sampler_plan$generations)
-  for (generation in seq_along(banks)) {
-    # Short simulations are enough while the population is far from the data.
-    share <- if (generation > sampler_plan$short_generations) 1 else sampler_plan$short_share
-    simulate <- function(sets) simulate_bank(sets, ceiling(share * n_beats), recorder)
-    if (generation %in% c(1, sampler_plan$short_generations + 1)) {
-      distance <- distance_of(simulate(sets))
-    }
-    room <- max(share * sampler_plan$max_sharpness - sharpness, 0)
-    tempered <- .Call(C_temper, distance, room, sampler_plan$kept_share, draw_seed())
-    sharpness <- sharpness + tempered$step
-    sets <- sets[tempered$chosen + 1, ]
-    distance <- distance[tempered$chosen + 1]
+  banks <- list()
+  for (stage in split(sampler_stages, seq_len(nrow(sampler_stages)))) {
+    simulate <- function(sets) simulate_bank(sets, ceiling(stage$share * n_beats), recorder)
+    current <- simulate(sets)
+    recent <- bind_banks(c(list(current), utils::tail(banks, 3)))
+    metric <- distance_metric(recent$features, targets, n_beats, stage)
+    distance_of <- function(bank) colSums((metric %*% (bank$features - centre))^2)
+    distance <- distance_of(current)
+    banks <- vector("list", stage$generations)
+    for (generation in seq_along(banks)) {
+      room <- max(stage$sharpness - sharpness, 0)
+      tempered <- .Call(C_temper, distance, room, sampler_plan$kept_share, draw_seed())
+      sharpness <- sharpness + tempered$step
+      sets <- sets[tempered$chosen + 1, ]
+      distance <- distance[tempered$chosen + 1]
 
-    proposals <- propose(sets, prior)
-    banks[[generation]] <- simulate(proposals)
-    proposed <- distance_of(banks[[generation]])
-    accepted <- log(stats::runif(size)) < sharpness * (distance - proposed)
-    sets[accepted, ] <- proposals[accepted, ]
-    distance[accepted] <- proposed[accepted]
-    tick()
+      proposals <- propose(sets, prior)
+      banks[[generation]] <- simulate(proposals)
+      proposed <- distance_of(banks[[generation]])
+      accepted <- log(stats::runif(size)) < sharpness * (distance - proposed)
+      sets[accepted, ] <- proposals[accepted, ]
+      distance[accepted] <- proposed[accepted]
+      tick()
+    }
   }
-  bank <- bind_banks(utils::tail(banks, sampler_plan$banked_generations))
+  bank <- bind_banks(banks)
   usable <- which(is.finite(rowSums(bank$values)))
-  if (length(usable) < size) abort_status("runaway")
+  if (length(usable) < length(banks) * size / 2) abort_status("runaway")
   bank_rows(bank, usable)
 }

@@ -36,12 +36,14 @@ outside_share <- function(counts) {
 }
 
 # The arguments that av_fit() and av_track() share.
-fit_settings <- function(cn_refractory, bounds, ordered, weight, match_rate, call = caller_env()) {
+fit_settings <- function(cn_refractory, bounds, ordered, weight, match_rate, effort = 1,
+                         call = caller_env()) {
   list(
     cn_refractory = if (!is.null(cn_refractory)) check_cn_refractory(cn_refractory, 1, call),
     space = search_space(bounds, ordered, call),
     weight = check_choice(weight, c("observed", "simulated"), call = call),
-    match_rate = check_flag(match_rate, call = call)
+    match_rate = check_flag(match_rate, call = call),
+    effort = check_number(effort, 0.1, 10, call = call)
   )
 }
 

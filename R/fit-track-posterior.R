@@ -2,9 +2,10 @@
 # sampler runs once for each group of like windows, and a window draws on the nearest groups' banks.
 
 shared_plan <- list(
-  max_groups = 40, min_groups = 4, windows_per_group = 16, size = 128, n_banks = 5, n_nearest = 900,
-  n_tried = c(32, 6), tried_beats = c(2000, 8000),
-  block = 1500, # windows that share banks, which bounds the memory
+  windows_per_group = 80, min_groups = 3,
+  sampled_minutes = 4000, # of simulated rhythm in each generation of each group
+  n_banks = 3, n_draws = 600, n_tried = c(40, 8), tried_beats = c(2000, 8000), n_fitting = 1,
+  block = 1000, # windows that share banks, which bounds the memory
   afr_noise_hz = 0.1 # the gap in a known atrial rate that counts as one standard error
 )
 
@@ -21,7 +22,7 @@ column_quantiles <- function(draws) {
 group_windows <- function(features) {
   points <- t(features)
   n_groups <- ceiling(nrow(points) / shared_plan$windows_per_group)
-  n_groups <- min(max(n_groups, shared_plan$min_groups), shared_plan$max_groups)
+  n_groups <- max(n_groups, shared_plan$min_groups)
   if (nrow(unique(points)) <= n_groups) {
     keys <- apply(points, 1, toString)
     return(match(keys, unique(keys)))
@@ -31,7 +32,7 @@ group_windows <- function(features) {
 }
 
 # `runs` has each window's valid_runs(), and `afr` its rate or is NULL. Returns a list a window, of
-# `mean`, `quantiles` and the `fitting` set.
+# `mean`, `quantiles` and the `set` that fits best.
 track_block <- function(runs, afr, settings, recorder, tick) {
   n_beats <- min(settings$window, sampler_plan$max_beats)
   # A known rate is one more feature to match, because it differs between windows.
@@ -42,42 +43,52 @@ track_block <- function(runs, afr, settings, recorder, tick) {
   features <- with_rate(rhythms, afr)
   shortest <- vapply(runs, shortest_rr, numeric(1))
   groups <- split(seq_along(runs), group_windows(features))
-  centre_of <- function(members, of) rowMeans(of[, members, drop = FALSE])
-  centres <- vapply(groups, centre_of, features[, 1], features)
 
   whole <- new_prior(settings, afr, max(shortest))
   whole$lower <- pmin(whole$lower, new_prior(settings, afr, min(shortest))$lower)
-  limits <- value_limits(whole)
+  minutes <- n_beats * mean(unlist(runs), na.rm = TRUE) / 60000
+  size <- sampler_size(shared_plan$sampled_minutes / minutes, settings$effort)
   banks <- lapply(groups, function(members) {
-    prior <- new_prior(settings, afr[members], stats::median(shortest[members]))
-    target <- centre_of(members, rhythms)
-    bank <- run_sampler(target, prior, n_beats, recorder, \() tick(0), shared_plan$size)
+    prior <- new_prior(settings, afr[members], max(shortest[members]))
+    targets <- rhythms[, members, drop = FALSE]
+    bank <- run_sampler(targets, prior, n_beats, recorder, size, \() tick(0))
     tick(length(members) / 2)
     list(values = bank$values, features = with_rate(bank$features, bank$values[, "afr"]))
   })
 
+  centres <- vapply(groups, \(members) rowMeans(features[, members, drop = FALSE]), features[, 1])
   results <- vector("list", length(runs))
   for (group in seq_along(groups)) {
+    members <- groups[[group]]
     near <- nearest_rows(squared_distances(centres, centres[, group]), shared_plan$n_banks)
-    bank <- bind_banks(banks[near])
-    angles <- to_angles(bank$values, limits)
-    for (i in groups[[group]]) {
-      rows <- nearest_rows(squared_distances(bank$features, features[, i]), shared_plan$n_nearest)
-      moved <- adjust_to_target(angles[rows, ], bank$features[, rows], features[, i], n_beats)
-      draws <- within_rule(from_angles(moved, limits), whole)
-      tried <- seq_len(shared_plan$n_tried[1] / 2)
-      sets <- interleave(bank$values[rows[tried], ], draws[tried, ])
-      if (!is.null(afr)) sets[, "afr"] <- draws[, "afr"] <- afr[i]
-      fitting <- fitting_sets(
-        sets, runs[[i]], settings, recorder, shared_plan$n_tried, shared_plan$tried_beats, 1
-      )
-      results[[i]] <- list(
-        mean = colMeans(draws), quantiles = column_quantiles(draws), fitting = fitting[1, ]
-      )
-      tick(1 / 2)
-    }
+    n_kept <- nrow(banks[[group]]$values)
+    bank <- nearest_to_any(bind_banks(banks[near]), features[, members, drop = FALSE], n_kept)
+    posterior_of <- learn_posterior(bank, whole, n_beats)
+    found <- lapply(members, \(i) window_posterior(posterior_of, features[, i], bank, afr[i]))
+    candidates <- lapply(found, `[[`, "candidates")
+    fitting <- fitting_sets(candidates, runs[members], settings, recorder, shared_plan)
+    results[members] <- Map(\(x, set) c(x[c("mean", "quantiles")], list(set = set)), found, fitting)
+    tick(length(members) / 2)
   }
   results
+}
+
+# The `n` simulations of a bank that lie nearest to one of the `targets`, or to a sample of them.
+nearest_to_any <- function(bank, targets, n) {
+  distances <- Inf
+  for (i in utils::head(sample.int(ncol(targets)), 24)) {
+    distances <- pmin(distances, squared_distances(bank$features, targets[, i]))
+  }
+  bank_rows(bank, nearest_rows(distances, n))
+}
+
+window_posterior <- function(posterior_of, features, bank, afr) {
+  found <- posterior_of(features, shared_plan$n_draws)
+  draws <- found$draws
+  tried <- seq_len(shared_plan$n_tried[1] / 2)
+  candidates <- interleave(bank$values[found$rows[tried], ], draws[tried, ])
+  if (!is.null(afr)) candidates[, "afr"] <- draws[, "afr"] <- afr
+  list(mean = colMeans(draws), quantiles = column_quantiles(draws), candidates = candidates)
 }
 
 # Returns `means` and `fitting`, with a row a window, and `quantiles` (centile, column, window).
@@ -96,7 +107,7 @@ track_posterior <- function(runs_at, n_windows, afr, clock_hz, settings) {
   }))
   stack <- function(name) do.call(rbind, lapply(results, `[[`, name))
   list(
-    means = stack("mean"), fitting = stack("fitting"),
+    means = stack("mean"), fitting = stack("set"),
     quantiles = vapply(results, `[[`, results[[1]]$quantiles, "quantiles")
   )
 }

@@ -47,10 +47,10 @@
 #' @export
 av_track <- function(x, afr = NULL, method = "ga", ..., window = 1000, step = 108, max_gap = 300,
                      check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL, ordered = TRUE,
-                     weight = c("observed", "simulated"), match_rate = TRUE) {
+                     weight = c("observed", "simulated"), match_rate = TRUE, effort = 1) {
   check_no_dots(...)
   method <- check_choice(method, c("ga", "posterior"))
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate)
+  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
   settings$window <- check_number(window, 300, 1e5, whole = TRUE)
   settings$step <- check_number(step, 1, unit = "s")
   settings$max_gap <- check_number(max_gap, 0, unit = "s")

@@ -28,16 +28,17 @@ engine_settings <- function() {
 }
 
 # Simulates each row of the matrix `params`; nothing is checked. Returns `error` and `mean_rr` for a
-# `target` from poincare_target(), `histograms` (a column a set) and `metrics` (a row a set).
-# `reduce` turns a matrix of whole series, a column a set, into the rows of `reduced`.
+# `target` from poincare_target(), `histograms` and their `features` (a column a set) and `metrics`
+# (a row a set). `reduce` turns a matrix of whole series, a column a set, into `reduced` rows.
 run_batch <- function(params, atrial, n_beats, cn_refractory, tone = neutral_tone, target = NULL,
-                      clock_hz = NA, histograms = FALSE, metrics = FALSE,
+                      clock_hz = NA, histograms = FALSE, features = FALSE, metrics = FALSE,
                       engine = engine_settings(), reduce = NULL) {
   n_sets <- nrow(params)
   cn_refractory <- rep_len(cn_refractory, n_sets)
   args <- c(engine, list(
     n_beats = n_beats, tone = tone, target = target, histograms = histograms, metrics = metrics,
-    clock_hz = if (is.na(clock_hz)) 0 else clock_hz, seed = draw_seed(), series = !is.null(reduce)
+    features = features, series = !is.null(reduce), seed = draw_seed(),
+    clock_hz = if (is.na(clock_hz)) 0 else clock_hz
   ))
   run_rows <- function(rows) {
     part <- .Call(C_batch, c(args, list(
@@ -70,8 +71,8 @@ run_in_chunks <- function(run_rows, n_sets, per_call) {
   bind <- function(name, how) do.call(how, lapply(parts, `[[`, name))
   list(
     error = bind("error", c), mean_rr = bind("mean_rr", c),
-    histograms = bind("histograms", cbind), metrics = bind("metrics", rbind),
-    reduced = bind("reduced", rbind)
+    histograms = bind("histograms", cbind), features = bind("features", cbind),
+    metrics = bind("metrics", rbind), reduced = bind("reduced", rbind)
   )
 }
 

@@ -14,7 +14,8 @@ av_fit(
   bounds = NULL,
   ordered = TRUE,
   weight = c("observed", "simulated"),
-  match_rate = TRUE
+  match_rate = TRUE,
+  effort = 1
 )
 }
 \arguments{

@@ -17,7 +17,8 @@ av_track(
   bounds = NULL,
   ordered = TRUE,
   weight = c("observed", "simulated"),
-  match_rate = TRUE
+  match_rate = TRUE,
+  effort = 1
 )
 }
 \arguments{

@@ -19,7 +19,7 @@ static SEXP r_batch(SEXP args) {
                     .first_stream = (uint64_t)r_field_number(args, "first_stream"),
                     .clock_hz = r_field_number(args, "clock_hz")};
 
-  const char *names[] = {"error", "histograms", "metrics", "mean_rr", "series", ""};
+  const char *names[] = {"error", "histograms", "metrics", "mean_rr", "series", "features", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   av_target target;
   if (!Rf_isNull(r_field(args, "target"))) {
@@ -37,6 +37,9 @@ static SEXP r_batch(SEXP args) {
   }
   if (r_field_number(args, "series") != 0) {
     batch.series = REAL(SET_VECTOR_ELT(result, 4, Rf_allocMatrix(REALSXP, batch.n_intervals, n)));
+  }
+  if (r_field_number(args, "features") != 0) {
+    batch.features = REAL(SET_VECTOR_ELT(result, 5, Rf_allocMatrix(REALSXP, AV_N_FEATURES, n)));
   }
   r_check_status(av_batch_run(&batch, (av_path)r_field_number(args, "path"),
                               threads_allowed(r_field_number(args, "threads"))));

@@ -1,4 +1,4 @@
-#include "core/search/features.h"
+#include "core/rr/features.h"
 #include "core/search/sampler.h"
 #include "r_util.h"
 

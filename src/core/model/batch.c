@@ -72,6 +72,9 @@ void av_batch_report(const av_batch *batch, int32_t set, const av_tally *tally) 
     memcpy(batch->histograms + (ptrdiff_t)set * AV_HISTOGRAM_SIZE, tally->counts,
            sizeof tally->counts);
   }
+  if (batch->features != NULL) {
+    av_histogram_features(tally->counts, batch->features + (ptrdiff_t)set * AV_N_FEATURES);
+  }
   if (batch->metrics != NULL) {
     write_metrics(tally, batch->metrics + set, batch->n_sets);
   }

@@ -3,6 +3,7 @@
 #ifndef AV_BATCH_H
 #define AV_BATCH_H
 
+#include "../rr/features.h"
 #include "../status.h"
 #include "atrial.h"
 #include "tally.h"
@@ -41,6 +42,7 @@ typedef struct {
   double *errors;      /* n_sets */
   double *mean_rr_ms;  /* n_sets; cheaper than `metrics` */
   int32_t *histograms; /* AV_HISTOGRAM_SIZE x n_sets */
+  double *features;    /* AV_N_FEATURES x n_sets */
   double *metrics;     /* n_sets x AV_N_METRICS */
   double *series;      /* n_intervals x n_sets, in ms */
 } av_batch;

@@ -76,7 +76,7 @@ static inline void tally_add(av_tally *tally, const av_batch *batch, const float
       tally->sum_ms += fabsf(signed_rr_ms[i]);
     }
   }
-  if (batch->errors != NULL || batch->histograms != NULL) {
+  if (batch->errors != NULL || batch->histograms != NULL || batch->features != NULL) {
     tally_pairs(tally, signed_rr_ms, n, (float)batch->clock_hz);
   }
   for (int32_t i = 0; batch->series != NULL && i < n; i++) {

@@ -3,7 +3,7 @@
 #ifndef AV_FEATURES_H
 #define AV_FEATURES_H
 
-#include "../rr/poincare.h"
+#include "poincare.h"
 
 /* First the root of each RR bin's share and of the share off the grid. Then how an interval depends
  * on the one before: the mean products of cosine waves over the two intervals' ranks. */

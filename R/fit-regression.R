@@ -1,0 +1,84 @@
+# From a bank of simulations to draws from the posterior, by regression adjustment (Beaumont et al.
+# 2002): each simulated set moves to where it would lie if its features had been the recording's.
+
+regression_plan <- list(
+  ridge = 0.05, # of a feature's noise; keeps those that hardly vary from moving the sets far
+  n_trends = 14, # the combinations of features whose products join the regression
+  product_ridge = 0.01, max_trend = 4 # for those combinations, in standard deviations
+)
+
+# Limits for each column of a bank's values.
+value_limits <- function(prior) {
+  upper <- function(name) prior$upper[paste0(name, c("_fp", "_sp"))]
+  longest <- function(least, rise) upper(least) + upper(rise)
+  list(
+    lower = c(prior$lower, numeric(5)),
+    upper = c(prior$upper, longest("r_min", "r_delta"), 10 * longest("d_min", "d_delta"), 1)
+  )
+}
+
+# Values as angles, which any shift leaves within `limits`.
+to_angles <- function(values, limits) {
+  unit <- (t(values) - limits$lower) / pmax(limits$upper - limits$lower, 1e-9)
+  t(asin(sqrt(pmin(pmax(unit, 0), 1))))
+}
+
+from_angles <- function(angles, limits) {
+  t(limits$lower + (limits$upper - limits$lower) * sin(t(angles))^2)
+}
+
+# Leaves out the draws that the adjustment moved across the two-pathway rule, unless few would stay.
+within_rule <- function(draws, prior) {
+  kept <- if (prior$ordered) is_ordered(draws[, param_names]) else TRUE
+  if (mean(kept) < 0.1) draws else draws[kept, ]
+}
+
+# Ridge regression of each row of `y` on the rows of `x`. Returns the function that predicts.
+ridge_regression <- function(x, y, ridge) {
+  centre <- rowMeans(x)
+  x <- x - centre
+  slopes <- t(solve(tcrossprod(x) + diag(ridge * ncol(x), nrow(x)), tcrossprod(x, y)))
+  intercept <- rowMeans(y) - drop(slopes %*% centre)
+  function(x) slopes %*% x + intercept
+}
+
+# The sets that fit lie along curves, which a regression on the features alone cannot follow. This
+# returns the function that adds the products of the combinations that tell most about `y`.
+product_terms <- function(features, y, ridge) {
+  linear <- ridge_regression(features, y, ridge)
+  centre <- rowMeans(y)
+  covariance <- function(x) tcrossprod(x) / ncol(x)
+  whiten <- solve(t(chol(covariance(y - centre) + diag(1e-5, nrow(y)))))
+  found <- eigen(whiten %*% covariance(linear(features) - centre) %*% t(whiten), symmetric = TRUE)
+  kept <- seq_len(regression_plan$n_trends)
+  to_trends <- crossprod(found$vectors[, kept], whiten) / sqrt(pmax(found$values[kept], 1e-4))
+  pairs <- which(outer(kept, kept, "<="), arr.ind = TRUE)
+  function(features) {
+    trends <- to_trends %*% (linear(features) - centre)
+    trends <- pmin(pmax(trends, -regression_plan$max_trend), regression_plan$max_trend)
+    rbind(features, trends[pairs[, 1], , drop = FALSE] * trends[pairs[, 2], , drop = FALSE])
+  }
+}
+
+# Returns a function of one recording's features and a number `n`. That gives the `rows` of the `n`
+# simulations in `bank` that resemble the recording most, nearest first, and the `draws` from them.
+learn_posterior <- function(bank, prior, n_beats) {
+  limits <- value_limits(prior)
+  angles <- t(to_angles(bank$values, limits))
+  ridge <- rep(regression_plan$ridge / n_beats, nrow(bank$features))
+  with_products <- product_terms(bank$features, angles, ridge)
+  terms <- with_products(bank$features)
+  ridge <- c(ridge, rep(regression_plan$product_ridge, nrow(terms) - length(ridge)))
+  predict <- ridge_regression(terms, angles, ridge)
+  fitted <- predict(terms)
+  # Fitted residuals are too small, and the slopes are themselves uncertain.
+  residuals <- (angles - fitted) * sqrt((ncol(terms) + nrow(terms)) / (ncol(terms) - nrow(terms)))
+  scale <- sqrt(rowMeans(residuals^2) + 0.02 * rowMeans((angles - rowMeans(angles))^2)) + 1e-6
+  fitted <- fitted / scale
+  function(features, n) {
+    estimate <- drop(predict(with_products(cbind(features))))
+    rows <- nearest_rows(squared_distances(fitted, estimate / scale), n)
+    draws <- from_angles(t(residuals[, rows] + estimate), limits)
+    list(rows = rows, draws = within_rule(draws, prior))
+  }
+}
