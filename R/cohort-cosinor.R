@@ -30,7 +30,8 @@ cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95) 
   if (length(hour) != length(value)) abort_argument("hour", "as long as `value`", hour)
   period <- check_number(period, 1e-6, unit = "h")
   weights <- check_numbers(
-    weights %||% rep(1, length(value)), 0, size = length(value), arg = "weights"
+    weights %||% rep(1, length(value)), 0,
+    size = length(value), arg = "weights"
   )
   level <- check_number(level, 0.5, 0.999)
   used <- !is.na(value) & !is.na(hour) & weights > 0

@@ -26,9 +26,8 @@ recording_means <- function(trends, call = caller_env()) {
   columns <- union(columns, intersect(c("heart_rate", "afr"), names(trends)))
   recording <- paste(as.integer(in_order(trends$patient)), as.integer(in_order(trends$treatment)))
   values <- as.matrix(trends[columns])
-  means <- rowsum(values, recording, FALSE, na.rm = TRUE) / rowsum(
-    0 + !is.na(values), recording, FALSE
-  )
+  total <- function(x) rowsum(x, recording, reorder = FALSE, na.rm = TRUE)
+  means <- total(values) / total(0 + !is.na(values))
   data.frame(
     as.data.frame(trends)[!duplicated(recording), c("patient", "treatment")], nan_to_na(means),
     row.names = NULL, check.names = FALSE

@@ -75,9 +75,9 @@ trend_parameters <- function(trends, parameters, call = caller_env()) {
     grep("_(uncertainty|lower|upper)$", numeric, value = TRUE, invert = TRUE)
   }
   parameters <- check_choice(parameters %||% default, numeric, TRUE, "parameters", call)
-  for (name in parameters) check_numbers(
-    trends[[name]][!is.na(trends[[name]])], arg = name, call = call
-  )
+  for (name in parameters) {
+    check_numbers(trends[[name]][!is.na(trends[[name]])], arg = name, call = call)
+  }
   parameters
 }
 
@@ -104,7 +104,8 @@ timed_trends <- function(trends, baseline, call = caller_env()) {
   trends$treatment <- baseline_first(trends$treatment, baseline, call)
   if (nlevels(trends$patient) < 3) {
     abort_avnode(
-      "too_short", "A mixed model needs three or more patients; see {.fn cosinor_fit}.", call = call
+      "too_short", "A mixed model needs three or more patients; see {.fn cosinor_fit}.",
+      call = call
     )
   }
   trends$recording <- factor(

@@ -11,16 +11,16 @@
 #' @param level Number from 0.01 to 0.99: the level of the intervals.
 #' @param labels Two different strings that name the fits in the plot.
 #' @param x The result of `compare_fits()`.
-#' @return A data frame of class `av_fit_comparison` with one row a `quantity`, named and in units as in
-#'   [confint.av_fit()]: the means `first` and `second`, their `difference` (second less first),
-#'   `difference_lower`, `difference_upper`, and `p_increase`, the posterior probability of a rise.
-#'   `plot()` returns a ggplot.
+#' @return A data frame of class `av_fit_comparison` with one row a `quantity`, named and in units
+#'   as in [confint.av_fit()]: the means `first` and `second`, their `difference` (second less
+#'   first), `difference_lower`, `difference_upper`, and `p_increase`, the posterior probability of
+#'   a rise. `plot()` returns a ggplot.
 #' @inherit av_params references
 #' @examples
 #' set.seed(1)
 #' fit_under <- function(tone) {
 #'   x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 500, tone = tone)
-#'   av_fit(x, afr = 6, method = "posterior")
+#'   av_fit(x, afr = 6, effort = 0.2)
 #' }
 #' change <- compare_fits(fit_under(av_tone()), fit_under(av_tone(1.2)))
 #' change[1:5, ]

@@ -1,7 +1,7 @@
 #' Fit the AV node model to a segment
 #'
-#' Finds the parameters whose simulated Poincare histogram best matches that of `x`. It suits 15 to
-#' 30 minutes of atrial fibrillation (AF); [av_track()] follows longer recordings.
+#' Finds the parameters whose simulated Poincare histogram matches that of `x`. It suits 15 to 30
+#' minutes of atrial fibrillation (AF); [av_track()] follows longer recordings.
 #'
 #' The 12 parameters trade off against each other, and some are barely fixed by RR intervals. Read
 #' the per-pathway summaries first: each pathway's mean refractory period and total delay as they
@@ -16,12 +16,12 @@
 #'
 #' The method is approximate Bayesian computation. Sequential Monte Carlo brings a population of
 #' sets close to the data in RR histogram, dependence between successive intervals, mean RR and
-#' lag-1 autocorrelation. A regression then corrects each set for the distance that is left.
-#' Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
+#' lag-1 autocorrelation. A quadratic regression then corrects each set for the distance that is
+#' left. Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
 #'
-#' A mean of sets that fit need not fit. The five draws that match the data best are therefore kept
-#' as `fitting`. They serve `simulate()`, and the first gives the error, the fitted rhythm and the
-#' misfit ratio.
+#' A mean of sets that fit need not fit. Ten draws are therefore kept as `fitting`: the one that
+#' matches the data best, and those that best make up for what it lacks. The first gives the error,
+#' the fitted rhythm and the misfit ratio. `simulate()` and the plots use all ten.
 #'
 #' @section Check of fit:
 #' `misfit` is the Poincare error over the error that sampling noise alone would give. It is near 1
@@ -41,8 +41,7 @@
 #' distance; mutation of two genes a child, by a normal step of 7% of the range, and of more once
 #' that mean distance is under 20% of the range. A mutation also moves its gene up to 40% of the
 #' way to the middle of the range, where parameters that the data do not fix then settle. The search
-#' stops when the mean best error of three
-#' generations has changed by under 2%, three generations in a row.
+#' stops when the mean best error of three generations has changed by under 2%, three times running.
 #'
 #' @section Rhythm check:
 #' A series is refused if its rhythm annotations mark no AF. Without annotations, a block of 100
@@ -56,13 +55,14 @@
 #' deviations from the median of the surrounding 70 minutes are dropped, where Karlsson et al.
 #' (2022) do so by eye, and the rest is smoothed with their 70-minute triangular window.
 #'
-#' @param x An [rr_series()], a numeric vector of intervals in ms, or an ECG from `read_ecg()`.
+#' @param x An [rr_series()] or a numeric vector of intervals in ms. Or an ECG: the result of
+#'   [read_ecg()] or [ecg_beats()], or the path of an ECG file.
 #' @param afr The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
 #'   with `time` (s from the start of the recording) and `afr` (Hz, `NA` where unknown), or the
 #'   path of a file with such a trend. With `NULL`, an ECG gives its own rate; otherwise the
 #'   posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.
-#' @param method String: `"ga"`, the papers' genetic algorithm, or `"posterior"`, which gives
-#'   intervals.
+#' @param method String: `"posterior"`, which gives intervals, or `"ga"`, the papers' genetic
+#'   algorithm.
 #' @param ... Must be empty.
 #' @param check_rhythm `TRUE` or `FALSE`. `FALSE` fits the series whatever its rhythm, and takes in
 #'   the intervals outside annotated AF.
@@ -80,6 +80,8 @@
 #'   `1 + (miss / 0.05)^2`, where `miss` is the relative miss in mean RR. `FALSE` ranks by the error
 #'   alone, as the papers do. The error reported is the plain one either way. For the posterior it
 #'   sets whether heart rate and autocorrelation count in the choice of the `fitting` draws.
+#' @param effort Number from 0.1 to 10 that scales the posterior sampler's population, and with it
+#'   most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.
 #' @inheritParams av_score
 #' @return An object of class `av_fit`, with the [methods][av_fit-methods] `print()`, `summary()`,
 #'   `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_fit]. It is a list that
@@ -89,14 +91,14 @@
 #' @examples
 #' set.seed(1)
 #' x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 1500)
-#' fit <- av_fit(x, afr = 6, method = "posterior")
+#' fit <- av_fit(x, afr = 6, effort = 0.3) # a quick look
 #' summary(fit)
 #' @export
-av_fit <- function(x, afr = NULL, method = "ga", ..., check_rhythm = TRUE, cn_refractory = NULL,
-                   bounds = NULL, ordered = TRUE, weight = c("observed", "simulated"),
-                   match_rate = TRUE, effort = 1) {
+av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE,
+                   cn_refractory = NULL, bounds = NULL, ordered = TRUE,
+                   weight = c("observed", "simulated"), match_rate = TRUE, effort = 1) {
   check_no_dots(...)
-  method <- check_choice(method, c("ga", "posterior"))
+  method <- check_choice(method, c("posterior", "ga"))
   settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm)

@@ -22,7 +22,7 @@ undetermined_width <- 0.8
 #'   `<name>_upper` for each quantity. Units are ms, but Hz for `afr` and 0 to 1 for `slow_share`.
 #' @examples
 #' set.seed(1)
-#' fit <- av_fit(av_example_day(hours = 0.2), afr = 6, method = "posterior")
+#' fit <- av_fit(av_example_day(hours = 0.2), afr = 6, effort = 0.3)
 #' confint(fit, c("refractory_sp", "delay_sp"), level = 0.9)
 #' @export
 confint.av_fit <- function(object, parm, level = 0.95, ...) {

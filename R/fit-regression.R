@@ -4,7 +4,8 @@
 regression_plan <- list(
   ridge = 0.05, # of a feature's noise; keeps those that hardly vary from moving the sets far
   n_trends = 14, # the combinations of features whose products join the regression
-  product_ridge = 0.01, max_trend = 4 # for those combinations, in standard deviations
+  product_ridge = 0.01, max_trend = 4, # for those combinations, in standard deviations
+  widening = 1.05 # the bank was drawn towards the data, which therefore count a little twice
 )
 
 # Limits for each column of a bank's values.
@@ -72,7 +73,8 @@ learn_posterior <- function(bank, prior, n_beats) {
   predict <- ridge_regression(terms, angles, ridge)
   fitted <- predict(terms)
   # Fitted residuals are too small, and the slopes are themselves uncertain.
-  residuals <- (angles - fitted) * sqrt((ncol(terms) + nrow(terms)) / (ncol(terms) - nrow(terms)))
+  overfit <- sqrt((ncol(terms) + nrow(terms)) / (ncol(terms) - nrow(terms)))
+  residuals <- (angles - fitted) * overfit * regression_plan$widening
   scale <- sqrt(rowMeans(residuals^2) + 0.02 * rowMeans((angles - rowMeans(angles))^2)) + 1e-6
   fitted <- fitted / scale
   function(features, n) {

@@ -10,7 +10,7 @@ sampler_plan <- list(
 # Simulations last a `share` of the data; short ones are enough while the population is far from it.
 # The likelihood itself has a sharpness of 0.5, and the regression goes the rest of the way.
 sampler_stages <- data.frame(
-  generations = c(55, 20, 25, 40), share = c(0.3, 1, 1, 1), sharpness = c(0.012, 0.05, 0.1, 0.1),
+  generations = c(55, 20, 20, 50), share = c(0.3, 1, 1, 1), sharpness = c(0.012, 0.05, 0.1, 0.1),
   n_directions = c(Inf, 24, 16, 16)
 )
 

@@ -9,11 +9,10 @@
 #'
 #' @section The posterior:
 #' `method = "posterior"` gives every window the posterior of [av_fit()], and so
-#' [intervals][confint.av_fit]. Windows are sorted into at most 40 groups of like rhythm, and the
-#' sampler runs once a group. Each window is then estimated from the 900 simulations of the five
-#' nearest groups that lie closest to it. Nothing is smoothed over time, so a sudden change shows
-#' as soon as the windows hold it. Windows overlap and share simulations, so their errors are not
-#' independent.
+#' [intervals][confint.av_fit]. Windows are sorted into groups of about 80 with a like rhythm, and
+#' the sampler runs once a group. Each window is then estimated from the simulations of the three
+#' nearest groups. Nothing is smoothed over time, so a sudden change shows as soon as the windows
+#' hold it. Windows overlap and share simulations, so their errors are not independent.
 #'
 #' @inheritSection av_fit Check of fit
 #' @section The genetic algorithm:
@@ -41,15 +40,16 @@
 #' @examples
 #' set.seed(1)
 #' x <- av_example_day(hours = 1)
-#' track <- av_track(x, afr = 6, method = "ga", step = 300)
+#' track <- av_track(x, afr = 6, step = 300, effort = 0.2) # a quick look
 #' summary(track)
 #' plot(track)
 #' @export
-av_track <- function(x, afr = NULL, method = "ga", ..., window = 1000, step = 108, max_gap = 300,
-                     check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL, ordered = TRUE,
-                     weight = c("observed", "simulated"), match_rate = TRUE, effort = 1) {
+av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, step = 108,
+                     max_gap = 300, check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL,
+                     ordered = TRUE, weight = c("observed", "simulated"), match_rate = TRUE,
+                     effort = 1) {
   check_no_dots(...)
-  method <- check_choice(method, c("ga", "posterior"))
+  method <- check_choice(method, c("posterior", "ga"))
   settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
   settings$window <- check_number(window, 300, 1e5, whole = TRUE)
   settings$step <- check_number(step, 1, unit = "s")

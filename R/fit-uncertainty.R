@@ -6,9 +6,10 @@ sobol_plan <- list(n_samples = 30, box = 0.15, error_rise = 0.1, n_beats = 1500)
 #' Estimates how far each parameter can move before the Poincare error rises by 10% (Karlsson et al.
 #' 2022, equations 6 and 7), for a fit or for every window of a track.
 #'
-#' It samples a box of 15% of each range around the estimate. Where a parameter moves the error no
-#' more than chance does, it is *not determined*. The measure is no confidence interval: it serves
-#' only to compare parameters, windows and patients.
+#' It samples a box of 15% of each range around the estimate, or around a posterior's draw that fits
+#' best. Where a parameter moves the error no more than chance does, it is *not determined*. The
+#' measure is no confidence interval: it serves only to compare parameters, windows and patients.
+#' For intervals, see [confint.av_fit()].
 #'
 #' @param fit_or_track An [av_fit()] or [av_track()].
 #' @param ... Must be empty.
@@ -27,11 +28,12 @@ av_uncertainty <- function(fit_or_track, ...) {
   windows <- object[["windows"]] %||% list(first = 1, last = nrow(object$data))
   ranges <- object$settings$space$upper - object$settings$space$lower
   engine <- engine_settings()
-  estimates <- check_params(table)
+  sets <- if (inherits(object, "av_fit")) fitted_sets(object)[1, ] else object$fitting
+  estimates <- check_params(sets)
   uncertainty <- vapply(cli::cli_progress_along(table$afr, "Varying parameters"), function(i) {
-    settings <- utils::modifyList(object$settings, list(cn_refractory = table$cn_refractory[i]))
+    settings <- utils::modifyList(object$settings, list(cn_refractory = sets$cn_refractory[i]))
     rr <- window_runs(object$data, windows$first[i], windows$last[i])
-    segment <- new_segment(rr, table$afr[i], attr(object$data, "clock_hz"), settings, engine)
+    segment <- new_segment(rr, sets$afr[i], attr(object$data, "clock_hz"), settings, engine)
     errors <- score_segment(segment, sobol_sets(estimates[i, ], ranges), sobol_plan$n_beats)$error
     sobol_uncertainty(matrix(errors, sobol_plan$n_samples), ranges)
   }, ranges)
@@ -77,9 +79,7 @@ uncertainty_quartiles <- function(x) {
 #' @export
 print.av_uncertainty <- function(x, ...) {
   found <- uncertainty_quartiles(x)
-  cat(
-    sprintf("<Parameter uncertainty> median of %d window(s); a relative measure\n", nrow(x$table))
-  )
+  cat("<Parameter uncertainty> median of", nrow(x$table), "window(s); a relative measure\n")
   cat(sprintf("  %-11s %s\n", param_names, ifelse(
     is.finite(found$median),
     sprintf("%.1f ms, %.0f%% of the range", found$median * x$ranges, 100 * found$median),

@@ -21,15 +21,15 @@ plot.av_uncertainty <- function(x, type = c("ranking", "trends"), ...) {
   }
   found <- uncertainty_quartiles(x)
   found$pathway <- names(pathway_colours)[2 - endsWith(param_names, "_fp")]
-  ggplot2::ggplot(
-    found, ggplot2::aes(.data$parameter, 100 * .data$median, colour = .data$pathway)
-  ) +
-    ggplot2::geom_pointrange(ggplot2::aes(ymin = 100 * .data$lower, ymax = 100 * .data$upper)) +
+  values <- c("lower", "median", "upper")
+  found[values] <- lapply(found[values], \(share) pmin(100 * share, 200))
+  ggplot2::ggplot(found, ggplot2::aes(.data$parameter, .data$median, colour = .data$pathway)) +
+    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper)) +
     ggplot2::scale_colour_manual(values = pathway_colours) +
-    ggplot2::coord_cartesian(ylim = c(0, 200)) +
+    ggplot2::expand_limits(y = 0) +
     ggplot2::labs(
       x = NULL, y = "Uncertainty (% of range)",
-      caption = "Median and quartiles over windows. The top edge: over 200%, or not determined."
+      caption = "Median and quartiles over windows. 200% stands for more, or not determined."
     ) +
     theme_avnode() +
     ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1))
@@ -41,15 +41,14 @@ plot_uncertainty_trends <- function(x) {
   rhythmic <- !anyNA(table$hour) && diff(range(time)) > 3600 * min_data_hours
   rows <- do.call(rbind, lapply(param_names, function(name) {
     fit <- if (rhythmic) fit_cosine(table[[name]], table$hour)
+    wave <- if (!is.null(fit)) fit$amplitude * cos(pi * table$hour / 12 + fit$acrophase)
     step <- table[[paste0(name, "_uncertainty")]]
     data.frame(
       time = time, value = table[[name]], step = replace(step, is.na(step), Inf),
       stretch = x$stretch,
       state = ifelse(is.na(step), "Not determined", "Uncertainty"),
       panel = factor(name, param_names),
-      cosine = c(
-        fit$coefficients[1] + fit$amplitude * cos(pi * table$hour / 12 + fit$acrophase), NA
-      )[seq_along(time)]
+      cosine = if (is.null(fit)) NA else fit$coefficients[[1]] + wave
     )
   }))
   # Bands are cut at the estimates' own range, so that they do not flatten the trends.

@@ -58,7 +58,8 @@ rr_limits <- function(series) {
 plot_poincare <- function(series) {
   n_pairs <- sum(poincare_counts(series$Observed))
   pairs <- by_source(series, function(rr) {
-    utils::head(stats::na.omit(data.frame(rr = rr[-length(rr)], next_rr = rr[-1])), n_pairs)
+    all <- stats::na.omit(data.frame(rr = rr[-length(rr)], next_rr = rr[-1]))
+    all[round(seq(1, nrow(all), length.out = n_pairs)), ]
   })
   limits <- rr_limits(series)
   ggplot2::ggplot(pairs, ggplot2::aes(.data$rr, .data$next_rr, colour = .data$source)) +

@@ -34,7 +34,8 @@ plot_pawn_indices <- function(indices) {
     indices$output, unique(indices$output), metric_label(unique(indices$output))
   )
   indices$rank <- stats::ave(
-    -indices$index, indices$panel, FUN = function(x) rank(x, ties.method = "first")
+    -indices$index, indices$panel,
+    FUN = function(x) rank(x, ties.method = "first")
   )
   indices$fill <- ifelse(indices$index > indices$dummy, "Influential", "Not above the dummy (line)")
   ggplot2::ggplot(indices, ggplot2::aes(.data$input, .data$index)) +

@@ -73,16 +73,17 @@ read_ecg_table <- function(path, leads, rate_hz, call) {
   new_ecg(names[chosen], rate_hz, nrow(samples), start, call, samples = samples)
 }
 
-# Judged on the first lines. Samples come over 50 times a second; without times, they have a lead's
-# name or swing around zero, which intervals never do.
-is_ecg_table <- function(path) {
-  if (!is_text_file(path)) {
-    return(FALSE)
-  }
+first_lines <- function(path) {
   head <- withr::local_tempfile()
   writeBin(readBin(path, "raw", 2^16), head)
   lines <- read_text_lines(head)
-  table <- suppressMessages(read_table(path, lines = utils::head(lines, max(1, length(lines) - 1))))
+  utils::head(lines, max(1, length(lines) - 1)) # the last may be cut
+}
+
+# Judged on the first lines. Samples come over 50 times a second; without times, they have a lead's
+# name or swing around zero, which intervals never do.
+is_ecg_table <- function(path) {
+  table <- suppressMessages(read_table(path, lines = if (is_text_file(path)) first_lines(path)))
   timing <- ecg_time_columns(table)
   others <- setdiff(seq_along(table), timing)
   if (length(others) == 0 || length(columns_named(table, "rr|rri|ibi|nn|ppi|intervals?")) > 0) {

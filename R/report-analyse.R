@@ -24,9 +24,8 @@ analysis_files <- c(
 #'
 #' @param path String: an RR or ECG file.
 #' @param out_dir String: the folder to write to.
-#' @param ... Named arguments for the reader, such as `start` or `unit` of [read_rr()] or
-#'   `leads` of [read_ecg()], or for
-#'   [av_track()], such as `afr` or `method`.
+#' @param ... Named arguments for the reader, such as `start` or `unit` of [read_rr()] or `leads` of
+#'   [read_ecg()], or for [av_track()], such as `afr` or `method`.
 #' @param overwrite `TRUE` to replace the files above. Otherwise they are never touched.
 #' @param seed Whole number, not negative. `NULL` draws one.
 #' @return Invisibly, the fit or track.
@@ -52,8 +51,9 @@ av_analyse <- function(path, out_dir, ..., overwrite = FALSE, seed = NULL) {
     abort_avnode("exists", "The results would replace {.file {path}} itself.")
   }
   given <- list(...)
-  if (length(given) > 0 && !rlang::is_named(given)) abort_avnode("argument",
-    "Name every argument in {.arg ...}.")
+  if (length(given) > 0 && !rlang::is_named(given)) {
+    abort_avnode("argument", "Name every argument in {.arg ...}.")
+  }
   seed <- check_seed(seed)
   make_folder(out_dir)
 

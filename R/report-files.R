@@ -14,7 +14,8 @@ write_atomically <- function(path, write) {
   write(partial)
   if (!suppressWarnings(file.rename(partial, path))) {
     abort_avnode(
-      "file", "Cannot replace {.file {path}}. Is it open in another program?", call = NULL
+      "file", "Cannot replace {.file {path}}. Is it open in another program?",
+      call = NULL
     )
   }
 }
@@ -41,8 +42,9 @@ write_workbook <- function(tables, path) {
     return(inform_avnode("no_workbook", "There is no workbook, as openxlsx is not installed."))
   }
   fits <- vapply(tables, nrow, 0L) <= max_excel_rows
-  if (!all(fits)) inform_avnode("no_workbook",
-    "{.field {names(tables)[!fits]}} is too long for Excel.")
+  if (!all(fits)) {
+    inform_avnode("no_workbook", "{.field {names(tables)[!fits]}} is too long for Excel.")
+  }
   write_atomically(path, function(to) openxlsx::write.xlsx(tables[fits], to))
 }
 
@@ -59,8 +61,10 @@ column_units <- function(columns) {
 
 settings_table <- function(settings) {
   describe <- function(x) {
-    if (is.data.frame(x)) "a table" else if (is.atomic(x) && length(x) == 1) format(x,
-      scientific = FALSE) else deparse1(x)
+    if (is.data.frame(x)) {
+      return("a table")
+    }
+    if (is.atomic(x) && length(x) == 1) format(x, scientific = FALSE) else deparse1(x)
   }
   data.frame(setting = names(settings), value = vapply(settings, describe, ""), row.names = NULL)
 }

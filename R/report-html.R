@@ -14,10 +14,8 @@ html_tag <- function(tag, text) {
 }
 
 html_printed <- function(x) {
-  html_tag(
-    "pre",
-    paste(withr::with_options(list(width = 100), utils::capture.output(print(x))), collapse = "\n")
-  )
+  withr::local_options(width = 100)
+  html_tag("pre", paste(utils::capture.output(print(x)), collapse = "\n"))
 }
 
 html_table <- function(table) {
@@ -25,9 +23,7 @@ html_table <- function(table) {
     return(html_tag("p", "None."))
   }
   cells <- lapply(table, function(x) {
-    text <- if (is.double(x)) formatC(
-      signif(x, 3), format = "fg", big.mark = ","
-    ) else as.character(x)
+    text <- if (is.double(x)) formatC(signif(x, 3), format = "fg", big.mark = ",") else paste(x)
     html_tag("td", ifelse(is.na(x), "", text))
   })
   rows <- c(paste(html_tag("th", names(table)), collapse = ""), do.call(paste0, unname(cells)))
@@ -56,9 +52,8 @@ write_report <- function(title, blocks, out_dir) {
   force(blocks) # this writes the plots, which need no pandoc
   obstacle <- report_obstacle()
   if (!is.null(obstacle)) {
-    return(
-      inform_avnode("no_report", "The tables and plots are written, but no report: {obstacle}.")
-    )
+    inform_avnode("no_report", "The tables and plots are written, but no report: {obstacle}.")
+    return(invisible())
   }
   work <- withr::local_tempdir()
   file.copy(

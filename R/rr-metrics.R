@@ -1,5 +1,8 @@
 rr_metric_names <- c("mean_rr", "rmssd", "sampen")
 
+# A fraction of a second's work for one thread.
+sampen_pairs_per_call <- 1e10
+
 #' Rate, variability and irregularity of RR intervals
 #'
 #' The three statistics of Plappert et al. (2022), equations 1 to 3, over valid intervals only.
@@ -61,7 +64,15 @@ rr_sampen <- function(x, m = 2, r = 0.2) {
 }
 
 column_sampen <- function(series) {
-  .Call(C_sampen_columns, series, engine_threads())
+  threads <- engine_threads()
+  n_at_once <- threads * floor(sampen_pairs_per_call / nrow(series)^2)
+  if (n_at_once == 0) {
+    # This routine has one thread, but can be interrupted.
+    matches <- apply(series, 2, \(rr) .Call(C_sampen_matches, rr, 2, 0.2))
+    return(ifelse(matches[2, ] > 0, log(matches[1, ] / matches[2, ]), NaN))
+  }
+  chunks <- split(seq_len(ncol(series)), (seq_len(ncol(series)) - 1) %/% n_at_once)
+  unlist(lapply(unname(chunks), \(j) .Call(C_sampen_columns, series[, j, drop = FALSE], threads)))
 }
 
 #' @rdname rr_metrics

@@ -11,9 +11,8 @@ av_analyse(path, out_dir, ..., overwrite = FALSE, seed = NULL)
 
 \item{out_dir}{String: the folder to write to.}
 
-\item{...}{Named arguments for the reader, such as \code{start} or \code{unit} of \code{\link[=read_rr]{read_rr()}} or
-\code{leads} of \code{\link[=read_ecg]{read_ecg()}}, or for
-\code{\link[=av_track]{av_track()}}, such as \code{afr} or \code{method}.}
+\item{...}{Named arguments for the reader, such as \code{start} or \code{unit} of \code{\link[=read_rr]{read_rr()}} or \code{leads} of
+\code{\link[=read_ecg]{read_ecg()}}, or for \code{\link[=av_track]{av_track()}}, such as \code{afr} or \code{method}.}
 
 \item{overwrite}{\code{TRUE} to replace the files above. Otherwise they are never touched.}
 

@@ -34,7 +34,7 @@
 more. A posterior adds its 90\% \code{intervals}, and names as \code{undetermined} the parameters whose
 interval is at least 80\% as wide as a flat prior's.
 \item \code{simulate()}: an \code{\link[=rr_series]{rr_series()}} on the recording's sampling clock, or a list of \code{nsim} of them.
-A posterior's series come in turn from its five draws that fit best, not from its mean.
+A posterior's series runs in equal parts through its \code{fitting} draws, not from its mean.
 \item \code{as.data.frame()}: one row with the 12 parameters, \code{cn_refractory}, \code{afr}, \code{error}, the
 per-pathway summaries of \code{\link[=av_sweep]{av_sweep()}}, \code{heart_rate}, \code{heart_rate_fitted} and \code{misfit}. A
 posterior adds 90\% intervals as \verb{<column>_lower} and \verb{<column>_upper}.

@@ -7,7 +7,7 @@
 av_fit(
   x,
   afr = NULL,
-  method = "ga",
+  method = "posterior",
   ...,
   check_rhythm = TRUE,
   cn_refractory = NULL,
@@ -19,15 +19,16 @@ av_fit(
 )
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}}, a numeric vector of intervals in ms, or an ECG from \code{read_ecg()}.}
+\item{x}{An \code{\link[=rr_series]{rr_series()}} or a numeric vector of intervals in ms. Or an ECG: the result of
+\code{\link[=read_ecg]{read_ecg()}} or \code{\link[=ecg_beats]{ecg_beats()}}, or the path of an ECG file.}
 
 \item{afr}{The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
 with \code{time} (s from the start of the recording) and \code{afr} (Hz, \code{NA} where unknown), or the
 path of a file with such a trend. With \code{NULL}, an ECG gives its own rate; otherwise the
 posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.}
 
-\item{method}{String: \code{"ga"}, the papers' genetic algorithm, or \code{"posterior"}, which gives
-intervals.}
+\item{method}{String: \code{"posterior"}, which gives intervals, or \code{"ga"}, the papers' genetic
+algorithm.}
 
 \item{...}{Must be empty.}
 
@@ -54,6 +55,9 @@ heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error time
 \code{1 + (miss / 0.05)^2}, where \code{miss} is the relative miss in mean RR. \code{FALSE} ranks by the error
 alone, as the papers do. The error reported is the plain one either way. For the posterior it
 sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws.}
+
+\item{effort}{Number from 0.1 to 10 that scales the posterior sampler's population, and with it
+most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.}
 }
 \value{
 An object of class \code{av_fit}, with the \link[=av_fit-methods]{methods} \code{print()}, \code{summary()},
@@ -62,8 +66,8 @@ holds, among others, \code{params}, \code{cn_refractory}, \code{afr}, \code{erro
 \code{data}, and for a posterior the data frames \code{draws} and \code{fitting}.
 }
 \description{
-Finds the parameters whose simulated Poincare histogram best matches that of \code{x}. It suits 15 to
-30 minutes of atrial fibrillation (AF); \code{\link[=av_track]{av_track()}} follows longer recordings.
+Finds the parameters whose simulated Poincare histogram matches that of \code{x}. It suits 15 to 30
+minutes of atrial fibrillation (AF); \code{\link[=av_track]{av_track()}} follows longer recordings.
 }
 \details{
 The 12 parameters trade off against each other, and some are barely fixed by RR intervals. Read
@@ -80,12 +84,12 @@ shortest intervals (at most 700 ms), and an unknown atrial rate from 4 to 9 Hz.
 
 The method is approximate Bayesian computation. Sequential Monte Carlo brings a population of
 sets close to the data in RR histogram, dependence between successive intervals, mean RR and
-lag-1 autocorrelation. A regression then corrects each set for the distance that is left.
-Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
+lag-1 autocorrelation. A quadratic regression then corrects each set for the distance that is
+left. Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
 
-A mean of sets that fit need not fit. The five draws that match the data best are therefore kept
-as \code{fitting}. They serve \code{simulate()}, and the first gives the error, the fitted rhythm and the
-misfit ratio.
+A mean of sets that fit need not fit. Ten draws are therefore kept as \code{fitting}: the one that
+matches the data best, and those that best make up for what it lacks. The first gives the error,
+the fitted rhythm and the misfit ratio. \code{simulate()} and the plots use all ten.
 }
 
 \section{Check of fit}{
@@ -109,8 +113,7 @@ crossover in 80\% of matings; no mating between sets closer than half the popula
 distance; mutation of two genes a child, by a normal step of 7\% of the range, and of more once
 that mean distance is under 20\% of the range. A mutation also moves its gene up to 40\% of the
 way to the middle of the range, where parameters that the data do not fix then settle. The search
-stops when the mean best error of three
-generations has changed by under 2\%, three generations in a row.
+stops when the mean best error of three generations has changed by under 2\%, three times running.
 }
 
 \section{Rhythm check}{
@@ -132,7 +135,7 @@ deviations from the median of the surrounding 70 minutes are dropped, where Karl
 \examples{
 set.seed(1)
 x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 1500)
-fit <- av_fit(x, afr = 6, method = "posterior")
+fit <- av_fit(x, afr = 6, effort = 0.3) # a quick look
 summary(fit)
 }
 \references{

@@ -7,7 +7,7 @@
 av_track(
   x,
   afr = NULL,
-  method = "ga",
+  method = "posterior",
   ...,
   window = 1000,
   step = 108,
@@ -22,15 +22,16 @@ av_track(
 )
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}}, a numeric vector of intervals in ms, or an ECG from \code{read_ecg()}.}
+\item{x}{An \code{\link[=rr_series]{rr_series()}} or a numeric vector of intervals in ms. Or an ECG: the result of
+\code{\link[=read_ecg]{read_ecg()}} or \code{\link[=ecg_beats]{ecg_beats()}}, or the path of an ECG file.}
 
 \item{afr}{The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
 with \code{time} (s from the start of the recording) and \code{afr} (Hz, \code{NA} where unknown), or the
 path of a file with such a trend. With \code{NULL}, an ECG gives its own rate; otherwise the
 posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.}
 
-\item{method}{String: \code{"ga"}, the papers' genetic algorithm, or \code{"posterior"}, which gives
-intervals.}
+\item{method}{String: \code{"posterior"}, which gives intervals, or \code{"ga"}, the papers' genetic
+algorithm.}
 
 \item{...}{Must be empty.}
 
@@ -63,6 +64,9 @@ heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error time
 \code{1 + (miss / 0.05)^2}, where \code{miss} is the relative miss in mean RR. \code{FALSE} ranks by the error
 alone, as the papers do. The error reported is the plain one either way. For the posterior it
 sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws.}
+
+\item{effort}{Number from 0.1 to 10 that scales the posterior sampler's population, and with it
+most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.}
 }
 \value{
 An object of class \code{av_track}, with the \link[=av_track-methods]{methods} \code{print()},
@@ -80,11 +84,10 @@ many intervals that leaves out.
 \section{The posterior}{
 
 \code{method = "posterior"} gives every window the posterior of \code{\link[=av_fit]{av_fit()}}, and so
-\link[=confint.av_fit]{intervals}. Windows are sorted into at most 40 groups of like rhythm, and the
-sampler runs once a group. Each window is then estimated from the 900 simulations of the five
-nearest groups that lie closest to it. Nothing is smoothed over time, so a sudden change shows
-as soon as the windows hold it. Windows overlap and share simulations, so their errors are not
-independent.
+\link[=confint.av_fit]{intervals}. Windows are sorted into groups of about 80 with a like rhythm, and
+the sampler runs once a group. Each window is then estimated from the simulations of the three
+nearest groups. Nothing is smoothed over time, so a sudden change shows as soon as the windows
+hold it. Windows overlap and share simulations, so their errors are not independent.
 }
 
 \section{The genetic algorithm}{
@@ -128,7 +131,7 @@ deviations from the median of the surrounding 70 minutes are dropped, where Karl
 \examples{
 set.seed(1)
 x <- av_example_day(hours = 1)
-track <- av_track(x, afr = 6, method = "ga", step = 300)
+track <- av_track(x, afr = 6, step = 300, effort = 0.2) # a quick look
 summary(track)
 plot(track)
 }

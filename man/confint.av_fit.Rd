@@ -34,6 +34,6 @@ read them together with the misfit ratio; see \code{vignette("fitting")}.
 }
 \examples{
 set.seed(1)
-fit <- av_fit(av_example_day(hours = 0.2), afr = 6, method = "posterior")
+fit <- av_fit(av_example_day(hours = 0.2), afr = 6, effort = 0.3)
 confint(fit, c("refractory_sp", "delay_sp"), level = 0.9)
 }

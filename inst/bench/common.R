@@ -67,3 +67,22 @@ load_baseline <- function() {
     structure(1e9 * time / sum(out$beats), mean_rr = out$rr)
   }
 }
+
+internal <- asNamespace("avnode")
+
+# `f` of 1 to `n` on two processes, each with its own seed, bound along a last dimension.
+in_parallel <- function(n, f) {
+  results <- parallel::mclapply(seq_len(n), \(i) withr::with_seed(i, f(i)), mc.cores = 2)
+  for (result in results) if (inherits(result, "try-error")) stop(result)
+  simplify2array(results)
+}
+
+# Runs those of a named list of functions that the command line names, or all.
+run_studies <- function(studies) {
+  asked <- commandArgs(trailingOnly = TRUE)
+  for (study in if (length(asked) > 0) match.arg(asked, names(studies), TRUE) else names(studies)) {
+    cat("\n", study, "\n", sep = "")
+    set.seed(1)
+    studies[[study]]()
+  }
+}

@@ -20,7 +20,7 @@ valid_calls <- function(out_dir) {
     av_example_day = list(hours = 1, start = "08:00"),
     av_example_ecg = formals(av_example_ecg)[1],
     av_fit = list(
-      x = x, afr = 6, method = "ga", cn_refractory = 300, bounds = NULL, ordered = TRUE
+      x = x, afr = 6, method = "ga", cn_refractory = 300, bounds = NULL, ordered = TRUE, effort = 1
     ),
     av_params = list(r_min_sp = 300),
     av_score = list(params = params, x = x, afr = 6, n_beats = 10, weight = "observed"),

@@ -19,3 +19,11 @@ test_that("poor f-waves give no rate, and noise no series", {
   expect_message(input <- fit_input(read_ecg(x, rate_hz = 200), NULL), class = "avnode_message_afr")
   expect_null(input$afr)
 })
+
+test_that("an ECG is fitted and tracked with its own atrial rate", {
+  withr::local_seed(1)
+  ecg <- simulated_ecg(5)
+  rate <- mean(ecg$truth$afr$afr)
+  expect_equal(av_fit(ecg, effort = 0.1)$afr, rate, tolerance = 0.01)
+  expect_equal(av_track(ecg, window = 300, effort = 0.1)$trends$afr[1], rate, tolerance = 0.02)
+})

@@ -11,7 +11,7 @@ test_that("both methods give the ratio, and a poor fit is flagged", {
   expect_lt(stats::median(example_track()$trends$misfit), max_misfit)
   set.seed(1)
   alternating <- rep(c(450, 1000), 200) + stats::runif(400, 0, 150)
-  fit <- av_fit(alternating, 6, "posterior", check_rhythm = FALSE)
+  fit <- av_fit(alternating, 6, check_rhythm = FALSE, effort = 0.1)
   expect_output(print(summary(fit)), "POOR FIT")
   expect_match(plot(fit, "histogram")$labels$caption, "POOR FIT")
   expect_warning(compare_fits(posterior_fit(), fit), class = "avnode_warning_misfit")

@@ -1,18 +1,13 @@
-test_that("the adjustment gives the exact posterior of a normal mean", {
-  set.seed(1)
-  truth <- cbind(stats::rnorm(20000))
-  draws <- adjust_to_target(truth, t(truth + stats::rnorm(20000)), 1, 1000)
-  expect_equal(c(mean(draws), stats::var(draws)), c(0.5, 0.5), tolerance = 0.05)
-})
-
 test_that("a posterior recovers the slow pathway, and simulates from draws that fit", {
   fit <- posterior_fit()
   set.seed(1)
   truth <- simulated_summaries(t(av_params()), 6, 250)
   expect_equal(fit$pathways[["refractory_sp"]], truth$refractory_sp, tolerance = 0.1)
   expect_true(all(is_ordered(as.matrix(fit$draws[param_names]))))
+  for (n in c(1, 13)) expect_equal(nrow(simulate(fit, n_beats = n)), n)
   for (x in simulate(fit, nsim = 3, n_beats = 5000)) {
     expect_equal(mean(x$rr), mean(fit$data$rr), tolerance = 0.03)
+    expect_equal(diff(x$time), x$rr[-1] / 1000)
   }
 })
 
@@ -27,7 +22,8 @@ test_that("the seed decides a posterior whatever the threads, and given values s
   run <- function(threads) {
     withr::local_options(avnode.threads = threads)
     withr::with_seed(1, av_fit(
-      posterior_fit()$data[1:300, ], 6, "posterior",
+      posterior_fit()$data[1:300, ], 6,
+      effort = 0.2,
       cn_refractory = 250, bounds = list(r_min_sp = c(240, 240))
     ))
   }

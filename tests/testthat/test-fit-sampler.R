@@ -28,3 +28,11 @@ test_that("features are the shares of bins and the dependence between ranks", {
   wave <- cos(pi * rank(rr) / 5000)
   expect_equal(features[33], stats::cor(wave[-1], wave[-5000]), tolerance = 0.05)
 })
+
+test_that("the batch engine's features are those of its histograms", {
+  set.seed(1)
+  recorder <- list(clock_hz = 128, engine = engine_settings())
+  sets <- sample_prior(default_prior(), 20)
+  run <- run_sets(sets, 500, recorder, histograms = TRUE, features = TRUE)
+  expect_identical(run$features, .Call(C_histogram_features, run$histograms))
+})

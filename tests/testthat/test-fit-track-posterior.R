@@ -11,7 +11,7 @@ test_that("a posterior track follows a step, with intervals that tell the two si
 
 test_that("one window with an unknown rate is a track too", {
   set.seed(1)
-  track <- av_track(posterior_fit()$data[1:400, ], method = "posterior", window = 400)
+  track <- av_track(posterior_fit()$data[1:400, ], window = 400, effort = 0.2)
   expect_identical(nrow(confint(track)), 1L)
   expect_gt(track$trends$afr_upper, track$trends$afr_lower)
   expect_equal(mean(simulate(track, n_beats = 5000)$rr), mean(track$data$rr), tolerance = 0.05)
@@ -21,7 +21,7 @@ test_that("each window keeps its own rate from a trend", {
   set.seed(1)
   x <- av_example_day(hours = 0.5)
   afr <- data.frame(time = 0:30 * 60, afr = seq(5, 7, length.out = 31))
-  track <- av_track(x, afr, "posterior", window = 400, step = 900)
+  track <- av_track(x, afr, window = 400, step = 900, effort = 0.1)
   expect_equal(track$fitting$afr, track$trends$afr)
   expect_gt(diff(range(track$trends$afr)), 0)
 })

@@ -9,6 +9,14 @@ test_that("the slow pathway's refractory period is the best determined", {
   expect_setequal(param_names[order(found$median)[1:2]], c("r_min_sp", "r_delta_sp"))
 })
 
+test_that("a posterior is varied around a draw that fits, not around its mean", {
+  fit <- posterior_fit()
+  expected <- withr::with_seed(1, av_uncertainty(fit))$table$r_min_sp_uncertainty
+  fit$params[] <- 100
+  expect_identical(withr::with_seed(1, av_uncertainty(fit))$table$r_min_sp_uncertainty, expected)
+  expect_gt(expected, 0)
+})
+
 test_that("every window of a track gets one, and both plots draw", {
   set.seed(1)
   result <- av_uncertainty(example_track())

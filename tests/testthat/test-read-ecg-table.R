@@ -17,3 +17,13 @@ test_that("a jump in time is a gap, and a step back an error", {
   expect_equal(c(as.matrix(ecg)), c(1:4, NA, NA, NA, 5:8) + 0.5)
   expect_error(read(c(0:3, 0:3) / 100), class = "avnode_error_time")
 })
+
+test_that("a workbook of samples is told from one of intervals", {
+  skip_if_not_installed("openxlsx")
+  skip_if_not_installed("readxl")
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  openxlsx::write.xlsx(data.frame(time = 0:99 / 200, V1 = sin(0:99 / 5)), path)
+  expect_true(is_ecg_file(path))
+  openxlsx::write.xlsx(data.frame(RR = 600 + 0:99), path, overwrite = TRUE)
+  expect_false(is_ecg_file(path))
+})

@@ -42,3 +42,11 @@ test_that("a trend's windows hold 100 and 200 intervals, and gaps are NA", {
   expect_equal(trend[4, 3:4], rr_metrics(x$rr[centre + -100:99])[2:3], ignore_attr = TRUE)
   expect_true(all(is.na(trend[10:11, -1])))
 })
+
+test_that("a batch's entropies are those of its series, however long they are", {
+  set.seed(1)
+  for (n in c(300, 100001)) {
+    series <- matrix(stats::runif(2 * n, 400, 900), n)
+    expect_equal(column_sampen(series), apply(series, 2, rr_sampen))
+  }
+})
