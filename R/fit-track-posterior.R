@@ -32,7 +32,7 @@ group_windows <- function(features) {
 }
 
 # `runs` has each window's valid_runs(), and `afr` its rate or is NULL. Returns a list a window, of
-# `mean`, `quantiles` and the `set` that fits best.
+# `features`, `mean`, `quantiles` and the `set` that fits best.
 track_block <- function(runs, afr, settings, recorder, tick) {
   n_beats <- min(settings$window, sampler_plan$max_beats)
   # A known rate is one more feature to match, because it differs between windows.
@@ -67,7 +67,7 @@ track_block <- function(runs, afr, settings, recorder, tick) {
     found <- lapply(members, \(i) window_posterior(posterior_of, features[, i], bank, afr[i]))
     candidates <- lapply(found, `[[`, "candidates")
     fitting <- fitting_sets(candidates, runs[members], settings, recorder, shared_plan)
-    results[members] <- Map(\(x, set) c(x[c("mean", "quantiles")], list(set = set)), found, fitting)
+    results[members] <- Map(\(x, set) c(x[names(x) != "candidates"], list(set = set)), found, fitting)
     tick(length(members) / 2)
   }
   results
@@ -88,10 +88,14 @@ window_posterior <- function(posterior_of, features, bank, afr) {
   tried <- seq_len(shared_plan$n_tried[1] / 2)
   candidates <- interleave(bank$values[found$rows[tried], ], draws[tried, ])
   if (!is.null(afr)) candidates[, "afr"] <- draws[, "afr"] <- afr
-  list(mean = colMeans(draws), quantiles = column_quantiles(draws), candidates = candidates)
+  list(
+    features = features, mean = colMeans(draws), quantiles = column_quantiles(draws),
+    candidates = candidates
+  )
 }
 
-# Returns `means` and `fitting`, with a row a window, and `quantiles` (centile, column, window).
+# Returns `means` and `fitting` with a row a window, `features` with a column a window, and
+# `quantiles` (centile, column, window).
 track_posterior <- function(runs_at, n_windows, afr, clock_hz, settings) {
   recorder <- list(clock_hz = clock_hz, engine = engine_settings())
   bar <- cli::cli_progress_bar("Tracking", total = n_windows + 1)
@@ -107,7 +111,7 @@ track_posterior <- function(runs_at, n_windows, afr, clock_hz, settings) {
   }))
   stack <- function(name) do.call(rbind, lapply(results, `[[`, name))
   list(
-    means = stack("mean"), fitting = stack("set"),
+    means = stack("mean"), fitting = stack("set"), features = t(stack("features")),
     quantiles = vapply(results, `[[`, results[[1]]$quantiles, "quantiles")
   )
 }

@@ -11,8 +11,12 @@
 #' `method = "posterior"` gives every window the posterior of [av_fit()], and so
 #' [intervals][confint.av_fit]. Windows are sorted into groups of about 80 with a like rhythm, and
 #' the sampler runs once a group. Each window is then estimated from the simulations of the three
-#' nearest groups. Nothing is smoothed over time, so a sudden change shows as soon as the windows
-#' hold it. Windows overlap and share simulations, so their errors are not independent.
+#' nearest groups.
+#'
+#' Estimates and interval limits are then averaged with those of the windows within `smooth` seconds
+#' whose rhythm is nearly the same. That removes noise, and leaves a sudden change sharp. The
+#' intervals keep the width that one window supports, so they err on the wide side. Errors of
+#' neighbouring windows are not independent. The check of fit is each window's own.
 #'
 #' @inheritSection av_fit Check of fit
 #' @section The genetic algorithm:
@@ -34,6 +38,8 @@
 #' @param window Whole number, from 300 to 100,000: valid intervals in a window.
 #' @param step Number in s, at least 1: the time between the starts of windows.
 #' @param max_gap Number in s: the longest gap that a window may span.
+#' @param smooth Number in s: how far apart windows may be and still share their posteriors. With 0,
+#'   each stands alone. The genetic algorithm does not use it.
 #' @return An object of class `av_track`, with the [methods][av_track-methods] `print()`,
 #'   `summary()`, `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_track].
 #' @inherit av_params references
@@ -47,13 +53,14 @@
 av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, step = 108,
                      max_gap = 300, check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL,
                      ordered = TRUE, weight = c("observed", "simulated"), match_rate = TRUE,
-                     effort = 1) {
+                     effort = 1, smooth = 3600) {
   check_no_dots(...)
   method <- check_choice(method, c("posterior", "ga"))
   settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
   settings$window <- check_number(window, 300, 1e5, whole = TRUE)
   settings$step <- check_number(step, 1, unit = "s")
   settings$max_gap <- check_number(max_gap, 0, unit = "s")
+  settings$smooth <- check_number(smooth, 0, unit = "s")
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm, min_intervals = window)
   windows <- track_windows(x, window, step, max_gap)
@@ -64,7 +71,8 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   found <- if (method == "ga") {
     ga_trends(x, windows, runs_at, afr, settings)
   } else {
-    track_posterior(runs_at, nrow(windows), afr, attr(x, "clock_hz"), settings)
+    posteriors <- track_posterior(runs_at, nrow(windows), afr, attr(x, "clock_hz"), settings)
+    smooth_posteriors(posteriors, windows, !is.null(afr), settings)
   }
   windows$afr <- afr %||% found$means[, "afr"]
   structure(list(

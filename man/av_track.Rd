@@ -18,7 +18,8 @@ av_track(
   ordered = TRUE,
   weight = c("observed", "simulated"),
   match_rate = TRUE,
-  effort = 1
+  effort = 1,
+  smooth = 3600
 )
 }
 \arguments{
@@ -67,6 +68,9 @@ sets whether heart rate and autocorrelation count in the choice of the \code{fit
 
 \item{effort}{Number from 0.1 to 10 that scales the posterior sampler's population, and with it
 most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.}
+
+\item{smooth}{Number in s: how far apart windows may be and still share their posteriors. With 0,
+each stands alone. The genetic algorithm does not use it.}
 }
 \value{
 An object of class \code{av_track}, with the \link[=av_track-methods]{methods} \code{print()},
@@ -86,8 +90,12 @@ many intervals that leaves out.
 \code{method = "posterior"} gives every window the posterior of \code{\link[=av_fit]{av_fit()}}, and so
 \link[=confint.av_fit]{intervals}. Windows are sorted into groups of about 80 with a like rhythm, and
 the sampler runs once a group. Each window is then estimated from the simulations of the three
-nearest groups. Nothing is smoothed over time, so a sudden change shows as soon as the windows
-hold it. Windows overlap and share simulations, so their errors are not independent.
+nearest groups.
+
+Estimates and interval limits are then averaged with those of the windows within \code{smooth} seconds
+whose rhythm is nearly the same. That removes noise, and leaves a sudden change sharp. The
+intervals keep the width that one window supports, so they err on the wide side. Errors of
+neighbouring windows are not independent. The check of fit is each window's own.
 }
 
 \section{The genetic algorithm}{

@@ -29,7 +29,7 @@ valid_calls <- function(out_dir) {
     av_sweep = list(params = params, atrial = atrial, n_beats = 10, metrics = "rmssd"),
     av_tone = list(refractory = 1, delay = 1, steps = TRUE),
     av_tone_respiration = list(amplitude = 0.1, frequency = 0.2, scale_coupling = TRUE),
-    av_track = list(x = x, afr = 6, method = "ga", window = 1000, step = 108, max_gap = 1),
+    av_track = list(x = x, afr = 6, window = 1000, step = 108, max_gap = 1, smooth = 0),
     av_uncertainty = list(fit_or_track = example_fit()),
     compare_fits = list(first = example_fit(), second = example_fit()),
     compare_paired = list(data = datasets::sleep, value = "extra", group = "group", id = "ID"),
