@@ -50,7 +50,8 @@ methods_section <- function(method, settings) {
   search <- if (method == "ga") {
     "Parameters were estimated with the genetic algorithms of Karlsson et al. (2021, 2022)."
   } else {
-    "Parameters and their intervals were estimated with the package's posterior sampler."
+    "Parameters and their 90% credible intervals were estimated by approximate Bayesian computation
+    (sequential Monte Carlo with regression adjustment), which is the package's own method."
   }
   citations <- format(utils::citation("avnode"), style = "text")
   c(

@@ -21,7 +21,11 @@ truth <- do.call(rbind, lapply(seq_len(nrow(manifest)), function(i) {
   summaries <- av_sweep(sets, atrial, 5000, metrics = columns[1:2])
   data.frame(manifest[i, 1:2], hour = 0:23, sets, summaries, row.names = NULL)
 }))
-cohort <- av_cohort(manifest, tempfile(), method = "ga", step = 1200, seed = 1)
-found <- cosinor_mixed(cohort$trends, parameters = columns)$fixed
-found$planted <- cosinor_mixed(truth, parameters = columns)$fixed$estimate
-print(found[(found$term == "mesor") == (found$treatment == "diltiazem"), ], digits = 3)
+planted <- cosinor_mixed(truth, parameters = columns)$fixed
+found <- lapply(c(posterior = "posterior", ga = "ga"), function(method) {
+  cohort <- av_cohort(manifest, tempfile(), method = method, step = 324, seed = 1)
+  fixed <- cosinor_mixed(cohort$trends, parameters = columns)$fixed
+  sprintf("%.0f (%.0f%%)", fixed$estimate, 100 * fixed$estimate / planted$estimate)
+})
+table <- data.frame(planted[1:3], planted = round(planted$estimate), found)
+print(table[(table$term == "mesor") == (table$treatment == "diltiazem"), ], row.names = FALSE)

@@ -6,10 +6,19 @@ manifest <- data.frame(
   patient = records, treatment = "baseline", afr = 6,
   file = data_path("ltafdb", paste0(records, ".atr"))
 )
-time <- seconds(cohort <- av_cohort(manifest, tempfile(), method = "ga", seed = 1))
+time <- seconds(cohort <- av_cohort(manifest, tempfile(), seed = 1))
 cat(sprintf("%d windows in %.0f s, %.0f MB\n", nrow(cohort$trends), time, peak_memory_mb()))
+by_record <- split(cohort$trends, cohort$trends$patient)
+print(round(digits = 2, vapply(by_record, function(trends) {
+  c(
+    misfit = stats::median(trends$misfit), poor = mean(trends$misfit > 2),
+    bpm_miss = stats::median(abs(trends$heart_rate_fitted - trends$heart_rate))
+  )
+}, numeric(3))))
 
 set.seed(1)
 x <- read_rr(manifest$file[1])
-time <- seconds(track <- av_track(x[x$time < 4 * 3600, ], 6, "ga"))
-cat("Uncertainty / track:", seconds(av_uncertainty(track)) / time, "\n")
+for (method in c("posterior", "ga")) {
+  time <- seconds(track <- av_track(x, 6, method))
+  cat(method, "uncertainty / track:", seconds(av_uncertainty(track)) / time, "\n")
+}

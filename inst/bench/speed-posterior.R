@@ -6,7 +6,8 @@ day <- read_rr(data_path("ltafdb", "12.atr"))
 for (method in c("posterior", "ga")) {
   fits <- vapply(1:5, function(i) seconds(av_fit(segments[[i]], patients$afr[i], method)), 0)
   cat(sprintf(
-    "%s: a fit takes %.2f s (longest %.2f), and 24 hours %.1f s\n",
-    method, stats::median(fits), max(fits), seconds(av_track(day, 6, method))
+    "%s: a fit takes %.2f s (longest %.2f), and 24 hours %.1f s; %.0f MB so far\n",
+    method, stats::median(fits), max(fits), seconds(av_track(day, 6, method)), peak_memory_mb()
   ))
 }
+cat("24 hours at an effort of 0.2:", seconds(av_track(day, 6, effort = 0.2)), "s\n")
