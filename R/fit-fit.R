@@ -102,6 +102,7 @@ av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE
   settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm)
+  check_coupling_node(settings$cn_refractory, x)
   atrial_rate <- atrial_rate_for(method, input$afr, x)
   afr <- known_afr(atrial_rate, min(x$time[x$valid]), max(x$time[x$valid]))
 

@@ -63,6 +63,7 @@ product_terms <- function(features, y, ridge) {
 
 # Returns a function of one recording's features and a number `n`. That gives the `rows` of the `n`
 # simulations in `bank` that resemble the recording most, nearest first, and the `draws` from them.
+# A recording with fewer beats than the simulations needs a `widening` of its posterior.
 learn_posterior <- function(bank, prior, n_beats) {
   limits <- value_limits(prior)
   angles <- t(to_angles(bank$values, limits))
@@ -77,10 +78,10 @@ learn_posterior <- function(bank, prior, n_beats) {
   residuals <- (angles - fitted) * overfit * regression_plan$widening
   scale <- sqrt(rowMeans(residuals^2) + 0.02 * rowMeans((angles - rowMeans(angles))^2)) + 1e-6
   fitted <- fitted / scale
-  function(features, n) {
+  function(features, n, widening = 1) {
     estimate <- drop(predict(with_products(cbind(features))))
     rows <- nearest_rows(squared_distances(fitted, estimate / scale), n)
-    draws <- from_angles(t(residuals[, rows] + estimate), limits)
+    draws <- from_angles(t(widening * residuals[, rows] + estimate), limits)
     list(rows = rows, draws = within_rule(draws, prior))
   }
 }

@@ -47,6 +47,14 @@ fit_settings <- function(cn_refractory, bounds, ordered, weight, match_rate, eff
   )
 }
 
+check_coupling_node <- function(cn_refractory, x, call = caller_env()) {
+  typical <- stats::median(x$rr[x$valid])
+  if (isTRUE(cn_refractory > typical)) {
+    abort_avnode("argument", "{.arg cn_refractory} is {cn_refractory} ms. The model makes no shorter
+      interval, but half of those in {.arg x} are under {round(typical)} ms.", call = call)
+  }
+}
+
 set_columns <- function() c(param_names, "cn_refractory", "afr")
 summary_columns <- function() c(pathway_columns, "slow_share")
 

@@ -2,8 +2,9 @@
 # sampler runs once for each group of like windows, and a window draws on the nearest groups' banks.
 
 shared_plan <- list(
-  windows_per_group = 80, min_groups = 3,
-  sampled_minutes = 4000, # of simulated rhythm in each generation of each group
+  windows_per_group = 100, min_groups = 3,
+  sampled_minutes = 6000, # of simulated rhythm in each generation of each group
+  pooled_centile = 0.25, # simulations are as long as this share of windows' evidence
   n_banks = 3, n_draws = 600, n_tried = c(40, 8), tried_beats = c(2000, 8000), n_fitting = 1,
   block = 1000, # windows that share banks, which bounds the memory
   afr_noise_hz = 0.1 # the gap in a known atrial rate that counts as one standard error
@@ -21,8 +22,7 @@ column_quantiles <- function(draws) {
 # A group number for each column of `features`.
 group_windows <- function(features) {
   points <- t(features)
-  n_groups <- ceiling(nrow(points) / shared_plan$windows_per_group)
-  n_groups <- max(n_groups, shared_plan$min_groups)
+  n_groups <- max(ceiling(nrow(points) / shared_plan$windows_per_group), shared_plan$min_groups)
   if (nrow(unique(points)) <= n_groups) {
     keys <- apply(points, 1, toString)
     return(match(keys, unique(keys)))
@@ -31,43 +31,50 @@ group_windows <- function(features) {
   suppressWarnings(stats::kmeans(points, n_groups, iter.max = 30))$cluster
 }
 
-# `runs` has each window's valid_runs(), and `afr` its rate or is NULL. Returns a list a window, of
-# `features`, `mean`, `quantiles` and the `set` that fits best.
-track_block <- function(runs, afr, settings, recorder, tick) {
-  n_beats <- min(settings$window, sampler_plan$max_beats)
-  # A known rate is one more feature to match, because it differs between windows.
-  with_rate <- function(features, rate) {
-    if (is.null(afr)) features else rbind(features, rate / shared_plan$afr_noise_hz / sqrt(n_beats))
-  }
-  rhythms <- do.call(cbind, lapply(runs, observed_features))
-  features <- with_rate(rhythms, afr)
-  shortest <- vapply(runs, shortest_rr, numeric(1))
-  groups <- split(seq_along(runs), group_windows(features))
+# A known rate is one more feature to match, because it differs between windows.
+with_rate <- function(features, afr, n_beats) {
+  if (is.null(afr)) features else rbind(features, afr / shared_plan$afr_noise_hz / sqrt(n_beats))
+}
 
+# A block is a list of the windows' valid_runs() in `runs`, their `afr` or NULL, and their pooled
+# `features` with the `n_beats` behind them. Returns a list for each window, of its posterior's
+# `mean` and `quantiles` and the `set` that fits best.
+track_block <- function(block, settings, recorder, tick) {
+  afr <- block$afr
+  n_beats <- round(stats::quantile(block$n_beats, shared_plan$pooled_centile, names = FALSE))
+  n_beats <- min(n_beats, sampler_plan$max_beats)
+  features <- with_rate(block$features, afr, n_beats)
+  groups <- split(seq_along(block$runs), group_windows(features))
+
+  shortest <- vapply(block$runs, shortest_rr, numeric(1))
   whole <- new_prior(settings, afr, max(shortest))
   whole$lower <- pmin(whole$lower, new_prior(settings, afr, min(shortest))$lower)
-  minutes <- n_beats * mean(unlist(runs), na.rm = TRUE) / 60000
+  minutes <- n_beats * mean(unlist(block$runs), na.rm = TRUE) / 60000
   size <- sampler_size(shared_plan$sampled_minutes / minutes, settings$effort)
   banks <- lapply(groups, function(members) {
     prior <- new_prior(settings, afr[members], max(shortest[members]))
-    targets <- rhythms[, members, drop = FALSE]
+    targets <- block$features[, members, drop = FALSE]
     bank <- run_sampler(targets, prior, n_beats, recorder, size, \() tick(0))
+    bank$features <- with_rate(bank$features, if (!is.null(afr)) bank$values[, "afr"], n_beats)
     tick(length(members) / 2)
-    list(values = bank$values, features = with_rate(bank$features, bank$values[, "afr"]))
+    bank
   })
 
   centres <- vapply(groups, \(members) rowMeans(features[, members, drop = FALSE]), features[, 1])
-  results <- vector("list", length(runs))
+  results <- vector("list", ncol(features))
   for (group in seq_along(groups)) {
     members <- groups[[group]]
     near <- nearest_rows(squared_distances(centres, centres[, group]), shared_plan$n_banks)
     n_kept <- nrow(banks[[group]]$values)
     bank <- nearest_to_any(bind_banks(banks[near]), features[, members, drop = FALSE], n_kept)
     posterior_of <- learn_posterior(bank, whole, n_beats)
-    found <- lapply(members, \(i) window_posterior(posterior_of, features[, i], bank, afr[i]))
+    found <- lapply(members, function(i) {
+      widening <- sqrt(max(n_beats / block$n_beats[i], 1))
+      window_posterior(posterior_of(features[, i], shared_plan$n_draws, widening), bank, afr[i])
+    })
     candidates <- lapply(found, `[[`, "candidates")
-    fitting <- fitting_sets(candidates, runs[members], settings, recorder, shared_plan)
-    results[members] <- Map(\(x, set) c(x[names(x) != "candidates"], list(set = set)), found, fitting)
+    sets <- fitting_sets(candidates, block$runs[members], settings, recorder, shared_plan)
+    results[members] <- Map(\(x, set) c(x[c("mean", "quantiles")], list(set = set)), found, sets)
     tick(length(members) / 2)
   }
   results
@@ -82,36 +89,39 @@ nearest_to_any <- function(bank, targets, n) {
   bank_rows(bank, nearest_rows(distances, n))
 }
 
-window_posterior <- function(posterior_of, features, bank, afr) {
-  found <- posterior_of(features, shared_plan$n_draws)
+# `found` is from learn_posterior().
+window_posterior <- function(found, bank, afr) {
   draws <- found$draws
   tried <- seq_len(shared_plan$n_tried[1] / 2)
   candidates <- interleave(bank$values[found$rows[tried], ], draws[tried, ])
   if (!is.null(afr)) candidates[, "afr"] <- draws[, "afr"] <- afr
-  list(
-    features = features, mean = colMeans(draws), quantiles = column_quantiles(draws),
-    candidates = candidates
-  )
+  list(mean = colMeans(draws), quantiles = column_quantiles(draws), candidates = candidates)
 }
 
-# Returns `means` and `fitting` with a row a window, `features` with a column a window, and
-# `quantiles` (centile, column, window).
-track_posterior <- function(runs_at, n_windows, afr, clock_hz, settings) {
+# Returns `means` and `fitting`, with a row a window, and `quantiles` (centile, column, window).
+track_posterior <- function(windows, runs_at, afr, clock_hz, settings) {
   recorder <- list(clock_hz = clock_hz, engine = engine_settings())
-  bar <- cli::cli_progress_bar("Tracking", total = n_windows + 1)
+  rows <- seq_len(nrow(windows))
+  bar <- cli::cli_progress_bar("Tracking", total = length(rows) + 1)
   done <- 0
-  tick <- function(windows) {
-    done <<- done + windows
+  tick <- function(n_windows) {
+    done <<- done + n_windows
     cli::cli_progress_update(set = floor(done), id = bar)
   }
-  n_blocks <- ceiling(n_windows / shared_plan$block)
-  blocks <- split(seq_len(n_windows), ceiling(seq_len(n_windows) * n_blocks / n_windows))
-  results <- do.call(c, lapply(unname(blocks), function(rows) {
-    track_block(lapply(rows, runs_at), afr[rows], settings, recorder, tick)
+  features <- do.call(cbind, lapply(rows, \(i) observed_features(runs_at(i))))
+  pooled <- pool_windows(features, windows, settings$window, settings$smooth)
+  n_blocks <- ceiling(length(rows) / shared_plan$block)
+  blocks <- unname(split(rows, ceiling(rows * n_blocks / length(rows))))
+  results <- do.call(c, lapply(blocks, function(i) {
+    block <- list(
+      runs = lapply(i, runs_at), afr = afr[i], features = pooled$features[, i, drop = FALSE],
+      n_beats = pooled$n_beats[i]
+    )
+    track_block(block, settings, recorder, tick)
   }))
   stack <- function(name) do.call(rbind, lapply(results, `[[`, name))
   list(
-    means = stack("mean"), fitting = stack("set"), features = t(stack("features")),
+    means = stack("mean"), fitting = stack("set"),
     quantiles = vapply(results, `[[`, results[[1]]$quantiles, "quantiles")
   )
 }

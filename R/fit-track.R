@@ -9,14 +9,14 @@
 #'
 #' @section The posterior:
 #' `method = "posterior"` gives every window the posterior of [av_fit()], and so
-#' [intervals][confint.av_fit]. Windows are sorted into groups of about 80 with a like rhythm, and
-#' the sampler runs once a group. Each window is then estimated from the simulations of the three
-#' nearest groups.
+#' [intervals][confint.av_fit]. A window first pools its evidence with that of the windows within
+#' `smooth` seconds whose rhythm is nearly the same. That removes noise, and leaves a sudden change
+#' sharp. Windows are then sorted into groups of about 100 with a like rhythm, the sampler runs once
+#' a group, and each window is estimated from the simulations of the three nearest groups.
 #'
-#' Estimates and interval limits are then averaged with those of the windows within `smooth` seconds
-#' whose rhythm is nearly the same. That removes noise, and leaves a sudden change sharp. The
-#' intervals keep the width that one window supports, so they err on the wide side. Errors of
-#' neighbouring windows are not independent. The check of fit is each window's own.
+#' Intervals are no narrower than 3,000 beats support, or than the evidence that three windows in
+#' four have. Errors of neighbouring windows are not independent. The check of fit uses each
+#' window's own beats, and its draw that fits best.
 #'
 #' @inheritSection av_fit Check of fit
 #' @section The genetic algorithm:
@@ -38,7 +38,7 @@
 #' @param window Whole number, from 300 to 100,000: valid intervals in a window.
 #' @param step Number in s, at least 1: the time between the starts of windows.
 #' @param max_gap Number in s: the longest gap that a window may span.
-#' @param smooth Number in s: how far apart windows may be and still share their posteriors. With 0,
+#' @param smooth Number in s: how far apart windows may be and still pool their evidence. With 0,
 #'   each stands alone. The genetic algorithm does not use it.
 #' @return An object of class `av_track`, with the [methods][av_track-methods] `print()`,
 #'   `summary()`, `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_track].
@@ -63,6 +63,7 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   settings$smooth <- check_number(smooth, 0, unit = "s")
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm, min_intervals = window)
+  check_coupling_node(settings$cn_refractory, x)
   windows <- track_windows(x, window, step, max_gap)
   atrial_rate <- atrial_rate_for(method, input$afr, x)
   afr <- known_afr(atrial_rate, windows$time_start, windows$time_end)
@@ -71,8 +72,7 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   found <- if (method == "ga") {
     ga_trends(x, windows, runs_at, afr, settings)
   } else {
-    posteriors <- track_posterior(runs_at, nrow(windows), afr, attr(x, "clock_hz"), settings)
-    smooth_posteriors(posteriors, windows, !is.null(afr), settings)
+    track_posterior(windows, runs_at, afr, attr(x, "clock_hz"), settings)
   }
   windows$afr <- afr %||% found$means[, "afr"]
   structure(list(

@@ -69,7 +69,7 @@ sets whether heart rate and autocorrelation count in the choice of the \code{fit
 \item{effort}{Number from 0.1 to 10 that scales the posterior sampler's population, and with it
 most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.}
 
-\item{smooth}{Number in s: how far apart windows may be and still share their posteriors. With 0,
+\item{smooth}{Number in s: how far apart windows may be and still pool their evidence. With 0,
 each stands alone. The genetic algorithm does not use it.}
 }
 \value{
@@ -88,14 +88,14 @@ many intervals that leaves out.
 \section{The posterior}{
 
 \code{method = "posterior"} gives every window the posterior of \code{\link[=av_fit]{av_fit()}}, and so
-\link[=confint.av_fit]{intervals}. Windows are sorted into groups of about 80 with a like rhythm, and
-the sampler runs once a group. Each window is then estimated from the simulations of the three
-nearest groups.
+\link[=confint.av_fit]{intervals}. A window first pools its evidence with that of the windows within
+\code{smooth} seconds whose rhythm is nearly the same. That removes noise, and leaves a sudden change
+sharp. Windows are then sorted into groups of about 100 with a like rhythm, the sampler runs once
+a group, and each window is estimated from the simulations of the three nearest groups.
 
-Estimates and interval limits are then averaged with those of the windows within \code{smooth} seconds
-whose rhythm is nearly the same. That removes noise, and leaves a sudden change sharp. The
-intervals keep the width that one window supports, so they err on the wide side. Errors of
-neighbouring windows are not independent. The check of fit is each window's own.
+Intervals are no narrower than 3,000 beats support, or than the evidence that three windows in
+four have. Errors of neighbouring windows are not independent. The check of fit uses each
+window's own beats, and its draw that fits best.
 }
 
 \section{The genetic algorithm}{

@@ -6,7 +6,7 @@
 \alias{avnode-package}
 \title{avnode: AV Node Refractoriness and Conduction Delay in Atrial Fibrillation}
 \description{
-Estimates the refractory period and conduction delay of the two pathways of the atrioventricular (AV) node from recordings of atrial fibrillation, with the network model of Karlsson and others (2021) \doi{10.3389/fphys.2021.728955}, and follows them through the day as in Karlsson and others (2022) \doi{10.3389/fphys.2022.976526}. A research tool that is not clinically validated.
+Estimates the refractory period and conduction delay of the two pathways of the atrioventricular (AV) node from recordings of atrial fibrillation, with the network model of Karlsson and others (2021) \doi{10.3389/fphys.2021.728955}, and follows them through the day as in Karlsson and others (2022) \doi{10.3389/fphys.2022.976526}. Reads electrocardiograms and beat intervals, gives credible intervals and a check of fit, compares drugs across a cohort, and simulates and fits tilt tests. A research tool that is not clinically validated.
 }
 \details{
 avnode is a research tool. Its estimates are not clinically validated and must not guide the

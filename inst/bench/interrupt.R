@@ -39,6 +39,7 @@ for (call in calls) {
     stopifnot(inherits(session$read()$error, "callr_timeout_error"))
     c(wait, resident_mb())
   }, numeric(2))
-  cat(sprintf("%5.2f s %+5.0f MB  %s\n", max(found[1, ]), found[2, 5] - found[2, 2], deparse1(call)))
+  growth <- found[2, 5] - found[2, 2]
+  cat(sprintf("%5.2f s %+5.0f MB  %s\n", max(found[1, ]), growth, deparse1(call)))
 }
 session$close()

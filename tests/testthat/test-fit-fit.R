@@ -7,6 +7,12 @@ test_that("a fit recovers the slow pathway and the rhythm of a simulated patient
   expect_equal(fit$cn_refractory, 410, tolerance = 0.02)
 })
 
+test_that("a coupling node that would block most of the beats is refused", {
+  for (estimate in list(av_fit, av_track)) {
+    expect_error(estimate(example_fit()$data, 5, cn_refractory = 2000), "cn_refractory")
+  }
+})
+
 test_that("the seed decides a fit, whatever the threads", {
   run <- function(threads) {
     withr::local_options(avnode.threads = threads)

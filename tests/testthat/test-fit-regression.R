@@ -16,5 +16,7 @@ test_that("a parameter seen through noise and a curve gets its known posterior",
   draws <- posterior_of(c(exp(400 / 300), 0), 1000)$draws
   expect_equal(mean(draws[, "r_min_sp"]), 400, tolerance = 0.005)
   expect_equal(stats::sd(draws[, "r_min_sp"]), 10, tolerance = 0.15)
+  wider <- posterior_of(c(exp(400 / 300), 0), 1000, widening = 2)$draws
+  expect_equal(stats::sd(wider[, "r_min_sp"]), 20, tolerance = 0.15)
   expect_equal(stats::sd(draws[, "r_min_fp"]), 500 / sqrt(12), tolerance = 0.1)
 })
