@@ -40,6 +40,7 @@ ridge_regression <- function(x, y, ridge) {
   x <- x - centre
   slopes <- t(solve(tcrossprod(x) + diag(ridge * ncol(x), nrow(x)), tcrossprod(x, y)))
   intercept <- rowMeans(y) - drop(slopes %*% centre)
+  rm(x, y)
   function(x) slopes %*% x + intercept
 }
 
@@ -61,8 +62,8 @@ product_terms <- function(features, y, ridge) {
   }
 }
 
-# Returns a function of one recording's features and a number `n`. That gives the `rows` of the `n`
-# simulations in `bank` that resemble the recording most, nearest first, and the `draws` from them.
+# Returns a function of one recording's features and a number `n`. That gives the `n` simulations of
+# `bank` that lie `nearest` to the recording, in that order, and the `draws` from them.
 # A recording with fewer beats than the simulations needs a `widening` of its posterior.
 learn_posterior <- function(bank, prior, n_beats) {
   limits <- value_limits(prior)
@@ -78,10 +79,12 @@ learn_posterior <- function(bank, prior, n_beats) {
   residuals <- (angles - fitted) * overfit * regression_plan$widening
   scale <- sqrt(rowMeans(residuals^2) + 0.02 * rowMeans((angles - rowMeans(angles))^2)) + 1e-6
   fitted <- fitted / scale
+  values <- bank$values
+  rm(bank, terms, angles) # a track keeps many of these functions
   function(features, n, widening = 1) {
     estimate <- drop(predict(with_products(cbind(features))))
     rows <- nearest_rows(squared_distances(fitted, estimate / scale), n)
     draws <- from_angles(t(widening * residuals[, rows] + estimate), limits)
-    list(rows = rows, draws = within_rule(draws, prior))
+    list(nearest = values[rows, ], draws = within_rule(draws, prior))
   }
 }

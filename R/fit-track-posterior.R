@@ -3,9 +3,10 @@
 
 shared_plan <- list(
   windows_per_group = 100, min_groups = 3,
-  sampled_minutes = 6000, # of simulated rhythm in each generation of each group
+  sampled_minutes = 7000, # of simulated rhythm in each generation of each group
   pooled_centile = 0.25, # simulations are as long as this share of windows' evidence
-  n_banks = 3, n_draws = 600, n_tried = c(40, 8), tried_beats = c(2000, 8000), n_fitting = 1,
+  n_banks = 3, n_draws = 600, min_share = 0.1,
+  n_tried = c(40, 8), tried_beats = c(2000, 8000), n_fitting = 1,
   block = 1000, # windows that share banks, which bounds the memory
   afr_noise_hz = 0.1 # the gap in a known atrial rate that counts as one standard error
 )
@@ -61,16 +62,17 @@ track_block <- function(block, settings, recorder, tick) {
   })
 
   centres <- vapply(groups, \(members) rowMeans(features[, members, drop = FALSE]), features[, 1])
-  results <- vector("list", ncol(features))
-  for (group in seq_along(groups)) {
-    members <- groups[[group]]
+  posteriors <- lapply(seq_along(groups), function(group) {
     near <- nearest_rows(squared_distances(centres, centres[, group]), shared_plan$n_banks)
-    n_kept <- nrow(banks[[group]]$values)
-    bank <- nearest_to_any(bind_banks(banks[near]), features[, members, drop = FALSE], n_kept)
-    posterior_of <- learn_posterior(bank, whole, n_beats)
+    targets <- features[, groups[[group]], drop = FALSE]
+    bank <- nearest_to_any(bind_banks(banks[near]), targets, nrow(banks[[group]]$values))
+    learn_posterior(bank, whole, n_beats)
+  })
+  results <- vector("list", ncol(features))
+  for (members in groups) {
     found <- lapply(members, function(i) {
       widening <- sqrt(max(n_beats / block$n_beats[i], 1))
-      window_posterior(posterior_of(features[, i], shared_plan$n_draws, widening), bank, afr[i])
+      window_posterior(blend_posteriors(posteriors, centres, features[, i], widening), afr[i])
     })
     candidates <- lapply(found, `[[`, "candidates")
     sets <- fitting_sets(candidates, block$runs[members], settings, recorder, shared_plan)
@@ -89,11 +91,21 @@ nearest_to_any <- function(bank, targets, n) {
   bank_rows(bank, nearest_rows(distances, n))
 }
 
-# `found` is from learn_posterior().
-window_posterior <- function(found, bank, afr) {
+# Each group's posterior has a chance error of its own. A window between groups takes draws from
+# each, so that trends do not jump where the nearest group changes.
+blend_posteriors <- function(posteriors, centres, features, widening) {
+  shares <- prop.table(1 / (squared_distances(centres, features) + 1e-12)^2)
+  used <- utils::head(order(-shares), max(1, sum(shares >= shared_plan$min_share)))
+  sizes <- round(shared_plan$n_draws * prop.table(shares[used]))
+  parts <- Map(\(posterior_of, n) posterior_of(features, n, widening), posteriors[used], sizes)
+  list(nearest = parts[[1]]$nearest, draws = do.call(rbind, lapply(parts, `[[`, "draws")))
+}
+
+window_posterior <- function(found, afr) {
   draws <- found$draws
-  tried <- seq_len(shared_plan$n_tried[1] / 2)
-  candidates <- interleave(bank$values[found$rows[tried], ], draws[tried, ])
+  n_tried <- shared_plan$n_tried[1] / 2
+  spread <- round(seq(1, nrow(draws), length.out = n_tried))
+  candidates <- interleave(utils::head(found$nearest, n_tried), draws[spread, ])
   if (!is.null(afr)) candidates[, "afr"] <- draws[, "afr"] <- afr
   list(mean = colMeans(draws), quantiles = column_quantiles(draws), candidates = candidates)
 }

@@ -20,7 +20,7 @@ theme_avnode <- function() {
 facet_stacked <- function(ncol = 1) {
   list(
     ggplot2::facet_wrap("panel", ncol = ncol, scales = "free_y", strip.position = "left"),
-    ggplot2::theme(strip.placement = "outside")
+    ggplot2::theme(strip.placement = "outside", strip.clip = "off")
   )
 }
 

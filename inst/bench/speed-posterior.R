@@ -10,4 +10,3 @@ for (method in c("posterior", "ga")) {
     method, stats::median(fits), max(fits), seconds(av_track(day, 6, method)), peak_memory_mb()
   ))
 }
-cat("24 hours at an effort of 0.2:", seconds(av_track(day, 6, effort = 0.2)), "s\n")
