@@ -5,8 +5,9 @@ engine_paths <- c("portable", "avx2", "avx512", "exact")
 pathway_columns <- c("refractory_fp", "refractory_sp", "delay_fp", "delay_sp")
 batch_metrics <- c("mean_rr", "rmssd", "lag1", "slow_share", pathway_columns)
 
-# One call into C cannot be interrupted, so each is kept to under a second.
 max_batch_beats <- 2e6
+
+# These keep a call into C short, so that R can show progress and be interrupted.
 beats_per_call <- 2e7
 max_sets_per_call <- 20000
 

@@ -1,7 +1,11 @@
 #include "core/model/batch.h"
+#include "r_interrupt.h"
 #include "r_model.h"
 #include "r_poincare.h"
 #include "threads.h"
+
+/* With fewer beats a set, a call ends soon enough by itself. */
+enum { MIN_BEATS_TO_INTERRUPT = 100000 };
 
 static SEXP r_widest_path(void) {
   return Rf_ScalarInteger(av_widest_path());
@@ -41,9 +45,16 @@ static SEXP r_batch(SEXP args) {
   if (r_field_number(args, "features") != 0) {
     batch.features = REAL(SET_VECTOR_ELT(result, 5, Rf_allocMatrix(REALSXP, AV_N_FEATURES, n)));
   }
-  r_check_status(av_batch_run(&batch, (av_path)r_field_number(args, "path"),
-                              threads_allowed(r_field_number(args, "threads"))));
-  UNPROTECT(1);
+  av_stop stop = {.ask = r_hold_interrupt, .context = PROTECT(R_MakeUnwindCont())};
+  batch.stop = batch.n_intervals >= MIN_BEATS_TO_INTERRUPT ? &stop : NULL;
+  const av_status status = av_batch_run(&batch, (av_path)r_field_number(args, "path"),
+                                        threads_allowed(r_field_number(args, "threads")));
+  if (stop.is_set) {
+    R_ContinueUnwind(stop.context);
+  }
+  r_check_status(status);
+  R_CheckUserInterrupt();
+  UNPROTECT(2);
   return result;
 }
 

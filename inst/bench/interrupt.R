@@ -1,7 +1,7 @@
 # Interrupts long calls in a second process. Gives the longest wait of five interrupts, and how much
 # the process's memory grew from the second interrupt to the last. Linux only.
 session <- callr::r_session$new()
-session$run(function() {
+ready <- session$run(function() {
   library(avnode)
   options(cli.progress_show_after = Inf)
   set.seed(1)

@@ -116,3 +116,19 @@ test_that("a sweep's sample entropy is that of the series", {
   run <- function(f) withr::with_seed(1, f(patient_3(), atrial_pearson(150, 20), 1000))
   expect_equal(run(av_sweep), rr_metrics(run(av_simulate)), tolerance = 1e-4)
 })
+
+test_that("a long batch can be abandoned, and the engine works on", {
+  sweep <- function(n_beats) {
+    withr::with_seed(1, av_sweep(av_params(), atrial_poisson(1000, 0), n_beats, metrics = "rmssd"))
+  }
+  before <- sweep(100)
+  for (path in c(available_paths(), "exact")) {
+    # A time limit leaves C by the same way as an interrupt.
+    withr::with_options(list(avnode.path = path), expect_error(local({
+      on.exit(setTimeLimit())
+      setTimeLimit(elapsed = 0.2)
+      sweep(2e6)
+    }), "time limit"))
+  }
+  expect_identical(sweep(100), before)
+})

@@ -46,8 +46,9 @@ static inline vf random_standard(vu bits, const float *quantiles) {
   const vi index = (position >> FRACTION_BITS) + (-(vi)(bits & 1) & AV_TAIL_SIZE);
   const vf fraction =
       to_float(position & ((1 << FRACTION_BITS) - 1)) * (1.0F / (1 << FRACTION_BITS));
-  const vf below = look_up(quantiles, index);
-  return below + fraction * (look_up(quantiles + 1, index) - below);
+  vf pair[2];
+  look_up_pairs(quantiles, index, pair);
+  return pair[0] + fraction * (pair[1] - pair[0]);
 }
 
 /* The longest interval, which keeps sums of ticks within 32 bits. */

@@ -1,5 +1,9 @@
 #include "simd_portable.h"
 
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
 #include "network.h"
 #include "tally_add.h"
 
@@ -15,6 +19,25 @@ av_path av_widest_path(void) {
   return AV_PATH_PORTABLE;
 }
 
+static bool is_calling_thread(void) {
+#ifdef _OPENMP
+  return omp_get_thread_num() == 0;
+#else
+  return true;
+#endif
+}
+
+bool av_batch_should_stop(const av_batch *batch) {
+  av_stop *stop = batch->stop;
+  if (stop == NULL) {
+    return false;
+  }
+  if (is_calling_thread() && !stop->is_set && stop->ask(stop->context)) {
+    __atomic_store_n(&stop->is_set, 1, __ATOMIC_RELAXED);
+  }
+  return __atomic_load_n(&stop->is_set, __ATOMIC_RELAXED) != 0;
+}
+
 static av_job job_of(const av_batch *batch, int32_t set) {
   /* The coupling node's delay moves every beat alike, so no interval depends on it. */
   return (av_job){
@@ -28,7 +51,7 @@ bool av_batch_claim(const av_batch *batch, int32_t *next_set, av_job *job) {
    * thread is left alone with one at the end. */
   for (;;) {
     const int32_t turn = __atomic_fetch_add(next_set, 1, __ATOMIC_RELAXED);
-    if (turn >= 2 * batch->n_sets) {
+    if (turn >= 2 * batch->n_sets || av_batch_should_stop(batch)) {
       return false;
     }
     *job = job_of(batch, turn % batch->n_sets);
@@ -86,6 +109,9 @@ static av_status tally_exact(const av_batch *batch, av_network *network, av_tall
   av_beat beat;
   av_status status = av_network_next(network, INFINITY, &beat);
   for (int32_t i = 1; i <= batch->n_intervals && status == AV_OK; i++) {
+    if (i % AV_STEPS_BETWEEN_STOPS == 0 && av_batch_should_stop(batch)) {
+      break;
+    }
     const double last_ms = beat.time_ms;
     status = av_network_next(network, INFINITY, &beat);
     const float rr_ms = (float)(beat.time_ms - last_ms);
@@ -136,11 +162,20 @@ static av_status run_thread(const av_batch *batch, av_path path, int32_t *next_s
 av_status av_batch_run(const av_batch *batch, av_path path, int32_t n_threads) {
   int32_t next_set = 0;
   int32_t n_failed = 0;
+  int32_t n_working = 0;
 #ifdef _OPENMP
 #pragma omp parallel num_threads(n_threads) reduction(+ : n_failed) if (n_threads > 1)
 #else
   (void)n_threads;
 #endif
-  { n_failed += run_thread(batch, path, &next_set) != AV_OK; }
+  {
+    __atomic_fetch_add(&n_working, 1, __ATOMIC_SEQ_CST);
+    n_failed += run_thread(batch, path, &next_set) != AV_OK;
+    __atomic_fetch_sub(&n_working, 1, __ATOMIC_SEQ_CST);
+    /* The other threads depend on this one to ask. */
+    while (batch->stop != NULL && is_calling_thread() &&
+           __atomic_load_n(&n_working, __ATOMIC_SEQ_CST) > 0 && !av_batch_should_stop(batch)) {
+    }
+  }
   return n_failed > 0 ? AV_NO_MEMORY : AV_OK;
 }

@@ -28,6 +28,17 @@ typedef enum {
   AV_N_METRICS
 } av_metric;
 
+/* Lets the caller abandon a batch, whose outputs are then unfinished. Only the calling thread asks.
+ */
+typedef struct {
+  bool (*ask)(void *context);
+  void *context;
+  int32_t is_set;
+} av_stop;
+
+/* Rounds of the lanes, or beats of the exact engine, between two questions: some milliseconds. */
+enum { AV_STEPS_BETWEEN_STOPS = 8192 };
+
 typedef struct {
   int32_t n_sets, n_intervals;
   const double *params;           /* n_sets x 12, column-major */
@@ -37,6 +48,7 @@ typedef struct {
   uint64_t seed, first_stream;
   double clock_hz;         /* the histogram sees beats on this sampling clock; 0 for none */
   const av_target *target; /* needed for `errors` */
+  av_stop *stop;           /* optional */
 
   /* Outputs, each optional. A set that runs away gets an infinite error, no counts and NaN. */
   double *errors;      /* n_sets */
@@ -59,6 +71,8 @@ typedef struct {
   av_model model;
   av_atrial_stream stream;
 } av_job;
+
+bool av_batch_should_stop(const av_batch *batch);
 
 /* Claims the next set from the counter that the threads share. False when none is left. */
 bool av_batch_claim(const av_batch *batch, int32_t *next_set, av_job *job);

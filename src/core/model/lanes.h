@@ -1,7 +1,6 @@
-/* The batch kernel, compiled once for each vector width: it deals sets to the lanes
- * and runs the rounds of lanes_round.h. Include a simd_*.h header
- * first. Whatever happens to a lane is set off by that lane's own state, so neither its neighbours
- * nor the width can change its result. */
+/* The batch kernel, compiled once for each vector width: it deals sets to the lanes and runs the
+ * rounds of lanes_round.h. Include a simd_*.h header first. Whatever happens to a lane is set off
+ * by that lane's own state, so neither its neighbours nor the width can change its result. */
 #ifndef AV_LANES_H
 #define AV_LANES_H
 
@@ -162,7 +161,11 @@ static inline int pack_lanes(lane_engine *engine, int n_groups) {
 }
 
 SPECIALISED void run_rounds(lane_engine *engine, bool toned) {
+  uint32_t round = 0;
   for (int n_groups = GROUPS; (n_groups = pack_lanes(engine, n_groups)) > 0;) {
+    if (++round % AV_STEPS_BETWEEN_STOPS == 0 && av_batch_should_stop(engine->batch)) {
+      return;
+    }
     /* A constant count lets the compiler keep every wave's time in a register. */
     if (n_groups == 1) {
       trace_waves(engine->group, 1, toned);

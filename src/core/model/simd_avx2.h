@@ -40,8 +40,13 @@ static inline int32_t count_below(const int32_t *values, int32_t limit) {
   return __builtin_popcount((uint32_t)_mm256_movemask_epi8(_mm256_packs_epi32(low, high))) >> 1;
 }
 
-static inline vf look_up(const float *table, vi index) {
-  return _mm256_i32gather_ps(table, (__m256i)index, 4);
+static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
+  const __m256i mixed = _mm256_permute4x64_epi64((__m256i)index, 0xd8);
+  const void *base = table;
+  const vf low = (vf)_mm256_i32gather_pd(base, _mm256_castsi256_si128(mixed), 4);
+  const vf high = (vf)_mm256_i32gather_pd(base, _mm256_extracti128_si256(mixed, 1), 4);
+  pair[0] = _mm256_shuffle_ps(low, high, 0x88);
+  pair[1] = _mm256_shuffle_ps(low, high, 0xdd);
 }
 
 static inline vi running_sum(vi x) {

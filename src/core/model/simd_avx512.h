@@ -38,8 +38,14 @@ static inline int32_t count_below(const int32_t *values, int32_t limit) {
       _mm512_cmplt_epi32_mask(_mm512_loadu_si512(values), _mm512_set1_epi32(limit)));
 }
 
-static inline vf look_up(const float *table, vi index) {
-  return _mm512_i32gather_ps((__m512i)index, table, 4);
+/* Gathers cost by the element, so each pair is fetched as one. */
+static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
+  const __m512i all = (__m512i)index;
+  const vf low = (vf)_mm512_i32gather_pd(_mm512_castsi512_si256(all), table, 4);
+  const vf high = (vf)_mm512_i32gather_pd(_mm512_extracti64x4_epi64(all, 1), table, 4);
+  const vi even = {0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30};
+  pair[0] = _mm512_permutex2var_ps(low, (__m512i)even, high);
+  pair[1] = _mm512_permutex2var_ps(low, (__m512i)(even + 1), high);
 }
 
 static inline vi running_sum(vi x) {

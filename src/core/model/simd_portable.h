@@ -48,8 +48,11 @@ static inline int32_t count_below(const int32_t *values, int32_t limit) {
   return -(sum[0] + sum[1] + sum[2] + sum[3]);
 }
 
-static inline vf look_up(const float *table, vi index) {
-  return (vf){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+/* The table's entry at each index, and the entry after it. */
+static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
+  for (int32_t k = 0; k < 2; k++, table++) {
+    pair[k] = (vf){table[index[0]], table[index[1]], table[index[2]], table[index[3]]};
+  }
 }
 
 static inline vi running_sum(vi x) {
