@@ -32,7 +32,7 @@ plot.av_uncertainty <- function(x, type = c("ranking", "trends"), ...) {
       caption = "Median and quartiles over windows. 200% stands for more, or not determined."
     ) +
     theme_avnode() +
-    ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1))
+    slanted_labels()
 }
 
 plot_uncertainty_trends <- function(x) {
@@ -70,7 +70,7 @@ plot_uncertainty_trends <- function(x) {
     scale_recording_time(x$start, range(time)) +
     ggplot2::labs(y = "Estimate (ms)") +
     theme_avnode() +
-    ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1))
+    slanted_labels()
 }
 
 #' Plot drug effects on the day-night rhythm
@@ -108,6 +108,6 @@ plot.av_cosinor_mixed <- function(x, ...) {
     ggplot2::scale_colour_viridis_d(end = 0.85) +
     ggplot2::labs(x = NULL, y = NULL, caption = sprintf("Bars: %g%% intervals.", 100 * x$level)) +
     theme_avnode() +
-    ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1)) +
+    slanted_labels() +
     facet_stacked()
 }

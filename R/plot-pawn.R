@@ -53,7 +53,7 @@ plot_pawn_indices <- function(indices) {
     ggplot2::scale_y_continuous("PAWN index", expand = ggplot2::expansion(c(0, 0.2))) +
     ggplot2::labs(x = NULL) +
     theme_avnode() +
-    ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1))
+    slanted_labels()
 }
 
 plot_pawn_method <- function(sample, intervals, input, output, dummy, n_boot = 200) {

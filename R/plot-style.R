@@ -24,6 +24,10 @@ facet_stacked <- function(ncol = 1) {
   )
 }
 
+slanted_labels <- function() {
+  ggplot2::theme(axis.text.x = ggplot2::element_text(angle = 40, hjust = 1))
+}
+
 # An x axis for seconds into a recording, labelled by the clock if the start is known.
 scale_recording_time <- function(start, limits) {
   span <- diff(limits)

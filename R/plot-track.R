@@ -62,6 +62,7 @@ plot.av_track <- function(x, type = c("pathways", "parameters", "fit"), ...) {
       format_afr(x$trends$afr, x$afr_source), ". Not clinically validated."
     )) +
     theme_avnode() +
+    (if (type == "parameters") slanted_labels()) +
     facet_stacked(ncol = if (type == "parameters") 2 else 1)
 }
 
