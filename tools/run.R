@@ -1,5 +1,6 @@
 # Runs av_analyse() on a recording, or on a simulated day.
 library(avnode)
+options(rlang_backtrace_on_error = "none")
 
 args <- commandArgs(trailingOnly = TRUE)
 is_option <- grepl("^--[a-z_]+=", args)
