@@ -40,7 +40,7 @@ best_sets <- function(trial, observed, n) {
 # The best set, and then each time the one that best makes up for what those before it lack.
 complementary_sets <- function(trial, observed, n) {
   chosen <- integer()
-  while (length(chosen) < n) chosen <- c(chosen, which.min(pooled_cost(trial, observed, chosen)))
+  for (i in seq_len(n)) chosen[i] <- nearest_rows(pooled_cost(trial, observed, chosen), 1)
   error <- poincare_error(observed$target, trial$counts[, chosen, drop = FALSE])
   cbind(trial$sets[chosen, , drop = FALSE], error = error)
 }

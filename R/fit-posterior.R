@@ -12,8 +12,7 @@ fit_posterior <- function(rr, afr, clock_hz, settings) {
   prior <- new_prior(settings, afr, shortest_rr(rr))
   target <- observed_features(rr)
   n_beats <- min(sum(poincare_counts(rr)) + 1, sampler_plan$max_beats)
-  minutes <- n_beats * mean(rr, na.rm = TRUE) / 60000
-  size <- sampler_size(posterior_plan$sampled_minutes / minutes, settings$effort)
+  size <- sampler_size(posterior_plan$sampled_minutes, rr, n_beats, settings$effort)
   bar <- cli::cli_progress_bar("Sampling", total = sum(sampler_stages$generations))
   tick <- function() cli::cli_progress_update(id = bar)
   bank <- run_sampler(cbind(target), prior, n_beats, recorder, size, tick)

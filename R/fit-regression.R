@@ -18,14 +18,14 @@ value_limits <- function(prior) {
   )
 }
 
-# Values as angles, which any shift leaves within `limits`.
+# Values as angles, which any shift leaves within `limits`. Angles have a column a set.
 to_angles <- function(values, limits) {
   unit <- (t(values) - limits$lower) / pmax(limits$upper - limits$lower, 1e-9)
-  t(asin(sqrt(pmin(pmax(unit, 0), 1))))
+  asin(sqrt(pmin(pmax(unit, 0), 1)))
 }
 
 from_angles <- function(angles, limits) {
-  t(limits$lower + (limits$upper - limits$lower) * sin(t(angles))^2)
+  t(limits$lower + (limits$upper - limits$lower) * sin(angles)^2)
 }
 
 # Leaves out the draws that the adjustment moved across the two-pathway rule, unless few would stay.
@@ -67,7 +67,7 @@ product_terms <- function(features, y, ridge) {
 # A recording with fewer beats than the simulations needs a `widening` of its posterior.
 learn_posterior <- function(bank, prior, n_beats) {
   limits <- value_limits(prior)
-  angles <- t(to_angles(bank$values, limits))
+  angles <- to_angles(bank$values, limits)
   ridge <- rep(regression_plan$ridge / n_beats, nrow(bank$features))
   with_products <- product_terms(bank$features, angles, ridge)
   terms <- with_products(bank$features)
@@ -84,7 +84,7 @@ learn_posterior <- function(bank, prior, n_beats) {
   function(features, n, widening = 1) {
     estimate <- drop(predict(with_products(cbind(features))))
     rows <- nearest_rows(squared_distances(fitted, estimate / scale), n)
-    draws <- from_angles(t(widening * residuals[, rows] + estimate), limits)
+    draws <- from_angles(widening * residuals[, rows] + estimate, limits)
     list(nearest = values[rows, ], draws = within_rule(draws, prior))
   }
 }

@@ -14,7 +14,9 @@ sampler_stages <- data.frame(
   n_directions = c(Inf, 24, 16, 16)
 )
 
-sampler_size <- function(affordable, effort) {
+# The population that simulates `minutes` of rhythm like `rr` in a generation, at `n_beats` a set.
+sampler_size <- function(minutes, rr, n_beats, effort) {
+  affordable <- minutes / (n_beats * mean(rr, na.rm = TRUE) / 60000)
   max(round(effort * min(affordable, sampler_plan$max_size)), sampler_plan$min_size)
 }
 
@@ -97,14 +99,19 @@ propose <- function(sets, prior) {
   proposals
 }
 
+# A column for each of the `n` directions in which the columns of `features` differ most.
+main_directions <- function(features, n) {
+  vectors <- eigen(tcrossprod(features - rowMeans(features)), symmetric = TRUE)$vectors
+  vectors[, seq_len(min(n, ncol(vectors)))]
+}
+
 # A matrix that turns a gap in features into standard errors along the `n_directions` in which the
 # simulated `features` differ most. The other directions hold only noise, or misfit that no set can
 # mend. Gaps count for less where the `targets` themselves differ, so that the bank spans them all.
 distance_metric <- function(features, targets, n_beats, stage) {
   usable <- colSums(features == runaway_feature) == 0
   if (sum(usable) > nrow(features)) features <- features[, usable]
-  basis <- eigen(tcrossprod(features - rowMeans(features)), symmetric = TRUE)$vectors
-  basis <- sqrt(n_beats) * basis[, seq_len(min(stage$n_directions, ncol(basis)))]
+  basis <- sqrt(n_beats) * main_directions(features, stage$n_directions)
   spread <- tcrossprod(crossprod(basis, targets - rowMeans(targets))) / ncol(targets)
   backsolve(chol(diag(ncol(basis)) + 2 * stage$sharpness * spread), t(basis), transpose = TRUE)
 }

@@ -9,9 +9,8 @@ pool_plan <- list(
 
 # Each window's place along those directions, in standard errors of a gap between two windows.
 rhythm_places <- function(features, n_beats) {
-  centred <- features - rowMeans(features)
-  basis <- eigen(tcrossprod(centred), symmetric = TRUE)$vectors[, seq_len(pool_plan$n_directions)]
-  crossprod(basis, centred) * sqrt(n_beats / 2)
+  basis <- main_directions(features, pool_plan$n_directions)
+  crossprod(basis, features - rowMeans(features)) * sqrt(n_beats / 2)
 }
 
 # `features` has a column for each row of `windows`, which hold `n_beats` each. Weights fall to zero

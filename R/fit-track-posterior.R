@@ -50,8 +50,7 @@ track_block <- function(block, settings, recorder, tick) {
   shortest <- vapply(block$runs, shortest_rr, numeric(1))
   whole <- new_prior(settings, afr, max(shortest))
   whole$lower <- pmin(whole$lower, new_prior(settings, afr, min(shortest))$lower)
-  minutes <- n_beats * mean(unlist(block$runs), na.rm = TRUE) / 60000
-  size <- sampler_size(shared_plan$sampled_minutes / minutes, settings$effort)
+  size <- sampler_size(shared_plan$sampled_minutes, unlist(block$runs), n_beats, settings$effort)
   banks <- lapply(groups, function(members) {
     prior <- new_prior(settings, afr[members], max(shortest[members]))
     targets <- block$features[, members, drop = FALSE]
