@@ -61,14 +61,3 @@ cohort_results <- function(rows, results, baseline, settings) {
     comparison = comparison, cosinor = cosinor, format_version = format_version
   ), class = "av_cohort")
 }
-
-write_cohort <- function(cohort, out_dir) {
-  tables <- Filter(function(table) NROW(table) > 0, cohort[cohort_tables])
-  # A table that this run lacks must not be left from an earlier one.
-  stale <- c(paste0(setdiff(cohort_tables, names(tables)), ".csv"), "cohort.xlsx", "report.html")
-  unlink(file.path(out_dir, stale))
-  write_atomically(file.path(out_dir, "cohort.rds"), function(to) saveRDS(cohort, to))
-  write_csv_tables(tables, out_dir)
-  write_workbook(tables, file.path(out_dir, "cohort.xlsx"))
-  write_report("AV node cohort", cohort_report(cohort, out_dir), out_dir)
-}

@@ -1,16 +1,7 @@
 # The atrial fibrillatory rate (AFR) that a fit works with.
 
-afr_limits_hz <- c(2, 15)
-
-# The mean of the five patients of Karlsson 2021, whose lambda of 8.7 Hz is an AFR of 6.05 Hz.
-default_afr_hz <- 6
-
 # Karlsson 2022, 2.4: a triangular window of 70 one-minute values.
 afr_window_minutes <- 70
-
-check_afr <- function(afr, size = 1, call = caller_env()) {
-  check_numbers(afr, afr_limits_hz[1], afr_limits_hz[2], "Hz", size = size, call = call)
-}
 
 # What the user gave as `afr`: a list of `source` ("given", "assumed" or "trend"), `trend` (a data
 # frame of time and afr, with one row for a constant) and `n_outliers`.
@@ -111,4 +102,16 @@ mean_afr <- function(afr, from, to, n_points = 50) {
 format_afr <- function(afr, source) {
   value <- paste(unique(sprintf("%.2f", range(afr))), collapse = " to ")
   sprintf("%s Hz (%s)", value, if (source == "trend") "from a trend" else source)
+}
+
+# As resolve_afr(), but a posterior needs no assumed rate.
+atrial_rate_for <- function(method, afr, x, call = caller_env()) {
+  if (method == "posterior" && is.null(afr)) {
+    return(list(source = "estimated", n_outliers = 0L))
+  }
+  resolve_afr(afr, x, call)
+}
+
+known_afr <- function(atrial_rate, from, to) {
+  if (atrial_rate$source != "estimated") mean_afr(atrial_rate, from, to)
 }

@@ -62,18 +62,3 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
     format_version = format_version, class = c("av_fit_comparison", "data.frame")
   )
 }
-
-#' @rdname compare_fits
-#' @export
-plot.av_fit_comparison <- function(x, ...) {
-  check_no_dots(...)
-  if (is.null(attr(x, "curves"))) {
-    abort_avnode("argument", "{.arg x} has lost its curves. Plot the whole comparison.")
-  }
-  poor <- names(which(is_poor_fit(attr(x, "misfit"))))
-  plot_curves(by_source(attr(x, "curves"), identity)) +
-    ggplot2::aes(linetype = .data$source) +
-    ggplot2::labs(caption = paste0(
-      band_caption(attr(x, "level")), if (length(poor) > 0) paste("\nPOOR FIT:", toString(poor))
-    ))
-}

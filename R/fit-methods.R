@@ -180,7 +180,3 @@ by_pathway <- function(params) {
   colnames(table) <- sub("_fp$", "", param_names[fast])
   table
 }
-
-print_research_note <- function() {
-  cat("\nFor research only: these estimates are not clinically validated.\n")
-}

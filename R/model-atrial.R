@@ -95,3 +95,12 @@ atrial_rows <- function(atrial, rows) {
   for (name in per_set_fields(atrial)) atrial[[name]] <- atrial[[name]][rows]
   atrial
 }
+
+afr_limits_hz <- c(2, 15)
+
+# The mean of the five patients of Karlsson 2021, whose lambda of 8.7 Hz is an AFR of 6.05 Hz.
+default_afr_hz <- 6
+
+check_afr <- function(afr, size = 1, call = caller_env()) {
+  check_numbers(afr, afr_limits_hz[1], afr_limits_hz[2], "Hz", size = size, call = call)
+}

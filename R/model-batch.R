@@ -15,11 +15,6 @@ available_paths <- function() {
   engine_paths[seq_len(.Call(C_widest_path) + 1)]
 }
 
-engine_threads <- function() {
-  threads <- getOption("avnode.threads") %||% parallelly::availableCores()
-  check_number(threads, 1, 1024, whole = TRUE, arg = "options(avnode.threads)", call = NULL)
-}
-
 # Looked up once for a whole search, because counting the cores is slow.
 engine_settings <- function() {
   paths <- available_paths()

@@ -23,7 +23,3 @@ check_trend <- function(x, min, max, unit = NULL, steps = FALSE, size = NULL, ar
 as_steps <- function(time, value) {
   data.frame(time = rep(time, each = 2)[-1], value = utils::head(rep(value, each = 2), -1))
 }
-
-format_trend <- function(x) {
-  paste(unique(signif(range(if (is.list(x)) x$value else x), 4)), collapse = " to ")
-}

@@ -99,33 +99,6 @@ plot_autocorrelation <- function(series, lags = 1:10) {
     theme_avnode()
 }
 
-# Karlsson 2021, equations 1 and 2, with the delay over a pathway's ten nodes.
-model_curves <- function(params, rest = seq(0, 1000, by = 10)) {
-  one_pathway <- function(suffix, pathway) {
-    p <- function(name) params[[paste0(name, suffix)]]
-    data.frame(
-      rest = rest, pathway = pathway,
-      panel = factor(rep(1:2, each = length(rest)), 1:2, trend_panels[1:2]),
-      value = c(
-        p("r_min") + p("r_delta") * (1 - exp(-rest / p("r_tau"))),
-        10 * (p("d_min") + p("d_delta") * exp(-rest / p("d_tau")))
-      )
-    )
-  }
-  do.call(rbind, Map(one_pathway, c("_fp", "_sp"), names(pathway_colours)))
-}
-
-# The median of the curves of a posterior's `draws`, with `lower` and `upper` limits at each rest.
-curve_bands <- function(draws, tails = interval_tails(), rest = seq(0, 1000, by = 10)) {
-  each <- lapply(draws[param_names], rep, each = length(rest))
-  values <- model_curves(each, rep(rest, nrow(draws)))$value
-  bands <- model_curves(draws[1, ], rest)
-  by_draw <- array(values, c(length(rest), nrow(draws), nrow(bands) / length(rest)))
-  limits <- matrix(apply(by_draw, c(1, 3), stats::quantile, c(0.5, tails)), ncol = 3, byrow = TRUE)
-  bands[c("value", "lower", "upper")] <- limits
-  bands
-}
-
 band_caption <- function(level = shown_level) {
   sprintf("Lines: posterior medians. Bands: %g%% intervals.", 100 * level)
 }
@@ -150,4 +123,19 @@ plot_curves <- function(curves) {
     ggplot2::labs(x = "Diastolic interval (ms)", y = NULL) +
     theme_avnode() +
     facet_stacked(ncol = 2)
+}
+
+#' @rdname compare_fits
+#' @export
+plot.av_fit_comparison <- function(x, ...) {
+  check_no_dots(...)
+  if (is.null(attr(x, "curves"))) {
+    abort_avnode("argument", "{.arg x} has lost its curves. Plot the whole comparison.")
+  }
+  poor <- names(which(is_poor_fit(attr(x, "misfit"))))
+  plot_curves(by_source(attr(x, "curves"), identity)) +
+    ggplot2::aes(linetype = .data$source) +
+    ggplot2::labs(caption = paste0(
+      band_caption(attr(x, "level")), if (length(poor) > 0) paste("\nPOOR FIT:", toString(poor))
+    ))
 }

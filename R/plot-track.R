@@ -1,5 +1,3 @@
-trend_panels <- c("Refractory period (ms)", "Total delay (ms)", "Share of beats (%)")
-
 # The running median spans this many seconds, which is several independent windows.
 trend_smoothing_s <- 3600
 

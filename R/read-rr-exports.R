@@ -64,17 +64,3 @@ read_rr_rdann <- function(lines, options, path, call) {
     options$start %||% start, path, call
   )
 }
-
-is_rhrv <- function(x) {
-  is.list(x) && is.data.frame(x[["Beat"]]) && is.numeric(x[["Beat"]][["Time"]])
-}
-
-# RHRV's filter removes beats but keeps the others' intervals, so what it removed becomes gaps.
-rr_from_rhrv <- function(x, start = NULL, clock_hz = NULL, call = caller_env()) {
-  time <- check_times(x$Beat$Time, nrow(x$Beat), call)
-  rr <- check_intervals(x$Beat[["RR"]][-1] %||% (1000 * diff(time)), "Beat$RR", call)
-  # RHRV's default start, in 1900, stands for none.
-  known <- inherits(x$datetime, "POSIXt") && format(x$datetime, "%Y") != "1900"
-  start <- start %||% parse_start(if (known) x$datetime, call)
-  screened_rr_series(time[-1], rr, list(), start, clock_hz %||% infer_clock(rr), "unknown")
-}

@@ -44,10 +44,6 @@ mean_rmssd <- function(rr) {
   nan_to_na(.Call(C_mean_rmssd, rr))
 }
 
-nan_to_na <- function(x) {
-  replace(x, is.nan(x), NA)
-}
-
 #' @rdname rr_metrics
 #' @export
 rr_sampen <- function(x, m = 2, r = 0.2) {

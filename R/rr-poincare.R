@@ -39,3 +39,10 @@ poincare_target <- function(rr, weight = "observed") {
 poincare_error <- function(target, histograms) {
   .Call(C_poincare_error, target, histograms)
 }
+
+# Pairs off the grid inform a fit only by their number.
+max_outside_share <- 0.05
+
+outside_share <- function(counts) {
+  counts[length(counts)] / sum(counts)
+}

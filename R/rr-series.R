@@ -186,3 +186,17 @@ rr_autocorrelation <- function(rr, lag) {
     mean(centred[early] * centred[early + k], na.rm = TRUE) / mean(centred^2, na.rm = TRUE)
   }, numeric(1))
 }
+
+is_rhrv <- function(x) {
+  is.list(x) && is.data.frame(x[["Beat"]]) && is.numeric(x[["Beat"]][["Time"]])
+}
+
+# RHRV's filter removes beats but keeps the others' intervals, so what it removed becomes gaps.
+rr_from_rhrv <- function(x, start = NULL, clock_hz = NULL, call = caller_env()) {
+  time <- check_times(x$Beat$Time, nrow(x$Beat), call)
+  rr <- check_intervals(x$Beat[["RR"]][-1] %||% (1000 * diff(time)), "Beat$RR", call)
+  # RHRV's default start, in 1900, stands for none.
+  known <- inherits(x$datetime, "POSIXt") && format(x$datetime, "%Y") != "1900"
+  start <- start %||% parse_start(if (known) x$datetime, call)
+  screened_rr_series(time[-1], rr, list(), start, clock_hz %||% infer_clock(rr), "unknown")
+}

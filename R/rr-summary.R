@@ -36,10 +36,6 @@ heart_rate <- function(rr) {
   60000 / mean(rr, na.rm = TRUE)
 }
 
-format_count <- function(n) {
-  format(n, big.mark = ",", scientific = FALSE, trim = TRUE)
-}
-
 #' @export
 print.summary_rr_series <- function(x, ...) {
   cat(sprintf(
@@ -72,4 +68,11 @@ print.rr_series <- function(x, ..., n = 6) {
   print(utils::head(as.data.frame(x), n), ...)
   if (nrow(x) > n) cat("and", format_count(nrow(x) - n), "more rows\n")
   invisible(x)
+}
+
+observed_rhythm <- function(rr) {
+  c(
+    heart_rate = heart_rate(rr), rmssd = sqrt(mean(diff(rr)^2, na.rm = TRUE)),
+    lag1 = rr_autocorrelation(rr, 1)
+  )
 }

@@ -1,4 +1,4 @@
-#include "core/model/batch.h"
+#include "core/batch/batch.h"
 #include "r_interrupt.h"
 #include "r_model.h"
 #include "r_poincare.h"

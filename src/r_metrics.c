@@ -1,5 +1,6 @@
 #include "core/rr/metrics.h"
 #include "core/rr/sampen.h"
+#include "core/rr/trends.h"
 #include "r_util.h"
 #include "threads.h"
 

@@ -1,4 +1,4 @@
-#include "simd_portable.h"
+#include "../batch/simd_portable.h"
 
 #include "../stats/random.h"
 #include "atrial_draw.h"

@@ -67,3 +67,13 @@ fit_ga <- function(segment, space) {
     history = data.frame(n_beats = ga_plan$main_beats[seq_along(best)], cost = best)
   )
 }
+
+ga_estimate <- function(rr, afr, clock_hz, settings) {
+  segment <- new_segment(rr, afr, clock_hz, settings, engine_settings())
+  found <- fit_ga(segment, settings$space)
+  list(
+    params = found$params, cn_refractory = segment$cn_refractory, afr = afr, error = found$error,
+    history = found$history,
+    finalists = data.frame(found$finalists$params, error = found$finalists$error)
+  )
+}

@@ -2,7 +2,7 @@
 #ifndef AV_LANES_FEED_H
 #define AV_LANES_FEED_H
 
-#include "atrial_draw.h"
+#include "../model/atrial_draw.h"
 #include "lanes_round.h"
 #include "tally_add.h"
 

@@ -2,8 +2,8 @@
 #ifndef AV_TALLY_H
 #define AV_TALLY_H
 
+#include "../model/model.h"
 #include "../rr/poincare.h"
-#include "model.h"
 
 /* Intervals are handed over in blocks of at most this many. */
 enum { AV_TALLY_BLOCK = 128 };

@@ -87,11 +87,6 @@ estimate_file <- function(path, given) {
   do.call(estimator, c(list(quote(input$x)), arguments))
 }
 
-# Any file that holds a recording.
-read_recording <- function(path, ...) {
-  if (is_ecg_file(path)) read_ecg(path, ...) else read_rr(path, ...)
-}
-
 track_rhythm <- function(result) {
   table <- as.data.frame(result)
   if (!inherits(result, "av_track") || anyNA(table$hour) || nrow(table) < 4 ||

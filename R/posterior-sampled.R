@@ -26,3 +26,14 @@ fit_posterior <- function(rr, afr, clock_hz, settings) {
     fitting = fitting_sets(list(candidates), list(rr), settings, recorder, posterior_plan)[[1]]
   )
 }
+
+posterior_estimate <- function(rr, afr, clock_hz, settings) {
+  found <- fit_posterior(rr, afr, clock_hz, settings)
+  means <- apply(found$draws, 2, mean)
+  list(
+    params = means[param_names], cn_refractory = means[["cn_refractory"]], afr = means[["afr"]],
+    error = found$fitting[[1, "error"]], pathways = means[summary_columns()],
+    draws = as.data.frame(found$draws), fitting = as.data.frame(found$fitting),
+    prior = found$prior[c("lower", "upper")]
+  )
+}

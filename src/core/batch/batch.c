@@ -4,7 +4,7 @@
 #include <omp.h>
 #endif
 
-#include "network.h"
+#include "../model/network.h"
 #include "tally_add.h"
 
 av_path av_widest_path(void) {

@@ -124,27 +124,6 @@ av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE
   )), class = "av_fit")
 }
 
-ga_estimate <- function(rr, afr, clock_hz, settings) {
-  segment <- new_segment(rr, afr, clock_hz, settings, engine_settings())
-  found <- fit_ga(segment, settings$space)
-  list(
-    params = found$params, cn_refractory = segment$cn_refractory, afr = afr, error = found$error,
-    history = found$history,
-    finalists = data.frame(found$finalists$params, error = found$finalists$error)
-  )
-}
-
-posterior_estimate <- function(rr, afr, clock_hz, settings) {
-  found <- fit_posterior(rr, afr, clock_hz, settings)
-  means <- apply(found$draws, 2, mean)
-  list(
-    params = means[param_names], cn_refractory = means[["cn_refractory"]], afr = means[["afr"]],
-    error = found$fitting[[1, "error"]], pathways = means[summary_columns()],
-    draws = as.data.frame(found$draws), fitting = as.data.frame(found$fitting),
-    prior = found$prior[c("lower", "upper")]
-  )
-}
-
 # The sets that stand for a fit in simulations, best first.
 fitted_sets <- function(fit) {
   fit$fitting %||% data.frame(t(fit$params), cn_refractory = fit$cn_refractory, afr = fit$afr)

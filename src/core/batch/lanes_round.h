@@ -17,8 +17,8 @@
 
 #include <math.h>
 
+#include "../model/model.h"
 #include "lanes_tone.h"
-#include "model.h"
 
 /* Vectors traced side by side, to fill the wait for each node's delay. */
 enum { GROUPS = 3 };

@@ -3,8 +3,8 @@
 #ifndef AV_LANES_ECHO_H
 #define AV_LANES_ECHO_H
 
+#include "../model/network.h"
 #include "lanes_feed.h"
-#include "network.h"
 
 typedef struct {
   lane_group *group;

@@ -98,3 +98,14 @@ track_ga <- function(segment_at, difference, space) {
   }
   cbind(do.call(rbind, estimates), generations = effort$generations)
 }
+
+ga_trends <- function(x, windows, runs_at, afr, settings) {
+  engine <- engine_settings()
+  segment_at <- function(i) new_segment(runs_at(i), afr[i], attr(x, "clock_hz"), settings, engine)
+  differences <- poincare_differences(x, windows, settings$window)
+  estimates <- cbind(track_ga(segment_at, differences, settings$space), afr = afr)
+  list(
+    fitting = estimates[, c(set_columns(), "error"), drop = FALSE],
+    generations = estimates[, "generations"]
+  )
+}

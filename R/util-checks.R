@@ -1,33 +1,4 @@
-# Classed conditions, and the argument checks that raise them.
-
-# Raises an error of class `avnode_error_<kind>` and `avnode_error`.
-abort_avnode <- function(kind, message, ..., call = caller_env(), .envir = parent.frame()) {
-  class <- c(paste0("avnode_error_", kind), "avnode_error")
-  cli::cli_abort(message, class = class, ..., call = call, .envir = .envir)
-}
-
-warn_avnode <- function(kind, message, .envir = parent.frame()) {
-  class <- c(paste0("avnode_warning_", kind), "avnode_warning")
-  cli::cli_warn(message, class = class, .envir = .envir)
-}
-
-inform_avnode <- function(kind, message, .envir = parent.frame()) {
-  class <- c(paste0("avnode_message_", kind), "avnode_message")
-  cli::cli_inform(message, class = class, .envir = .envir)
-}
-
-# Called by r_check_status() in C.
-abort_status <- function(status) {
-  message <- switch(status,
-    memory = "There is not enough memory for this computation.",
-    runaway = c(
-      "The simulation passed its bound on work.",
-      i = "Impulses multiply without end when refractory periods are far shorter than delays."
-    ),
-    truncated = "The data end in the middle of a record."
-  )
-  abort_avnode(status, message, call = NULL)
-}
+# The checks of arguments.
 
 describe_value <- function(x) {
   if (is.null(x)) {

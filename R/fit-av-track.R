@@ -83,17 +83,6 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   ), class = "av_track")
 }
 
-ga_trends <- function(x, windows, runs_at, afr, settings) {
-  engine <- engine_settings()
-  segment_at <- function(i) new_segment(runs_at(i), afr[i], attr(x, "clock_hz"), settings, engine)
-  differences <- poincare_differences(x, windows, settings$window)
-  estimates <- cbind(track_ga(segment_at, differences, settings$space), afr = afr)
-  list(
-    fitting = estimates[, c(set_columns(), "error"), drop = FALSE],
-    generations = estimates[, "generations"]
-  )
-}
-
 # `found` has the `fitting` set of each window, and a posterior's `means` and `quantiles` or the
 # genetic algorithm's `generations`.
 track_table <- function(found, windows, runs_at, x) {

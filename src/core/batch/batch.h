@@ -3,11 +3,11 @@
 #ifndef AV_BATCH_H
 #define AV_BATCH_H
 
+#include "../model/atrial.h"
+#include "../model/tone.h"
 #include "../rr/features.h"
 #include "../status.h"
-#include "atrial.h"
 #include "tally.h"
-#include "tone.h"
 
 /* GCC on Windows misaligns spilled AVX registers (GCC bug 54412). */
 #if defined(__x86_64__) && !defined(_WIN32)

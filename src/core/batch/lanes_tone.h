@@ -5,7 +5,7 @@
 
 #include <math.h>
 
-#include "tone.h"
+#include "../model/tone.h"
 
 typedef struct {
   vf start_ms, end_ms;

@@ -1,0 +1,23 @@
+test_that("no layer of R/ calls a later one", {
+  layers <- c(
+    "avnode", "util", "stats", "rr", "model", "read", "ecg", "ga", "posterior", "fit", "tilt",
+    "cohort", "plot", "report", "run"
+  )
+  files <- dir(test_path("..", "..", "R"), "[.]R$", full.names = TRUE)
+  skip_if(length(files) == 0, "The sources are not beside the tests.")
+  layer <- integer()
+  uses <- list()
+  for (file in files) {
+    for (code in Filter(\(code) rlang::is_call(code, "<-"), parse(file))) {
+      name <- as.character(code[[2]])
+      layer[name] <- match(sub("-.*", "", basename(file)), layers)
+      uses[[name]] <- codetools::findGlobals(as.function(list(code[[3]])))
+    }
+  }
+  expect_false(anyNA(layer))
+  backward <- lapply(names(layer), function(name) {
+    later <- intersect(uses[[name]], names(which(layer > layer[name])))
+    sprintf("%s() uses %s", name, later)
+  })
+  expect_identical(unlist(backward), character())
+})
