@@ -57,61 +57,103 @@ duration_flags <- function(x) {
   flags[c(data_seconds(x) < 3600 * min_data_hours, span_seconds(x) < 3600 * min_span_hours)]
 }
 
-# The share of 100-interval blocks that look like AF. There, an interval typically differs from
-# each of the three before it by over 7%; sinus rhythm, flutter, bigeminy and trigeminy each repeat
-# more closely at one of those lags.
-irregular_share <- function(rr, block_size = 100, min_step = 0.07) {
-  rr <- rr[!is.na(rr)]
-  blocks <- matrix(utils::head(rr, length(rr) %/% block_size * block_size), block_size)
-  mean(apply(blocks, 2, function(block) {
-    steps <- vapply(1:3, function(lag) stats::median(abs(diff(block, lag))), numeric(1))
-    min(steps) > min_step * stats::median(block)
-  }))
+# One row for each reason that leaves intervals out.
+exclusion_table <- function(x) {
+  reason <- x$reason[!x$valid]
+  reason[is.na(reason)] <- "marked"
+  excluded <- data.frame(
+    reason = levels(reason),
+    intervals = tabulate(reason, nlevels(reason)),
+    seconds = as.vector(tapply(x$rr[!x$valid], reason, sum, na.rm = TRUE, default = 0)) / 1000
+  )
+  excluded$percent <- 100 * excluded$intervals / nrow(x)
+  excluded <- excluded[excluded$intervals > 0, ]
+  rownames(excluded) <- NULL
+  excluded
 }
 
-abort_no_af <- function(why, call) {
+# The series with all that is not AF left out. What the labels do not say, the intervals decide.
+af_only <- function(x) {
+  if (!anyNA(af_labels(x)) || sum(is_timed(x)) < min_af_intervals) {
+    return(x)
+  }
+  x <- with_af(x)
+  outside <- x$valid & !x$af
+  x$valid[outside] <- FALSE
+  x$reason[outside] <- "not AF"
+  x
+}
+
+any_rhythm <- function(x) {
+  outside <- x$reason %in% "not AF"
+  x$valid[outside] <- TRUE
+  x$reason[outside] <- NA
+  x
+}
+
+count_pairs <- function(x) {
+  sum(poincare_counts(valid_runs(x)))
+}
+
+check_has_af <- function(x, call) {
+  n_af <- sum(x$valid)
+  if (count_pairs(x) >= min_fit_pairs || sum(x$reason %in% "not AF") <= n_af) {
+    return(invisible())
+  }
+  some <- sprintf("only %d valid intervals", n_af)
+  why <- if (attr(x, "rhythm") == "annotated") {
+    paste("its annotations mark", if (n_af > 0) some else "nothing", "as AF")
+  } else if (n_af > 0) {
+    paste(some, "look like AF, and the rest is too regular or repeats a pattern")
+  } else {
+    "it is too regular, or repeats a pattern as premature beats and flutter do"
+  }
   abort_avnode("no_af", c(
     "The series has no atrial fibrillation to fit: {why}.",
     i = "The model describes AF only. To fit it all the same, use {.code check_rhythm = FALSE}."
   ), call = call)
 }
 
-check_irregular <- function(x, call) {
-  share <- irregular_share(x$rr[x$valid])
-  if (share < 0.25) {
-    abort_no_af(sprintf("%.0f%% of it is too regular", 100 * (1 - share)), call)
+check_enough_beats <- function(x, min_intervals, call) {
+  n_pairs <- count_pairs(x)
+  if (n_pairs >= min_fit_pairs && sum(x$valid) >= min_intervals) {
+    return(invisible())
   }
-  if (share < 0.6) {
-    warn_avnode("rhythm", c(
-      "{round(100 * (1 - share))}% of the series looks too regular for atrial fibrillation.",
-      i = "Mark the AF with {.code rr_series(af = )}, or select its rows."
-    ))
-  }
+  out <- exclusion_table(x)
+  reasons <- toString(sprintf("%s (%s)", format_count(out$intervals), out$reason))
+  abort_avnode("too_short", c(
+    "The series has too few beats: {sum(x$valid)} valid interval{?s}, in {n_pairs} pair{?s}.",
+    i = if (n_pairs < min_fit_pairs) "A fit needs {min_fit_pairs} pairs of adjacent intervals.",
+    i = if (min_intervals > 0) "One window takes {min_intervals} intervals.",
+    i = if (nrow(out) > 0) "Intervals left out: {reasons}."
+  ), call = call)
 }
 
-# The series as a fit sees it, or an error that says why there can be none.
+# In a recording with less AF than this, a fair part of what is found may be false.
+min_sure_burden <- 0.1
+
+report_detected_af <- function(x, n_left_out) {
+  burden <- af_burden(x)$af_burden
+  found <- "Judged by its intervals, {format_burden(burden)} of the recording is atrial fibrillation
+    (AF). {format_count(n_left_out)} {cli::qty(n_left_out)}interval{?s} outside AF {?is/are} left out."
+  if (burden >= min_sure_burden) {
+    return(inform_avnode("rhythm", found))
+  }
+  warn_avnode("rhythm", c(
+    found,
+    i = "Runs of premature beats or noise can pass for so little AF. Confirm it on the ECG."
+  ))
+}
+
+# The series as a fit sees it, or an error that says why there can be none. Its result passes
+# through again unchanged, and in silence.
 fittable_series <- function(x, check_rhythm, min_intervals = 0, call = caller_env()) {
-  x <- as_rr_series(x, "x", call)
-  outside_af <- x$reason %in% "not AF"
-  if (!check_flag(check_rhythm, call = call)) {
-    x$valid[outside_af] <- TRUE
-    x$reason[outside_af] <- NA
-  } else if (sum(x$valid) < min_fit_pairs && sum(outside_af) > sum(x$valid)) {
-    marked <- if (any(x$valid)) sprintf("only %d valid intervals", sum(x$valid)) else "nothing"
-    abort_no_af(paste("its annotations mark", marked, "as AF"), call)
-  }
-  n_pairs <- sum(poincare_counts(valid_runs(x)))
-  if (check_rhythm && attr(x, "rhythm") == "unknown" && n_pairs >= min_fit_pairs) {
-    check_irregular(x, call)
-  }
-  if (n_pairs < min_fit_pairs || sum(x$valid) < min_intervals) {
-    abort_avnode("too_short", c(
-      "The series has too few beats: {sum(x$valid)} valid interval{?s}, in {n_pairs} pair{?s}.",
-      i = if (n_pairs < min_fit_pairs) "A fit needs {min_fit_pairs} pairs of adjacent intervals.",
-      i = if (min_intervals > 0) "One window takes {min_intervals} intervals.",
-      i = if (!all(x$valid)) "{.code summary(x)} shows why {sum(!x$valid)} {?was/were} left out."
-    ), call = call)
-  }
+  given <- as_rr_series(x, "x", call)
+  x <- if (check_flag(check_rhythm, call = call)) af_only(given) else any_rhythm(given)
+  check_has_af(x, call)
+  check_enough_beats(x, min_intervals, call)
+  n_left_out <- sum(given$valid & !x$valid)
+  if (n_left_out > 0) report_detected_af(x, n_left_out)
   x
 }
 

@@ -13,7 +13,9 @@
 #' | `ectopic` | ends or begins with a beat that is not normal |
 #' | `marked` | is `FALSE` in `valid` |
 #' | `slow minute` | lies in a minute with under 20 beats (Karlsson et al. 2022, section 2.3) |
-#' | `not AF` | lies outside annotated atrial fibrillation, wholly or in part |
+#' | `not AF` | lies outside atrial fibrillation (AF), wholly or in part |
+#'
+#' A series without rhythm labels gets its `not AF` marks from [rr_af()] when it is fitted.
 #'
 #' @param rr Numeric vector of intervals in ms, `NA` where unknown; at most 20 million.
 #' @param ... Must be empty.
@@ -21,14 +23,15 @@
 #'   the recording. By default the intervals are added up, and an `NA` takes the median interval.
 #' @param valid Logical vector, one for each interval: `FALSE` to leave it out.
 #' @param normal Logical vector, one for each interval: whether the beat that ends it is normal.
-#' @param af Logical vector, one for each interval: whether it lies in atrial fibrillation. Without
-#'   it, [av_fit()] and [av_track()] judge the rhythm from the intervals.
+#' @param af Logical vector, one for each interval: whether it lies in AF. Where it is `NA`, or
+#'   without it, the rhythm is judged from the intervals by [rr_af()].
 #' @param start The clock time at which the recording starts: a date-time, or a string such as
 #'   `"08:30"` or `"2024-03-01 08:30:00"`. `NULL` if unknown.
 #' @param clock_hz Number in Hz: the sampling rate at which beats are timed. With `NULL`,
 #'   `rr_series()` looks for a common rate that fits the intervals, and a simulation is not rounded.
 #' @return A data frame of class `rr_series` with the columns `time` (s), `rr` (ms), `valid` and
-#'   `reason`. Its attribute `start` is a list of the clock `hour` and `date`.
+#'   `reason`, and `af` if the rhythm is labelled.
+#'   Its attribute `start` is a list of the clock `hour` and `date`.
 #' @seealso [read_rr()], [summary.rr_series()], [plot.rr_series()]
 #' @examples
 #' x <- rr_series(c(620, 810, 430, 990, 705, NA, 655), start = "08:30")
@@ -46,12 +49,12 @@ rr_series <- function(rr, ..., time = NULL, valid = NULL, normal = NULL, af = NU
   marks <- list(
     ectopic = !normal | !c(TRUE, normal[-n]),
     marked = !check_marks(valid, n),
-    "not AF" = !check_marks(af, n)
+    "not AF" = !check_marks(af, n, allow_na = TRUE)
   )
   screened_rr_series(time, rr, marks, start, clock_hz, if (is.null(af)) "unknown" else "annotated")
 }
 
-# `rhythm` is "annotated", "unknown" or "simulated".
+# `rhythm` is "annotated", "unknown" or "simulated". with_af() adds "detected" and "partly annotated".
 new_rr_series <- function(time, rr, reason, start, clock_hz, rhythm) {
   structure(
     list(time = time, rr = rr, valid = is.na(reason), reason = reason),
@@ -60,10 +63,13 @@ new_rr_series <- function(time, rr, reason, start, clock_hz, rhythm) {
   )
 }
 
-# Builds a series from a reader's `marks`, a list of logical vectors named by reason.
+# Builds a series from a reader's `marks`, a list of logical vectors named by reason. The mark
+# "not AF" is NA where the rhythm has no label. Other reasons can hide it, so it is kept as a column.
 screened_rr_series <- function(time, rr, marks, start, clock_hz, rhythm) {
   reason <- exclusion(c(marks, screen_intervals(time, rr)), length(rr))
-  new_rr_series(time, rr, reason, start, clock_hz, rhythm)
+  x <- new_rr_series(time, rr, reason, start, clock_hz, rhythm)
+  if (rhythm == "annotated" && !is.null(marks[["not AF"]])) x$af <- !marks[["not AF"]]
+  x
 }
 
 # Over 100 days.
@@ -108,11 +114,11 @@ check_times <- function(time, n, call = caller_env()) {
   time
 }
 
-check_marks <- function(x, n, arg = caller_arg(x), call = caller_env()) {
+check_marks <- function(x, n, allow_na = FALSE, arg = caller_arg(x), call = caller_env()) {
   if (is.null(x)) {
     return(rep(TRUE, n))
   }
-  if (!is.logical(x) || length(x) != n || anyNA(x)) {
+  if (!is.logical(x) || length(x) != n || (anyNA(x) && !allow_na)) {
     abort_argument(arg, sprintf("TRUE or FALSE for each of the %d intervals", n), x, call)
   }
   as.vector(x)

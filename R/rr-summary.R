@@ -1,6 +1,7 @@
 #' Summarise an RR series
 #'
-#' Says how much of a recording is valid, and how much was left out and why. It flags a recording
+#' Says how much of a recording is valid, how much was left out and why, and how much is atrial
+#' fibrillation (AF). Where the rhythm is not labelled, [rr_af()] finds the AF. It flags a recording
 #' with under 12 h of valid data or under 20 h between its first and last valid beat, which
 #' Karlsson et al. (2022) leave out of 24-hour analyses.
 #'
@@ -8,28 +9,27 @@
 #' @param ... Ignored.
 #' @return A list with `n_intervals`, `n_valid`, `data_hours`, `span_hours`, `heart_rate` (bpm, over
 #'   valid intervals), `start`, `rhythm`, `flags` (character) and `excluded`, a data frame of
-#'   `reason`, `intervals`, `seconds` and `percent` of all intervals.
+#'   `reason`, `intervals`, `seconds` and `percent` of all intervals. These describe the AF:
+#'
+#'   * `af_burden`: the share of time in AF, from 0 to 1. Gaps do not count as time, and ectopic
+#'     beats count with the rhythm around them. `af_hours` is the time in AF.
+#'   * `af_source`: `"annotated"`, `"partly annotated"`, `"detected"` or `"simulated"`. It is
+#'     `"unknown"`, and the burden `NA`, if there are no labels and under 30 intervals.
+#'   * `episodes`: a data frame of `time_start` and `time_end` (s), the clock `hour` of the start,
+#'     `seconds`, `intervals` and `heart_rate` (bpm). Five minutes without beats end an episode.
 #' @examples
 #' summary(rr_series(c(620, 810, NA, 990, 7050, 655)))
 #' @export
 summary.rr_series <- function(object, ...) {
   x <- as_rr_series(object)
-  reason <- x$reason[!x$valid]
-  reason[is.na(reason)] <- "marked"
-  excluded <- data.frame(
-    reason = levels(reason),
-    intervals = tabulate(reason, nlevels(reason)),
-    seconds = as.vector(tapply(x$rr[!x$valid], reason, sum, na.rm = TRUE, default = 0)) / 1000
-  )
-  excluded$percent <- 100 * excluded$intervals / nrow(x)
-  excluded <- excluded[excluded$intervals > 0, ]
-  rownames(excluded) <- NULL
-  structure(list(
+  judged <- with_af(x)
+  structure(c(list(
     n_intervals = nrow(x), n_valid = sum(x$valid),
     data_hours = data_seconds(x) / 3600, span_hours = span_seconds(x) / 3600,
     heart_rate = heart_rate(x$rr[x$valid]), start = attr(x, "start"), rhythm = attr(x, "rhythm"),
-    flags = duration_flags(x), excluded = excluded
-  ), class = "summary_rr_series")
+    flags = duration_flags(x), excluded = exclusion_table(x),
+    af_source = attr(judged, "rhythm"), episodes = af_episodes(judged)
+  ), af_burden(judged)), class = "summary_rr_series")
 }
 
 heart_rate <- function(rr) {
@@ -39,7 +39,8 @@ heart_rate <- function(rr) {
 #' @export
 print.summary_rr_series <- function(x, ...) {
   cat(sprintf(
-    "%s RR intervals, %s, rhythm %s\n", format_count(x$n_intervals), format_start(x$start), x$rhythm
+    "%s RR intervals, %s, rhythm %s\n", format_count(x$n_intervals), format_start(x$start),
+    if (x$rhythm == "unknown") "not labelled" else x$rhythm
   ))
   if (x$n_valid > 0) {
     cat(sprintf(
@@ -47,6 +48,7 @@ print.summary_rr_series <- function(x, ...) {
       format_duration(3600 * x$data_hours), format_duration(3600 * x$span_hours), x$heart_rate
     ))
   }
+  cat(sprintf("%s\n", describe_af(x)), sep = "")
   out <- x$excluded
   cat(if (nrow(out) == 0) "Left out: nothing\n" else "Left out:\n")
   cat(sprintf(

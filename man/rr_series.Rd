@@ -27,8 +27,8 @@ the recording. By default the intervals are added up, and an \code{NA} takes the
 
 \item{normal}{Logical vector, one for each interval: whether the beat that ends it is normal.}
 
-\item{af}{Logical vector, one for each interval: whether it lies in atrial fibrillation. Without
-it, \code{\link[=av_fit]{av_fit()}} and \code{\link[=av_track]{av_track()}} judge the rhythm from the intervals.}
+\item{af}{Logical vector, one for each interval: whether it lies in AF. Where it is \code{NA}, or
+without it, the rhythm is judged from the intervals by \code{\link[=rr_af]{rr_af()}}.}
 
 \item{start}{The clock time at which the recording starts: a date-time, or a string such as
 \code{"08:30"} or \code{"2024-03-01 08:30:00"}. \code{NULL} if unknown.}
@@ -38,7 +38,8 @@ it, \code{\link[=av_fit]{av_fit()}} and \code{\link[=av_track]{av_track()}} judg
 }
 \value{
 A data frame of class \code{rr_series} with the columns \code{time} (s), \code{rr} (ms), \code{valid} and
-\code{reason}. Its attribute \code{start} is a list of the clock \code{hour} and \code{date}.
+\code{reason}, and \code{af} if the rhythm is labelled.
+Its attribute \code{start} is a list of the clock \code{hour} and \code{date}.
 }
 \description{
 Holds a recording's intervals, and marks those that the model should not see.
@@ -53,8 +54,11 @@ statistic pairs intervals across an invalid one:\tabular{ll}{
    \code{ectopic} \tab ends or begins with a beat that is not normal \cr
    \code{marked} \tab is \code{FALSE} in \code{valid} \cr
    \verb{slow minute} \tab lies in a minute with under 20 beats (Karlsson et al. 2022, section 2.3) \cr
-   \verb{not AF} \tab lies outside annotated atrial fibrillation, wholly or in part \cr
+   \verb{not AF} \tab lies outside atrial fibrillation (AF), wholly or in part \cr
 }
+
+
+A series without rhythm labels gets its \verb{not AF} marks from \code{\link[=rr_af]{rr_af()}} when it is fitted.
 }
 \examples{
 x <- rr_series(c(620, 810, 430, 990, 705, NA, 655), start = "08:30")

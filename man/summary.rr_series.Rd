@@ -14,10 +14,19 @@
 \value{
 A list with \code{n_intervals}, \code{n_valid}, \code{data_hours}, \code{span_hours}, \code{heart_rate} (bpm, over
 valid intervals), \code{start}, \code{rhythm}, \code{flags} (character) and \code{excluded}, a data frame of
-\code{reason}, \code{intervals}, \code{seconds} and \code{percent} of all intervals.
+\code{reason}, \code{intervals}, \code{seconds} and \code{percent} of all intervals. These describe the AF:
+\itemize{
+\item \code{af_burden}: the share of time in AF, from 0 to 1. Gaps do not count as time, and ectopic
+beats count with the rhythm around them. \code{af_hours} is the time in AF.
+\item \code{af_source}: \code{"annotated"}, \code{"partly annotated"}, \code{"detected"} or \code{"simulated"}. It is
+\code{"unknown"}, and the burden \code{NA}, if there are no labels and under 30 intervals.
+\item \code{episodes}: a data frame of \code{time_start} and \code{time_end} (s), the clock \code{hour} of the start,
+\code{seconds}, \code{intervals} and \code{heart_rate} (bpm). Five minutes without beats end an episode.
+}
 }
 \description{
-Says how much of a recording is valid, and how much was left out and why. It flags a recording
+Says how much of a recording is valid, how much was left out and why, and how much is atrial
+fibrillation (AF). Where the rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds the AF. It flags a recording
 with under 12 h of valid data or under 20 h between its first and last valid beat, which
 Karlsson et al. (2022) leave out of 24-hour analyses.
 }

@@ -1,0 +1,89 @@
+# A series' AF, from its labels or else from its intervals, and the episodes and burden that follow.
+
+# Nothing is known of the rhythm in a longer stretch without beats, so an episode ends there.
+max_episode_gap_s <- 300
+
+# Whether each interval is labelled as AF, or NA. Without the column `af`, as in a series of format
+# 1, the label of an interval that is left out for another reason follows from its neighbours'.
+af_labels <- function(x) {
+  if (is.logical(x[["af"]])) {
+    return(x[["af"]])
+  }
+  switch(attr(x, "rhythm"),
+    unknown = rep(NA, nrow(x)),
+    simulated = rep(TRUE, nrow(x)),
+    af_between(ifelse(x$reason %in% c(NA, "not AF"), is.na(x$reason), NA))
+  )
+}
+
+# The series with a full column `af`. Its attribute `rhythm` says where that came from, and stays
+# "unknown" if there are too few intervals to judge.
+with_af <- function(x) {
+  af <- af_labels(x)
+  unlabelled <- is.na(af)
+  if (any(unlabelled)) {
+    af[unlabelled] <- detect_af(x)[unlabelled]
+    judged <- if (sum(is_timed(x)) < min_af_intervals) "unknown" else "detected"
+    attr(x, "rhythm") <- if (all(unlabelled)) judged else "partly annotated"
+  }
+  x$af <- af
+  x
+}
+
+# A row for each episode of a series from with_af().
+af_episodes <- function(x) {
+  timed <- which(is_timed(x))
+  af <- x$af[timed]
+  end <- x$time[timed]
+  begin <- end - x$rr[timed] / 1000
+  joined <- af[-1] & af[-length(af)] & begin[-1] - end[-length(end)] <= max_episode_gap_s
+  first <- which(af & !c(FALSE, joined))
+  last <- which(af & !c(joined, FALSE))
+  elapsed_ms <- c(0, cumsum(x$rr[timed]))
+  intervals <- last - first + 1L
+  data.frame(
+    time_start = begin[first], time_end = end[last],
+    hour = clock_hour(attr(x, "start"), begin[first]), seconds = end[last] - begin[first],
+    intervals = intervals, heart_rate = 60000 * intervals / (elapsed_ms[last + 1] - elapsed_ms[first])
+  )
+}
+
+# The time in AF, and its share of the time that has beats, for a series from with_af().
+af_burden <- function(x) {
+  timed <- is_timed(x)
+  af_ms <- if (attr(x, "rhythm") == "unknown") NA_real_ else sum(x$rr[timed & x$af])
+  list(af_hours = af_ms / 3.6e6, af_burden = nan_to_na(af_ms / sum(x$rr[timed])))
+}
+
+# Rounding never turns some AF into none, or nearly all into all.
+format_burden <- function(burden) {
+  if (burden > 0 && burden < 0.001) {
+    return("under 0.1%")
+  }
+  if (burden > 0.999 && burden < 1) "over 99.9%" else paste0(round(100 * burden, 1), "%")
+}
+
+# One line on the AF in a series' summary, or none if that is unknown, as in a summary of format 1.
+describe_af <- function(summary) {
+  if (is.na(summary[["af_burden"]] %||% NA)) {
+    return(character())
+  }
+  source <- switch(summary$af_source,
+    detected = "judged by the intervals",
+    "partly annotated" = "partly judged by the intervals",
+    paste("as", summary$af_source)
+  )
+  seconds <- summary$episodes$seconds
+  if (length(seconds) == 0) {
+    return(sprintf("AF, %s: none", source))
+  }
+  episodes <- if (length(seconds) == 1) {
+    "1 episode"
+  } else {
+    paste(format_count(length(seconds)), "episodes, the longest", format_duration(max(seconds)))
+  }
+  sprintf(
+    "AF, %s: %s of the time (%s), in %s", source, format_burden(summary$af_burden),
+    format_duration(3600 * summary$af_hours), episodes
+  )
+}

@@ -1,0 +1,68 @@
+# Simulated rhythms, for training the AF detector and for testing it. Each gives `n` intervals in ms.
+
+log_uniform <- function(low, high) exp(stats::runif(1, log(low), log(high)))
+
+# The model with any node that gives 35 to 190 bpm, under Poisson or regular atrial input. A node
+# that locks to its input beats regularly, and no RR interval can show that to be AF.
+model_af <- function(n) {
+  repeat {
+    params <- internal$sample_space(internal$search_space(), 1)[1, ]
+    atrial <- if (stats::runif(1) < 0.5) {
+      atrial_poisson(stats::runif(1, 5, 14))
+    } else {
+      atrial_pearson(stats::runif(1, 120, 200), stats::runif(1, 12, 35))
+    }
+    coupling <- if (stats::runif(1) < 0.5) 250 else stats::runif(1, 250, 650)
+    tone <- av_tone_respiration(stats::runif(1, 0, 0.15), stats::runif(1, 0.15, 0.4))
+    rr <- av_simulate(params, atrial, n, tone, coupling)$rr * log_uniform(0.9, 1.4)
+    if (mean(rr) > 315 && mean(rr) < 1700 && stats::median(abs(diff(log(rr)))) > 0.05) {
+      return(rr)
+    }
+  }
+}
+
+# Breathing of varying depth and pace, slow waves and noise, from an old heart's to an athlete's.
+sinus_rhythm <- function(n, mean_rr = log_uniform(450, 1400)) {
+  wander <- function(memory) {
+    as.vector(stats::filter(stats::rnorm(n), memory, "recursive")) * sqrt(1 - memory^2)
+  }
+  phase <- cumsum(2 * pi / stats::runif(1, 3, 10) * exp(0.15 * wander(0.8)))
+  breathing <- log_uniform(0.005, 0.13) * exp(0.3 * wander(0.9)) * sin(phase)
+  slow <- log_uniform(0.01, 0.1) * wander(stats::runif(1, 0.8, 0.98))
+  change <- breathing + slow + log_uniform(0.002, 0.02) * stats::rnorm(n)
+  mean_rr * exp(change * min(1, mean_rr / 800))
+}
+
+# Up to 40% of beats come early. A ventricular one leaves the sinus node's timing alone, and an
+# atrial one resets it.
+premature_beats <- function(n) {
+  sinus <- sinus_rhythm(n)
+  early <- which(stats::runif(n - 1) < log_uniform(0.03, 0.6))
+  if (stats::runif(1) < 0.3) early <- union(early, seq(2, n - 1, by = sample(2:4, 1)))
+  early <- setdiff(early, early[stats::runif(length(early)) < 0.9] + 1)
+  scatter <- log_uniform(0.01, 0.12) * stats::rnorm(length(early))
+  coupling <- pmin(stats::runif(1, 0.5, 0.8) * exp(scatter), 0.95)
+  pause <- if (stats::runif(1) < 0.5) 2 - coupling else stats::runif(1, 1, 1.25)
+  rr <- sinus
+  rr[early + 1] <- sinus[early + 1] * pause
+  rr[early] <- sinus[early] * coupling
+  rr
+}
+
+# A steady atrial cycle, of which the node passes every second to fifth, in runs.
+flutter <- function(n) {
+  ratios <- sample(2:5, sample(3, 1), prob = c(3, 2, 3, 0.5))
+  drawn <- ratios[sample.int(length(ratios), n, TRUE, stats::runif(length(ratios)))]
+  block <- drawn[cumsum(c(TRUE, stats::runif(n - 1) < log_uniform(0.05, 1)))]
+  delay <- stats::runif(1, 0, 80) / block + stats::rnorm(n, sd = log_uniform(1, 6))
+  stats::runif(1, 190, 290) * block + c(0, diff(delay))
+}
+
+# As a recorder gives them: on a sampling clock, with a share of beats missed and as many false.
+as_recorded <- function(rr, faults = 0, clock_hz = sample(c(128, 200, 250, 360, 1000), 1)) {
+  time <- cumsum(rr)
+  false <- stats::runif(stats::rbinom(1, length(rr), faults), 0, max(time))
+  kept <- sort(c(time[stats::runif(length(rr)) >= faults], false))
+  recorded <- diff(c(0, round(kept * clock_hz / 1000))) * 1000 / clock_hz
+  structure(recorded, source = pmin(findInterval(kept, time, left.open = TRUE) + 1, length(rr)))
+}
