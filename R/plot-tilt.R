@@ -3,7 +3,8 @@
 #' @param x The result of [tilt_simulate()].
 #' @param type String.
 #'   * `"trends"`: both models' RR statistics, with the observed ones if there are any, and a point
-#'     for each pair of factors in the grid (Plappert et al. 2022, figure 7).
+#'     for each pair of factors in the grid (Plappert et al. 2022, figure 7). The original model
+#'     has steady tone, and the extended model changing tone.
 #'   * `"atrial"`: the atrial input, with its mean in the first position dotted (figure 6).
 #' @param ... Must be empty.
 #' @return A ggplot.
@@ -15,16 +16,26 @@
 plot.tilt_simulation <- function(x, type = c("trends", "atrial"), ...) {
   check_no_dots(...)
   type <- check_choice(type, c("trends", "atrial"))
+  plot <- if (type == "trends") plot_tilt_trends(x) else plot_tilt_atrial(x$atrial, x$protocol)
+  on_protocol(plot, x) +
+    ggplot2::theme(legend.title = ggplot2::element_text(), legend.position = "right")
+}
+
+tilt_caption <- function(x, notes = NULL) {
+  notes <- c(if (x$simulated) "Simulated patients.", notes)
+  if (length(notes) > 0) paste(notes, collapse = " ")
+}
+
+# Stacks a plot's panels over the time axis of `x$protocol`.
+on_protocol <- function(plot, x, notes = NULL) {
   protocol <- x$protocol
-  plot <- if (type == "trends") plot_tilt_trends(x) else plot_tilt_atrial(x$atrial, protocol)
   plot +
     ggplot2::geom_vline(xintercept = protocol$start[-1] / 60, colour = "grey50") +
     ggplot2::scale_x_continuous("Time (min)", sec.axis = ggplot2::dup_axis(
       name = NULL, breaks = (protocol$start + protocol$end) / 120, labels = protocol$position
     )) +
-    ggplot2::labs(y = NULL, caption = if (x$simulated) "Simulated patients.") +
+    ggplot2::labs(y = NULL, caption = tilt_caption(x, notes)) +
     theme_avnode() +
-    ggplot2::theme(legend.title = ggplot2::element_text(), legend.position = "right") +
     facet_stacked()
 }
 
@@ -37,6 +48,20 @@ stack_panels <- function(table, columns) {
   )
 }
 
+plot_tilt_lines <- function(trends) {
+  labels <- c(
+    observed = "Observed", original = "Model, steady tone", extended = "Model, changing tone"
+  )
+  colours <- c(observed = "grey20", original = "#D55E00", extended = "#0072B2")
+  shown <- intersect(names(labels), trends$model)
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$time / 60, .data$value)) +
+    ggplot2::geom_line(
+      ggplot2::aes(colour = .data$model), stack_panels(trends, rr_metric_names),
+      linewidth = 0.8, na.rm = TRUE
+    ) +
+    ggplot2::scale_colour_manual(NULL, values = colours, breaks = shown, labels = labels[shown])
+}
+
 plot_tilt_trends <- function(x) {
   trends <- rbind(x$trends, if (!is.null(x$observed)) data.frame(model = "observed", x$observed))
   grid <- x$grid
@@ -44,19 +69,11 @@ plot_tilt_trends <- function(x) {
   width <- min(x$protocol$end - x$protocol$start)
   rank <- match(grid$delay, sort(unique(grid$delay)))
   grid$time <- grid$time + 0.6 * width * (rank - mean(rank)) / max(rank)
-  ggplot2::ggplot(mapping = ggplot2::aes(.data$time / 60, .data$value)) +
-    ggplot2::geom_line(
-      ggplot2::aes(colour = .data$model), stack_panels(trends, rr_metric_names),
-      linewidth = 0.8, na.rm = TRUE
-    ) +
+  plot_tilt_lines(trends) +
     ggplot2::geom_point(
       ggplot2::aes(size = factor(.data$delay), fill = factor(.data$refractory)),
       stack_panels(grid, rr_metric_names),
       shape = 21
-    ) +
-    ggplot2::scale_colour_manual(
-      "Trend",
-      values = c(observed = "grey20", original = "#D55E00", extended = "#0072B2")
     ) +
     ggplot2::scale_size_manual(expression(A[D]), values = seq(1.5, 3.5, length.out = max(rank))) +
     ggplot2::scale_fill_grey(expression(A[R]), start = 1, end = 0.2)

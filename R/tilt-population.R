@@ -31,7 +31,7 @@ matching_scale <- supine_table$sd * c(1, 1, 4)
 #' tilt_population(n_candidates = 2000)
 #' @export
 tilt_population <- function(data = NULL, protocol = NULL, n_sets = 10, n_candidates = 20000) {
-  if (!is.null(data)) check_class(data, "tilt_data", "`tilt_data()`")
+  if (!is.null(data)) check_tilt_data(data)
   protocol <- check_protocol(protocol %||% data$protocol %||% tilt_protocol())
   n_sets <- check_number(n_sets, 1, 1000, whole = TRUE)
   n_candidates <- check_number(n_candidates, max(100, 10 * n_sets), 1e6, whole = TRUE)

@@ -3,9 +3,14 @@
 #' Describes the positions of a tilt test, in order. The first is the reference, on which parameter
 #' sets are chosen. The default is the test of Plappert et al. (2022).
 #'
-#' Each other argument has one value for each position, or one for all. Left out, it takes the
-#' paper's value for positions named as there, and the supine value for any other: atrial intervals
-#' from its Table 3 (147.5, 151.1 and 146.2 ms), A_R of 1, 1 and 0.95, and A_D of 1, 0.9 and 0.9.
+#' Each other argument has one value for each position, or one for all. `mu`, `refractory` and
+#' `delay` default to the paper's value for positions named as there, and to the supine value for
+#' any other: mean atrial intervals from the rates in its Table 3 (147.5, 151.1 and 146.2 ms), A_R
+#' of 1, 1 and 0.95, and A_D of 1, 0.9 and 0.9.
+#'
+#' The `sigma` of 20 ms is the package's own choice, within the 15 to 30 ms of the paper's
+#' sensitivity analysis. The paper's tilt simulation follows a `sigma` measured in its patients,
+#' which changes with time and is published only as a picture.
 #'
 #' @param positions Character vector of at least two different names.
 #' @param duration Numbers in s, from 30 to 7,200.
@@ -66,4 +71,10 @@ tilt_step_s <- 20
 
 tilt_times <- function(protocol) {
   seq(tilt_step_s / 2, max(protocol$end), by = tilt_step_s)
+}
+
+# Enough beats to last the protocol, at a resting mean RR of `mean_rr`.
+most_beats <- function(protocol, mean_rr) {
+  speed_up <- 1.25 / min(1, protocol$refractory, protocol$mu / protocol$mu[1])
+  ceiling(1000 * max(protocol$end) / min(mean_rr) * speed_up)
 }

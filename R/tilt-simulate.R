@@ -31,7 +31,7 @@ tilt_simulate <- function(population = tilt_population(), protocol = population$
   delay <- check_numbers(delay, 0.1, 10)
   observed <- population$data
   if (!identical(observed$protocol$end, protocol$end)) observed <- NULL
-  measured <- !is.null(observed) && !anyNA(observed$metrics$afr)
+  measured <- !is.null(observed) && !all(is.na(observed$metrics$afr))
   atrial <- if (measured) observed$atrial else protocol_atrial(protocol)
   sets <- population$sets[rep(seq_len(nrow(population$sets)), n_realisations), ]
   run <- tilt_runner(sets, atrial_from_trend(atrial))

@@ -12,7 +12,8 @@
 \item{type}{String.
 \itemize{
 \item \code{"trends"}: both models' RR statistics, with the observed ones if there are any, and a point
-for each pair of factors in the grid (Plappert et al. 2022, figure 7).
+for each pair of factors in the grid (Plappert et al. 2022, figure 7). The original model
+has steady tone, and the extended model changing tone.
 \item \code{"atrial"}: the atrial input, with its mean in the first position dotted (figure 6).
 }}
 

@@ -2,7 +2,6 @@
 % Please edit documentation in R/tilt-data.R
 \name{tilt_data}
 \alias{tilt_data}
-\alias{tilt_example}
 \title{Tilt recordings on a common time axis}
 \usage{
 tilt_data(
@@ -10,46 +9,67 @@ tilt_data(
   events = NULL,
   afr = NULL,
   protocol = tilt_protocol(),
-  align = protocol$position[2]
+  align = protocol$position[2],
+  whole = FALSE,
+  check_rhythm = TRUE
 )
-
-tilt_example(n_patients = 24, protocol = tilt_protocol())
 }
 \arguments{
-\item{recordings}{List of \code{\link[=rr_series]{rr_series()}}, named by patient.}
+\item{recordings}{List, named by patient, of \code{\link[=rr_series]{rr_series()}} or of ECGs from \code{\link[=read_ecg]{read_ecg()}}.}
 
 \item{events}{Data frame of \code{patient}, \code{position}, \code{start} and \code{end}, in s on each recording's
 own time, with a row for every patient and position. \code{NULL} if all follow the protocol exactly.}
 
-\item{afr}{List, named by patient, of data frames with \code{time} (s) and \code{afr} (Hz, \code{NA} where
-unknown), with several values a minute. \code{NULL} takes the protocol's atrial intervals.}
+\item{afr}{List, named by patient, of atrial rates. Each is a data frame with \code{time} (s) and
+\code{afr} (Hz, \code{NA} where unknown), a number in Hz, one number for each position, or \code{NULL}.}
 
 \item{protocol}{A \code{\link[=tilt_protocol]{tilt_protocol()}}.}
 
 \item{align}{String: the position whose middle is aligned. The default is the second.}
 
-\item{n_patients}{Whole number, from 1 to 1,000.}
+\item{whole}{\code{TRUE} uses every position from its \code{start} to its \code{end}, however long and in
+whatever order. Trends are then aligned on the start of each position, and on the end of the
+first.}
+
+\item{check_rhythm}{\code{FALSE} takes all intervals for AF, whatever they look like.}
 }
 \value{
-An object of class \code{tilt_data}: a list of
+An object of class \code{tilt_data}, with \code{print()} and \link[=plot.tilt_data]{plot()}: a list of
 \itemize{
-\item \code{metrics}: for each \code{patient} and \code{position}, \code{afr}, \code{mu}, \code{sigma}, the columns of
+\item \code{metrics}: for each \code{patient} and \code{position}, \code{afr} (Hz), \code{mu}, \code{sigma} (ms), the columns of
 \code{\link[=rr_metrics]{rr_metrics()}}, \code{lag1} and \code{n_intervals}. It suits \code{\link[=compare_paired]{compare_paired()}}.
 \item \code{trends} and \code{atrial}: the averages over patients against \code{time} in s.
-\item \code{protocol}, and \code{simulated}.
+\item \code{events}: each position's \code{start} and \code{end}, and the part \code{from} and \code{to} that was used, in s.
+\item \code{patients}: for each, \code{afr_source} (\code{"ECG"}, \code{"trend"}, \code{"given"} or \code{"assumed"}), whether
+\code{sigma_measured}, and \code{not_af}, which is \code{TRUE} if a position is mostly not AF.
+\item \code{protocol}, \code{align} and \code{simulated}.
 }
 }
 \description{
 Prepares a tilt study as Plappert et al. (2022) do in section 2.6. Recordings are aligned on the
-middle of one position and cut to the protocol's length. Each atrial rate trend gives the mean
-and standard deviation of \code{1000 / afr} in one-minute windows, and trends are averaged over
-patients. \code{tilt_example()} simulates such a study; its patients are not real.
+middle of one position and cut to the protocol's length, and trends are averaged over patients.
+\code{\link[=av_tilt]{av_tilt()}} does this, and all that follows it, from a sheet of files.
 }
+\section{The atrial input}{
+
+The model needs the mean \code{mu} and the standard deviation \code{sigma} of the atrial intervals. As in
+the paper, they are those of \code{1000 / afr}, for each position and in one-minute windows. An ECG's
+rate comes from \code{ecg_afr(method = "harmonic", smooth = 0)}, because smoothing shrinks \code{sigma}.
+A number, or a trend with less than one value a second, gives \code{mu} alone, and \code{sigma} is then the
+protocol's. Without any rate, or where an ECG's f-waves are too poor, both are the protocol's.
+}
+
+\section{The rhythm}{
+
+The model describes atrial fibrillation (AF) only. Intervals outside AF are left out, by their
+labels or else by \code{\link[=rr_af]{rr_af()}}. If they make up most of a position, there is a warning, and the
+patient's statistics are of all beats. \code{\link[=tilt_population]{tilt_population()}} and \code{\link[=tilt_fit]{tilt_fit()}} refuse such data.
+}
+
 \examples{
 set.seed(1)
 x <- av_simulate(av_params(), atrial_pearson(150, 20), 2000)
 tilt_data(list(a = x))
-tilt_example(n_patients = 3)
 }
 \references{
 Plappert F, Wallman M, Abdollahpur M, Platonov PG, Ostenson S, Sandberg F (2022). An

@@ -7,7 +7,7 @@
 tilt_fit(
   data,
   population = tilt_population(data),
-  by = c("group", "patient"),
+  by = c("group", "patient", "shared"),
   limits = c(0.75, 1.25),
   level = 0.9
 )
@@ -17,7 +17,13 @@ tilt_fit(
 
 \item{population}{The result of \code{\link[=tilt_population]{tilt_population()}} for \code{data}.}
 
-\item{by}{String: \code{"group"} for factors that all patients share, or \code{"patient"}.}
+\item{by}{String.
+\itemize{
+\item \code{"group"}: the mean factors of patients like these, who differ from each other.
+\item \code{"patient"}: each patient's own.
+\item \code{"shared"}: factors that are the same in every patient, as in the paper's simulation. The
+interval is too narrow if patients differ.
+}}
 
 \item{limits}{Two numbers without unit: the range of both factors.}
 
@@ -25,11 +31,14 @@ tilt_fit(
 }
 \value{
 A data frame of \code{patient} (\code{"group"} for all), \code{position}, \code{factor} (\code{"refractory"} or
-\code{"delay"}), \code{estimate}, \code{lower}, \code{upper} and \code{determined}.
+\code{"delay"}), \code{estimate}, \code{lower}, \code{upper}, \code{determined} and \code{spread} (\code{NA} unless by group).
+\code{determined} is \code{FALSE} if the interval is over 70\% as wide as without any data, or if the
+estimate presses on a limit.
 }
 \description{
-Estimates A_R and A_D in each position, relative to the first. This goes beyond Plappert et al.
-(2022), who chose the factors by eye.
+Estimates A_R and A_D in each position, relative to the first: an A_R of 0.95 means refractory
+periods that are 5\% shorter. This goes beyond Plappert et al. (2022), who chose the factors by
+eye.
 }
 \details{
 The data are each patient's changes in log mean RR, log RMSSD and lag-1 autocorrelation. Each of
@@ -37,11 +46,18 @@ the patient's parameter sets is simulated over a grid of factors, at the patient
 input, and a quadratic surface predicts those changes. Their noise is that of simulations as long
 as the recording. The likelihood is averaged over the sets, and the estimates are posterior means
 under uniform priors. RR intervals say little about delays, so the interval of A_D often spans
-most of its \code{limits}; \code{determined} is then \code{FALSE}.
+most of its \code{limits}.
+
+For the group, patients' factors follow a normal distribution, whose mean is the estimate and
+whose standard deviation is the \code{spread}. The spread has a half-Cauchy prior of scale 0.05, up to
+0.2.
+
+Tone also drifts at rest. The group's interval allows for that, but one patient's cannot: it says
+how much the tone changed, and not that the tilt changed it.
 }
 \examples{
 set.seed(1)
-study <- tilt_example(n_patients = 2)
+study <- tilt_example(n_patients = 3)
 tilt_fit(study, tilt_population(study, n_candidates = 2000))
 }
 \references{

@@ -31,9 +31,14 @@ Describes the positions of a tilt test, in order. The first is the reference, on
 sets are chosen. The default is the test of Plappert et al. (2022).
 }
 \details{
-Each other argument has one value for each position, or one for all. Left out, it takes the
-paper's value for positions named as there, and the supine value for any other: atrial intervals
-from its Table 3 (147.5, 151.1 and 146.2 ms), A_R of 1, 1 and 0.95, and A_D of 1, 0.9 and 0.9.
+Each other argument has one value for each position, or one for all. \code{mu}, \code{refractory} and
+\code{delay} default to the paper's value for positions named as there, and to the supine value for
+any other: mean atrial intervals from the rates in its Table 3 (147.5, 151.1 and 146.2 ms), A_R
+of 1, 1 and 0.95, and A_D of 1, 0.9 and 0.9.
+
+The \code{sigma} of 20 ms is the package's own choice, within the 15 to 30 ms of the paper's
+sensitivity analysis. The paper's tilt simulation follows a \code{sigma} measured in its patients,
+which changes with time and is published only as a picture.
 }
 \examples{
 tilt_protocol()

@@ -1,0 +1,156 @@
+#' Plot a tilt study
+#'
+#' @param x The result of [av_tilt()] or [tilt_data()].
+#' @param type String.
+#'   * `"recordings"`: the time that each patient spent in each position, aligned on the middle of
+#'     one (Plappert et al. 2022, figure 4). Parts that were not used are pale.
+#'   * `"patients"`: each patient's RR statistics in each position, with their mean.
+#'   * `"trends"`: the RR statistics over time, averaged over patients. For [av_tilt()] they stand
+#'     beside the model's, with and without the estimated change in tone (figure 7).
+#'   * `"atrial"`: the atrial input over time (figure 6).
+#'   * `"tone"`: the group's change in refractory period and delay, beside each patient's.
+#' @param ... Must be empty.
+#' @return A ggplot.
+#' @inherit av_tone references
+#' @examples
+#' set.seed(1)
+#' study <- tilt_example(n_patients = 4)
+#' plot(study)
+#' plot(study, "patients")
+#' @export
+plot.av_tilt <- function(x, type = c("tone", "patients", "trends", "atrial", "recordings"), ...) {
+  check_no_dots(...)
+  type <- check_choice(type, c("tone", "patients", "trends", "atrial", "recordings"))
+  switch(type,
+    tone = plot_tilt_tone(x),
+    trends = on_protocol(plot_tilt_lines(x$trends), x$data),
+    plot(x$data, type)
+  )
+}
+
+#' @rdname plot.av_tilt
+#' @export
+plot.tilt_data <- function(x, type = c("recordings", "patients", "trends", "atrial"), ...) {
+  check_no_dots(...)
+  switch(check_choice(type, c("recordings", "patients", "trends", "atrial")),
+    recordings = plot_tilt_recordings(x),
+    patients = plot_tilt_patients(x),
+    trends = on_protocol(plot_tilt_lines(data.frame(model = "observed", x$trends)), x),
+    atrial = on_protocol(plot_tilt_atrial(x$atrial, x$protocol), x, assumed_atrial_caption(x))
+  )
+}
+
+assumed_atrial_caption <- function(data) {
+  if (all(is.na(data$metrics$afr))) {
+    "Assumed, not measured."
+  } else if (!all(data[["patients"]]$sigma_measured)) {
+    sprintf(
+      "The SD is assumed for %d of %d patients.",
+      sum(!data$patients$sigma_measured), nrow(data$patients)
+    )
+  }
+}
+
+position_colours <- function(positions) {
+  colours <- c("#0072B2", "#D55E00", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "grey40")
+  stats::setNames(rep_len(colours, length(positions)), positions)
+}
+
+plot_tilt_recordings <- function(data) {
+  protocol <- data$protocol
+  events <- data[["events"]] %||% protocol_events(data)
+  align <- data[["align"]] %||% protocol$position[2]
+  aligned <- events[events$position == align, ]
+  middle <- ((aligned$start + aligned$end) / 2)[match(events$patient, aligned$patient)]
+  times <- c("start", "end", "from", "to")
+  events[times] <- (events[times] - middle) / 60
+  events$row <- match(events$patient, aligned$patient)
+  bars <- function(from, to, ...) {
+    ggplot2::geom_rect(ggplot2::aes(xmin = .data[[from]], xmax = .data[[to]]), ...)
+  }
+  ggplot2::ggplot(
+    events, ggplot2::aes(ymin = .data$row - 0.4, ymax = .data$row + 0.4, fill = .data$position)
+  ) +
+    bars("start", "end", alpha = 0.35) +
+    bars("from", "to") +
+    ggplot2::geom_vline(xintercept = 0, linetype = 2) +
+    ggplot2::scale_fill_manual(values = position_colours(protocol$position)) +
+    ggplot2::scale_y_reverse(
+      "Patient",
+      breaks = seq_len(nrow(aligned)), labels = aligned$patient,
+      guide = ggplot2::guide_axis(check.overlap = TRUE)
+    ) +
+    ggplot2::labs(
+      x = sprintf("Time from the middle of %s (min)", align),
+      caption = tilt_caption(data, c(
+        if (is.null(data[["events"]])) "The protocol's times: the patients' own were not stored.",
+        if (any(events$from > events$start | events$to < events$end)) "Pale parts were not used."
+      ))
+    ) +
+    theme_avnode() +
+    ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
+}
+
+protocol_events <- function(data) {
+  own <- data$protocol[match(data$metrics$position, data$protocol$position), ]
+  data.frame(
+    data$metrics[c("patient", "position")],
+    start = own$start, end = own$end, from = own$start, to = own$end
+  )
+}
+
+plot_tilt_patients <- function(data) {
+  columns <- c(if (!all(is.na(data$metrics$afr))) "afr", rr_metric_names)
+  values <- stats::na.omit(stack_panels(data$metrics[c("patient", "position", columns)], columns))
+  levels(values$panel)[columns == "afr"] <- "Atrial rate (Hz)"
+  means <- stats::aggregate(value ~ position + panel, values, mean)
+  ggplot2::ggplot(values, ggplot2::aes(.data$position, .data$value)) +
+    ggplot2::geom_line(ggplot2::aes(group = .data$patient, colour = "Each patient")) +
+    ggplot2::geom_line(ggplot2::aes(group = 1, colour = "Mean"), means, linewidth = 1.1) +
+    ggplot2::geom_point(data = means, colour = "#0072B2", size = 2.2) +
+    ggplot2::scale_colour_manual(values = c("Each patient" = "grey70", Mean = "#0072B2")) +
+    ggplot2::labs(x = NULL, y = NULL, caption = tilt_caption(data)) +
+    theme_avnode() +
+    facet_stacked(ncol = length(columns)) +
+    slanted_labels()
+}
+
+plot_tilt_tone <- function(result) {
+  positions <- result$data$protocol$position
+  prepare <- function(tone) {
+    tone[c("estimate", "lower", "upper")] <- 100 * (tone[c("estimate", "lower", "upper")] - 1)
+    tone$x <- match(tone$position, positions[-1])
+    tone$panel <- factor(
+      tone$factor, c("refractory", "delay"), c("Refractory period", "Conduction delay")
+    )
+    tone$kind <- ifelse(tone$determined, "Estimate", "Cannot tell")
+    tone
+  }
+  # A patient's estimate that the data do not determine would only show the middle of the limits.
+  patients <- prepare(result$tone_patients)
+  patients <- patients[patients$determined, ]
+  rank <- match(patients$patient, unique(patients$patient))
+  patients$x <- patients$x - 0.1 - 0.2 * rank / max(rank, 1)
+  ggplot2::ggplot(prepare(result$tone), ggplot2::aes(.data$x, .data$estimate)) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey50") +
+    ggplot2::geom_point(data = patients, colour = "grey55", size = 1.3) +
+    ggplot2::geom_pointrange(
+      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, colour = .data$kind, shape = .data$kind),
+      linewidth = 0.9, size = 0.6, fill = "white"
+    ) +
+    ggplot2::scale_colour_manual(values = c(Estimate = "#0072B2", "Cannot tell" = "grey55")) +
+    ggplot2::scale_shape_manual(values = c(Estimate = 16, "Cannot tell" = 21)) +
+    ggplot2::scale_x_continuous(
+      NULL,
+      breaks = seq_along(positions[-1]), labels = positions[-1],
+      limits = c(0.5, length(positions) - 0.5)
+    ) +
+    ggplot2::facet_wrap("panel") +
+    ggplot2::labs(
+      y = sprintf("Change from %s (%%)", positions[1]),
+      caption = tilt_caption(result$data, sprintf(
+        "Bars are %g%% intervals of the mean. Small dots are patients.", 100 * result$level
+      ))
+    ) +
+    theme_avnode()
+}

@@ -1,0 +1,174 @@
+#' Analyse a tilt study from one sheet
+#'
+#' Reads every patient's RR or ECG file, compares the positions, estimates how the AV node's
+#' refractory period and delay change, and writes tables, plots and a report. It joins
+#' [tilt_data()], [compare_paired()], [tilt_population()], [tilt_fit()] and [tilt_simulate()].
+#'
+#' @section The manifest:
+#' It has one row for each patient and position. Every patient needs every position.
+#'
+#' | column | content |
+#' | --- | --- |
+#' | `patient`, `position` | names; a position that comes twice needs two names |
+#' | `file` | an RR or ECG file, relative to the sheet; one for the patient, or one a position |
+#' | `start` | when the position begins; blank if it has a file to itself |
+#' | `end` | optional; blank runs to the next position, or to the end of the file |
+#' | `clock` | optional: the clock time at which the file starts, in place of its own |
+#' | `afr` | optional: the atrial rate in Hz, or a file with its trend |
+#'
+#' A `file`, `clock` or `afr` on only one of a patient's rows serves the others. An ECG gives its
+#' own atrial rate. Without any, it is taken to be 6.8 Hz in all positions.
+#'
+#' Times are clock times (`13:05`, `13:05:30`, `1:05 PM`), or count from the start of the file. Give
+#' their unit in the cell (`5 min`, `300 s`), in the header (`start (min)`) or as `unit`. Numbers
+#' without one are read in the only unit that lets a position last from 30 s to 2 h. Times with a
+#' colon count from the start if one is `0:00`, or if they make sense only as minutes and seconds.
+#'
+#' The sheet is checked before any work starts, and an error lists what is doubtful: names that
+#' differ only in spelling, one recording for two patients, and positions that are missing, overlap
+#' or lie outside their recording. A patient whose file cannot be analysed, or who is not in atrial
+#' fibrillation, is reported and left out.
+#'
+#' @section Output:
+#' The tables below are written as CSV files and as the sheets of `tilt.xlsx` (which needs
+#' openxlsx), with `tilt.rds`, the plots and `report.html`. Each run replaces them.
+#'
+#' | table | content |
+#' | --- | --- |
+#' | `tone`, `tone_patients` | [tilt_fit()] for the group, and for each patient |
+#' | `metrics`, `tests` | RR statistics by patient and position, and Wilcoxon tests of them |
+#' | `model_check`, `trends` | their means by position and over time, observed and simulated |
+#' | `recordings`, `events`, `exclusions` | each patient's status, times, and intervals left out |
+#' | `units`, `settings` | the columns' units; the arguments, seed and version |
+#'
+#' @param manifest Data frame, or the path of a CSV or Excel file.
+#' @param out_dir String: a folder that is new, empty, or from an earlier run of `av_tilt()`.
+#' @param ... Named arguments for the readers, such as `column` of [read_rr()] or `leads` of
+#'   [read_ecg()].
+#' @param baseline String: the position that the others are compared with. `NULL` takes the first.
+#' @param unit String: how to read times that state no unit. `"s"` or `"min"` for numbers, and
+#'   `"clock"` or `"elapsed"` for times with a colon. `NULL` infers it.
+#' @param check_rhythm `FALSE` takes all intervals for atrial fibrillation, whatever they look like.
+#' @inheritParams tilt_fit
+#' @inheritParams tilt_population
+#' @param seed Whole number, not negative. `NULL` draws one.
+#' @return Invisibly, an object of class `av_tilt`, with `print()`, [plot()][plot.av_tilt] and
+#'   `as.data.frame()`, which gives `tone`. It is a list of the tables above, of `flags` (sentences
+#'   on what limits the result), and of the objects `data`, `comparison`, `population` and
+#'   `simulation`.
+#' @inherit av_tone references
+#' @examples
+#' sheet <- system.file("extdata", "tilt.csv", package = "avnode") # simulated patients
+#' head(read.csv(sheet))
+#' \donttest{
+#' av_tilt(sheet, tempfile(), n_candidates = 2000, seed = 1)
+#' }
+#' @export
+av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_rhythm = TRUE,
+                    limits = c(0.75, 1.25), level = 0.9, n_candidates = 20000, seed = NULL) {
+  call <- rlang::current_env()
+  reader <- reader_arguments(list(...))
+  settings <- list(
+    unit = if (!is.null(unit)) check_choice(unit, c("s", "min", "clock", "elapsed")),
+    check_rhythm = check_flag(check_rhythm), limits = check_limits(limits),
+    level = check_number(level, 0.5, 0.999),
+    n_candidates = check_number(n_candidates, 100, 1e6, whole = TRUE), seed = check_seed(seed),
+    version = format(utils::packageVersion("avnode"))
+  )
+  check_tilt_folder(out_dir)
+  rows <- read_tilt_manifest(manifest)
+  if (!is.null(baseline)) baseline <- check_choice(check_string(baseline), unique(rows$position))
+  rows <- place_tilt_times(rows, survey_tilt_files(rows, reader), settings$unit, call)
+  protocol <- sheet_protocol(rows, baseline)
+  layout <- list(protocol = protocol, align = protocol$position[2], whole = TRUE)
+  settings <- c(baseline = protocol$position[1], reader, Filter(Negate(is.null), settings))
+  make_folder(out_dir)
+
+  runs <- run_tilt_patients(rows, reader, layout, check_rhythm)
+  result <- with_fixed_seed(settings$seed, tilt_results(rows, runs, layout, settings))
+  write_tilt(result, out_dir)
+  report_tilt_result(result, out_dir)
+  invisible(result)
+}
+
+reader_arguments <- function(given, call = caller_env()) {
+  known <- c(names(formals(read_rr)), names(formals(read_ecg)))
+  known <- setdiff(known, c("path", "...", "start", "unit"))
+  if (length(given) > 0) check_choice(rlang::names2(given), known, TRUE, "...", call)
+  given
+}
+
+check_tilt_folder <- function(out_dir, call = caller_env()) {
+  present <- dir(check_string(out_dir, call = call))
+  earlier <- "tilt.rds" %in% present &&
+    inherits(try(readRDS(file.path(out_dir, "tilt.rds")), silent = TRUE), "av_tilt")
+  if (length(present) > 0 && !earlier) {
+    abort_avnode("exists", "{.file {out_dir}} holds other files. Choose a new folder.", call = call)
+  }
+}
+
+run_tilt_patients <- function(rows, reader, layout, check_rhythm, call = caller_env()) {
+  patients <- unique(rows$patient)
+  runs <- lapply(cli::cli_progress_along(patients, "Patients"), function(i) {
+    own <- rows[rows$patient == patients[i], ]
+    own <- own[match(layout$protocol$position, own$position), ]
+    tryCatch(
+      collect_notes(tilt_from_files(own, reader, layout, check_rhythm)),
+      avnode_error = function(error) list(error = plain_message(error), condition = error)
+    )
+  })
+  if (all(vapply(runs, function(run) is.null(run$value), NA))) {
+    first <- runs[[1]]
+    abort_avnode(
+      sub("^avnode_error_", "", class(first$condition)[1]),
+      c("No patient could be analysed.", x = "{.val {patients[1]}}: {first$error}"),
+      call = call
+    )
+  }
+  stats::setNames(runs, patients)
+}
+
+write_tilt <- function(result, out_dir) {
+  tables <- Filter(function(table) NROW(table) > 0, result[tilt_tables])
+  write_atomically(file.path(out_dir, "tilt.rds"), function(to) saveRDS(result, to))
+  # A table that this run lacks must not be left from an earlier one.
+  stale <- c(paste0(setdiff(tilt_tables, names(tables)), ".csv"), "tilt.xlsx", "report.html")
+  unlink(file.path(out_dir, stale))
+  write_csv_tables(tables, out_dir)
+  write_workbook(tables, file.path(out_dir, "tilt.xlsx"))
+  write_report("AV node tilt study", tilt_report(result, out_dir), out_dir)
+}
+
+report_tilt_result <- function(result, out_dir) {
+  failed <- result$recordings[result$recordings$status == "failed", ]
+  if (nrow(failed) > 0) {
+    warn_avnode("recording", c(
+      "Could not analyse {.val {failed$patient}}.",
+      i = "The first reason: {failed$notes[1]}"
+    ))
+  }
+  found <- c(tilt_findings(result), result$flags)
+  report <- file.path(out_dir, "report.html")
+  inform_avnode("done", c(
+    sprintf("{found[%d]}", seq_along(found)),
+    i = if (file.exists(report)) "The report is {.file {report}}." else "See {.file {out_dir}}."
+  ))
+}
+
+#' @export
+as.data.frame.av_tilt <- function(x, ...) {
+  x$tone
+}
+
+#' @export
+print.av_tilt <- function(x, ...) {
+  cat(sprintf(
+    "<AV node tilt study> %d of %d patients analysed\n",
+    sum(x$recordings$status == "done"), nrow(x$recordings)
+  ))
+  writeLines(strwrap(c(tilt_findings(x), x$flags), exdent = 2))
+  cat("\n")
+  print(x$comparison %||% x$data)
+  print_research_note()
+  invisible(x)
+}

@@ -1,0 +1,93 @@
+# The atrial input of one patient in a tilt study.
+
+# A trend with longer steps has averaged away the spread of single atrial intervals.
+max_sigma_step_s <- 1
+
+# An ECG must give a rate for this long in every position.
+min_position_afr_s <- 10
+
+# A recording as its RR series `x`, its atrial rate `afr`, and whether that came `from_ecg`.
+tilt_input <- function(recording, afr, arg, call) {
+  if (!inherits(recording, "ecg")) {
+    return(list(x = as_rr_series(recording, arg, call), afr = afr, from_ecg = FALSE))
+  }
+  beats <- suppressWarnings(ecg_beats(recording), classes = "avnode_warning_no_beats")
+  list(
+    x = rr_from_beats(beats, call), from_ecg = is.null(afr),
+    afr = afr %||% ecg_afr(recording, "harmonic", beats = beats, smooth = 0)
+  )
+}
+
+# A list of `positions` (afr, mu and sigma for each), the `trend` on the protocol's times or NULL,
+# the `source`, and whether `sigma_measured`.
+patient_atrial <- function(patient, input, spans, protocol, call) {
+  afr <- input$afr
+  if (is.null(afr)) {
+    return(assumed_atrial(protocol))
+  }
+  if (!is.data.frame(afr)) {
+    return(given_atrial(check_afr(afr, c(1, nrow(protocol)), call), spans, protocol))
+  }
+  intervals <- atrial_intervals(afr, call)
+  step <- stats::median(diff(sort(afr$time)))
+  known <- interval_moments(intervals, spans$from, spans$to)
+  if (input$from_ecg && any(known$n * step < min_position_afr_s)) {
+    inform_avnode("afr", "The f-waves of {.val {patient}} are too poor to give an atrial rate in
+      every position, so the rate is assumed.")
+    return(assumed_atrial(protocol))
+  }
+  fine <- isTRUE(step <= max_sigma_step_s)
+  lacking <- known$n < 1 + fine
+  if (any(lacking)) {
+    abort_avnode("too_short", "Patient {.val {patient}} has no atrial rate in
+      {.val {protocol$position[lacking]}}.", call = call)
+  }
+  times <- recording_times(spans, protocol)
+  trend <- interval_moments(intervals, times$at - 30, times$at + 30)
+  if (!fine) {
+    inform_avnode("afr", "The atrial rate trend of {.val {patient}} is too coarse to show the spread
+      of atrial intervals, so that is assumed.")
+    known$sigma <- protocol$sigma
+    trend$sigma <- protocol$sigma[times$position]
+  }
+  list(
+    positions = known[c("afr", "mu", "sigma")],
+    trend = data.frame(time = times$time, trend[c("mu", "sigma")]),
+    source = if (input$from_ecg) "ECG" else "trend", sigma_measured = fine
+  )
+}
+
+assumed_atrial <- function(protocol) {
+  list(
+    positions = data.frame(afr = NA_real_, mu = protocol$mu, sigma = protocol$sigma),
+    source = "assumed", sigma_measured = FALSE
+  )
+}
+
+given_atrial <- function(afr, spans, protocol) {
+  positions <- data.frame(afr, mu = 1000 / afr, sigma = protocol$sigma)
+  times <- recording_times(spans, protocol)
+  list(
+    positions = positions, source = "given", sigma_measured = FALSE,
+    trend = data.frame(time = times$time, positions[times$position, -1], row.names = NULL)
+  )
+}
+
+atrial_intervals <- function(trend, call) {
+  check_columns(trend, c("time", "afr"), "afr", call)
+  time <- check_numbers(trend$time, unit = "s", arg = "afr$time", call = call)
+  afr <- trend[["afr_unsmoothed"]] %||% trend$afr
+  known <- !is.na(afr)
+  # Single windows of an ECG can stray past the limits of a patient's mean rate.
+  if (any(known) && !inherits(trend, "ecg_afr")) check_afr(afr[known], size = NULL, call = call)
+  data.frame(time = time[known], interval = 1000 / as.double(afr[known]))
+}
+
+# One row for each span from `from` to `to`, with the number `n` of values in it.
+interval_moments <- function(intervals, from, to) {
+  moments <- mapply(function(from, to) {
+    within <- intervals$interval[intervals$time >= from & intervals$time < to]
+    c(afr = mean(1000 / within), mu = mean(within), sigma = stats::sd(within), n = length(within))
+  }, from, to)
+  as.data.frame(t(moments))
+}

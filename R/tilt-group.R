@@ -1,0 +1,48 @@
+# Joins patients' evidence on the two factors. `surfaces` holds each patient's log-likelihood, with
+# a row for each A_R and a column for each A_D. A posterior has the `weight` of each cell, and the
+# `spread` of both factors between patients.
+
+# The edges of the cells in which each factor's spread is tried, finer where the data can tell.
+spread_edges <- list(
+  refractory = c(0, 0.008, 0.016, 0.025, 0.035, 0.047, 0.062, 0.08, 0.105, 0.14, 0.2),
+  delay = c(0, 0.04, 0.1, 0.2)
+)
+spread_prior_scale <- 0.05
+
+shared_posterior <- function(surfaces) {
+  total <- Reduce(`+`, surfaces)
+  list(weight = exp(total - max(total)), spread = NA_real_)
+}
+
+# The posterior of the mean factors, with each patient's own factors and the spreads summed out.
+group_posterior <- function(surfaces, axes) {
+  spreads <- lapply(spread_edges, function(edges) edges[-1] - diff(edges) / 2)
+  kernels <- Map(function(axis, spreads) lapply(spreads, normal_kernel, axis), axes, spreads)
+  priors <- lapply(spread_edges, function(edges) log(diff(atan(edges / spread_prior_scale))))
+  likelihoods <- lapply(surfaces, function(surface) exp(surface - max(surface)))
+  tried <- expand.grid(lapply(spreads, seq_along))
+  log_weights <- mapply(SIMPLIFY = "array", function(r, d) {
+    blurred <- lapply(likelihoods, function(likelihood) {
+      log(kernels$refractory[[r]] %*% tcrossprod(likelihood, kernels$delay[[d]]) + 1e-300)
+    })
+    Reduce(`+`, blurred) + priors$refractory[r] + priors$delay[d]
+  }, tried$refractory, tried$delay)
+  weights <- exp(log_weights - max(log_weights))
+  share <- colSums(weights, dims = 2) / sum(weights)
+  list(
+    weight = rowSums(weights, dims = 2),
+    spread = unname(mapply(function(spreads, index) sum(share * spreads[index]), spreads, tried))
+  )
+}
+
+# Row i is the distribution of a patient's factor over `axis`, if the group's mean is axis[i]. The
+# ends take what lies beyond them.
+normal_kernel <- function(sd, axis) {
+  edges <- c(-Inf, axis[-1] - diff(axis) / 2, Inf)
+  offset <- outer(axis, edges, function(mean, edge) (edge - mean) / sd)
+  from <- offset[, -length(edges)]
+  to <- offset[, -1]
+  # Upper tails are taken from their own side, where they do not round to 0.
+  side <- ifelse(from > 0, -1, 1)
+  abs(stats::pnorm(side * to) - stats::pnorm(side * from))
+}
