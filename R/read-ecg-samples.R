@@ -5,13 +5,14 @@
 # first frame), `frame_size` (samples of all signals in a frame), `position` (of its first sample in
 # a frame, from 0), `per_frame`, `skew` (frames), `n_held` (frames in the file), `gain`, `baseline`
 # and `missing` (the code for it). A segment that starts inside its file has `skipped` frames.
+# `first` and `skew` may hold parts of a frame. A channel in format 8 also has `levels`.
 
 # Each format packs `samples` of `bits` into `bytes`.
 sample_formats <- data.frame(
-  format = c(16, 24, 32, 61, 80, 160, 212, 310, 311),
-  bits = c(16, 24, 32, 16, 8, 16, 12, 10, 10),
-  samples = c(1, 1, 1, 1, 1, 1, 2, 3, 3),
-  bytes = c(2, 3, 4, 2, 1, 2, 3, 4, 4)
+  format = c(8, 16, 24, 32, 61, 80, 160, 212, 310, 311),
+  bits = c(8, 16, 24, 32, 16, 8, 16, 12, 10, 10),
+  samples = c(1, 1, 1, 1, 1, 1, 1, 2, 3, 3),
+  bytes = c(1, 2, 3, 4, 2, 1, 2, 3, 4, 4)
 )
 
 sample_format <- function(format) {
@@ -24,22 +25,16 @@ frames_in_file <- function(channels) {
   pmax(0, samples %/% channels$frame_size)
 }
 
-abort_truncated <- function(path, held, claimed, what, call) {
-  abort_avnode("truncated", "{.file {path}} is truncated: it holds {format_count(held)} of the
-    {format_count(claimed)} {what} that its header states.", call = call)
-}
-
 units_per_mv <- function(unit) {
   scale <- c(v = 1e-3, uv = 1e3, nv = 1e6)[tolower(sub("^(\u00c2?\u00b5|\u03bc)", "u", unit))]
   unname(ifelse(is.na(scale), 1, scale))
 }
 
 ecg_from_segments <- function(leads, segments, n_frames, frame_hz, start, call) {
-  divisor <- function(a, b) if (b == 0) a else divisor(b, a %% b)
   counts <- unlist(lapply(segments, function(segment) segment$channels$per_frame))
-  per_frame <- Reduce(divisor, unique(counts)) %||% 1
+  per_frame <- shared_count(counts)
   new_ecg(
-    leads, frame_hz * per_frame, n_frames * per_frame, start, call,
+    leads, frame_hz * per_frame, round(n_frames * per_frame), start, call,
     segments = segments, per_frame = per_frame,
     segment_ends = vapply(segments, function(segment) segment$first + segment$n_frames, 0)
   )
@@ -65,8 +60,30 @@ read_frames <- function(channel, first, n) {
   values
 }
 
-channel_values <- function(frames, channel, per_frame) {
-  values <- frames[channel$position + seq_len(channel$per_frame), ]
+channel_rows <- function(channel) {
+  channel$position + seq_len(channel$per_frame)
+}
+
+# Format 8 holds differences. Its level is noted after every so many frames, so that a stretch can
+# be read without all that comes before it.
+level_frames <- 2^16
+
+difference_levels <- function(channel) {
+  firsts <- (seq_len(channel$n_held %/% level_frames) - 1) * level_frames
+  rise <- function(first) sum(read_frames(channel, first, level_frames)[channel_rows(channel), ])
+  cumsum(c(channel$initial, vapply(firsts, rise, 0)))
+}
+
+# The channel's values in `frames`, which begin at frame `first`, at `per_frame` samples a frame.
+channel_values <- function(frames, first, channel, per_frame) {
+  values <- frames[channel_rows(channel), ]
+  if (channel$format == 8) {
+    block <- first %/% level_frames
+    before <- read_frames(channel, block * level_frames, first %% level_frames)
+    values <- channel$levels[[1]][block + 1] + sum(before[channel_rows(channel), ]) + cumsum(values)
+  }
+  late <- round(channel$skew %% 1 * channel$per_frame)
+  if (late > 0) values <- values[late + seq_len(length(values) - channel$per_frame)]
   values[values == channel$missing] <- NA
   ratio <- channel$per_frame / per_frame
   if (ratio > 1) values <- colMeans(matrix(values, ratio))
@@ -79,23 +96,29 @@ ecg_samples <- function(ecg, first, n) {
     return(ecg$samples[first + seq_len(n), , drop = FALSE])
   }
   per_frame <- ecg$per_frame
-  span <- c(first %/% per_frame, ceiling((first + n) / per_frame))
-  out <- matrix(NA_real_, diff(span) * per_frame, length(ecg$leads))
-  for (segment in ecg$segments[ecg$segment_ends > span[1]]) {
-    if (segment$first >= span[2]) break
-    from <- max(span[1] - segment$first, 0)
+  out <- matrix(NA_real_, n, length(ecg$leads))
+  for (segment in ecg$segments[ecg$segment_ends * per_frame > first]) {
+    ahead <- round(segment$first * per_frame) - first
+    if (ahead >= n) break
+    from <- max((-ahead) %/% per_frame, 0)
+    to <- min(ceiling((n - ahead) / per_frame), segment$n_frames)
     loaded <- NULL
     for (i in seq_len(nrow(segment$channels))) {
       channel <- lapply(segment$channels, `[`, i)
-      count <- min(span[2] - segment$first, segment$n_frames, channel$n_held - channel$skew) - from
+      count <- min(to, channel$n_held - ceiling(channel$skew)) - from
       if (count <= 0) next
+      in_file <- (segment$skipped %||% 0) + from + floor(channel$skew)
       if (!identical(loaded, channel[c("file", "skew")])) {
-        frames <- read_frames(channel, (segment$skipped %||% 0) + from + channel$skew, count)
+        frames <- read_frames(channel, in_file, count + (channel$skew %% 1 > 0))
         loaded <- channel[c("file", "skew")]
       }
-      rows <- (segment$first + from - span[1]) * per_frame + seq_len(count * per_frame)
-      out[rows, channel$lead] <- channel_values(frames, channel, per_frame)
+      values <- channel_values(frames, in_file, channel, per_frame)
+      before <- ahead + from * per_frame
+      if (before + length(values) < 1) next
+      rows <- max(1, before + 1):min(n, before + length(values))
+      if (length(rows) < length(values)) values <- values[rows - before]
+      out[rows, channel$lead] <- values
     }
   }
-  if (nrow(out) == n) out else out[first - span[1] * per_frame + seq_len(n), , drop = FALSE]
+  out
 }

@@ -1,96 +1,117 @@
 # Tables of samples: a column for each lead, and perhaps columns of times or sample numbers.
 
+# The share of steps in a column's first values for which `test` holds.
+share_of_steps <- function(text, test) {
+  values <- parse_numbers(utils::head(text, 2000))
+  values <- values[!is.na(values)]
+  if (length(values) > 2) mean(test(diff(values))) else NA
+}
+
+is_counter <- function(text) {
+  isTRUE(share_of_steps(text, \(step) step == 1) > 0.9)
+}
+
 # Columns that count time: by their name, as clock times, or as a first column that only rises.
 ecg_time_columns <- function(table) {
-  rises <- function(text) {
-    values <- parse_numbers(utils::head(text, 2000))
-    length(values) > 2 && isTRUE(all(diff(values) >= 0) && values[length(values)] > values[1])
+  not_falling <- vapply(table, share_of_steps, 0, \(step) step >= 0)
+  words <- paste0(time_words, "|ms|ns|us|index|min|nseq")
+  named <- columns_named(table, words)
+  named <- named[!is_surface_lead(names(table)[named]) & !(not_falling[named] < 0.8) %in% TRUE]
+  rises <- isTRUE(not_falling[1] == 1 && share_of_steps(table[[1]], \(step) step > 0) > 0)
+  counting <- if (ncol(table) > 1) {
+    c(if (rises) 1, which(vapply(table, is_counter, NA) & !is_surface_lead(names(table))))
   }
-  named <- columns_named(table, "time|timestamp|t|elapsed|seconds?|sec|ms|samples?|index|date")
-  named <- named[!is_surface_lead(names(table)[named])]
-  counting <- if (ncol(table) > 1 && rises(table[[1]])) 1
   sort(unique(c(named, counting, which(vapply(table, is_clock_column, NA)))))
 }
 
-# `seconds` and `start` from the first column that holds times and not sample numbers, or NULL.
-ecg_table_times <- function(table, columns, path, call) {
-  for (column in setdiff(columns, columns_named(table, "date"))) {
-    moments <- suppressMessages(table_moments(table, column, NULL, path, call))
-    if (!is.null(moments)) {
-      return(moments)
-    }
-    values <- table_numbers(table, column, path, call)
-    step <- stats::median(diff(values), na.rm = TRUE)
-    unit <- stated_unit(table, column) %||% if (isTRUE(step == 1)) "samples" else "unknown"
-    if (unit == "unknown") unit <- if (isTRUE(step < 0.1)) "s" else "ms"
-    if (unit %in% names(seconds_per_unit)) {
-      return(list(seconds = (values - values[1]) * seconds_per_unit[[unit]]))
+# A column's times as `seconds`, with any clock `start`; NULL for dates, text or sample numbers.
+column_times <- function(table, column, tz, path, call) {
+  text <- table[[column]]
+  if (!is_clock_column(text) && !is_numeric_column(text)) {
+    return(NULL)
+  }
+  moments <- table_moments(table, column, tz, path, call)
+  if (!is.null(moments)) {
+    return(moments)
+  }
+  values <- table_numbers(table, column, path, call)
+  unit <- stated_unit(table, column) %||% if (is_counter(text)) "samples"
+  if (is.null(unit)) {
+    # Only one unit gives a rate from 10 Hz to 10 kHz.
+    step <- typical_step(values)
+    unit <- c("s", "ms", "us", "ns")[findInterval(step, c(0.1, 100, 1e5)) + 1]
+    if (!isTRUE(step > 0) || (unit != "s" && stats::median(diff(values), na.rm = TRUE) %in% 250:999)) {
+      return(NULL)
     }
   }
-  NULL
-}
-
-# The sampling rate, and the row of each sample once gaps in time are left open.
-regular_sampling <- function(seconds, path, call) {
-  steps <- diff(seconds)
-  if (length(steps) == 0 || anyNA(steps) || any(steps < 0) || stats::median(steps) == 0) {
-    abort_avnode("time", c(
-      "The times in {.file {path}} do not rise from sample to sample.",
-      i = "Give {.arg rate_hz} to ignore them."
-    ), call = call)
+  if (unit %in% names(seconds_per_unit)) {
+    list(seconds = (values - values[!is.na(values)][1]) * seconds_per_unit[[unit]])
   }
-  gap <- steps > 2.5 * stats::median(steps)
-  rate_hz <- 1 / mean(steps[!gap])
-  if (abs(rate_hz - round(rate_hz)) * sum(steps[!gap]) < 0.5) rate_hz <- max(1, round(rate_hz))
-  list(rate_hz = rate_hz, row = cumsum(c(1, ifelse(gap, round(steps * rate_hz), 1))))
 }
 
-read_ecg_table <- function(path, leads, rate_hz, call) {
+# The step from row to row, whatever the gaps and packets.
+typical_step <- function(values) {
+  rows <- which(!is.na(values))
+  lag <- max(1, min(1000, length(rows) %/% 3))
+  stats::median(diff(values[rows], lag) / diff(rows, lag))
+}
+
+# The `seconds` of the steadiest column of times, and the first clock `start`; NULL without times.
+ecg_table_times <- function(table, columns, tz, path, call) {
+  found <- lapply(columns, function(column) column_times(table, column, tz, path, call))
+  found <- Filter(function(times) isTRUE(any(times$seconds != 0)), found)
+  if (length(found) == 0) {
+    return(NULL)
+  }
+  steady <- Find(function(times) is_steady_clock(times$seconds), found) %||% found[[1]]
+  clocked <- Find(function(times) isTRUE(times$start$hour >= 0), found)
+  list(seconds = steady$seconds, start = clocked$start)
+}
+
+read_ecg_table <- function(path, leads, options, call) {
   table <- read_table(path, call)
   timing <- ecg_time_columns(table)
-  columns <- setdiff(seq_along(table), timing)
-  if (length(columns) == 0) abort_avnode("column", "{.file {path}} holds no lead.", call = call)
-  names <- lead_names(gsub("^'|'$", "", sub("' .*", "", names(table)[columns])))
-  chosen <- choose_leads(names, leads, call)
-  samples <- do.call(cbind, lapply(columns[chosen], function(column) {
+  columns <- lead_columns(table, timing, leads, path, call)
+  samples <- do.call(cbind, lapply(unname(columns), function(column) {
     if (is_missing_text(table[[column]][1]) && all(is_missing_text(table[[column]]))) {
       return(rep(NA_real_, nrow(table)))
     }
     table_numbers(table, column, path, call)
   }))
-  times <- if (is.null(rate_hz)) ecg_table_times(table, timing, path, call)
-  if (!is.null(times)) {
-    sampling <- regular_sampling(times$seconds, path, call)
-    rate_hz <- sampling$rate_hz
+  sampling <- table_sampling(table, timing, options, path, call)
+  if (!is.null(sampling$row) && max(sampling$row) > nrow(samples)) {
     check_value_count(max(sampling$row) * ncol(samples), "Split the table at its gaps.", call)
     samples <- samples[match(seq_len(max(sampling$row)), sampling$row), , drop = FALSE]
   }
-  if (is.null(rate_hz)) {
-    abort_avnode("argument", "{.file {path}} has no column of times: give its sampling rate in
-      {.arg rate_hz}.", call = call)
-  }
-  start <- times$start %||% new_start()
-  new_ecg(names[chosen], rate_hz, nrow(samples), start, call, samples = samples)
+  start <- sampling$start %||% stated_start(table, options$tz) %||% new_start()
+  new_ecg(names(columns), sampling$rate_hz, nrow(samples), start, call, samples = samples)
 }
 
-first_lines <- function(path) {
-  head <- withr::local_tempfile()
-  writeBin(readBin(path, "raw", 2^16), head)
-  lines <- read_text_lines(head)
-  utils::head(lines, max(1, length(lines) - 1)) # the last may be cut
+# The columns to read, named by lead.
+lead_columns <- function(table, timing, leads, path, call) {
+  names <- gsub("^'|'$", "", sub("' .*", "", names(table)))
+  is_lead <- is_surface_lead(names)
+  has_values <- vapply(table, is_numeric_column, NA)
+  is_empty <- vapply(table, \(text) all(is_missing_text(utils::head(text, n_probe_rows))), NA)
+  columns <- setdiff(which(has_values | (is_empty & is_lead)), timing)
+  if (is.null(leads) && !holds_samples(table)) refuse_beat_table(table, columns, path, call)
+  if (length(columns) == 0) abort_avnode("column", "{.file {path}} holds no lead.", call = call)
+  names <- lead_names(names[columns])
+  # Digital inputs and markers have two levels at most.
+  varied <- vapply(table[columns], \(text) length(unique(text)) > 2, NA)
+  offered <- which(varied | is_lead[columns] | !any(varied) | !is.null(leads))
+  chosen <- offered[choose_leads(names[offered], leads, call)]
+  stats::setNames(columns[chosen], names[chosen])
 }
 
-# Judged on the first lines. Samples come over 50 times a second; without times, they have a lead's
-# name or swing around zero, which intervals never do.
-is_ecg_table <- function(path) {
-  table <- suppressMessages(read_table(path, lines = if (is_text_file(path)) first_lines(path)))
-  timing <- ecg_time_columns(table)
-  others <- setdiff(seq_along(table), timing)
-  if (length(others) == 0 || length(columns_named(table, "rr|rri|ibi|nn|ppi|intervals?")) > 0) {
-    return(FALSE)
+refuse_beat_table <- function(table, columns, path, call) {
+  if (length(columns) > 0 && all(vapply(table[columns], is_peak_flags, NA))) {
+    abort_not_ecg(path, "a flag at each beat", call)
   }
-  values <- parse_numbers(table[[others[1]]])
-  step <- stats::median(diff(ecg_table_times(table, timing, path, NULL)$seconds %||% NA_real_))
-  any(is_surface_lead(names(table))) || isTRUE(mean(values < 0, na.rm = TRUE) > 0.1) ||
-    isTRUE(step > 0 && step < 0.02 && stats::cor(values[-1], values[-length(values)]) > 0.7)
+  if (length(named_intervals(table)) > 0 && !any(is_surface_lead(names(table)))) {
+    abort_not_ecg(path, "RR intervals", call)
+  }
+  if (ncol(table) == 1 && nrow(table) > 20 && column_look(table[[1]]) == "time") {
+    abort_not_ecg(path, "beat times or sample numbers", call)
+  }
 }

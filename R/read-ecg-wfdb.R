@@ -21,6 +21,7 @@ wfdb_signals <- function(header, path, call) {
     ifelse(grepl(pattern, text), value, default)
   }
   gain <- number(field(3), "^([^(/]+)", 0)
+  zero <- number(field(5), "^(.+)", 0)
   signals <- data.frame(
     name = lead_names(vapply(lines, function(line) paste(line[-(1:8)], collapse = " "), "")),
     file = file.path(normalizePath(dirname(path)), field(1)),
@@ -29,7 +30,8 @@ wfdb_signals <- function(header, path, call) {
     skew = number(field(2), ".*:([0-9]+)", 0),
     offset = number(field(2), ".*[+]([0-9]+)", 0),
     gain = ifelse(gain == 0, wfdb_default_gain, gain) * units_per_mv(sub(".*/", "", field(3))),
-    baseline = number(field(3), ".*[(](.*)[)]", number(field(5), "^(.+)", 0))
+    baseline = number(field(3), ".*[(](.*)[)]", zero),
+    initial = number(field(6), "^(.+)", zero)
   )
   bad <- !grepl("^[0-9]+(x[0-9]{1,4})?(:[0-9]+)?([+][0-9]+)?$", field(2)) |
     !is.finite(rowSums(signals[-(1:2)]))
@@ -41,12 +43,13 @@ wfdb_signals <- function(header, path, call) {
   signals$offset <- signals$offset[leader]
   signals$frame_size <- stats::ave(signals$per_frame, leader, FUN = sum)
   signals$position <- stats::ave(signals$per_frame, leader, FUN = cumsum) - signals$per_frame
-  signals$missing <- -2^(sample_format(signals$format)$bits - 1)
+  signals$skew <- signals$skew / signals$per_frame # the header counts samples
+  signals$missing <- ifelse(signals$format == 8, Inf, -2^(sample_format(signals$format)$bits - 1))
   signals
 }
 
 # `rows` gives the signal of each lead, or NA. Without `n_frames`, the files decide.
-wfdb_segment <- function(signals, rows, first, n_frames, call) {
+wfdb_segment <- function(signals, rows, first, n_frames, partial, call) {
   signals <- signals[rows, ]
   signals$lead <- seq_along(rows)
   channels <- signals[!is.na(rows) & signals$format != 0, ]
@@ -60,40 +63,41 @@ wfdb_segment <- function(signals, rows, first, n_frames, call) {
   for (file in unique(channels$file)) check_file(file, call = call)
   channels$n_held <- frames_in_file(channels)
   if (is.na(n_frames) || n_frames == 0) n_frames <- min(channels$n_held, max(0, channels$n_held))
-  cut <- which(channels$n_held < n_frames)[1]
-  if (!is.na(cut)) {
-    abort_truncated(channels$file[cut], channels$n_held[cut], n_frames, "samples", call)
+  held <- min(channels$n_held, n_frames)
+  check_whole(channels$file[which.min(channels$n_held)], held, n_frames, "samples", partial, call)
+  if (any(channels$format == 8)) {
+    channels$levels <- lapply(seq_len(nrow(channels)), function(i) {
+      if (channels$format[i] == 8) difference_levels(channels[i, ])
+    })
   }
-  list(first = first, n_frames = n_frames, channels = channels)
+  list(first = first, n_frames = held, channels = channels)
 }
 
-read_ecg_wfdb <- function(path, leads, call) {
+read_ecg_wfdb <- function(path, leads, partial, call) {
   header <- read_wfdb_header(path, call)
+  if (!has_wfdb_signals(header, path)) abort_no_signals(header, path, call)
   if (header$segmented) {
-    return(read_wfdb_segments(header, path, leads, call))
+    return(read_wfdb_segments(header, path, leads, partial, call))
   }
   if (isTRUE(header$n_samples < 0 || header$n_samples != round(header$n_samples))) {
     abort_wfdb(path, "its number of samples is no count", call)
   }
   signals <- wfdb_signals(header, path, call)
-  rows <- choose_leads(signals$name, leads, call)
-  segment <- wfdb_segment(signals, rows, 0, header$n_samples, call)
+  rows <- choose_leads(signals$name, leads, call, signals$per_frame, header$rate_hz)
+  segment <- wfdb_segment(signals, rows, 0, header$n_samples, partial, call)
   ecg_from_segments(
     signals$name[rows], list(segment), segment$n_frames, header$rate_hz, header$start, call
   )
 }
 
-# A segment line reads: record length. "~" is a gap. A first segment of length 0 lists the signals,
-# which the others then hold by name; without it all hold the same signals in the same order.
-read_wfdb_segments <- function(header, path, leads, call) {
-  stated <- suppressWarnings(as.numeric(sub(".*/", "", header$name)))
-  records <- vapply(header$lines, `[`, "", 1)
-  lengths <- vapply(header$lines, `[`, "", 2)
-  if (is.na(stated) || !all(grepl("^[0-9]{1,15}$", lengths)) || all(records == "~")) {
-    abort_wfdb(path, "its list of segments is malformed", call)
-  }
-  if (length(records) < stated) abort_truncated(path, length(records), stated, "segments", call)
-  lengths <- as.numeric(lengths)
+# A first segment of length 0 lists the signals, which the others then hold by name; without it all
+# hold the same signals in the same order.
+read_wfdb_segments <- function(header, path, leads, partial, call) {
+  listed <- wfdb_segment_list(header)
+  records <- listed$record
+  lengths <- listed$length
+  if (anyNA(lengths)) abort_wfdb(path, "its list of segments is malformed", call)
+  check_whole(path, length(records), listed$stated, "segments", partial, call)
   signals_of <- function(record) {
     file <- file.path(dirname(path), paste0(record, ".hea"))
     part <- read_wfdb_header(file, call)
@@ -102,20 +106,44 @@ read_wfdb_segments <- function(header, path, leads, call) {
     }
     wfdb_signals(part, file, call)
   }
-  names <- make.unique(signals_of(records[records != "~"][1])$name)
-  chosen <- choose_leads(names, leads, call)
+  layout <- signals_of(records[records != "~"][1])
+  names <- make.unique(layout$name)
+  chosen <- choose_leads(names, leads, call, layout$per_frame, header$rate_hz)
   firsts <- cumsum(lengths) - lengths
   segments <- lapply(which(records != "~" & lengths > 0), function(i) {
     signals <- signals_of(records[i])
     held <- if (lengths[1] == 0) make.unique(signals$name) else names[seq_len(nrow(signals))]
-    wfdb_segment(signals, match(names[chosen], held), firsts[i], lengths[i], call)
+    wfdb_segment(signals, match(names[chosen], held), firsts[i], lengths[i], partial, call)
   })
-  ecg_from_segments(names[chosen], segments, sum(lengths), header$rate_hz, header$start, call)
+  start <- record_start(header, path, call)
+  ecg_from_segments(names[chosen], segments, sum(lengths), header$rate_hz, start, call)
+}
+
+wfdb_signal_files <- function(header) {
+  if (header$segmented) {
+    return(sprintf("%s.hea", setdiff(wfdb_segment_list(header)$record, "~")))
+  }
+  unique(vapply(utils::head(header$lines, max(0, header$n_signals)), `[`, "", 1))
 }
 
 # A header may come with annotations alone.
-has_wfdb_signals <- function(path) {
-  header <- suppressMessages(read_wfdb_header(path))
-  files <- file.path(dirname(path), vapply(header$lines, `[`, "", 1))
-  header$segmented || any(file.exists(files))
+has_wfdb_signals <- function(header, path) {
+  any(file.exists(file.path(dirname(path), wfdb_signal_files(header))))
+}
+
+abort_no_signals <- function(header, path, call) {
+  file <- wfdb_signal_files(header)[1]
+  beats <- annotations_beside(path)[1]
+  abort_avnode("file", c(
+    if (is.na(file)) {
+      "{.file {path}} lists no signal file."
+    } else {
+      "{.file {file}}, which holds the signals of {.file {path}}, does not exist beside it."
+    },
+    i = if (is.na(beats)) {
+      "Put the record's signal or annotation files in the same folder."
+    } else {
+      "Its annotations are there: read the beats in {.file {beats}} with {.fn read_rr}."
+    }
+  ), call = call)
 }

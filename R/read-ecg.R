@@ -4,10 +4,15 @@
 #'
 #' | format | what is read |
 #' | --- | --- |
-#' | WFDB | Formats 16, 24, 32, 61, 80, 160, 212, 310, 311 and `.mat`; multi-segment records |
-#' | EDF, EDF+, BDF | Continuous or interrupted. Needs the package edfReader. |
+#' | WFDB | Formats 8, 16, 24, 32, 61, 80, 160, 212, 310, 311 and `.mat`; multi-segment records |
+#' | EDF, EDF+, BDF | Continuous or interrupted. An anonymised start counts as unknown. |
 #' | ISHNE | Holter files of version 1.0 |
-#' | CSV and other tables | A column for each lead, and perhaps one of times |
+#' | CSV and other tables | A column for each lead, and perhaps one of times. Text columns are passed over. |
+#'
+#' A table's rate comes from the span of its times, which may be in s, ms, microseconds or ns and
+#' may come a packet at a time, or from the lines above it, as Apple Watch, OpenSignals and LabChart
+#' write them. Where the two disagree, the table is refused. See
+#' `vignette("files", package = "avnode")`.
 #'
 #' The samples of a binary file stay on disk and are read a chunk at a time, so the file must stay
 #' where it is. A table is read whole, and may have 1 GB. A recording may last 100 days and have 512
@@ -17,10 +22,12 @@
 #' @param path A string: the file, or a WFDB record's name without extension. Or a numeric matrix,
 #'   vector or data frame of samples in mV, with a column for each lead.
 #' @param leads Character or numeric vector: the names or numbers of the signals to use. By default,
-#'   those named like surface leads, or failing that all that are not known to be something else.
+#'   those named like surface leads, or failing that all that are not known to be something else,
+#'   such as a heart rate or any signal under 50 Hz.
 #' @param ... Must be empty.
-#' @param rate_hz Number in Hz: the sampling rate of a matrix, or of a table without times.
+#' @param rate_hz Number in Hz: the sampling rate of a matrix or a table. It replaces a table's own.
 #' @inheritParams rr_series
+#' @inheritParams read_rr
 #' @param x An `ecg`.
 #' @param from,to Numbers in s: the stretch to return, of at most 250 million values.
 #' @return An object of class `ecg`: a list with the names of the `leads`, `rate_hz`, `n_samples`
@@ -33,12 +40,14 @@
 #' ecg
 #' as.matrix(ecg, from = 1, to = 1.02)
 #' @export
-read_ecg <- function(path, leads = NULL, ..., rate_hz = NULL, start = NULL) {
+read_ecg <- function(path, leads = NULL, ..., rate_hz = NULL, start = NULL, tz = NULL,
+                     partial = FALSE) {
   check_no_dots(...)
   call <- environment()
   if (!is.null(rate_hz)) rate_hz <- check_number(rate_hz, 1, max_ecg_hz, "Hz")
+  options <- list(rate_hz = rate_hz, tz = check_zone(tz, call), partial = check_flag(partial))
   ecg <- if (is.character(path) && !is.matrix(path)) {
-    read_ecg_file(path, leads, rate_hz, call)
+    read_ecg_file(path, leads, options, call)
   } else {
     ecg_from_matrix(path, leads, rate_hz, call)
   }
@@ -51,59 +60,31 @@ max_ecg_days <- 100
 max_ecg_signals <- 512
 max_ecg_values <- 2.5e8
 
-read_ecg_file <- function(path, leads, rate_hz, call) {
-  check_string(path, call = call)
-  if (!utils::file_test("-f", path) && file.exists(paste0(path, ".hea"))) {
-    path <- paste0(path, ".hea")
-  }
-  format <- ecg_format(check_file(path, call = call))
-  if (!is.null(rate_hz) && !format %in% c("table", "unknown")) {
+read_ecg_file <- function(path, leads, options, call) {
+  path <- check_file(record_path(check_string(path, call = call)), "path", call)
+  format <- file_format(path, call)
+  if (!is.null(options$rate_hz) && format %in% c("wfdb", "edf", "ishne")) {
     abort_avnode("argument", "{.file {path}} states its rate: drop {.arg rate_hz}.", call = call)
   }
   switch(format,
-    wfdb = read_ecg_wfdb(wfdb_sibling(path, "hea"), leads, call),
-    edf = read_ecg_edf(path, leads, call),
-    ishne = read_ecg_ishne(path, leads, call),
-    table = read_ecg_table(path, leads, rate_hz, call),
+    wfdb = read_ecg_wfdb(wfdb_sibling(path, "hea"), leads, options$partial, call),
+    edf = read_ecg_edf(path, leads, options$partial, call),
+    ishne = read_ecg_ishne(path, leads, options$partial, call),
+    table = read_ecg_table(path, leads, options, call),
+    "ishne beats" = abort_not_ecg(path, "ISHNE beat annotations", call),
     abort_avnode("unsupported", c(
       "{.file {path}} is in an unsupported format: not WFDB, EDF, ISHNE or a table of samples.",
-      i = "A WFDB signal file needs its {.file .hea} beside it. {.fn read_rr} reads annotations."
+      i = "A WFDB signal file needs its {.file .hea} beside it. {.fn read_rr} reads annotations.",
+      i = "From other programs, export the ECG as EDF or CSV."
     ), call = call)
   )
 }
 
-ecg_format <- function(path) {
-  bytes <- readBin(path, "raw", 256)
-  extension <- tolower(tools::file_ext(path))
-  has_header <- file.exists(wfdb_sibling(path, "hea"))
-  if (starts_with_bytes(bytes, charToRaw("ISHNE1.0"))) {
-    "ishne"
-  } else if (is_edf(bytes)) {
-    "edf"
-  } else if (has_header && grepl("^(hea|dat|mat|d[0-9]+)$", extension)) {
-    "wfdb"
-  } else if (is_text_file(path) || !is.null(excel_format(path))) {
-    "table"
-  } else {
-    "unknown"
-  }
-}
-
-# Whether `path` holds an ECG, as opposed to intervals, annotations or nothing readable.
-is_ecg_file <- function(path) {
-  if (!rlang::is_string(path)) {
-    return(FALSE)
-  }
-  if (!utils::file_test("-f", path)) path <- paste0(path, ".hea")
-  tryCatch(
-    switch(ecg_format(check_file(path)),
-      wfdb = has_wfdb_signals(wfdb_sibling(path, "hea")),
-      table = is_ecg_table(path),
-      unknown = FALSE,
-      TRUE
-    ),
-    avnode_error = function(error) FALSE
-  )
+abort_not_ecg <- function(path, content, call) {
+  abort_avnode("format", c(
+    "{.file {path}} holds {content}, not an ECG.",
+    i = "Read it with {.fn read_rr}."
+  ), call = call)
 }
 
 # The samples are in the matrix `samples`, or on disk as `segments` describes (read-ecg-samples.R).
@@ -142,41 +123,6 @@ ecg_from_matrix <- function(x, leads, rate_hz, call) {
   samples <- unname(x[, chosen, drop = FALSE]) + 0
   samples[!is.finite(samples)] <- NA
   new_ecg(names[chosen], rate_hz, nrow(x), new_start(), call, samples = samples)
-}
-
-lead_names <- function(names) {
-  ifelse(is.na(names) | !nzchar(names), paste("lead", seq_along(names)), names)
-}
-
-is_surface_lead <- function(names) {
-  pattern <- "e[ck]g|^(lead[ _]?)?((ml)?i{1,3}|av[rlf]|v[1-9]?r?|mcl[1-6]?|c[cms]5)( ?[[(].*)?$"
-  grepl(pattern, names, ignore.case = TRUE)
-}
-
-choose_leads <- function(names, leads, call) {
-  if (is.null(leads)) {
-    other <- "^(cs[0-9]{2}|abp|art|pap|cvp|bp|pleth|ppg|resp|spo2|co2|e[emo]g|acc|time|marker)"
-    found <- which(is_surface_lead(names))
-    if (length(found) == 0) found <- grep(other, names, ignore.case = TRUE, invert = TRUE)
-    if (length(found) > 0) {
-      return(found)
-    }
-    abort_avnode("column", c(
-      "None of the signals {.val {names}} is an ECG lead by its name.",
-      i = "Choose with {.arg leads}."
-    ), call = call)
-  }
-  if (!is.character(leads) || length(leads) == 0) {
-    return(unique(check_numbers(leads, 1, length(names), whole = TRUE, call = call)))
-  }
-  found <- match(tolower(leads), tolower(names))
-  if (anyNA(found)) {
-    abort_avnode("column", c(
-      "The recording has no lead {.val {leads[is.na(found)]}}.",
-      i = "Its signals are {.val {names}}."
-    ), call = call)
-  }
-  unique(found)
 }
 
 ecg_seconds <- function(ecg) {

@@ -42,10 +42,8 @@ is_rdann_text <- function(lines) {
 read_rr_rdann <- function(lines, options, path, call) {
   rows <- grep("^\\s*[[0-9]", lines)
   field <- function(i) trimws(sub(rdann_pattern, paste0("\\", i), lines[rows], perl = TRUE))
-  # In brackets stands the clock time, followed by the date if there is one.
-  stamps <- sub("^\\[(\\S+) +(\\S+)\\]$", "\\2 \\1", field(1))
-  table <- structure(data.frame(time = stamps), lines = rows)
-  moments <- table_clock(table, 1, path, call)
+  moments <- rdann_clock(field(1), rows, path, call)
+  table <- structure(data.frame(time = field(1)), lines = rows)
   events <- data.frame(
     sample = as.numeric(field(2)), symbol = field(3), subtype = as.numeric(field(4)),
     note = field(5)
@@ -54,13 +52,31 @@ read_rr_rdann <- function(lines, options, path, call) {
 
   rate_hz <- diff(range(events$sample)) / diff(range(moments$seconds))
   if (isTRUE(abs(rate_hz - round(rate_hz)) < 0.2)) rate_hz <- round(rate_hz)
-  rate_hz <- check_clock(options$clock_hz %||% rate_hz, call)
+  # Over a few seconds the printed times give the rate only roughly.
+  if (!is.finite(rate_hz) || isTRUE(abs(rate_hz / options$clock_hz - 1) < 0.01)) rate_hz <- NULL
+  rate_hz <- check_clock(stated_resolution(rate_hz, options$clock_hz, path) %||% NA, call)
   inform_avnode("inferred", "Read {.file {path}} as rdann output, at {signif(rate_hz, 6)} Hz.")
   events$time <- events$sample / rate_hz
   clocked <- startsWith(field(1)[1], "[") && !is.null(moments$start)
   start <- if (clocked) shift_start(moments$start, -events$time[1])
-  annotated_rr_series(
-    structure(events, rate_hz = rate_hz), rhythm_changes(events),
-    options$start %||% start, path, call
-  )
+  events <- structure(events, rate_hz = rate_hz)
+  annotated_rr_series(events, events, options$start %||% start, path, call)
+}
+
+# In brackets stands the clock time, followed by the date or by the days since the start. Without
+# them it is the time since the start, which has no hours until it needs them.
+rdann_clock <- function(text, lines, path, call) {
+  counted <- grepl("^\\[\\S+ +[0-9]+\\]$", text)
+  days <- as.numeric(ifelse(counted, sub(".* ([0-9]+)\\]", "\\1", text), 0))
+  text[counted] <- sub(" +[0-9]+\\]", "]", text[counted])
+  text <- sub("^\\[(\\S+) +(\\S+)\\]$", "\\2 \\1", text)
+  # A date keeps a time just after midnight from being taken for time since the start.
+  undated <- startsWith(text, "[")
+  first <- as.Date("2000-01-01")
+  if (any(counted)) {
+    text[undated] <- paste(first + days[undated], gsub("[][ ]", "", text[undated]))
+  }
+  moments <- table_clock(structure(data.frame(time = text), lines = lines), 1, path, call)
+  if (any(counted)) moments$start$date <- as.Date(NA)
+  moments
 }

@@ -1,43 +1,47 @@
-# RR series from tables of intervals or beat times. `options` holds read_rr()'s arguments.
+# RR series from tables of intervals, beat times or peak flags. `options` holds read_rr()'s arguments.
 
 read_rr_table <- function(table, options, path, call) {
   columns <- rr_columns(table, options$column, options$kind, path, call)
   where <- sprintf("%s of '%s'", describe_column(table, columns$value), basename(path))
-  normal <- rep(TRUE, nrow(table))
-  if (!is.na(columns$label)) {
-    normal <- is_normal_label(table[[columns$label]], options$normal, path, call)
-    lines <- attr(table, "lines")[!is.na(normal)]
-    table <- structure(table[!is.na(normal), , drop = FALSE], lines = lines, names = names(table))
-    normal <- normal[!is.na(normal)]
-  }
-  read <- if (columns$kind == "times") table_beat_times else table_intervals
-  beats <- read(table, columns, options, where, path, call)
-  rr <- check_intervals(beats$rr, basename(path), call)
+  source <- list(where = where, path = path, call = call)
+  labels <- table_labels(table, c(columns$value, columns$time), options$normal, path, call)
+  # Between flags, most rows have no label.
+  is_beat <- !is.na(labels$normal) | columns$kind == "flags"
+  table <- table_rows(table, which(is_beat))
+  stated_hz <- stated_rate(table)
+  options$clock_hz <- options$clock_hz %||% if (isTRUE(stated_hz >= 20 && stated_hz <= 1e5)) stated_hz
+
+  read <- switch(columns$kind,
+    times = table_beat_times,
+    flags = table_peak_flags,
+    intervals = table_intervals
+  )
+  beats <- read(table, columns, options, source)
+  rr <- check_file_intervals(beats$rr, beats$read_as, where, call)
   inform_avnode("inferred", paste0(
     "Read {where} as {beats$read_as}",
-    if (!is.na(columns$label)) ", with labels in {describe_column(table, columns$label)}", "."
+    if (length(labels$used) > 0) ", with labels in {describe_column(table, labels$used)}", "."
   ))
-
-  # A row's label is of its beat, which for an interval is the beat that ends it.
-  n <- length(rr)
-  ectopic <- utils::tail(c(FALSE, !normal), n + 1)
-  marks <- list(
-    ectopic = ectopic[-1] | ectopic[-(n + 1)],
-    marked = utils::tail(marked_rows(table), n) | seq_len(n) %in% beats$repeated
-  )
+  marks <- interval_marks(labels, which(is_beat)[beats$row], length(rr))
+  marks$marked <- marks$marked | seq_along(rr) %in% beats$repeated
+  start <- options$start %||% if (isTRUE(beats$start$hour >= 0)) beats$start
   screened_rr_series(
-    beats$time, rr, marks, options$start %||% beats$start %||% new_start(),
-    options$clock_hz %||% infer_clock(rr), "unknown"
+    beats$time, rr, marks, start %||% stated_start(table, options$tz) %||% new_start(),
+    options$clock_hz %||% infer_clock(rr), if (is.null(labels$af)) "unknown" else "annotated"
   )
 }
 
-# Rows that the file itself rejects: a false `valid`, or Polar's `blocker`.
-marked_rows <- function(table) {
-  says <- function(name, values) {
-    column <- match(paste0(" ", name, " "), column_words(table))
-    if (is.na(column)) rep(FALSE, nrow(table)) else tolower(table[[column]]) %in% values
-  }
-  says("valid", c("false", "0", "no")) | says("blocker", c("true", "1"))
+# The marks of `n` intervals from the labels of their `rows`. With a row more than intervals, each
+# row is a beat. Else each is an interval, and its beat label is of the beat that ends it.
+interval_marks <- function(labels, rows, n) {
+  either <- function(x) x[-1] | x[-(n + 1)]
+  spread <- function(x) if (length(rows) > n) either(x[rows]) else x[rows]
+  marks <- list(
+    ectopic = either(utils::tail(c(FALSE, !labels$normal[rows] %in% TRUE), n + 1)),
+    marked = spread(labels$bad)
+  )
+  if (!is.null(labels$af)) marks[["not AF"]] <- spread(!labels$af)
+  marks
 }
 
 check_time_order <- function(table, column, backward, repeated, path, call) {
@@ -53,7 +57,9 @@ check_time_order <- function(table, column, backward, repeated, path, call) {
   }
 }
 
-table_beat_times <- function(table, columns, options, where, path, call) {
+table_beat_times <- function(table, columns, options, source) {
+  path <- source$path
+  call <- source$call
   if (nrow(table) < 2) abort_avnode("too_short", "{.file {path}} holds only one beat.", call = call)
   column <- columns$value
   moments <- table_moments(table, column, options$tz, path, call)
@@ -62,52 +68,55 @@ table_beat_times <- function(table, columns, options, where, path, call) {
     abort_cell(table, column, which(is.na(values))[1], "where a time should be", path, call)
   }
   steps <- diff(values)
-  check_time_order(table, column, which(steps < 0)[1] + 1, which(steps == 0) + 1, path, call)
   unit <- if (is.null(moments)) options$unit %||% stated_unit(table, column) else "s"
-  unit <- unit %||% infer_rr_unit(steps, "times", where, call)
+  check_time_order(table, column, which(steps < 0)[1] + 1, integer(), path, call)
+  unit <- unit %||%
+    infer_time_unit(steps, column_words(table)[column], options$clock_hz, source$where, call)
   if (unit == "bpm") abort_avnode("unit", "Beat times cannot be in bpm.", call = call)
-  time_ms <- to_ms(values - min(0, values[1]), unit, options$clock_hz, where, call)
-  if (length(steps) > 20 && all(round(diff(time_ms), 3) %% 1000 == 0)) {
-    abort_avnode("unit", c(
-      "The times in {where} are whole seconds, which is too coarse for RR intervals.",
-      i = "If another column holds the intervals, name it with {.arg column}."
-    ), call = call)
-  }
+  time_ms <- to_ms(values - min(0, values[1]), unit, options$clock_hz, source$where, call)
+  check_beat_steps(round(diff(time_ms), 3), ncol(table), source)
+  check_time_order(table, column, NA, which(steps == 0) + 1, path, call)
   list(
-    time = time_ms[-1] / 1000, rr = round(diff(time_ms), 6), start = moments$start,
+    time = time_ms[-1] / 1000, rr = round(diff(time_ms), 6), row = seq_along(values),
+    start = moments$start,
     read_as = if (is.null(moments)) paste("beat times in", unit) else "the clock times of beats"
   )
 }
 
-table_intervals <- function(table, columns, options, where, path, call) {
-  values <- table_numbers(table, columns$value, path, call)
-  if (any(values < 0, na.rm = TRUE)) {
-    abort_cell(table, columns$value, which(values < 0)[1], "which is negative", path, call)
+check_beat_steps <- function(steps_ms, n_columns, source) {
+  problem <- if (all(steps_ms %% 1000 == 0)) {
+    "are whole seconds, which is too coarse for RR intervals"
+  } else if (n_columns > 1 && diff(range(steps_ms)) < 0.01) {
+    "come at a fixed step, so they are not beats"
   }
-  unit <- options$unit %||% stated_unit(table, columns$value)
-  if (identical(unit, "bpm") && is.null(options$unit)) {
+  if (length(steps_ms) > 20 && !is.null(problem)) {
     abort_avnode("unit", c(
-      "The values in {where} are heart rates, not RR intervals.",
-      i = 'If there is one for every beat, not an average, read them with {.code unit = "bpm"}.'
-    ), call = call)
+      "The times in {source$where} {problem}.",
+      i = "If another column holds the intervals, name it with {.arg column}."
+    ), call = source$call)
   }
-  unit <- unit %||% infer_rr_unit(values, "intervals", where, call)
-  rr <- round(to_ms(values, unit, options$clock_hz, where, call), 6)
-  beats <- list(time = times_from_intervals(rr), rr = rr, read_as = paste("intervals in", unit))
-  stamps <- if (length(columns$time) > 0 && length(rr) > 1) {
-    interval_stamps(table, columns$time, rr, options, path, call)
+}
+
+table_peak_flags <- function(table, columns, options, source) {
+  timing <- setdiff(ecg_time_columns(table), columns$value)
+  times <- if (is.null(options$clock_hz)) {
+    ecg_table_times(table, timing, options$tz, source$path, source$call)
   }
-  if (is.null(stamps)) {
-    return(beats)
+  sampling <- if (!is.null(times)) stamped_sampling(times$seconds, source$path, source$call)
+  rate_hz <- options$clock_hz %||% sampling$rate_hz
+  if (is.null(rate_hz)) {
+    abort_avnode("unit", c(
+      "The values in {source$where} flag the samples at which beats fall, and their sampling rate is
+       unknown.",
+      i = "Give it with {.arg clock_hz}."
+    ), call = source$call)
   }
-  aligned <- align_stamps(stamps$seconds, rr)
-  check_time_order(table, stamps$column, aligned$backward, aligned$repeated, path, call)
-  # A clock gives the recording its start, at the beat before the first interval.
-  origin <- aligned$time[1] - beats$time[1]
-  if (is.null(stamps$start)) origin <- min(origin, 0)
-  beats$time <- aligned$time - origin
-  beats$start <- if (!is.null(stamps$start)) shift_start(stamps$start, origin)
-  beats$repeated <- aligned$repeated
-  beats$read_as <- paste0(beats$read_as, ", timed by ", describe_column(table, stamps$column))
-  beats
+  rows <- flagged_rows(table[[columns$value]])
+  samples <- (sampling$row %||% seq_len(nrow(table)))[rows] - 1
+  # Beats may have been lost with the samples.
+  rr <- ifelse(diff(samples) == diff(rows), diff(samples) * 1000 / rate_hz, NA)
+  list(
+    time = samples[-1] / rate_hz, rr = rr, row = rows, start = times$start,
+    read_as = sprintf("flags at the beats, at %g Hz", rate_hz)
+  )
 }

@@ -51,46 +51,78 @@
 #' read_rr(path, start = "08:30")
 #' @export
 read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, normal = NULL, sheet = NULL,
-                    tz = NULL, rhythm = NULL, start = NULL, clock_hz = NULL) {
+                    tz = NULL, rhythm = NULL, start = NULL, clock_hz = NULL, stamps = TRUE,
+                    partial = FALSE) {
   check_no_dots(...)
-  options <- rr_read_options(column, kind, unit, normal, tz, start, clock_hz)
+  options <- c(
+    rr_read_options(column, kind, unit, normal, tz, start, clock_hz),
+    list(stamps = check_flag(stamps), partial = check_flag(partial))
+  )
   if (!is.null(sheet)) check_string(sheet)
   if (!is.null(rhythm)) check_file(rhythm)
   if (is_rhrv(path)) {
     return(rr_from_rhrv(path, options$start, options$clock_hz))
   }
-  check_file(path)
   call <- rlang::current_env()
+  path <- check_file(record_path(check_string(path)), "path")
+  switch(file_format(path, call),
+    table = read_rr_text(path, sheet, options, call),
+    unknown = read_rr_wfdb(path, rhythm, options, call),
+    wfdb = read_rr_wfdb(record_annotations(path, call), rhythm, options, call),
+    "ishne beats" = read_rr_ishne(path, options, call),
+    abort_not_beats(path, call)
+  )
+}
 
-  if (!is.null(excel_format(path))) {
-    return(read_rr_table(read_table(path, sheet = sheet), options, path, call))
-  }
-  if (!is_text_file(path)) {
-    return(read_rr_wfdb(path, rhythm, options$start, options$clock_hz))
-  }
-  lines <- read_text_lines(path)
+read_rr_text <- function(path, sheet, options, call) {
+  lines <- if (is.null(excel_format(path))) read_text_lines(path, call)
   if (is_polar_hrm(lines)) {
     read_rr_polar(lines, options, path, call)
   } else if (is_rdann_text(lines)) {
     read_rr_rdann(lines, options, path, call)
   } else {
-    read_rr_table(read_table(path, lines = lines), options, path, call)
+    read_rr_table(read_table(path, call, sheet = sheet, lines = lines), options, path, call)
   }
+}
+
+abort_not_beats <- function(path, call) {
+  abort_avnode("format", c(
+    "{.file {path}} holds an ECG, not RR intervals or beats.",
+    i = "Read it with {.fn read_ecg}."
+  ), call = call)
+}
+
+# The annotations of the record whose header or signal file is `path`.
+record_annotations <- function(path, call) {
+  file <- annotations_beside(path)[1]
+  if (is.na(file)) {
+    header_path <- wfdb_sibling(path, "hea")
+    header <- read_wfdb_header(header_path, call)
+    if (has_wfdb_signals(header, header_path)) abort_not_beats(path, call)
+    abort_no_signals(header, header_path, call)
+  }
+  inform_avnode("inferred", "{.file {path}} holds no beats: reading the annotations beside it,
+    {.file {file}}.")
+  file
 }
 
 rr_read_options <- function(column, kind, unit, normal, tz, start, clock_hz, call = caller_env()) {
   if (!is.null(normal) && (!is.atomic(normal) || length(normal) == 0 || anyNA(normal))) {
     abort_argument("normal", "the labels of normal beats", normal, call)
   }
-  if (!is.null(tz) && !check_string(tz, call = call) %in% OlsonNames()) {
-    abort_argument("tz", 'a time zone such as "Europe/Oslo"', tz, call)
-  }
-  units <- c("ms", "s", "min", "samples", "bpm")
+  units <- c("ms", "s", "us", "min", "1/1024 s", "samples", "bpm")
   list(
-    column = column, normal = normal, tz = tz,
+    column = column, normal = normal, tz = check_zone(tz, call),
     kind = if (!is.null(kind)) check_choice(kind, c("intervals", "times"), call = call),
     unit = if (!is.null(unit)) check_choice(unit, units, call = call),
     start = if (!is.null(start)) parse_start(start, call),
     clock_hz = if (!is.null(clock_hz)) check_clock(clock_hz, call)
   )
+}
+
+check_zone <- function(tz, call) {
+  if (!is.null(tz) && !check_string(tz, call = call) %in% OlsonNames()) {
+    abort_argument("tz", 'a time zone such as "Europe/Oslo"', tz, call)
+  }
+  tz
 }

@@ -1,51 +1,5 @@
 # Splits delimited text into a matrix of cells, whose row names are line numbers.
 
-# Separators are judged on this many lines from the end, away from title rows.
-n_probe_lines <- 200
-
-# "0,812" may be one number or two. It is two under a header with a comma, if the first counts the
-# rows, or if the second is the step in the first.
-is_comma_in_numbers <- function(lines, probe) {
-  numeric <- grepl("^\\s*-?([0-9:./T -]*[0-9])(,[0-9]+)?\\s*$", probe)
-  if (mean(numeric) < 0.8 && sum(!numeric) > 2) {
-    return(FALSE)
-  }
-  first_value <- match(TRUE, grepl("^\\s*-?[0-9]", lines))
-  if (is.na(first_value) || !any(numeric)) {
-    return(FALSE)
-  }
-  if (first_value > 1) {
-    return(!grepl(",\\s*[^ ]+( \\S+)?\\s*$", lines[first_value - 1]))
-  }
-  probe <- probe[numeric]
-  step <- diff(suppressWarnings(as.numeric(sub(",.*", "", probe))))
-  second <- as.numeric(sub(".*,", "", sub("^[^,]*$", ",0", probe)))
-  follows <- function(x) isTRUE(mean(step == x) > 0.8)
-  timed <- any(grepl(":", probe, fixed = TRUE)) && any(grepl("[.].*,|,[0-9]{4}", probe))
-  !(timed || all(grepl("[.].*,", probe)) || follows(1) || follows(second[-1]) ||
-    follows(second[-length(second)]))
-}
-
-# "" for runs of white space, and "\n" for one column.
-guess_separator <- function(lines) {
-  probe <- gsub("\"[^\"]*\"", "x", utils::tail(lines, n_probe_lines))
-  probe <- utils::tail(probe, max(2, ceiling(length(probe) * 0.7)))
-  mostly <- function(pattern) mean(grepl(pattern, probe)) >= 0.5
-  for (mark in c("\t", ";", "|")) {
-    if (mostly(paste0("[", mark, "]"))) {
-      return(mark)
-    }
-  }
-  spaced <- mostly("^\\s*-?[0-9]+([.,][0-9]+)?( +[^ ,]+(,[0-9]+)?)+\\s*$") &&
-    !any(grepl("[a-zA-Z)],\\S", utils::head(lines, max_title_rows)))
-  if (!spaced && mostly(",") && !is_comma_in_numbers(lines, probe)) {
-    return(",")
-  }
-  # One value may hold spaces: a date and its time, or a number and its unit.
-  one_value <- "^\\s*\\S+(( \\w+ [0-9]{4})? [0-9]+:\\S+)?( m?s| [AaPp][Mm]| [+-][0-9:]{4,5})?\\s*$"
-  if (mostly(one_value)) "\n" else ""
-}
-
 # A quoted cell may hold line breaks. Any other lone quote is dropped.
 join_quoted_lines <- function(lines, separator) {
   is_open <- function(text) nchar(gsub("[^\"]", "", text)) %% 2 == 1
@@ -96,16 +50,22 @@ split_cells <- function(lines, separator, path, call) {
   matrix(unlist(columns), ncol = width)
 }
 
-delimited_cells <- function(lines, path, call) {
+# The attribute `separator` says how they were split. `words` are those of the header, if known.
+delimited_cells <- function(lines, words, path, call) {
   declared <- grepl("^\"?sep=.\"?$", lines[1], ignore.case = TRUE)
   comment <- grepl("^\\s*\"?(#|//|%)", lines, perl = TRUE)
   # Spreadsheet errors and a column named "#" are no comments.
-  comment[comment] <- !grepl("^#N/A|^#[A-Z/0]+[!?]|^#\\s*[,;\t]", lines[comment])
+  comment[comment] <- !grepl("^#N/A|^#[A-Z/0]+[!?]|^#\\s*[,;\t]\\s*[^,;\t ]", lines[comment])
   empty <- !grepl("[^\\s,;|\"]", lines, perl = TRUE)
   used <- which(!comment & !empty & !(declared & seq_along(lines) == 1))
   if (length(used) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
   separator <- if (declared) sub("^\"?sep=(.).*", "\\1", tolower(lines[1]))
-  separator <- separator %||% guess_separator(lines[used])
+  separator <- separator %||% guess_separator(lines[used], words)
+  # A series may stand on a single line.
+  if (length(used) == 1 && length(split_roughly(lines[used], separator)[[1]]) > 20) {
+    values <- gsub("[][\"]", "", split_roughly(lines[used], separator)[[1]])
+    return(structure(cbind(values), dimnames = list(rep(used, length(values))), separator = "\n"))
+  }
 
   cells <- split_cells(join_quoted_lines(lines[used], separator), separator, path, call)
   rownames(cells) <- used[seq_len(nrow(cells))]
@@ -115,5 +75,5 @@ delimited_cells <- function(lines, path, call) {
     text <- gsub("\"", "", sub("^[\\s\"#/%]+", "", lines[above], perl = TRUE), fixed = TRUE)
     attr(cells, "comment_above") <- drop(split_cells(paste0(text, " "), separator, path, call))
   }
-  cells
+  structure(cells, separator = separator)
 }

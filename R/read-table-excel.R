@@ -53,5 +53,8 @@ excel_cells <- function(path, sheet, call) {
   }
   cells <- do.call(cbind, lapply(unname(as.list(sheets[[which.max(n_rows)]])), excel_column_text))
   rownames(cells) <- seq_len(nrow(cells))
-  cells[!grepl("^#[^0-9N]", cells[, 1]), , drop = FALSE]
+  structure(
+    cells[!grepl("^#[^0-9N]", cells[, 1]), , drop = FALSE],
+    top_lines = apply(utils::head(cells, 10 * max_title_rows), 1, paste, collapse = "\t")
+  )
 }

@@ -44,7 +44,7 @@ table_numbers <- function(table, column, path, call = caller_env()) {
 }
 
 is_clock_column <- function(text) {
-  mean(grepl("[0-9]:[0-9]", utils::head(text, n_probe_lines))) > 0.5
+  mean(grepl("^[^a-zA-Z]*T?[0-9]+:[0-9]", utils::head(text, n_probe_lines))) > 0.5
 }
 
 # Day numbers for dates, or NULL if there are none, or if day and month cannot be told apart.
@@ -129,16 +129,25 @@ serial_times <- function(values) {
 
 # The unit that a column's name, or the text after its values, states; NULL if none.
 stated_unit <- function(table, column) {
-  words <- paste0(column_words(table)[column], sub("^[^a-zA-Z]*", "", table[[column]][1]), " ")
-  units <- c(
-    ms = "ms|msec|millis|milliseconds?", s = "s|secs?|seconds?", min = "min|minutes?",
-    h = "h|hours?", samples = "samples?|ticks?", bpm = "bpm|hr|heart ?rate|pulse"
+  name <- column_words(table)[column]
+  # "24 h" and "5 min" tell how long the recording is.
+  words <- paste0(
+    gsub(" [0-9]+ (h|min|hours?|minutes?) ", " ", name),
+    sub("^[^a-zA-Z]*", "", table[[column]][1]), " "
   )
+  units <- c(
+    "1/1024 s" = "1 1024(th)?|1024ths?", ms = "ms|msecs?|millis|milli ?se[ck](ond|unde)?[sn]?|rrms",
+    us = "us|usecs?|micros|micro ?seconds?", ns = "ns|nsecs?|nanos|nano ?seconds?",
+    s = "s|se[ck]s?|seconds?|sekunden", min = "min|minutes?", h = "h|hours?",
+    samples = "samples?|ticks?|frames?", bpm = "bpm|hr|heart ?rate|pulse"
+  )
+  # A pulse interval is no pulse.
+  if (grepl(paste0(" (", interval_words, ") "), name)) units[["bpm"]] <- "bpm"
   found <- names(units)[vapply(paste0(" (", units, ") "), grepl, NA, words)]
   if (length(found) > 0) found[1]
 }
 
-seconds_per_unit <- c(ms = 0.001, s = 1, min = 60, h = 3600)
+seconds_per_unit <- c(ns = 1e-9, us = 1e-6, ms = 0.001, s = 1, min = 60, h = 3600)
 
 # Clock or epoch times, as table_clock() gives them; NULL for a column of other numbers.
 table_moments <- function(table, column, tz, path, call) {

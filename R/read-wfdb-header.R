@@ -7,6 +7,12 @@ wfdb_sibling <- function(path, extension) {
   paste0(tools::file_path_sans_ext(path), ".", extension)
 }
 
+# A record may be named without an extension.
+record_path <- function(path) {
+  header <- paste0(path, ".hea")
+  if (!utils::file_test("-f", path) && file.exists(header)) header else path
+}
+
 # `lines` holds the signal or segment lines, split into fields.
 read_wfdb_header <- function(path, call = caller_env()) {
   check_file(path, call = call)
@@ -39,4 +45,34 @@ wfdb_start <- function(time, date) {
   if (grepl("^\\d+:[0-9.]+$", time)) time <- paste0("0:", time)
   hour <- parse_clock_hour(time)
   if (is.na(hour) || (hour == 0 && is.na(date))) new_start() else new_start(hour, date)
+}
+
+# The `record` and `length` of each segment that a multi-segment header declares. "~" is a gap.
+wfdb_segment_list <- function(header) {
+  stated <- suppressWarnings(as.numeric(sub(".*/", "", header$name)))
+  lines <- utils::head(header$lines, max(0, stated, na.rm = TRUE))
+  lengths <- vapply(lines, `[`, "", 2)
+  list(
+    stated = stated, record = vapply(lines, `[`, "", 1),
+    length = as.numeric(ifelse(grepl("^[0-9]{1,15}$", lengths), lengths, NA))
+  )
+}
+
+# A multi-segment record that states no start has that of its first segment.
+record_start <- function(header, path, call) {
+  if (!header$segmented || !is.na(header$start$hour)) {
+    return(header$start)
+  }
+  segments <- wfdb_segment_list(header)
+  before_s <- (cumsum(segments$length) - segments$length) / header$rate_hz
+  real <- which(segments$record != "~" & !is.na(before_s))
+  # The first may only list the signals.
+  for (i in utils::head(real, 1 + (segments$length[real[1]] %in% 0))) {
+    file <- file.path(dirname(path), paste0(segments$record[i], ".hea"))
+    start <- if (file.exists(file)) read_wfdb_header(file, call)$start
+    if (isTRUE(start$hour >= 0)) {
+      return(shift_start(start, -before_s[i]))
+    }
+  }
+  header$start
 }

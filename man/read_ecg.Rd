@@ -5,7 +5,15 @@
 \alias{as.matrix.ecg}
 \title{Read an ECG}
 \usage{
-read_ecg(path, leads = NULL, ..., rate_hz = NULL, start = NULL)
+read_ecg(
+  path,
+  leads = NULL,
+  ...,
+  rate_hz = NULL,
+  start = NULL,
+  tz = NULL,
+  partial = FALSE
+)
 
 \method{as.matrix}{ecg}(x, ..., from = 0, to = NULL)
 }
@@ -14,14 +22,18 @@ read_ecg(path, leads = NULL, ..., rate_hz = NULL, start = NULL)
 vector or data frame of samples in mV, with a column for each lead.}
 
 \item{leads}{Character or numeric vector: the names or numbers of the signals to use. By default,
-those named like surface leads, or failing that all that are not known to be something else.}
+those named like surface leads, or failing that all that are not known to be something else,
+such as a heart rate or any signal under 50 Hz.}
 
 \item{...}{Must be empty.}
 
-\item{rate_hz}{Number in Hz: the sampling rate of a matrix, or of a table without times.}
+\item{rate_hz}{Number in Hz: the sampling rate of a matrix or a table. It replaces a table's own.}
 
 \item{start}{The clock time at which the recording starts: a date-time, or a string such as
 \code{"08:30"} or \code{"2024-03-01 08:30:00"}. \code{NULL} if unknown.}
+
+\item{tz}{String from \code{\link[=OlsonNames]{OlsonNames()}}: the time zone in which epoch times were recorded. Without
+it they give no clock start.}
 
 \item{x}{An \code{ecg}.}
 
@@ -37,12 +49,17 @@ Opens a recording for \code{\link[=ecg_beats]{ecg_beats()}}, \code{\link[=ecg_fw
 \details{
 \tabular{ll}{
    format \tab what is read \cr
-   WFDB \tab Formats 16, 24, 32, 61, 80, 160, 212, 310, 311 and \code{.mat}; multi-segment records \cr
-   EDF, EDF+, BDF \tab Continuous or interrupted. Needs the package edfReader. \cr
+   WFDB \tab Formats 8, 16, 24, 32, 61, 80, 160, 212, 310, 311 and \code{.mat}; multi-segment records \cr
+   EDF, EDF+, BDF \tab Continuous or interrupted. An anonymised start counts as unknown. \cr
    ISHNE \tab Holter files of version 1.0 \cr
-   CSV and other tables \tab A column for each lead, and perhaps one of times \cr
+   CSV and other tables \tab A column for each lead, and perhaps one of times. Text columns are passed over. \cr
 }
 
+
+A table's rate comes from the span of its times, which may be in s, ms, microseconds or ns and
+may come a packet at a time, or from the lines above it, as Apple Watch, OpenSignals and LabChart
+write them. Where the two disagree, the table is refused. See
+\code{vignette("files", package = "avnode")}.
 
 The samples of a binary file stay on disk and are read a chunk at a time, so the file must stay
 where it is. A table is read whole, and may have 1 GB. A recording may last 100 days and have 512

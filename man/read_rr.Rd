@@ -15,7 +15,9 @@ read_rr(
   tz = NULL,
   rhythm = NULL,
   start = NULL,
-  clock_hz = NULL
+  clock_hz = NULL,
+  stamps = TRUE,
+  partial = FALSE
 )
 }
 \arguments{

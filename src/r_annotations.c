@@ -20,7 +20,8 @@ static SEXP r_annotations(SEXP bytes) {
   while (av_annotation_next(&reader)) {
     n++;
   }
-  r_check_status(reader.status);
+  /* A file that ends before its end mark has -1 bytes unread. */
+  const double n_unread = reader.status == AV_OK ? (double)(reader.size - reader.position - 2) : -1;
 
   const char *names[] = {"sample", "code", "subtype", "channel", "number", "note", "n_unread", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
@@ -30,7 +31,7 @@ static SEXP r_annotations(SEXP bytes) {
   int *channel = INTEGER(r_new_element(result, 3, INTSXP, n));
   int *number = INTEGER(r_new_element(result, 4, INTSXP, n));
   SEXP note = r_new_element(result, 5, STRSXP, n);
-  SET_VECTOR_ELT(result, 6, Rf_ScalarReal((double)(reader.size - reader.position - 2)));
+  SET_VECTOR_ELT(result, 6, Rf_ScalarReal(n_unread));
   reader = start;
   for (R_xlen_t i = 0; av_annotation_next(&reader); i++) {
     sample[i] = (double)reader.current.sample;

@@ -9,12 +9,12 @@ test_that("timestamps show a gap that the intervals do not", {
   }
 })
 
-test_that("repeated times are invalid with a warning, and backward ones an error", {
+test_that("a repeated time costs no valid interval, and a backward one is an error", {
   rr <- table_rr()
   time <- cumsum(rr) / 1000
   for (lines in list(time, paste(time, rr, sep = ","))) {
     expect_warning(x <- quiet_read(lines[c(1:20, 20:60)]), "line 21", class = "avnode_warning_time")
-    expect_identical(sum(!x$valid), 1L)
+    expect_equal(utils::tail(x$rr[x$valid], 59), rr[-1])
     expect_error(quiet_read(lines[c(1:19, 21, 20, 22:60)]), "Line 21", class = "avnode_error_time")
   }
 })

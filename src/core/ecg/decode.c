@@ -15,6 +15,7 @@ static uint32_t little_endian(const uint8_t *bytes, int32_t size) {
 
 static size_t bytes_needed(int32_t format, size_t n) {
   switch (format) {
+  case 8:
   case 80:
     return n;
   case 24:
@@ -34,6 +35,8 @@ static size_t bytes_needed(int32_t format, size_t n) {
 
 static double sample(const uint8_t *bytes, int32_t format, size_t i) {
   switch (format) {
+  case 8:
+    return twos_complement(bytes[i], 8);
   case 80:
     return bytes[i] - 128.0;
   case 24:

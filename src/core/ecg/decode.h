@@ -4,7 +4,8 @@
 
 #include "signal.h"
 
-/* Decodes `n` samples of format 16, 24, 32, 61, 80, 160, 212, 310 or 311. */
+/* Decodes `n` samples of format 8, 16, 24, 32, 61, 80, 160, 212, 310 or 311. Those of format 8 are
+ * differences, which the caller adds up. */
 av_status av_decode_samples(const uint8_t *bytes, size_t n_bytes, int32_t format, size_t n,
                             double *out);
 

@@ -1,0 +1,93 @@
+# Tells from a table's values whether it holds ECG samples, peak flags or intervals.
+
+# Content is judged on this many rows.
+n_probe_rows <- 20000
+
+probe_numbers <- function(text) {
+  parse_numbers(utils::head(text, n_probe_rows))
+}
+
+is_numeric_column <- function(text) {
+  text <- utils::head(text, n_probe_rows)
+  text <- utils::head(text[!is_missing_text(text)], 1000)
+  length(text) > 0 && mean(is.na(parse_numbers(text))) < 0.5
+}
+
+# Whether nearly all `values` could be RR intervals, in ms or else in s.
+are_intervals <- function(values) {
+  within <- function(ms) mean(!is.na(ms) & ms >= 200 & ms <= max_interval_ms) >= 0.95
+  length(values) > 0 && (within(values) || (within(1000 * values) && any(values %% 1 != 0)))
+}
+
+# A row for each sample, with 1 at each beat and 0 between.
+is_peak_flags <- function(text) {
+  is_flag <- function(text) grepl("^([01]([.,]0*)?|true|false|)$", text, ignore.case = TRUE)
+  if (!all(is_flag(unique(utils::head(text, n_probe_rows))))) {
+    return(FALSE)
+  }
+  at <- flagged_rows(utils::head(text, n_probe_rows))
+  length(at) >= 3 && stats::median(diff(at)) >= 15 &&
+    max(stats::quantile(diff(at), 0.9), length(at)^-1 * min(length(text), n_probe_rows)) <
+      3 * stats::median(diff(at))
+}
+
+# A flag may last several samples.
+flagged_rows <- function(text) {
+  up <- startsWith(text, "1") | startsWith(text, "T") | startsWith(text, "t")
+  which(up & !c(FALSE, up[-length(up)]))
+}
+
+# An ECG has narrow spikes that take several samples to rise and fall, and that recur steadily. The
+# outliers of an RR series last one beat, or come at random. Fast ECGs show this once averaged down.
+has_qrs_spikes <- function(values) {
+  values <- values[is.finite(values)]
+  spiky <- function(size) {
+    if (length(values) < 300 * size) {
+      return(FALSE)
+    }
+    x <- colMeans(matrix(utils::head(values, length(values) %/% size * size), size))
+    height <- abs(x - stats::runmed(x, 25))
+    top <- stats::quantile(height, 0.99, names = FALSE)
+    high <- which(height > top / 2)
+    apart <- diff(high[c(TRUE, diff(high) > 12)])
+    slope <- diff(x)
+    length(apart) >= 2 && top > 8 * stats::median(height) &&
+      stats::median(apart) > 30 && mean(apart < 2 * stats::median(apart)) > 0.85 &&
+      sum(slope[-1] * slope[-length(slope)]) > 0.2 * sum(slope^2)
+  }
+  !is.null(Find(spiky, c(1, 2, 4, 8)))
+}
+
+neighbour_correlation <- function(values) {
+  centred <- values[is.finite(values)] - mean(values[is.finite(values)])
+  sum(centred[-1] * centred[-length(centred)]) / sum(centred^2)
+}
+
+# Samples have a lead's name, swing around zero, come over 50 times a second or show QRS complexes.
+holds_samples <- function(table) {
+  table <- table_rows(table, seq_len(min(nrow(table), n_probe_rows)))
+  timing <- ecg_time_columns(table)
+  signals <- setdiff(which(vapply(table, is_numeric_column, NA)), timing)
+  signals <- signals[!vapply(table[signals], is_peak_flags, NA)]
+  signals <- signals[!is_derived_signal(names(table)[signals])]
+  values <- lapply(unclass(table)[signals], parse_numbers)
+  is_lead <- is_surface_lead(names(table)[signals])
+  if (length(named_intervals(table)) > 0) {
+    return(any(vapply(values[is_lead], has_qrs_spikes, NA)))
+  }
+  times <- tryCatch(
+    suppressMessages(ecg_table_times(table, timing, NULL, "", NULL)),
+    avnode_error = function(error) NULL
+  )
+  step <- diff(range(times$seconds %||% NA_real_)) / nrow(table)
+  is_signal <- function(x, is_lead) {
+    smooth <- isTRUE(neighbour_correlation(x) > 0.5)
+    beats <- mean(diff(x) > 0, na.rm = TRUE) > 0.95 || (are_intervals(x) && length(x) > 50 && !smooth)
+    swings <- mean(x < 0, na.rm = TRUE) > 0.1 && (smooth || length(values) == 1)
+    !isTRUE(beats) &&
+      isTRUE(is_lead || swings || (smooth && isTRUE(step < 0.02)) || has_qrs_spikes(x))
+  }
+  # One of several signals beside beat times is a measurement of each beat.
+  each_beat <- isTRUE(stats::median(diff(times$seconds), na.rm = TRUE) > 0.15)
+  !each_beat && any(unlist(Map(is_signal, values, is_lead)))
+}

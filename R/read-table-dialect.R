@@ -1,0 +1,152 @@
+# Chooses the separator and the decimal mark of delimited text, by which reading fits all its lines.
+
+# Separators are judged on this many lines from the end, away from title rows.
+n_probe_lines <- 200
+
+# In order of preference. "" stands for runs of white space, and "\n" for one column.
+separators <- c("\t", ";", "|", ",", "")
+
+split_roughly <- function(lines, separator) {
+  if (separator == "") {
+    return(strsplit(trimws(lines), "\\s+"))
+  }
+  lapply(strsplit(paste0(lines, " "), separator, fixed = TRUE), trimws)
+}
+
+# A wrong separator leaves the right one inside its cells.
+is_tidy_cell <- function(text) {
+  text <- sub(" ?(m?s|[AaPp][Mm]|[+-][0-9:]{4,5})$", "", sub("^[0-9]+[-/.]\\S+ (?=[0-9]+:)", "",
+    text,
+    perl = TRUE
+  ))
+  one_comma <- grepl("^[-+\u2212]?[0-9.:T-]*[0-9],[0-9]+([eE][-+]?[0-9]+)?$", text)
+  !grepl("[\t;|]|^[-+0-9.,:]+ +\\S", text) & (one_comma | !grepl(",", text, fixed = TRUE))
+}
+
+# High if `separator` cuts the `probe` into tidy cells, as many on each line as in the `heading`.
+separator_score <- function(separator, probe, heading) {
+  cells <- split_roughly(probe, separator)
+  widths <- lengths(cells)
+  if (mean(widths > 1) < 0.5) {
+    return(-Inf)
+  }
+  usual <- which.max(tabulate(widths))
+  tidy <- sum(is_tidy_cell(unlist(cells)) / rep(widths, widths)) / length(probe)
+  headed <- separator != "" && any(lengths(split_roughly(heading, separator)) > 1)
+  tidy + 0.25 * mean(widths == usual) + 0.25 * headed
+}
+
+# `words` are those that the header is known to hold, if any.
+guess_separator <- function(lines, words = NULL) {
+  top <- utils::head(lines, max_title_rows)
+  hits <- vapply(setdiff(separators, ""), function(separator) {
+    cells <- split_roughly(tolower(gsub("\"", "", top, fixed = TRUE)), separator)
+    max(vapply(cells, function(row) sum(row %in% tolower(words)), 0))
+  }, 0)
+  if (max(hits) >= 2) {
+    return(names(which.max(hits)))
+  }
+  unquoted <- function(text) gsub("\"[^\"]*\"", "x", text)
+  last <- function(n) unquoted(utils::tail(lines, min(n, max(2, ceiling(0.7 * length(lines))))))
+  probe <- last(n_probe_lines)
+  heading <- heading_line(unquoted(top))
+  scores <- vapply(separators, separator_score, 0, probe, heading)
+  separator <- separators[which.max(scores)]
+  # One value may hold spaces: a date and its time, or a number and its unit.
+  one_value <- "^\\s*\\S+(( \\w+ [0-9]{4})? [0-9]+:\\S+)?( m?s| [AaPp][Mm]| [+-][0-9:]{4,5})?\\s*$"
+  is_single <- max(scores) == -Inf ||
+    (separator == "" && (mean(grepl(one_value, probe)) >= 0.5 || has_spaced_thousands(probe))) ||
+    (separator == "," && is_decimal_comma(last(10 * n_probe_lines), heading))
+  if (is_single) "\n" else separator
+}
+
+# "1 023" among values such as "812".
+has_spaced_thousands <- function(lines) {
+  mean(grepl("^([1-9] )?[0-9]{3}([.,][0-9]+)?$", lines)) > 0.95 && !all(grepl(" ", lines))
+}
+
+# The line above the first run of lines that start with a number, less what it has in brackets.
+heading_line <- function(lines) {
+  numeric <- grepl("^\\s*[-+\u2212]?[0-9]", lines)
+  first <- which(numeric & c(numeric[-1], TRUE))[1]
+  if (isTRUE(first > 1)) gsub("[[(][^])]*[])]", "", lines[first - 1]) else character()
+}
+
+# No whole number is written as "05".
+has_leading_zeros <- function(digits) {
+  mean(grepl("^0[0-9]", digits)) > 0.005
+}
+
+# "0,812" may be one number or two. The digits decide where they can, and else the heading.
+is_decimal_comma <- function(lines, heading) {
+  pattern <- "^\\s*([-\u2212]?[0-9:./T -]*[0-9])(?:,([0-9]+))?(?:[eE][-+]?[0-9]+)?(?: ?m?s)?\\s*$"
+  numeric <- grepl(pattern, lines, perl = TRUE)
+  if (!any(numeric) || sum(!numeric) > max(2, 0.2 * length(lines)) || any(grepl(",-[0-9]", lines))) {
+    return(FALSE)
+  }
+  whole <- sub(pattern, "\\1", lines[numeric], perl = TRUE)
+  digits <- sub(pattern, "\\2", lines[numeric], perl = TRUE)
+  # Before a decimal comma, a point can only group thousands or be part of a date.
+  pointed <- grepl("[.][0-9]+$", whole)
+  if (any(pointed & !grepl("^-?[1-9][0-9]{0,2}([.][0-9]{3})+$", whole))) {
+    return(FALSE)
+  }
+  one <- has_leading_zeros(digits) || mean(digits == "") > 0.02 || any(whole == "-0")
+  two <- are_two_columns(whole[digits != ""], digits[digits != ""])
+  if (one != two) {
+    return(one)
+  }
+  if (length(heading) > 0) !names_two_columns(heading) else one || !all(pointed)
+}
+
+# Whether the `digits` after the commas are unlike fractions, or the `whole` parts count or time them.
+are_two_columns <- function(whole, digits) {
+  step <- diff(suppressWarnings(as.numeric(whole)))
+  values <- as.numeric(digits)
+  follows <- function(x) length(step) > 2 && isTRUE(mean(step == x) > 0.8)
+  # Fractions are all of one length or else end in no 0, and a tenth of them begin with 0.
+  ragged <- mean(nchar(digits) != max(nchar(digits))) > 0.02 && any(grepl(".0$", digits))
+  unpadded <- length(unique(digits)) >= 40 && length(unique(whole)) > 3 &&
+    !any(startsWith(digits, "0"))
+  ragged || unpadded || follows(1) || follows(values[-1]) || follows(values[-length(values)])
+}
+
+# "Beat,RR" does, and "RR, ms" does not.
+names_two_columns <- function(heading) {
+  parts <- split_roughly(heading, ",")[[1]]
+  length(parts) > 1 && !is_unit_text(sub("^in ", "", parts[length(parts)]))
+}
+
+is_unit_text <- function(text) {
+  grepl("^([[(].*[])]|m?s|m?sec|(milli)?seconds|hz|bpm|(m|u|mc|\u00b5|\u03bc)?v|-|)$", tolower(text))
+}
+
+# Where commas both separate cells and mark decimals, the rows have more cells than the header has
+# `names`. Returns the `body` with its numbers joined again, or refuses it.
+with_rejoined_decimals <- function(body, names, path, call) {
+  n_named <- max(0, which(nzchar(names)))
+  probe <- utils::head(body, 10 * n_probe_lines)
+  width <- max.col(cbind(TRUE, probe != ""), "last") - 1
+  is_digits <- apply(probe, 2, function(text) all(grepl("^[0-9]*$", text)))
+  if (n_named == 0 || mean(width > n_named) <= 0.5 || !any(is_digits[(n_named + 1):max(width)])) {
+    return(body)
+  }
+  is_fraction <- vapply(seq_len(ncol(body)), function(j) {
+    j > 1 && is_digits[j] && all(grepl("^-?[0-9]+$|:[0-9]+$", probe[, j - 1])) &&
+      (has_leading_zeros(probe[, j]) || mean(probe[, j - 1] %in% c("0", "-0", "1")) > 0.9)
+  }, NA)
+  if (all(width == n_named + sum(is_fraction)) && !any(diff(which(is_fraction)) == 1)) {
+    for (j in which(is_fraction)) body[, j - 1] <- paste0(body[, j - 1], ".", body[, j])
+    body[, is_fraction] <- ""
+    return(body[, order(is_fraction), drop = FALSE])
+  }
+  extra <- probe[, -seq_len(n_named)]
+  if (any(width != width[1]) && are_intervals(parse_numbers(extra[extra != ""]))) {
+    return(body)
+  }
+  abort_avnode("format", c(
+    "Line {rownames(body)[which(width > n_named)[1]]} of {.file {path}} has more values than its
+     header has names, so its commas may mark both decimals and columns.",
+    i = "Save it with semicolons between the columns, or give every column a name."
+  ), call = call)
+}
