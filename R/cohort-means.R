@@ -1,7 +1,12 @@
 #' Compare recording means between treatments
 #'
-#' Gives Table 3 of Karlsson et al. (2022): each recording's means, tested against baseline by
+#' Gives Table 3 of Karlsson et al. (2022): each recording's means, tested against baseline as by
 #' [compare_paired()] with the Benjamini-Hochberg correction.
+#'
+#' As in the paper, a track is left out if its windows cover under 12 hours or span under 20, unless
+#' that leaves nothing to compare. A patient's repeated recordings on a treatment are averaged. A
+#' treatment that shares no patient with the baseline gets the Wilcoxon rank-sum test. These tests
+#' adjust for no period or covariate; the `effects` of [av_cohort()] do.
 #'
 #' @inheritParams cosinor_mixed
 #' @return The result of [compare_paired()], for the parameters and any `heart_rate` and `afr`.
@@ -13,23 +18,51 @@
 #' @export
 compare_treatments <- function(trends, baseline = "baseline") {
   check_columns(trends, c("patient", "treatment"))
-  means <- recording_means(trends)
+  means <- recording_means(with_refractory_node(trends))
   means$treatment <- baseline_first(means$treatment, baseline)
-  compare_paired(
-    means, names(means)[-(1:2)], "treatment", "patient",
-    reference = levels(means$treatment)[1], adjust = "BH"
-  )
+  if (anyNA(means[c("patient", "treatment")]) || nlevels(means$treatment) < 2) {
+    abort_avnode("argument", "{.arg trends} must have two or more treatments, and a patient and a
+      treatment in every row.")
+  }
+  if (is_track_table(trends) && "time_end" %in% names(trends)) {
+    windows <- split(trends[c("time_start", "time_end")], recording_index(trends))
+    whole <- lengths(lapply(windows, coverage_flags)) == 0
+    kept <- compared_recordings(means$treatment, whole, levels(means$treatment)[1])
+    if (!all(kept)) {
+      inform_avnode("short", "Leaving out {sum(!kept)} recording{?s} of less than a day.")
+    }
+    means <- means[kept, ]
+  }
+  compare_means(means, setdiff(names(means), recording_columns), levels(means$treatment)[1])
 }
 
-recording_means <- function(trends, call = caller_env()) {
-  columns <- trend_parameters(trends, NULL, call)
-  columns <- union(columns, intersect(c("heart_rate", "afr"), names(trends)))
-  recording <- paste(as.integer(in_order(trends$patient)), as.integer(in_order(trends$treatment)))
+# The recordings that are `whole` days, or all if those leave nothing to compare.
+compared_recordings <- function(treatment, whole, baseline) {
+  enough <- baseline %in% treatment[whole] &&
+    (any(treatment[whole] != baseline) || all(treatment == baseline))
+  whole | !enough
+}
+
+compare_means <- function(means, columns, baseline) {
+  groups <- baseline_first(means$treatment, baseline)
+  pairs <- cbind(levels(groups)[1], levels(groups)[-1])
+  patients <- in_order(means$patient)
+  compare_groups(means[columns], patients, groups, pairs, "BH", paired_or_separate_test)
+}
+
+mean_columns <- function(trends, call = caller_env()) {
+  rates <- intersect(c("heart_rate", "afr"), names(trends))
+  union(trend_parameters(trends, NULL, call = call), rates)
+}
+
+# A row a recording, in the order of recording_index().
+recording_means <- function(trends, columns = mean_columns(trends, call), call = caller_env()) {
+  index <- recording_index(trends)
   values <- as.matrix(trends[columns])
-  total <- function(x) rowsum(x, recording, reorder = FALSE, na.rm = TRUE)
-  means <- total(values) / total(0 + !is.na(values))
+  total <- function(x) rowsum(x, index, na.rm = TRUE)
+  ids <- recording_ids(trends)[!duplicated(index), ]
   data.frame(
-    as.data.frame(trends)[!duplicated(recording), c("patient", "treatment")], nan_to_na(means),
+    ids[1:2], nan_to_na(total(values) / total(0 + !is.na(values))), ids[-(1:2)],
     row.names = NULL, check.names = FALSE
   )
 }

@@ -1,97 +1,129 @@
 #' Day-night rhythm and drug effects in a cohort
 #'
-#' Fits the mixed cosinor model of Karlsson et al. (2022), equations 8 to 10, to each parameter, by
-#' maximum likelihood with lme4.
+#' Describes each quantity by a 24-hour cosine, and compares the treatments. The *mesor* is the
+#' cosine's daily mean, and the *amplitude* is the distance from that mean to the peak.
 #'
-#' A recording's mesor and amplitude are the baseline's, plus the treatment's effect, plus the
-#' patient's own, plus, except at baseline, the recording's own. Random mesors and amplitudes may
-#' correlate at both levels. Each patient has one phase: that of the principal component of the
-#' parameters, scaled by their ranges, with the largest 24-hour amplitude. Where a parameter's
-#' amplitude in a recording comes out negative, its phase there is turned by pi. So amplitudes near
-#' zero are overestimated, and a reversed rhythm counts as a rhythm.
+#' @section The default method:
+#' `method = "population"` fits a cosine to each recording, and then a mixed model (lme4) to the
+#' recordings' coefficients, with a random effect for the patient. Intervals and p values rest on
+#' the spread between patients (the sandwich estimator and degrees of freedom of Bell and McCaffrey,
+#' 2002). So they hold when neighbouring windows are alike, and when one drug's response is noisier
+#' or more varied than another's.
 #'
-#' Intervals and p values use the t distribution, with one degree of freedom less than there are
-#' patients on the treatment. A parameter's range is that of the default bounds in [av_fit()], or
-#' for other columns the range observed.
+#' The amplitude is that of the cohort's average curve. If patients peak at different hours, it is
+#' less than their own amplitudes: by 13% when the peaks have a standard deviation of 2 hours. A
+#' rhythm is tested by Hotelling's test. A change in amplitude is significant only if the larger of
+#' the two rhythms is too. A recording that covers only part of the day counts for less.
+#'
+#' @section The published method:
+#' `method = "karlsson2022"` fits equations 8 to 10 of Karlsson et al. (2022) to all windows, by
+#' maximum likelihood. Each patient has one phase: that of the principal component of the
+#' parameters, scaled by their ranges, with the largest 24-hour amplitude. Where a recording's
+#' amplitude comes out negative, its cosine is turned by 12 hours. That fits each cosine to the
+#' recording's own noise, so **it finds rhythms where there are none**, and it gives all drugs one
+#' variance. Use it to compare with the paper, and draw no conclusion from its p values. They use
+#' the t distribution, with one degree of freedom less than there are patients on the treatment.
+#'
+#' @section Study designs:
+#' Patients may have every treatment (a crossover), one each (parallel groups), or anything between.
+#' A column `period` is adjusted for as a category, as far as it can be told from the treatments. A
+#' column `recording` tells apart a patient's repeated recordings on one treatment.
 #'
 #' @param trends Data frame of `patient`, `treatment`, `hour` (of the day) and one numeric column a
 #'   parameter, such as the `trends` of [av_cohort()]. Rows with `NA` are left out.
 #' @param baseline String: the treatment that the others are compared with.
 #' @param ... Must be empty.
-#' @param parameters Character vector of columns. The default is the model's parameters and
-#'   per-pathway summaries in a table of tracks, and otherwise all other numeric columns.
-#' @param weighted `TRUE` weights rows by the inverse square of the columns
-#'   `<parameter>_uncertainty` of [av_uncertainty()], limited to their 5th to 95th centile. Rows
-#'   that are not determined get the least weight.
+#' @param parameters Character vector of columns. In a table of tracks, the default is
+#'   `refractory_node`, the per-pathway summaries, the 12 parameters and the heart rate. Otherwise
+#'   it is all other numeric columns.
+#' @param covariates Character vector of columns to adjust for, such as age or sex, or `NULL`.
+#'   Numbers enter as a straight line, and text as categories.
+#' @param method String: `"population"` or `"karlsson2022"`.
+#' @param weighted `TRUE` weights windows by the inverse square of their uncertainty, limited to its
+#'   5th to 95th centile. That is the column `<parameter>_uncertainty` of [av_uncertainty()], or
+#'   else the width from `<parameter>_lower` to `<parameter>_upper`. Windows that are not determined
+#'   get the least weight, and a parameter with neither column gets equal weights.
 #' @param level Number from 0.5 to 0.999: the coverage of the intervals.
 #' @return An object of class `av_cosinor_mixed`, with `print()` and
-#'   [plot()][plot.av_cosinor_mixed]. It is a list of
+#'   [plot()][plot.av_cosinor_mixed]. Values are in each parameter's own unit. It is a list of
 #' * `fixed`: `parameter`, `term` (`"mesor"` or `"amplitude"`), `treatment`, `estimate`, `lower`,
-#'   `upper` and `p`. Rows of other treatments are differences from baseline.
-#' * `fits`: each `parameter`'s `range`, its `rmse` as a share of that, and its `status`: `"ok"`,
-#'   `"singular"`, `"not converged"` or `"failed"`, with a `message`.
-#' * `phases`: each `patient`'s `acrophase`, as in [cosinor_fit()], and `peak_hour`. A parameter
-#'   peaks then or 12 hours later.
+#'   `upper`, `p` and `p_adjusted`. Rows of other treatments are differences from baseline. The
+#'   adjustment is Benjamini and Hochberg's, over all the differences, and apart from them over
+#'   the baseline's amplitudes. For tracks, `refractory_node` and the heart rate are adjusted on
+#'   their own, and a `caveat` says what an effect on the others cannot be told from.
+#' * `contrasts`: the same for each two other treatments, as `treatment` minus `reference`.
+#' * `rhythms`, `curves`: each treatment's own mesor, amplitude and `peak_hour`, and its curve with
+#'   a band. `covariates`: their effects on the mesor. These three need the default method.
+#' * `recordings`: each recording's fitted `mesor`, `amplitude` and `peak_hour`, and the `rmse` of
+#'   its windows about that curve.
+#' * `random`: the random effects, as each `patient`'s `estimate` for a `term`.
+#' * `models`: for each parameter, the lme4 models `mesor` and `rhythm` (from [lm()] if no patient
+#'   has two recordings), or the published `joint` one. Their own standard errors are not the robust
+#'   ones of `fixed`.
+#' * `fits`: each `parameter`'s `range` (of the default bounds in [av_fit()], or else as observed),
+#'   its `rmse` as a share of that, and its `status`: `"ok"`, `"singular"`, `"not converged"` or
+#'   `"failed"`, with a `message`. *Singular* means that patients differ no more than chance
+#'   explains in some respect, so a variance was estimated as zero. The effects can still be used.
+#' * `phases`: each `patient`'s `peak_hour` for the first parameter, and its `acrophase` as in
+#'   [cosinor_fit()].
 #' @inherit av_params references
 #' @examples
 #' set.seed(1)
 #' trends <- expand.grid(hour = 0:23, treatment = c("baseline", "drug"), patient = 1:8)
-#' trends$r_min_sp <- 250 + 40 * (trends$treatment == "drug") + rnorm(8, 0, 30)[trends$patient] +
-#'   30 * cos(2 * pi * (trends$hour - 4) / 24) + rnorm(nrow(trends), 0, 10)
+#' trends$refractory_node <- 450 + 40 * (trends$treatment == "drug") +
+#'   rnorm(8, 0, 30)[trends$patient] + 30 * cos(2 * pi * (trends$hour - 4) / 24) +
+#'   rnorm(nrow(trends), 0, 10)
 #' cosinor_mixed(trends)
 #' @export
-cosinor_mixed <- function(trends, baseline = "baseline", ..., parameters = NULL, weighted = FALSE,
+cosinor_mixed <- function(trends, baseline = "baseline", ..., parameters = NULL, covariates = NULL,
+                          method = c("population", "karlsson2022"), weighted = FALSE,
                           level = 0.95) {
   check_no_dots(...)
   check_columns(trends, c("patient", "treatment", "hour"))
-  parameters <- trend_parameters(trends, parameters)
+  method <- check_choice(method, c("population", "karlsson2022"))
   level <- check_number(level, 0.5, 0.999)
-  if (check_flag(weighted)) check_columns(trends, paste0(parameters, "_uncertainty"))
-  trends <- timed_trends(as.data.frame(trends), baseline)
+  trends <- timed_trends(with_refractory_node(as.data.frame(trends)), baseline)
+  adjusted <- check_covariates(covariates, trends)
+  parameters <- trend_parameters(trends, parameters, adjusted)
+  weights <- if (check_flag(weighted)) window_weights(trends, parameters)
   ranges <- vapply(parameters, function(name) parameter_range(name, trends[[name]]), 0)
-  phases <- vapply(split(trends, trends$patient), patient_phase, 0, ranges)
-  trends$cosine <- cos(2 * pi * trends$hour / 24 + phases[trends$patient])
+  recordings <- study_recordings(trends, adjusted)
+  if (periods_confounded(recordings)) inform_avnode("period", period_caveat)
+  baseline <- levels(trends$treatment)[1]
+  pairs <- rbind(
+    data.frame(treatment = baseline, reference = NA), treatment_pairs(levels(trends$treatment))
+  )
 
+  data <- data.frame(index = recording_index(trends), hour = trends$hour)
+  published <- method == "karlsson2022"
+  if (published) {
+    phases <- vapply(split(trends, trends$patient), patient_phase, 0, ranges)
+    data$phase <- phases[trends$patient]
+  }
   fits <- lapply(cli::cli_progress_along(parameters, "Fitting mixed models"), function(i) {
-    mixed_parameter(trends, parameters[i], ranges[[i]], weighted, level)
+    data$value <- trends[[parameters[i]]]
+    data$weight <- weights[[parameters[i]]] %||% 1
+    estimator <- if (published) karlsson_cosinor else population_cosinor
+    parameter_cosinor(data[!is.na(data$value), ], estimator, recordings, adjusted, pairs, level)
   })
-  bind <- function(name) data.frame(do.call(rbind, lapply(fits, `[[`, name)), row.names = NULL)
-  structure(list(
-    fixed = bind("fixed"), fits = bind("fit"), baseline = levels(trends$treatment)[1],
-    level = level,
+  names(fits) <- parameters
+  if (!published) phases <- mean_phases(fits[[1]]$recordings, levels(trends$patient))
+  shown <- outer(parameters, c("", "_uncertainty", "_lower", "_upper"), paste0)
+  structure(c(cosinor_tables(fits, ranges, baseline, is_track_table(trends)), list(
+    baseline = baseline, level = level, method = method, adjusted_for = adjusted,
     phases = data.frame(
       patient = names(phases), acrophase = unname(phases),
       peak_hour = unname(-phases * 12 / pi) %% 24
     ),
+    trends = trends[intersect(c(recording_columns, "hour", shown), names(trends))],
     format_version = format_version
-  ), class = "av_cosinor_mixed")
+  )), class = "av_cosinor_mixed")
 }
 
-trend_parameters <- function(trends, parameters, call = caller_env()) {
-  numeric <- setdiff(names(Filter(is.numeric, trends)), c("patient", "treatment", "hour"))
-  default <- if (all(c(param_names, "time_start") %in% numeric)) {
-    intersect(c(pathway_columns, "slow_share", param_names), numeric)
-  } else {
-    grep("_(uncertainty|lower|upper)$", numeric, value = TRUE, invert = TRUE)
-  }
-  parameters <- check_choice(parameters %||% default, numeric, TRUE, "parameters", call)
-  for (name in parameters) {
-    check_numbers(trends[[name]][!is.na(trends[[name]])], arg = name, call = call)
-  }
-  parameters
-}
-
-# The treatment as a factor with the baseline first. One treatment alone is the baseline.
-baseline_first <- function(treatment, baseline, call = caller_env()) {
-  treatment <- in_order(treatment)
-  check_string(baseline, call = call)
-  if (nlevels(treatment) == 1) {
-    return(treatment)
-  }
-  alike <- levels(treatment)[tolower(levels(treatment)) == tolower(baseline)]
-  if (length(alike) == 1) baseline <- alike
-  stats::relevel(treatment, check_choice(baseline, levels(treatment), call = call))
-}
+period_caveat <- paste(
+  "Some treatment always has the same periods, so its effect cannot be told from a change over",
+  "time."
+)
 
 timed_trends <- function(trends, baseline, call = caller_env()) {
   placed <- stats::complete.cases(trends[c("patient", "treatment", "hour")])
@@ -102,118 +134,41 @@ timed_trends <- function(trends, baseline, call = caller_env()) {
   trends <- trends[placed, ]
   trends$patient <- in_order(trends$patient)
   trends$treatment <- baseline_first(trends$treatment, baseline, call)
-  if (nlevels(trends$patient) < 3) {
+  if (nlevels(trends$patient) < min_model_patients) {
     abort_avnode(
       "too_short", "A mixed model needs three or more patients; see {.fn cosinor_fit}.",
       call = call
     )
   }
-  trends$recording <- factor(
-    as.integer(trends$patient) * nlevels(trends$treatment) + as.integer(trends$treatment)
-  )
   trends
 }
+
+min_model_patients <- 3
 
 parameter_range <- function(name, values) {
   width <- diff(if (name %in% param_names) default_bounds[, name] else range(values, na.rm = TRUE))
   if (width > 0) unname(width) else 1
 }
 
-# Each recording is centred first, so that a drug's effect on the mesor is not taken for a rhythm.
-patient_phase <- function(trends, ranges) {
-  centred <- vapply(names(ranges), function(name) {
-    x <- trends[[name]] / ranges[[name]]
-    x <- x - stats::ave(x, trends$recording, FUN = function(part) mean(part, na.rm = TRUE))
-    replace(x, is.na(x), 0)
-  }, numeric(nrow(trends)))
-  scores <- stats::prcomp(matrix(centred, nrow(trends)))$x
-  fits <- lapply(seq_len(ncol(scores)), function(j) fit_cosine(scores[, j], trends$hour))
-  if (is.null(fits[[1]])) {
-    return(NA_real_)
+# A list with the weights of those parameters that have an uncertainty.
+window_weights <- function(trends, parameters, call = caller_env()) {
+  uncertainties <- lapply(rlang::set_names(parameters), function(name) {
+    column <- function(suffix) trends[[paste0(name, suffix)]]
+    column("_uncertainty") %||% (column("_upper") - column("_lower"))
+  })
+  if (all(lengths(uncertainties) == 0)) {
+    abort_avnode("argument", c(
+      "{.arg trends} has no uncertainties to weight by.",
+      i = "They come from {.fn av_cohort} with its default method, or with
+      {.code uncertainty = TRUE}."
+    ), call = call)
   }
-  fits[[which.max(vapply(fits, `[[`, 0, "amplitude"))]]$acrophase
-}
-
-uncertainty_weights <- function(uncertainty) {
-  if (all(is.na(uncertainty))) {
-    return(1)
-  }
-  limits <- stats::quantile(uncertainty, c(0.05, 0.95), na.rm = TRUE)
-  weights <- 1 / pmax(limits[1], pmin(limits[2], uncertainty, na.rm = TRUE), 1e-12)^2
-  weights / mean(weights)
-}
-
-mixed_parameter <- function(trends, name, range, weighted, level) {
-  data <- trends[c("patient", "treatment", "recording", "cosine")]
-  data$y <- trends[[name]] / range
-  data$weight <- if (weighted) uncertainty_weights(trends[[paste0(name, "_uncertainty")]]) else 1
-  data <- droplevels(stats::na.omit(data))
-  slope <- stats::ave(data$cosine * (data$y - stats::ave(data$y, data$recording)), data$recording)
-  data$cosine <- ifelse(slope < 0, -data$cosine, data$cosine)
-  data$drug <- as.numeric(data$treatment != levels(trends$treatment)[1])
-
-  fit <- fit_mixed_model(data)
-  terms <- expand.grid(
-    treatment = levels(data$treatment), term = c("mesor", "amplitude"), stringsAsFactors = FALSE
-  )
-  fixed <- data.frame(parameter = name, terms[2:1], estimate = NA_real_)
-  se <- NA
-  rmse <- NA_real_
-  if (!is.null(fit$model)) {
-    fixed$estimate <- range * unname(lme4::fixef(fit$model))
-    se <- range * unname(sqrt(diag(as.matrix(stats::vcov(fit$model, use.hessian = FALSE)))))
-    rmse <- sqrt(mean((data$y - stats::fitted(fit$model))^2))
-  }
-  df <- pmax(1, colSums(table(data$patient, data$treatment) > 0)[fixed$treatment] - 1)
-  fixed$lower <- fixed$estimate - stats::qt((1 + level) / 2, df) * se
-  fixed$upper <- 2 * fixed$estimate - fixed$lower
-  fixed$p <- 2 * stats::pt(-abs(fixed$estimate / se), df)
-  list(fixed = fixed, fit = data.frame(parameter = name, range, rmse, fit[c("status", "message")]))
-}
-
-# The design is built here, so that the user's contrasts cannot change what the effects mean.
-fit_mixed_model <- function(data) {
-  effects <- cbind(1, outer(as.integer(data$treatment), seq_len(nlevels(data$treatment))[-1], `==`))
-  data$design <- cbind(effects, effects * data$cosine)
-  formula <- if (nlevels(data$treatment) > 1) {
-    y ~ 0 + design + (1 + cosine | patient) + (0 + drug + drug:cosine | recording)
-  } else {
-    y ~ 0 + design + (1 + cosine | patient)
-  }
-  control <- lme4::lmerControl(
-    calc.derivs = FALSE, check.conv.singular = "ignore", check.rankX = "stop.deficient"
-  )
-  warnings <- character()
-  note <- function(warning) {
-    warnings <<- c(warnings, conditionMessage(warning))
-    invokeRestart("muffleWarning")
-  }
-  model <- tryCatch(error = identity, withCallingHandlers(warning = note, {
-    if (all(data$drug == 1)) stop("there are no values at baseline")
-    if (stats::var(data$y) == 0) stop("the parameter is constant")
-    do.call(lme4::lmer, list(formula, data, FALSE, control, weights = data$weight))
-  }))
-  if (inherits(model, "error")) {
-    return(list(status = "failed", message = conditionMessage(model)))
-  }
-  converged <- length(warnings) == 0 && model@optinfo$conv$opt == 0
-  status <- if (!converged) "not converged" else if (lme4::isSingular(model)) "singular" else "ok"
-  list(model = model, status = status, message = toString(warnings))
-}
-
-#' @export
-as.data.frame.av_cosinor_mixed <- function(x, ...) {
-  x$fixed
-}
-
-#' @export
-print.av_cosinor_mixed <- function(x, ...) {
-  cat(sprintf(
-    "<Mixed cosinor> %d patients; other treatments are differences from \"%s\"\n",
-    nrow(x$phases), x$baseline
-  ))
-  print(x$fixed, digits = 3, row.names = FALSE)
-  doubtful <- x$fits[x$fits$status != "ok", ]
-  cat(sprintf("%s: %s %s\n", doubtful$parameter, doubtful$status, doubtful$message), sep = "")
-  invisible(x)
+  lapply(uncertainties, function(uncertainty) {
+    if (all(is.na(uncertainty))) {
+      return(NULL)
+    }
+    limits <- stats::quantile(uncertainty, c(0.05, 0.95), na.rm = TRUE)
+    weights <- 1 / pmax(limits[1], pmin(limits[2], uncertainty, na.rm = TRUE), 1e-12)^2
+    weights / mean(weights)
+  })
 }

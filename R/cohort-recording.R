@@ -15,7 +15,7 @@ recording_key <- function(row, settings) {
 
 # A hash of the ids, so that neither the order of rows nor other rows change a recording's seed.
 id_hash <- function(row, seed, multiplier = 1009) {
-  codes <- utf8ToInt(enc2utf8(paste(row$patient, row$treatment, sep = "\t")))
+  codes <- utf8ToInt(enc2utf8(paste0(row$patient, "\t", row$treatment, row$repeat_id)))
   Reduce(function(hash, code) (hash * multiplier + code) %% .Machine$integer.max, codes, seed)
 }
 
@@ -26,7 +26,7 @@ checkpoint_path <- function(row, out_dir, suffix) {
 
 # The stored result if it is for this `key`, or NULL.
 read_checkpoint <- function(path, key) {
-  stored <- if (file.exists(path)) tryCatch(readRDS(path), error = function(error) NULL)
+  stored <- read_stored(path)
   if (identical(stored$key, key)) stored
 }
 
@@ -44,13 +44,23 @@ track_recording <- function(row, key, out_dir, threads) {
   if (inherits(run, "error")) {
     return(list(error = plain_message(run)))
   }
+  track <- run$value$track
   result <- list(
-    key = key, trends = as.data.frame(run$value$table), data = summary(run$value$track$data),
-    afr_source = run$value$track$afr_source, notes = run$notes, format_version = format_version
+    key = key, trends = with_coupling_columns(as.data.frame(run$value$table), track[["coupling"]]),
+    data = summary(track$data), afr_source = track$afr_source,
+    estimator = track[["estimator"]] %||% track$method, evidence = track[["evidence"]],
+    notes = c(run$notes, track[["flags"]]), format_version = format_version
   )
-  write_atomically(
-    checkpoint_path(row, out_dir, "track"), function(to) saveRDS(run$value$track, to)
-  )
+  write_atomically(checkpoint_path(row, out_dir, "track"), function(to) saveRDS(track, to))
   write_atomically(checkpoint_path(row, out_dir, "result"), function(to) saveRDS(result, to))
   result
+}
+
+# Adds the estimates under each of the papers' coupling nodes, as `<summary>_<node>`.
+with_coupling_columns <- function(trends, coupling) {
+  for (node in names(coupling)) {
+    columns <- intersect(leading_summaries(), names(coupling[[node]]))
+    trends[paste0(columns, "_", node)] <- coupling[[node]][columns]
+  }
+  with_refractory_node(trends)
 }

@@ -1,14 +1,74 @@
-# The 24-hour rhythm of one recording.
+# The 24-hour rhythm of one recording, and whether its windows cover enough of a day for one.
 
-track_rhythm <- function(result) {
+# A window stands for the time up to the next one, but for no longer than this.
+max_window_spacing_s <- 4 * 3600
+
+# The hours of the clock (`covered`, up to 24) and the `span` in hours of one recording's windows.
+window_coverage <- function(windows) {
+  start <- sort(windows$time_start)
+  end <- sort(windows$time_end)
+  spacing <- if (length(start) > 1) min(stats::median(diff(start)), max_window_spacing_s) else 0
+  reach <- pmin(pmax(end, start + spacing), max(end))
+  minutes <- seq(start[1], max(end), by = 60)
+  inside <- minutes <= reach[findInterval(minutes, start)]
+  covered <- length(unique(round((minutes[inside] - start[1]) / 60) %% 1440)) / 60
+  c(covered = covered, span = (max(end) - start[1]) / 3600)
+}
+
+# The limits of Karlsson 2022, 2.3, for the windows themselves: AF in spells too short for a window
+# adds hours of data and nothing to the trend. Empty if they are met.
+coverage_flags <- function(windows) {
+  hours <- window_coverage(windows)
+  limits <- c(min_data_hours, min_span_hours)
+  sprintf(
+    c("its windows cover %.1f h of the day, under %d", "its windows span %.1f h, under %d"),
+    floor(10 * hours) / 10, limits
+  )[hours < limits]
+}
+
+# Why a fit or track gives no 24-hour rhythm; empty if it gives one.
+rhythm_obstacles <- function(result) {
+  if (!inherits(result, "av_track")) {
+    return("it is too short to follow through the day")
+  }
   table <- as.data.frame(result)
-  if (!inherits(result, "av_track") || anyNA(table$hour) || nrow(table) < 4 ||
-    length(duration_flags(result$data)) > 0) {
+  c(
+    if (anyNA(table$hour)) "it has no clock start",
+    day_flags(duration_flags(result$data), table),
+    if (nrow(table) < min_correlated_hours) "it has too few windows"
+  )
+}
+
+# `data_flags` are those of the series, which make a word on its windows needless.
+day_flags <- function(data_flags, windows) {
+  if (length(data_flags) > 0) data_flags else coverage_flags(windows)
+}
+
+# A row for each summary and the heart rate, with 95% intervals; or NULL.
+track_rhythm <- function(result) {
+  if (length(rhythm_obstacles(result)) > 0) {
     return(NULL)
   }
-  columns <- c(pathway_columns, "slow_share", "heart_rate")
+  table <- with_refractory_node(as.data.frame(result))
+  hour <- table$hour[1] + (table$time_start + table$time_end) / 7200 -
+    (table$time_start[1] + table$time_end[1]) / 7200
+  columns <- c(leading_summaries(), "heart_rate")
   fits <- lapply(table[columns], function(value) {
-    as.data.frame(unclass(cosinor_fit(value, table$hour))[c("mesor", "amplitude", "peak_hour")])
+    fit <- tryCatch(
+      cosinor_fit(value, hour, errors = "correlated"),
+      avnode_error_too_short = function(error) NULL
+    )
+    if (!is.null(fit)) rhythm_row(fit)
   })
-  data.frame(column_units(columns), do.call(rbind, fits), row.names = NULL)
+  fitted <- columns[lengths(fits) > 0]
+  if (length(fitted) > 0) {
+    data.frame(column_units(fitted), stack_tables(fits), caveat = quantity_caveat(fitted))
+  }
+}
+
+rhythm_row <- function(fit) {
+  terms <- c("mesor", "amplitude", "peak_hour")
+  limits <- c(t(fit$intervals[match(terms, fit$intervals$term), c("lower", "upper")]))
+  names(limits) <- paste0(rep(terms, each = 2), c("_lower", "_upper"))
+  data.frame(unclass(fit)[terms], as.list(limits), p = fit$p)
 }

@@ -6,8 +6,12 @@
 #' Programs differ in the acrophase's sign. Here it is *added*, in radians from -pi to pi, so a peak
 #' at 06:00 has an acrophase of -pi / 2. `peak_hour` needs no convention.
 #'
-#' Intervals and the test assume independent errors. The windows of a track overlap and follow each
-#' other, so for them the intervals are too narrow.
+#' The windows of a track overlap and follow each other, so for them use `errors = "correlated"`.
+#' The estimates are the same, but the intervals and the test then allow for noise that wanders
+#' slowly. They average over memories of half an hour to days, each as likely as the hourly means
+#' make it. Give the values in order of time. A single day can show only a strong rhythm, and cannot
+#' show that it repeats. Where the rhythm is not significant, the amplitude's interval starts at
+#' zero and the peak may lie at any hour.
 #'
 #' @param value Numeric vector, in any unit. `NA` is left out.
 #' @param hour Numeric vector in h, one for each value: clock hours, or hours counted on past
@@ -15,6 +19,7 @@
 #' @param period Positive number in h.
 #' @param weights Numeric vector, not negative, one for each value; or `NULL` for equal weights.
 #' @param level Number from 0.5 to 0.999: the coverage of the intervals.
+#' @param errors String: `"independent"` or `"correlated"`.
 #' @return An object of class `av_cosinor`: a list of `mesor`, `amplitude`, `acrophase`, `peak_hour`
 #'   (from 0 to `period`), their `intervals` by the delta method, `p` of the F test for zero
 #'   amplitude, and `n`. The interval of `peak_hour` is not wrapped at midnight.
@@ -24,7 +29,8 @@
 #' hour <- runif(100, 0, 24)
 #' cosinor_fit(500 + 40 * cos(2 * pi * (hour - 4) / 24) + rnorm(100, 0, 20), hour)
 #' @export
-cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95) {
+cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95,
+                        errors = c("independent", "correlated")) {
   check_numbers(if (is.numeric(value)) value[!is.na(value)] else value, arg = "value")
   check_numbers(if (is.numeric(hour)) hour[!is.na(hour)] else hour, unit = "h", arg = "hour")
   if (length(hour) != length(value)) abort_argument("hour", "as long as `value`", hour)
@@ -34,35 +40,81 @@ cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95) 
     size = length(value), arg = "weights"
   )
   level <- check_number(level, 0.5, 0.999)
+  errors <- check_choice(errors, c("independent", "correlated"))
   used <- !is.na(value) & !is.na(hour) & weights > 0
   fit <- if (sum(used) > 3) fit_cosine(value[used], hour[used], period, weights[used])
   if (is.null(fit)) {
     abort_avnode("too_short", "A cosine needs four or more values, at three or more phases.")
   }
 
-  df <- sum(used) - 3
-  variance <- fit$residual_sum / df
+  noise <- if (errors == "independent") {
+    independent_errors(fit, sum(used))
+  } else {
+    correlated_errors(value[used], counted_on(hour[used], period), period, weights[used])
+  }
+  if (is.null(noise)) {
+    abort_avnode("too_short", "Correlated errors need values in {min_correlated_hours} or more
+      different 24ths of the period.")
+  }
+  p <- if (fit$total_sum > 0) zero_amplitude_p(fit$coefficients[2:3], noise) else 1
+  may_be_flat <- errors == "correlated" && p >= 1 - level
+  intervals <- cosinor_intervals(fit, noise, period, level, may_be_flat)
+  structure(c(as.list(stats::setNames(intervals$estimate, intervals$term)), list(
+    intervals = intervals, p = p, n = sum(used), period = period, level = level, errors = errors,
+    format_version = format_version
+  )), class = "av_cosinor")
+}
+
+# Clock hours in order of time, counted on past midnight. Other hours stay as they are.
+counted_on <- function(hour, period) {
+  passed <- c(0, cumsum(diff(hour) < 0))
+  in_time_order <- all(hour >= 0 & hour <= period) && max(passed) <= length(hour) / 6
+  if (in_time_order) hour + period * passed else hour
+}
+
+# The `covariances` that the coefficients may have, their `shares` of belief, and their `df`.
+independent_errors <- function(fit, n) {
+  covariance <- fit$residual_sum / (n - 3) * matrix(fit$covariance, 3)
+  list(covariances = list(covariance), shares = 1, df = n - 3)
+}
+
+zero_amplitude_p <- function(wave, noise) {
+  distances <- vapply(noise$covariances, function(covariance) {
+    scale <- sum(diag(covariance)[2:3])
+    if (scale > 0) sum(wave * solve(covariance[2:3, 2:3] / scale, wave, tol = 0)) / scale else Inf
+  }, 0)
+  sum(noise$shares * stats::pf(distances / 2, 2, noise$df, lower.tail = FALSE))
+}
+
+# Half the interval of a mixture of t distributions with the scales `se`.
+mixture_half_width <- function(se, noise, level) {
+  limits <- stats::qt((1 + level) / 2, noise$df) * range(se)
+  if (!isTRUE(limits[2] > limits[1] * (1 + 1e-6))) {
+    return(limits[2])
+  }
+  outside <- function(half) sum(noise$shares * 2 * stats::pt(-half / se, noise$df)) - (1 - level)
+  stats::uniroot(outside, limits * c(0.99, 1.01), tol = 1e-6 * limits[2])$root
+}
+
+cosinor_intervals <- function(fit, noise, period, level, may_be_flat) {
   a <- fit$coefficients[2]
   b <- fit$coefficients[3]
-  per_radian <- period / (2 * pi)
-  estimate <- c(
-    mesor = fit$coefficients[1], amplitude = fit$amplitude, acrophase = fit$acrophase,
-    peak_hour = (-fit$acrophase * per_radian) %% period
+  gradient <- rbind(c(1, 0, 0), c(0, a, b) / fit$amplitude, c(0, b, -a) / fit$amplitude^2)
+  se <- vapply(noise$covariances, \(v) sqrt(rowSums((gradient %*% v) * gradient)), numeric(3))
+  half <- apply(se, 1, mixture_half_width, noise, level)
+  turn <- if (may_be_flat) pi else min(half[3], pi)
+  half <- c(half[1:2], turn, turn * period / (2 * pi))
+  estimate <- c(fit$coefficients[1], fit$amplitude, fit$acrophase, peak_hour(a, b, period))
+  lower <- estimate - half
+  lower[2] <- if (may_be_flat) 0 else max(0, lower[2])
+  data.frame(
+    term = c("mesor", "amplitude", "acrophase", "peak_hour"), estimate, lower,
+    upper = estimate + half
   )
-  turn <- c(0, b, -a) / fit$amplitude^2
-  gradient <- rbind(c(1, 0, 0), c(0, a, b) / fit$amplitude, turn, per_radian * turn)
-  se <- sqrt(variance * rowSums((gradient %*% matrix(fit$covariance, 3)) * gradient))
-  half <- pmin(stats::qt((1 + level) / 2, df) * unname(se), c(Inf, Inf, pi, period / 2))
-  intervals <- data.frame(
-    term = names(estimate), estimate = unname(estimate),
-    lower = pmax(unname(estimate) - half, c(-Inf, 0, -Inf, -Inf)), upper = unname(estimate) + half
-  )
-  f <- (fit$total_sum - fit$residual_sum) / 2 / variance
-  structure(c(as.list(estimate), list(
-    intervals = intervals,
-    p = if (fit$total_sum > 0) stats::pf(f, 2, df, lower.tail = FALSE) else 1,
-    n = sum(used), period = period, level = level, format_version = format_version
-  )), class = "av_cosinor")
+}
+
+peak_hour <- function(cosine, sine, period = 24) {
+  (atan2(sine, cosine) * period / (2 * pi)) %% period
 }
 
 # NULL if the hours cannot fix a cosine.

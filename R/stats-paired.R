@@ -1,8 +1,9 @@
 #' Paired comparisons between groups
 #'
 #' Runs two-sided Wilcoxon signed-rank tests between groups, such as tilt positions or treatments.
-#' Rows are paired by `id`. A pair with a value missing is dropped, and counted. Tests are exact
-#' unless there are ties or 50 pairs or more.
+#' Rows are paired by `id`. A subject who lacks one of the two values is left out of that test, and
+#' counted. Tests are exact unless there are ties or 50 pairs or more. Differences that agree but
+#' for the computer's rounding, such as 1.2 - 1.1 and 2.3 - 2.2, are ties.
 #'
 #' @param data Data frame with at most one row for each id and group.
 #' @param value Character vector: the numeric columns to compare, in any unit.
@@ -34,11 +35,16 @@ compare_paired <- function(data, value, group, id, ..., reference = NULL,
   if (!is.null(reference)) {
     pairs <- cbind(check_choice(reference, levels(groups)), setdiff(levels(groups), reference))
   }
-  wide <- lapply(
-    data[value], function(x) tapply(replace(x, !is.finite(x), NA), list(ids, groups), c)
-  )
-  tests <- do.call(rbind, lapply(value, function(name) {
-    found <- apply(pairs, 1, function(pair) paired_test(wide[[name]][, pair, drop = FALSE]))
+  compare_groups(data[value], ids, groups, pairs, adjust, paired_test)
+}
+
+# Runs `test` on each of `pairs` of groups. An id's repeated values in a group are averaged.
+compare_groups <- function(values, ids, groups, pairs, adjust, test) {
+  wide <- lapply(values, function(x) {
+    nan_to_na(tapply(replace(x, !is.finite(x), NA), list(ids, groups), mean, na.rm = TRUE))
+  })
+  tests <- do.call(rbind, lapply(names(values), function(name) {
+    found <- apply(pairs, 1, function(pair) test(wide[[name]][, pair, drop = FALSE]))
     data.frame(value = name, group = pairs[, 2], reference = pairs[, 1], t(found))
   }))
   tests$p_adjusted <- stats::p.adjust(tests$p, adjust)
@@ -53,8 +59,17 @@ in_order <- function(x) {
   if (is.factor(x)) droplevels(x) else factor(x, unique(x))
 }
 
+# Makes equal the sizes in `x` that differ only by the rounding of numbers as large as `scale`.
+# Rounding to some digits would not do, as two near values can fall on either side of a step.
+join_ties <- function(x, scale) {
+  sizes <- sort(c(0, abs(x)))
+  distinct <- sizes[c(TRUE, diff(sizes) > 1e-13 * scale)]
+  sign(x) * distinct[findInterval(abs(x), distinct)]
+}
+
 paired_test <- function(pair) {
-  difference <- stats::na.omit(pair[, 2] - pair[, 1])
+  complete <- pair[stats::complete.cases(pair), , drop = FALSE]
+  difference <- join_ties(complete[, 2] - complete[, 1], max(0, abs(complete)))
   untied <- all(difference != 0) && !anyDuplicated(abs(difference))
   p <- if (length(difference) == 0) {
     NA
@@ -66,6 +81,21 @@ paired_test <- function(pair) {
   c(
     n_pairs = length(difference), n_dropped = sum(rowSums(is.na(pair)) == 1),
     difference = nan_to_na(mean(difference)), p = p
+  )
+}
+
+# For two groups that share no subject, the rank-sum test; its `n_pairs` is 0.
+paired_or_separate_test <- function(pair) {
+  present <- !is.na(pair)
+  if (any(rowSums(present) == 2) || any(colSums(present) == 0)) {
+    return(paired_test(pair))
+  }
+  values <- split(join_ties(pair[present], max(abs(pair[present]))), col(pair)[present])
+  exact <- !anyDuplicated(unlist(values)) && all(lengths(values) < 50)
+  p <- stats::wilcox.test(values[[2]], values[[1]], exact = exact)$p.value
+  c(
+    n_pairs = 0, n_dropped = 0, difference = mean(values[[2]]) - mean(values[[1]]),
+    p = if (is.nan(p)) 1 else p
   )
 }
 
@@ -101,10 +131,21 @@ print.av_comparison <- function(x, ...) {
     sprintf("%s p < 0.05, %s p < 0.01 against %s\n", marks, strrep(marks, 2), names(marks)),
     sep = ""
   )
-  cat(sprintf(
-    "Paired Wilcoxon tests%s. Incomplete pairs dropped: %s a test.\n",
-    if (x$adjust == "BH") " with Benjamini-Hochberg correction" else "",
-    format_trend(x$tests$n_dropped)
-  ))
+  separate <- x$tests$n_pairs == 0 & !is.na(x$tests$p)
+  kinds <- c("Paired Wilcoxon tests", "Wilcoxon rank-sum tests between separate groups")
+  dropped <- x$tests$n_dropped
+  writeLines(strwrap(c(
+    paste0(
+      "Mean \u00b1 standard deviation. ",
+      paste(kinds[c(!all(separate), any(separate))], collapse = ", and "),
+      if (x$adjust == "BH") ", with the Benjamini-Hochberg correction", "."
+    ),
+    if (any(dropped > 0)) {
+      sprintf(
+        "A test leaves out the subjects who lack one of its two values: %s%d here.",
+        if (all(dropped == dropped[1])) "" else "up to ", max(dropped)
+      )
+    }
+  )))
   invisible(x)
 }

@@ -9,6 +9,7 @@ av_cohort(
   out_dir,
   ...,
   baseline = "baseline",
+  covariates = NULL,
   uncertainty = FALSE,
   seed = NULL
 )
@@ -23,35 +24,88 @@ without their own.}
 
 \item{baseline}{String: the treatment that the others are compared with.}
 
+\item{covariates}{Character vector of the manifest's columns to adjust for, or \code{NULL}.}
+
 \item{uncertainty}{\code{TRUE} or \code{FALSE}: whether to add \code{\link[=av_uncertainty]{av_uncertainty()}} to the trends.}
 
 \item{seed}{Whole number, not negative. \code{NULL} takes that of an earlier run in \code{out_dir}, or else
 draws one.}
 }
 \value{
-Invisibly, an object of class \code{av_cohort}: a list of the tables \code{recordings}, \code{trends},
-\code{means}, \code{tests}, \code{fixed_effects}, \code{mixed_fits}, \code{exclusions}, \code{units} and \code{settings}, and of
-the objects \code{comparison} and \code{cosinor}, which are \code{NULL} where the cohort is too small.
+Invisibly, an object of class \code{av_cohort}. It is a list of these tables, of which a
+cohort that is too small lacks some:
+\itemize{
+\item \code{effects}: \code{parameter}, \code{treatment} minus \code{reference} as \code{estimate} with its 95\% interval
+(\code{lower}, \code{upper}), \code{p}, \code{p_adjusted}, \code{n_patients} on the treatment, \code{unit}, \code{verdict} and
+\code{caveat}. \code{contrasts} is the same between each two drugs.
+\item \code{sensitivity}: each \code{check} of an effect on the \code{"mean"} or the \code{"amplitude"}, and whether it
+\code{agrees} with the main analysis.
+\item \code{recordings}: each one's \code{status}, hours of data, share of AF (\code{af_burden}), share of poorly
+fitted windows (\code{poor_share}), and whether it is \code{in_tests} and \code{in_cosinor}.
+\item \code{trends}: a row a window, as in \link[=av_track-methods]{as.data.frame()} of a track. Columns that
+end in \verb{_cn_shortest} and \verb{_cn_250} are the estimates under the two coupling nodes.
+\item \code{means} of each recording, and the \code{tests} of \code{\link[=compare_treatments]{compare_treatments()}}.
+\item \code{evidence}: how well each recording determines each quantity; see \code{\link[=av_fit]{av_fit()}}.
+\item \code{fixed_effects}, \code{mixed_fits}, \code{rhythms}, \code{recording_rhythms}, \code{random_effects}: the \code{fixed},
+\code{fits}, \code{rhythms}, \code{recordings} and \code{random} of \code{\link[=cosinor_mixed]{cosinor_mixed()}}.
+\item \code{exclusions}, \code{units} and \code{settings}.
+}
+
+It also holds the objects \code{comparison} and \code{cosinor}, the lme4 \code{models} behind \code{effects}, and the
+study's \code{design}.
 }
 \description{
-Tracks every recording in a manifest, compares the treatments with \code{\link[=compare_treatments]{compare_treatments()}} and
-\code{\link[=cosinor_mixed]{cosinor_mixed()}}, and writes the results.
+Tracks every recording in a manifest, compares the treatments, and writes the results. Read them
+with \link[=summary.av_cohort]{summary()} and \link[=plot.av_cohort]{plot()}.
 }
 \section{The manifest}{
 
 It has the columns \code{patient}, \code{treatment} and \code{file}, and optionally \code{afr} (Hz, or a trend file)
 and \code{start} (a clock time such as \code{08:30}, which replaces the file's own). Paths are relative to
 the sheet, or for a data frame to the working directory. Ids are text, so \code{007} stays \code{007}; in
-Excel, format such cells as text. All rows are checked before any work starts.
+Excel, format such cells as text.
 
-A recording that cannot be analysed is reported, and the others finish. One without a clock
-start, or too short by \code{\link[=summary.rr_series]{summary.rr_series()}}, is left out of the cosinor model only.
+Other columns are kept in the results, and can be \code{covariates}. One named like a result gets the
+prefix \code{sheet_}. Patients may have every treatment or one each. A column \code{period} gives the order
+in a crossover, and is adjusted for. A patient may have several recordings on one treatment, if
+some column, such as \code{period} or \code{recording}, tells them apart.
+
+All rows are checked before any work starts. Names that differ only in capitals, spaces or
+leading zeros, such as \code{drug} and \code{Drug}, are refused, and so is one file in two rows.
+}
+
+\section{What is left out}{
+
+A recording that cannot be analysed is reported, and the others finish. Only atrial fibrillation
+is used, unless you set \code{check_rhythm = FALSE}. As in Karlsson et al. (2022), a recording needs
+12 hours of data in a span of 20 hours to enter the comparisons, and here its windows must cover
+as much. If that leaves nothing to compare, as in a study of short recordings, all are compared,
+and the summary says so. The day-night rhythm always needs whole days, and a clock start.
+}
+
+\section{Drug effects}{
+
+\code{effects} compares each recording's mean with the mixed model and robust intervals of
+\code{\link[=cosinor_mixed]{cosinor_mixed()}}; it needs three patients. Conclusions rest on \code{refractory_node}, the heart rate
+and a measured atrial rate, whose p values are adjusted together by the Benjamini-Hochberg
+method. The other quantities are adjusted among themselves, and have a \code{caveat}. Each effect is
+estimated again without the poorly fitted windows and, for the trained posterior, under each of
+the papers' two coupling nodes. Its \code{verdict} is one of these:\tabular{ll}{
+   verdict \tab meaning \cr
+   found \tab adjusted p under 0.05, and p under 0.05 in the same direction in every check \cr
+   fragile \tab significant, but not in every check \cr
+   cannot tell \tab significant, but the change may lie in another quantity \cr
+   not found \tab not significant; the interval shows what remains possible \cr
+   not tested \tab too few patients, or a quantity that does not vary \cr
+}
 }
 
 \section{Resuming}{
 
 Each finished recording is saved at once in \code{out_dir/recordings}, with its whole track. Run the
 same call again to resume: only recordings whose files or settings have changed are computed.
+Results of another version of the package are never mixed in or replaced: they are first moved to
+a folder such as \verb{out_dir/version-0.1.0}.
 }
 
 \section{Several recordings at once}{

@@ -35,8 +35,9 @@ deviations with marks for significance. \code{as.data.frame()} gives one row a t
 }
 \description{
 Runs two-sided Wilcoxon signed-rank tests between groups, such as tilt positions or treatments.
-Rows are paired by \code{id}. A pair with a value missing is dropped, and counted. Tests are exact
-unless there are ties or 50 pairs or more.
+Rows are paired by \code{id}. A subject who lacks one of the two values is left out of that test, and
+counted. Tests are exact unless there are ties or 50 pairs or more. Differences that agree but
+for the computer's rounding, such as 1.2 - 1.1 and 2.3 - 2.2, are ties.
 }
 \examples{
 compare_paired(sleep, "extra", group = "group", id = "ID")

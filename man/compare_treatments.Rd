@@ -16,8 +16,14 @@ parameter, such as the \code{trends} of \code{\link[=av_cohort]{av_cohort()}}. R
 The result of \code{\link[=compare_paired]{compare_paired()}}, for the parameters and any \code{heart_rate} and \code{afr}.
 }
 \description{
-Gives Table 3 of Karlsson et al. (2022): each recording's means, tested against baseline by
+Gives Table 3 of Karlsson et al. (2022): each recording's means, tested against baseline as by
 \code{\link[=compare_paired]{compare_paired()}} with the Benjamini-Hochberg correction.
+}
+\details{
+As in the paper, a track is left out if its windows cover under 12 hours or span under 20, unless
+that leaves nothing to compare. A patient's repeated recordings on a treatment are averaged. A
+treatment that shares no patient with the baseline gets the Wilcoxon rank-sum test. These tests
+adjust for no period or covariate; the \code{effects} of \code{\link[=av_cohort]{av_cohort()}} do.
 }
 \examples{
 set.seed(1)

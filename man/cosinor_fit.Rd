@@ -4,7 +4,14 @@
 \alias{cosinor_fit}
 \title{Fit a cosine of known period}
 \usage{
-cosinor_fit(value, hour, period = 24, weights = NULL, level = 0.95)
+cosinor_fit(
+  value,
+  hour,
+  period = 24,
+  weights = NULL,
+  level = 0.95,
+  errors = c("independent", "correlated")
+)
 }
 \arguments{
 \item{value}{Numeric vector, in any unit. \code{NA} is left out.}
@@ -17,6 +24,8 @@ midnight. They may be uneven, and \code{NA} is left out.}
 \item{weights}{Numeric vector, not negative, one for each value; or \code{NULL} for equal weights.}
 
 \item{level}{Number from 0.5 to 0.999: the coverage of the intervals.}
+
+\item{errors}{String: \code{"independent"} or \code{"correlated"}.}
 }
 \value{
 An object of class \code{av_cosinor}: a list of \code{mesor}, \code{amplitude}, \code{acrophase}, \code{peak_hour}
@@ -31,8 +40,12 @@ Fits \code{value = mesor + amplitude * cos(2 * pi * hour / period + acrophase)} 
 Programs differ in the acrophase's sign. Here it is \emph{added}, in radians from -pi to pi, so a peak
 at 06:00 has an acrophase of -pi / 2. \code{peak_hour} needs no convention.
 
-Intervals and the test assume independent errors. The windows of a track overlap and follow each
-other, so for them the intervals are too narrow.
+The windows of a track overlap and follow each other, so for them use \code{errors = "correlated"}.
+The estimates are the same, but the intervals and the test then allow for noise that wanders
+slowly. They average over memories of half an hour to days, each as likely as the hourly means
+make it. Give the values in order of time. A single day can show only a strong rhythm, and cannot
+show that it repeats. Where the rhythm is not significant, the amplitude's interval starts at
+zero and the peak may lie at any hour.
 }
 \examples{
 set.seed(1)

@@ -9,6 +9,8 @@ cosinor_mixed(
   baseline = "baseline",
   ...,
   parameters = NULL,
+  covariates = NULL,
+  method = c("population", "karlsson2022"),
   weighted = FALSE,
   level = 0.95
 )
@@ -21,48 +23,90 @@ parameter, such as the \code{trends} of \code{\link[=av_cohort]{av_cohort()}}. R
 
 \item{...}{Must be empty.}
 
-\item{parameters}{Character vector of columns. The default is the model's parameters and
-per-pathway summaries in a table of tracks, and otherwise all other numeric columns.}
+\item{parameters}{Character vector of columns. In a table of tracks, the default is
+\code{refractory_node}, the per-pathway summaries, the 12 parameters and the heart rate. Otherwise
+it is all other numeric columns.}
 
-\item{weighted}{\code{TRUE} weights rows by the inverse square of the columns
-\verb{<parameter>_uncertainty} of \code{\link[=av_uncertainty]{av_uncertainty()}}, limited to their 5th to 95th centile. Rows
-that are not determined get the least weight.}
+\item{covariates}{Character vector of columns to adjust for, such as age or sex, or \code{NULL}.
+Numbers enter as a straight line, and text as categories.}
+
+\item{method}{String: \code{"population"} or \code{"karlsson2022"}.}
+
+\item{weighted}{\code{TRUE} weights windows by the inverse square of their uncertainty, limited to its
+5th to 95th centile. That is the column \verb{<parameter>_uncertainty} of \code{\link[=av_uncertainty]{av_uncertainty()}}, or
+else the width from \verb{<parameter>_lower} to \verb{<parameter>_upper}. Windows that are not determined
+get the least weight, and a parameter with neither column gets equal weights.}
 
 \item{level}{Number from 0.5 to 0.999: the coverage of the intervals.}
 }
 \value{
 An object of class \code{av_cosinor_mixed}, with \code{print()} and
-\link[=plot.av_cosinor_mixed]{plot()}. It is a list of
+\link[=plot.av_cosinor_mixed]{plot()}. Values are in each parameter's own unit. It is a list of
 \itemize{
 \item \code{fixed}: \code{parameter}, \code{term} (\code{"mesor"} or \code{"amplitude"}), \code{treatment}, \code{estimate}, \code{lower},
-\code{upper} and \code{p}. Rows of other treatments are differences from baseline.
-\item \code{fits}: each \code{parameter}'s \code{range}, its \code{rmse} as a share of that, and its \code{status}: \code{"ok"},
-\code{"singular"}, \code{"not converged"} or \code{"failed"}, with a \code{message}.
-\item \code{phases}: each \code{patient}'s \code{acrophase}, as in \code{\link[=cosinor_fit]{cosinor_fit()}}, and \code{peak_hour}. A parameter
-peaks then or 12 hours later.
+\code{upper}, \code{p} and \code{p_adjusted}. Rows of other treatments are differences from baseline. The
+adjustment is Benjamini and Hochberg's, over all the differences, and apart from them over
+the baseline's amplitudes. For tracks, \code{refractory_node} and the heart rate are adjusted on
+their own, and a \code{caveat} says what an effect on the others cannot be told from.
+\item \code{contrasts}: the same for each two other treatments, as \code{treatment} minus \code{reference}.
+\item \code{rhythms}, \code{curves}: each treatment's own mesor, amplitude and \code{peak_hour}, and its curve with
+a band. \code{covariates}: their effects on the mesor. These three need the default method.
+\item \code{recordings}: each recording's fitted \code{mesor}, \code{amplitude} and \code{peak_hour}, and the \code{rmse} of
+its windows about that curve.
+\item \code{random}: the random effects, as each \code{patient}'s \code{estimate} for a \code{term}.
+\item \code{models}: for each parameter, the lme4 models \code{mesor} and \code{rhythm} (from \code{\link[=lm]{lm()}} if no patient
+has two recordings), or the published \code{joint} one. Their own standard errors are not the robust
+ones of \code{fixed}.
+\item \code{fits}: each \code{parameter}'s \code{range} (of the default bounds in \code{\link[=av_fit]{av_fit()}}, or else as observed),
+its \code{rmse} as a share of that, and its \code{status}: \code{"ok"}, \code{"singular"}, \code{"not converged"} or
+\code{"failed"}, with a \code{message}. \emph{Singular} means that patients differ no more than chance
+explains in some respect, so a variance was estimated as zero. The effects can still be used.
+\item \code{phases}: each \code{patient}'s \code{peak_hour} for the first parameter, and its \code{acrophase} as in
+\code{\link[=cosinor_fit]{cosinor_fit()}}.
 }
 }
 \description{
-Fits the mixed cosinor model of Karlsson et al. (2022), equations 8 to 10, to each parameter, by
-maximum likelihood with lme4.
+Describes each quantity by a 24-hour cosine, and compares the treatments. The \emph{mesor} is the
+cosine's daily mean, and the \emph{amplitude} is the distance from that mean to the peak.
 }
-\details{
-A recording's mesor and amplitude are the baseline's, plus the treatment's effect, plus the
-patient's own, plus, except at baseline, the recording's own. Random mesors and amplitudes may
-correlate at both levels. Each patient has one phase: that of the principal component of the
-parameters, scaled by their ranges, with the largest 24-hour amplitude. Where a parameter's
-amplitude in a recording comes out negative, its phase there is turned by pi. So amplitudes near
-zero are overestimated, and a reversed rhythm counts as a rhythm.
+\section{The default method}{
 
-Intervals and p values use the t distribution, with one degree of freedom less than there are
-patients on the treatment. A parameter's range is that of the default bounds in \code{\link[=av_fit]{av_fit()}}, or
-for other columns the range observed.
+\code{method = "population"} fits a cosine to each recording, and then a mixed model (lme4) to the
+recordings' coefficients, with a random effect for the patient. Intervals and p values rest on
+the spread between patients (the sandwich estimator and degrees of freedom of Bell and McCaffrey,
+2002). So they hold when neighbouring windows are alike, and when one drug's response is noisier
+or more varied than another's.
+
+The amplitude is that of the cohort's average curve. If patients peak at different hours, it is
+less than their own amplitudes: by 13\% when the peaks have a standard deviation of 2 hours. A
+rhythm is tested by Hotelling's test. A change in amplitude is significant only if the larger of
+the two rhythms is too. A recording that covers only part of the day counts for less.
 }
+
+\section{The published method}{
+
+\code{method = "karlsson2022"} fits equations 8 to 10 of Karlsson et al. (2022) to all windows, by
+maximum likelihood. Each patient has one phase: that of the principal component of the
+parameters, scaled by their ranges, with the largest 24-hour amplitude. Where a recording's
+amplitude comes out negative, its cosine is turned by 12 hours. That fits each cosine to the
+recording's own noise, so \strong{it finds rhythms where there are none}, and it gives all drugs one
+variance. Use it to compare with the paper, and draw no conclusion from its p values. They use
+the t distribution, with one degree of freedom less than there are patients on the treatment.
+}
+
+\section{Study designs}{
+
+Patients may have every treatment (a crossover), one each (parallel groups), or anything between.
+A column \code{period} is adjusted for as a category, as far as it can be told from the treatments. A
+column \code{recording} tells apart a patient's repeated recordings on one treatment.
+}
+
 \examples{
 set.seed(1)
 trends <- expand.grid(hour = 0:23, treatment = c("baseline", "drug"), patient = 1:8)
-trends$r_min_sp <- 250 + 40 * (trends$treatment == "drug") + rnorm(8, 0, 30)[trends$patient] +
-  30 * cos(2 * pi * (trends$hour - 4) / 24) + rnorm(nrow(trends), 0, 10)
+trends$refractory_node <- 450 + 40 * (trends$treatment == "drug") +
+  rnorm(8, 0, 30)[trends$patient] + 30 * cos(2 * pi * (trends$hour - 4) / 24) +
+  rnorm(nrow(trends), 0, 10)
 cosinor_mixed(trends)
 }
 \references{

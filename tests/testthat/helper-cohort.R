@@ -23,3 +23,55 @@ cohort_sheet <- function(patients = c("007", "=1+1"), env = parent.frame()) {
   utils::write.csv2(cbind(rows, AFR = 5.5), file.path(dir, "sheet.csv"), row.names = FALSE)
   file.path(dir, "sheet.csv")
 }
+
+# A crossover whose windows have AR(1) noise with correlation `rho` between neighbours. The other
+# arguments are named by treatment, in ms; `spread` is the sd of the patients' own responses.
+noisy_trends <- function(n, amplitude, noise = 40, spread = 0, rho = 0.8, n_windows = 48) {
+  treatments <- names(amplitude)
+  trends <- expand.grid(
+    hour = 24 * seq_len(n_windows) / n_windows, treatment = treatments, patient = seq_len(n)
+  )
+  each <- function(x) rep_len(x, length(treatments))[trends$treatment]
+  steps <- matrix(stats::rnorm(nrow(trends)), n_windows)
+  for (i in 2:n_windows) steps[i, ] <- rho * steps[i - 1, ] + sqrt(1 - rho^2) * steps[i, ]
+  trends$a <- 400 + stats::rnorm(n, 0, 50)[trends$patient] + each(noise) * c(steps) +
+    each(spread) * rep(stats::rnorm(ncol(steps)), each = n_windows) +
+    each(amplitude) * cos(pi * (trends$hour - 4) / 12)
+  trends
+}
+
+# What track_recording() returns for a day at `level` ms, without the cost of tracking it.
+made_up_result <- function(level, hours = 24, start = "08:00") {
+  time <- 3600 * seq(0, hours - 1)
+  start <- parse_start(start)
+  trends <- data.frame(time_start = time, time_end = time + 3600, hour = clock_hour(start, time))
+  node <- level + 30 * cos(pi * (time / 3600 - 20) / 12) + stats::rnorm(hours, 0, 3)
+  trends[c(param_names, pathway_columns, "slow_share", "cn_refractory")] <- 1
+  trends[c("refractory_node", "refractory_node_cn_250", "refractory_node_cn_shortest")] <- node
+  trends$refractory_sp <- node
+  list(
+    trends = cbind(trends, afr = 6, heart_rate = 45000 / node, misfit = 1), afr_source = "given",
+    estimator = "trained", data = list(start = start, data_hours = hours)
+  )
+}
+
+# The cohort of a `sheet` whose column `level` is each recording's refractory period.
+# `change(result, row)` may alter each result.
+made_up_cohort <- function(sheet, covariates = NULL, change = function(result, row) result) {
+  folder <- withr::local_tempdir()
+  sheet$file <- file.path(folder, seq_len(nrow(sheet)))
+  file.create(sheet$file)
+  rows <- read_manifest(sheet)
+  results <- lapply(seq_len(nrow(sheet)), \(i) change(made_up_result(sheet$level[i]), sheet[i, ]))
+  covariates <- check_covariates(covariates, attr(rows, "study"))
+  cohort_results(rows, results, "baseline", covariates, list(track = list(method = "posterior")))
+}
+
+crossover_sheet <- function(effects = c(baseline = 0, drug = 50), n = 6) {
+  sheet <- expand.grid(treatment = names(effects), patient = seq_len(n))
+  sheet$level <- stats::rnorm(n, 450, 40)[sheet$patient] + effects[sheet$treatment] +
+    stats::rnorm(nrow(sheet), 0, 4)
+  sheet
+}
+
+released_cohort <- function(...) shared_path("released", "format-1", ...)

@@ -12,3 +12,29 @@ test_that("all problems are listed at once", {
   error <- expect_error(read_manifest(manifest), class = "avnode_error_manifest")
   expect_identical(substr(error$problems, 1, 5), paste("Row", c(1, 2, 2, 2, 3, 3)))
 })
+
+test_that("names that are nearly the same, and one file in two rows, are questioned", {
+  file <- text_file("700")
+  manifest <- data.frame(
+    patient = c("7", "007", "70"), treatment = c("drug", "Drug", "drug 2"),
+    file = c(file, text_file("800"), file.path(dirname(file), ".", basename(file)))
+  )
+  error <- expect_error(read_manifest(manifest), class = "avnode_error_manifest")
+  expect_length(error$problems, 3)
+  expected <- c("^Row 3.*file of row 1", "'drug' and 'Drug'", "'7' and '007'")
+  Map(expect_match, error$problems, expected)
+  expect_length(alike_names(c("2.5 mg", "25 mg", "2.05 mg", "10 mg", "100 mg"), "treatments"), 0)
+})
+
+test_that("other columns are kept with their types, and tell repeated recordings apart", {
+  files <- c(text_file("700"), text_file("800"))
+  rows <- read_manifest(text_file(c(
+    "Patient;Treatment;File;AFR (Hz);Age;Site;notes;Visit",
+    sprintf("a;x;%s;6;71,5;01;none;%s", files, c("first", "second"))
+  )))
+  expect_identical(attr(rows, "study"), data.frame(
+    patient = "a", treatment = "x", Age = 71.5, Site = "01", sheet_notes = "none",
+    Visit = c("first", "second"), recording = 1:2
+  ))
+  expect_false(checkpoint_path(rows[1, ], "", "result") == checkpoint_path(rows[2, ], "", "result"))
+})

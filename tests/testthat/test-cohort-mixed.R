@@ -27,3 +27,32 @@ test_that("weights keep uncertain windows from moving the estimate", {
   trends$a <- trends$a + 100 * wild
   expect_equal(c(mesor(trends), mesor(trends, weighted = TRUE)) - clean, c(25, 0), tolerance = 0.1)
 })
+
+test_that("a posterior's intervals serve as weights, and a table without any says so", {
+  set.seed(1)
+  trends <- planted_trends(4)
+  expect_error(cosinor_mixed(trends, weighted = TRUE), "uncertainty = TRUE")
+  width <- stats::rexp(nrow(trends))
+  fixed <- function(...) cosinor_mixed(cbind(trends, ...), weighted = TRUE)$fixed
+  by_interval <- fixed(a_lower = 0, a_upper = width)
+  expect_equal(by_interval, fixed(a_uncertainty = width))
+  expect_equal(by_interval$estimate[5:8], cosinor_mixed(trends)$fixed$estimate[5:8])
+})
+
+test_that("a contrast between two drugs is their effect with one as the baseline", {
+  set.seed(1)
+  trends <- noisy_trends(6, c(baseline = 50, x = 20, y = 40), spread = 10)[-(1:48), ]
+  fit <- cosinor_mixed(trends)
+  against_x <- cosinor_mixed(trends, "x")$fixed
+  columns <- c("estimate", "lower", "upper", "p")
+  expect_equal(
+    fit$contrasts[columns], against_x[against_x$treatment == "y", columns],
+    ignore_attr = TRUE, tolerance = 1e-4
+  )
+  expect_equal(fit$fixed$p_adjusted[-c(1, 4)], stats::p.adjust(fit$fixed$p[-c(1, 4)], "BH"))
+  expect_s4_class(fit$models$a$mesor, "lmerMod")
+  expect_equal(fit$random$estimate[1:6], lme4::ranef(fit$models$a$mesor)$patient[[1]])
+  first <- trends[1:48, ]
+  own <- stats::lm(a ~ cos(pi * hour / 12) + sin(pi * hour / 12), first)
+  expect_equal(fit$recordings$rmse[1], sqrt(mean(stats::residuals(own)^2)))
+})

@@ -1,0 +1,66 @@
+# The folder that a cohort's results are written to, and resumed from.
+
+cohort_tables <- c(
+  "trends", "means", "tests", "fixed_effects", "mixed_fits", "recordings", "exclusions", "units",
+  "settings", "effects", "contrasts", "sensitivity", "evidence", "rhythms", "recording_rhythms",
+  "random_effects"
+)
+
+# Returns the run's seed, which is stored so that an interrupted run resumes with it.
+open_cohort_folder <- function(out_dir, seed, version, call = caller_env()) {
+  seed_file <- file.path(check_string(out_dir, call = call), "recordings", "seed.rds")
+  if (!is.null(seed)) seed <- check_seed(seed, call)
+  if (length(dir(out_dir)) > 0 && !dir.exists(dirname(seed_file))) {
+    abort_avnode("exists", "{.file {out_dir}} holds other files. Choose a new folder.", call = call)
+  }
+  make_folder(dirname(seed_file), call)
+  set_aside_other_versions(out_dir, version, call)
+  seed <- seed %||% read_stored(seed_file) %||% check_seed(NULL)
+  write_atomically(seed_file, function(to) saveRDS(seed, to))
+  seed
+}
+
+# NULL if the file is absent or damaged.
+read_stored <- function(path) {
+  if (file.exists(path)) tryCatch(suppressWarnings(readRDS(path)), error = function(error) NULL)
+}
+
+# The files in `out_dir` that a run has written, named by the version that wrote them. The file
+# that tells the version comes after those that it speaks for, so that a move can be resumed.
+files_by_version <- function(out_dir) {
+  named <- function(files, version) {
+    files <- files[file.exists(file.path(out_dir, files)) & length(version) == 1]
+    stats::setNames(files, rep(version, length(files)))
+  }
+  results <- file.path("recordings", dir(file.path(out_dir, "recordings"), "-result[.]rds$"))
+  recordings <- unlist(lapply(results, function(file) {
+    version <- read_stored(file.path(out_dir, file))$key$settings$version
+    named(c(sub("result[.]rds$", "track.rds", file), file), version)
+  }))
+  settings <- read_stored(file.path(out_dir, "cohort.rds"))$settings
+  version <- settings$value[settings$setting == "version"] %||% utils::head(names(recordings), 1)
+  tables <- c(paste0(cohort_tables, ".csv"), "cohort.xlsx", "report.html", "effects.png")
+  c(named(c(tables, "cohort.rds"), version), recordings)
+}
+
+# Another version may estimate differently, so its results are neither reused nor replaced.
+set_aside_other_versions <- function(out_dir, version, call) {
+  files <- files_by_version(out_dir)
+  for (other in setdiff(names(files), version)) {
+    moved <- files[names(files) == other]
+    folder <- file.path(out_dir, paste0("version-", gsub("[^0-9A-Za-z.]", "", other)))
+    while (any(file.exists(file.path(folder, moved)))) folder <- paste0(folder, "-again")
+    make_folder(file.path(folder, "recordings"), call)
+    file.copy(file.path(out_dir, "recordings", "seed.rds"), file.path(folder, "recordings"))
+    for (file in moved) {
+      if (!suppressWarnings(file.rename(file.path(out_dir, file), file.path(folder, file)))) {
+        abort_avnode("file", "Cannot move {.file {file}} to {.file {folder}}. Is it open in another
+          program?", call = call)
+      }
+    }
+    inform_avnode("version", c(
+      "Moved the results of avnode {other} to {.file {folder}}.",
+      i = "Versions estimate differently, so those recordings are analysed again."
+    ))
+  }
+}

@@ -1,0 +1,48 @@
+# What a cohort's quantities are called, and what can be concluded from each.
+
+quantity_words <- c(
+  refractory_node = "AV node refractory period", heart_rate = "Heart rate", afr = "Atrial rate",
+  refractory_sp = "Slow pathway refractory period",
+  refractory_fp = "Fast pathway refractory period",
+  delay_sp = "Slow pathway delay", delay_fp = "Fast pathway delay",
+  slow_share = "Slow pathway share"
+)
+
+# Other columns keep their names.
+cohort_label <- function(name, with_unit = FALSE) {
+  name <- as.character(name)
+  label <- unname(ifelse(name %in% names(quantity_words), quantity_words[name], name))
+  unit <- cohort_unit(name)
+  ifelse(with_unit & nzchar(unit), sprintf("%s (%s)", label, unit), label)
+}
+
+cohort_unit <- function(name) {
+  unit <- column_units(name)$unit
+  ifelse(unit %in% c("ms", "bpm", "Hz"), unit, "")
+}
+
+# The quantities on which conclusions rest.
+main_quantities <- c("refractory_node", "heart_rate", "afr")
+
+# What an effect on a quantity cannot be told from, or "". The evidence is the table of planted
+# against reported effects, from inst/bench/chain.R.
+quantity_caveat <- function(name) {
+  caveat <- rep("", length(name))
+  caveat[name %in% param_names] <-
+    "The 12 parameters trade off, so an effect on one cannot be told from an effect on another."
+  caveat[name %in% c("refractory_fp", "refractory_sp")] <-
+    "A change in one pathway's refractory period cannot be told from one elsewhere in the node."
+  caveat[name %in% c("delay_fp", "delay_sp", "slow_share")] <-
+    "A change in the delays or the slow pathway's share cannot be told from one in refractoriness."
+  caveat
+}
+
+# A sentence for each caveat in a table of effects.
+caveat_sentences <- function(effects) {
+  setdiff(effects$caveat, "")
+}
+
+print_sentences <- function(sentences, prefix = "") {
+  wrapped <- lapply(sentences, strwrap, initial = prefix, prefix = strrep(" ", nchar(prefix)))
+  writeLines(as.character(unlist(wrapped)))
+}

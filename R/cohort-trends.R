@@ -1,0 +1,63 @@
+# A cohort's table of trends: which rows are one recording, and which columns are analysed.
+
+# The columns that tell recordings apart. The last two are optional.
+recording_columns <- c("patient", "treatment", "period", "recording")
+
+recording_ids <- function(table) {
+  as.data.frame(table)[intersect(recording_columns, names(table))]
+}
+
+# Numbers the rows' recordings from 1, in order of appearance.
+recording_index <- function(table) {
+  codes <- lapply(recording_ids(table), function(x) match(x, unique(x)))
+  key <- do.call(paste, unname(codes))
+  match(key, unique(key))
+}
+
+# The row of `recordings` that each row of `table` belongs to.
+match_recordings <- function(table, recordings) {
+  ids <- recording_ids(recordings)
+  index <- recording_index(rbind(ids, table[names(ids)]))
+  match(index[-seq_len(nrow(ids))], index[seq_len(nrow(ids))])
+}
+
+leading_summaries <- function() c("refractory_node", pathway_columns, "slow_share")
+
+is_track_table <- function(trends) {
+  all(c(param_names, "time_start") %in% names(trends))
+}
+
+# Tracks stored in format 1 lack the column.
+with_refractory_node <- function(trends) {
+  known <- c("refractory_node", "refractory_sp", "cn_refractory") %in% names(trends)
+  if (identical(known, c(FALSE, TRUE, TRUE))) {
+    trends$refractory_node <- pmax(trends$refractory_sp, trends$cn_refractory)
+  }
+  trends
+}
+
+trend_parameters <- function(trends, parameters, covariates = NULL, call = caller_env()) {
+  numeric <- setdiff(names(Filter(is.numeric, trends)), c(recording_columns, "hour", covariates))
+  default <- if (is_track_table(trends)) {
+    intersect(c(leading_summaries(), param_names, "heart_rate"), numeric)
+  } else {
+    grep("_(uncertainty|lower|upper)$", numeric, value = TRUE, invert = TRUE)
+  }
+  parameters <- check_choice(parameters %||% default, numeric, TRUE, "parameters", call)
+  for (name in parameters) {
+    check_numbers(trends[[name]][!is.na(trends[[name]])], arg = name, call = call)
+  }
+  parameters
+}
+
+# The treatment as a factor with the baseline first. One treatment alone is the baseline.
+baseline_first <- function(treatment, baseline, call = caller_env()) {
+  treatment <- in_order(treatment)
+  check_string(baseline, call = call)
+  if (nlevels(treatment) == 1) {
+    return(treatment)
+  }
+  alike <- levels(treatment)[tolower(levels(treatment)) == tolower(baseline)]
+  if (length(alike) == 1) baseline <- alike
+  stats::relevel(treatment, check_choice(baseline, levels(treatment), call = call))
+}

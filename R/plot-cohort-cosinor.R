@@ -1,0 +1,215 @@
+#' Plot a cohort's day-night rhythm
+#'
+#' @param x The result of [cosinor_mixed()].
+#' @param type String.
+#'   * `"effects"`: each treatment's effect on mesor and amplitude with its interval, as a share of
+#'     the parameter's range (Karlsson et al. 2022, figure 7). With one treatment, its own values.
+#'   * `"curves"`: each treatment's 24-hour curve with its band, and the hourly means as points.
+#'   * `"recording"`: one recording's windows with their uncertainty, and the model's curve for that
+#'     recording, with the hour of its peak (figure 5).
+#' @param ... Must be empty.
+#' @param parameters Character vector: which to draw. The default is all, or the first four curves.
+#' @param patient,treatment Strings: whose recording to draw. The default is the first patient, at
+#'   baseline. Repeated recordings are drawn together.
+#' @return A ggplot.
+#' @examples
+#' set.seed(1)
+#' trends <- expand.grid(hour = 0:23, treatment = c("baseline", "drug"), patient = 1:8)
+#' trends$refractory_node <- 450 + 40 * (trends$treatment == "drug") +
+#'   30 * cos(2 * pi * (trends$hour - 4) / 24) + rnorm(nrow(trends), 0, 10)
+#' plot(cosinor_mixed(trends), "curves")
+#' @export
+plot.av_cosinor_mixed <- function(x, type = c("effects", "curves", "recording"), ...,
+                                  parameters = NULL, patient = NULL, treatment = NULL) {
+  check_no_dots(...)
+  type <- check_choice(type, c("effects", "curves", "recording"))
+  all <- x$fits$parameter
+  parameters <- check_choice(
+    parameters %||% utils::head(all, if (type == "curves") 4 else Inf), all, TRUE, "parameters"
+  )
+  if (type != "effects" && NROW(x[[c(curves = "curves", recording = "recordings")[type]]]) == 0) {
+    abort_avnode("argument", c(
+      "{.arg x} holds no such curves.",
+      i = "Fit it with today's {.fn cosinor_mixed} and its default method."
+    ))
+  }
+  switch(type,
+    effects = plot_cosinor_effects(x, parameters),
+    curves = plot_cosinor_curves(x, parameters),
+    recording = plot_cosinor_recording(x, parameters, patient, treatment)
+  )
+}
+
+# The baseline is grey, and each drug has the same colour in every plot.
+scale_treatments <- function(treatments) {
+  drugs <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+  n_drugs <- length(treatments) - 1
+  if (n_drugs > length(drugs)) drugs <- grDevices::hcl.colors(n_drugs, "Dark 3")
+  colours <- stats::setNames(c("grey35", drugs)[seq_along(treatments)], treatments)
+  ggplot2::scale_colour_manual(values = colours, aesthetics = c("colour", "fill"))
+}
+
+scale_day_hours <- function(by = 4) {
+  breaks <- seq(0, 24, by)
+  ggplot2::scale_x_continuous("Clock time", breaks = breaks, labels = sprintf("%02d:00", breaks))
+}
+
+quantity_panels <- function(parameter, parameters) {
+  factor(parameter, parameters, cohort_label(parameters, with_unit = TRUE))
+}
+
+wrapped_caption <- function(...) {
+  paste(strwrap(paste(c(...), collapse = " "), 95), collapse = "\n")
+}
+
+plot_cosinor_effects <- function(x, parameters) {
+  treatments <- unique(x$fixed$treatment)
+  drug <- x$fixed$treatment != x$baseline
+  rows <- x$fixed[(drug | !any(drug)) & x$fixed$parameter %in% parameters, ]
+  values <- c("estimate", "lower", "upper")
+  rows[values] <- 100 * rows[values] / x$fits$range[match(rows$parameter, x$fits$parameter)]
+  rows$parameter <- factor(rows$parameter, parameters)
+  rows$treatment <- factor(rows$treatment, treatments)
+  rows$shape <- ifelse(nzchar(rows$caveat %||% ""), 1, 16)
+  labels <- paste(
+    if (any(drug)) c("Change in mesor", "Change in amplitude") else c("Mesor", "Amplitude"),
+    "\n(% of range)"
+  )
+  rows$panel <- factor(rows$term, c("mesor", "amplitude"), labels)
+  ggplot2::ggplot(rows, ggplot2::aes(.data$parameter, .data$estimate, colour = .data$treatment)) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey50") +
+    effect_points(ggplot2::position_dodge(0.6)) +
+    scale_treatments(treatments) +
+    ggplot2::labs(x = NULL, y = NULL, caption = wrapped_caption(
+      sprintf("Bars: %g%% intervals.", 100 * x$level),
+      if (any(rows$shape == 1)) "Open circles: the change may lie in another quantity."
+    )) +
+    theme_avnode() +
+    slanted_labels() +
+    facet_stacked()
+}
+
+# An estimate without an interval is still drawn.
+effect_points <- function(position) {
+  list(
+    ggplot2::geom_linerange(
+      ggplot2::aes(ymin = .data$lower, ymax = .data$upper),
+      position = position, na.rm = TRUE
+    ),
+    ggplot2::geom_point(
+      ggplot2::aes(shape = .data$shape, group = .data$treatment),
+      position = position, size = 2, na.rm = TRUE
+    ),
+    ggplot2::scale_shape_identity()
+  )
+}
+
+# Each hour's mean over the recordings, each taken about its own mesor, so that those that lack the
+# hour do not move it.
+hourly_means <- function(x, name) {
+  own <- x$recordings[x$recordings$parameter == name, ]
+  if (nrow(own) == 0) {
+    return(NULL)
+  }
+  row <- match_recordings(x$trends, own)
+  hours <- list(row, floor(x$trends$hour %% 24))
+  swings <- tapply(x$trends[[name]] - own$mesor[row], hours, mean, na.rm = TRUE)
+  treatment <- as.character(own$treatment)[as.integer(rownames(swings))]
+  total <- function(x) rowsum(x, treatment, na.rm = TRUE)
+  swings <- total(swings) / total(0 + !is.na(swings))
+  rhythms <- x$rhythms[x$rhythms$parameter == name, ]
+  data.frame(
+    parameter = name, treatment = rownames(swings)[row(swings)],
+    hour = as.numeric(colnames(swings))[col(swings)] + 0.5,
+    estimate = c(swings + rhythms$mesor[match(rownames(swings), rhythms$treatment)])
+  )
+}
+
+plot_cosinor_curves <- function(x, parameters) {
+  treatments <- unique(x$fixed$treatment)
+  arranged <- function(rows) {
+    rows$panel <- quantity_panels(rows$parameter, parameters)
+    rows$treatment <- factor(rows$treatment, treatments)
+    rows[!is.na(rows$panel), ]
+  }
+  curves <- arranged(x$curves)
+  if (nrow(curves) == 0) {
+    abort_avnode("argument", "No curve could be fitted to {.field {parameters}}.", call = NULL)
+  }
+  points <- arranged(stack_tables(lapply(parameters, hourly_means, x = x)))
+  ggplot2::ggplot(curves, ggplot2::aes(.data$hour, .data$estimate, colour = .data$treatment)) +
+    ggplot2::geom_ribbon(
+      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$treatment),
+      curves[!is.na(curves$lower), ],
+      colour = NA, alpha = 0.15, show.legend = FALSE
+    ) +
+    ggplot2::geom_point(data = points, size = 0.9, alpha = 0.7, na.rm = TRUE) +
+    ggplot2::geom_line(linewidth = 0.8) +
+    scale_treatments(treatments) +
+    scale_day_hours() +
+    ggplot2::labs(y = NULL, caption = wrapped_caption(
+      sprintf("Lines: the cohort's average cosine, with its %g%% band.", 100 * x$level),
+      "Points: hourly means. Bands include the differences between patients, so they can overlap
+      where a paired effect is clear."
+    )) +
+    theme_avnode() +
+    facet_stacked(ncol = 1 + (length(parameters) > 2))
+}
+
+# One parameter's windows, with the limits of their uncertainty or their interval.
+window_bands <- function(windows, name) {
+  column <- function(suffix) windows[[paste0(name, suffix)]]
+  step <- column("_uncertainty")
+  rows <- data.frame(parameter = name, hour = windows$hour %% 24, value = windows[[name]])
+  reach <- replace(step, is.na(step), Inf)
+  rows$lower <- if (is.null(step)) column("_lower") %||% NA_real_ else pmax(0, rows$value - reach)
+  rows$upper <- if (is.null(step)) column("_upper") %||% NA_real_ else rows$value + reach
+  rows$state <- names(uncertainty_colours)[1 + is.infinite(rows$upper)]
+  rows[!is.na(rows$value), ]
+}
+
+plot_cosinor_recording <- function(x, parameters, patient, treatment, call = caller_env()) {
+  own <- x$recordings
+  offered <- function(column) levels(droplevels(own[[column]]))
+  if (is.numeric(patient)) patient <- as.character(patient)
+  patients <- offered("patient")
+  patient <- check_choice(patient %||% patients, patients, FALSE, "patient", call)
+  own <- own[own$patient == patient, ]
+  treatments <- offered("treatment")
+  treatment <- check_choice(treatment %||% treatments, treatments, FALSE, "treatment", call)
+  own <- own[own$treatment == treatment & own$parameter %in% parameters, ]
+  peaks <- tapply(format_hour(own$peak_hour), factor(own$parameter, parameters), toString)
+  peaks <- ifelse(is.na(peaks), "", paste0("\npeak at ", peaks))
+  titles <- paste0(cohort_label(parameters, with_unit = TRUE), peaks)
+
+  windows <- x$trends[x$trends$patient == patient & x$trends$treatment == treatment, ]
+  rows <- stack_tables(lapply(parameters, window_bands, windows = windows))
+  rows$panel <- factor(rows$parameter, parameters, titles)
+  rows <- with_cut_bands(rows, rows$lower, rows$upper)
+  curves <- merge(cbind(own, curve = seq_len(nrow(own))), data.frame(hour = seq(0, 24, 0.25)))
+  curves$value <- curves$mesor + curves$amplitude * cos(pi * (curves$hour - curves$peak_hour) / 12)
+  curves$panel <- factor(curves$parameter, parameters, titles)
+  bands <- rows[!is.na(rows$lower), ]
+  ggplot2::ggplot(rows, ggplot2::aes(.data$hour, .data$value)) +
+    list(
+      ggplot2::geom_linerange(
+        ggplot2::aes(ymin = .data$lower, ymax = .data$upper, colour = .data$state), bands
+      ),
+      ggplot2::scale_colour_manual(values = uncertainty_colours)
+    )[nrow(bands) > 0] +
+    ggplot2::geom_point(size = 0.3) +
+    ggplot2::geom_line(
+      ggplot2::aes(group = .data$curve), curves,
+      colour = "#0072B2", linewidth = 0.8
+    ) +
+    ggplot2::facet_wrap("panel", ncol = 3, scales = "free_y") +
+    scale_day_hours(6) +
+    ggplot2::labs(
+      y = NULL, subtitle = sprintf("Patient %s on %s", patient, treatment),
+      caption = wrapped_caption(
+        "Points: windows.", if (nrow(bands) > 0) "Their bars are cut at the edge of the panel.",
+        "Line: the model's cosine for this recording."
+      )
+    ) +
+    theme_avnode()
+}

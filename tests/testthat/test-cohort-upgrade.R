@@ -1,0 +1,18 @@
+test_that("a cohort of format 1 prints, summarises and plots, with its own estimates", {
+  stored <- readRDS(released_cohort("cohort", "cohort.rds"))
+  expect_output(print(stored), "refractory_node")
+  expect_output(print(stored$cosinor), "Karlsson")
+  expect_output(print(stored$comparison), "refractory_fp")
+  expect_draws(plot(stored))
+  expect_draws(plot(stored$cosinor))
+
+  cohort <- upgrade_cohort(stored)
+  expect_match(summary(cohort)$trust, "version 0.1.0", all = FALSE)
+  expect_draws(plot(cohort, "curves"))
+  expect_identical(cohort$trends[names(stored$trends)], stored$trends)
+  expect_equal(cohort$means[names(stored$means)], stored$means)
+  with(cohort$trends, expect_identical(refractory_node, pmax(refractory_sp, cn_refractory)))
+  parameters <- c("refractory_node", "r_min_sp")
+  fit <- cosinor_mixed(stored$trends, parameters = parameters, weighted = TRUE)
+  expect_false(anyNA(fit$fixed$p))
+})
