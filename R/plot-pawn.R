@@ -2,8 +2,8 @@
 #'
 #' @param x The result of [pawn()] or [av_sensitivity()].
 #' @param type String.
-#'   * `"indices"`: each index with its interval, against the dummy, with the four largest numbered
-#'     (Plappert et al. 2022, figure 5).
+#'   * `"indices"`: each index with its interval, against the dummy, with the four largest
+#'     influential ones numbered (Plappert et al. 2022, figure 5).
 #'   * `"method"`: how one index comes about (figure 2).
 #' @param input,output Strings: the pair that `type = "method"` shows. The default is the one with
 #'   the first output's largest index.
@@ -19,7 +19,7 @@
 plot.av_pawn <- function(x, type = c("indices", "method"), input = NULL, output = NULL, ...) {
   check_no_dots(...)
   if (check_choice(type, c("indices", "method")) == "indices") {
-    return(plot_pawn_indices(x$indices))
+    return(plot_pawn_indices(as.data.frame(x)))
   }
   output <- check_choice(output %||% names(x$y)[1], names(x$y), arg = "output")
   rows <- x$indices[x$indices$output == output, ]
@@ -34,24 +34,24 @@ plot_pawn_indices <- function(indices) {
     indices$output, unique(indices$output), metric_label(unique(indices$output))
   )
   indices$rank <- stats::ave(
-    -indices$index, indices$panel,
+    -indices$index * indices$influential, indices$panel,
     FUN = function(x) rank(x, ties.method = "first")
   )
-  indices$fill <- ifelse(indices$index > indices$dummy, "Influential", "Not above the dummy (line)")
+  indices$fill <- ifelse(indices$influential, "Influential", "Not told from chance")
   ggplot2::ggplot(indices, ggplot2::aes(.data$input, .data$index)) +
     ggplot2::geom_col(ggplot2::aes(fill = .data$fill), colour = "grey25", width = 0.7) +
     ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper)) +
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$dummy)) +
     ggplot2::geom_text(
       ggplot2::aes(y = .data$upper, label = .data$rank),
-      data = indices[indices$rank <= 4 & indices$index > indices$dummy, ], vjust = -0.4, size = 3.5
+      data = indices[indices$rank <= 4 & indices$influential, ], vjust = -0.4, size = 3.5
     ) +
     ggplot2::facet_wrap("panel", ncol = 1, scales = "free_y") +
     ggplot2::scale_fill_manual(
-      values = c(Influential = "#56B4E9", "Not above the dummy (line)" = "white")
+      values = c(Influential = "#56B4E9", "Not told from chance" = "white")
     ) +
     ggplot2::scale_y_continuous("PAWN index", expand = ggplot2::expansion(c(0, 0.2))) +
-    ggplot2::labs(x = NULL) +
+    ggplot2::labs(x = NULL, caption = "The line is the dummy. A shuffle test decides the colour.") +
     theme_avnode() +
     slanted_labels()
 }

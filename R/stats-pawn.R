@@ -9,9 +9,18 @@ max_pawn_points <- 4096
 #'
 #' Each input's range is cut into equal intervals. The output within each is compared with bootstrap
 #' samples of all outputs by the Kolmogorov-Smirnov distance, and the index is the median over
-#' intervals of the median over bootstraps. An input counts as influential if its index is above the
-#' `dummy`, the distance that sampling alone gives. Distances are taken at 4,096 quantiles of the
-#' output.
+#' intervals of the median over bootstraps. Distances are taken at 4,096 quantiles of the output.
+#'
+#' The paper calls an input influential if its index is above the `dummy`, the distance that
+#' sampling alone gives. An inert input passes that rule about half of the time, and nearly always
+#' if it is skewed, as its outer intervals then hold few rows.
+#'
+#' `influential` comes from a test instead. The input is cut into intervals of equal counts, and
+#' their squared distances from the whole output, weighted by the counts, are added up. That sum is
+#' compared with 199 shuffles of the output, and `influential` is `p <= 0.025`. So it is `TRUE` for
+#' at most 2.5% of inert inputs, whatever their distribution, if the rows are independent. It says
+#' that the output depends on the input, or on another input that is tied to it. The index says how
+#' much: in a large sample even a trifling influence is found.
 #'
 #' @param x Data frame or matrix of numbers with one column an input, in any unit.
 #' @param y Numeric vector, data frame or matrix with one column an output and as many rows as `x`.
@@ -21,7 +30,8 @@ max_pawn_points <- 4096
 #' @param n_boot Whole number, from 10 to 10,000: bootstrap samples.
 #' @param level Number from 0.5 to 0.999: the coverage of `lower` to `upper`, over the bootstraps.
 #' @return An object of class `av_pawn`, with `print()`, [plot()][plot.av_pawn] and
-#'   `as.data.frame()`, which gives `input`, `output`, `index`, `lower`, `upper` and `dummy`.
+#'   `as.data.frame()`, which gives `input`, `output`, `index`, `lower`, `upper`, `dummy`,
+#'   `influential` and `p` (at least 0.005).
 #' @inherit av_tone references
 #' @examples
 #' set.seed(1)
@@ -44,8 +54,9 @@ pawn <- function(x, y, ..., intervals = 15, n_boot = 1000, level = 0.95) {
     found <- pawn_indices(x[known, , drop = FALSE], y[[j]][known], intervals, n_boot, level)
     data.frame(input = names(x), output = names(y)[j], found, row.names = NULL)
   })
+  indices <- data.frame(do.call(rbind, indices), influence_tests(x, y, intervals))
   structure(list(
-    indices = do.call(rbind, indices), x = x, y = y, intervals = intervals, n_boot = n_boot,
+    indices = indices, x = x, y = y, intervals = intervals, n_boot = n_boot,
     format_version = format_version
   ), class = "av_pawn")
 }
@@ -97,17 +108,61 @@ pawn_indices <- function(x, y, intervals, n_boot, level) {
   data.frame(t(indices), dummy = stats::median(dummy))
 }
 
+n_shuffles <- 199
+influence_level <- 0.025
+
+# `influential` and `p`, with a row for each input within each output.
+influence_tests <- function(x, y, intervals) {
+  p <- lapply(cli::cli_progress_along(y, "Testing influence"), function(j) {
+    known <- !is.na(y[[j]])
+    shuffle_p_values(x[known, , drop = FALSE], y[[j]][known], intervals)
+  })
+  p <- unlist(p, use.names = FALSE)
+  data.frame(influential = p <= influence_level, p)
+}
+
+shuffle_p_values <- function(x, y, intervals) {
+  distribution <- output_distribution(y)
+  overall <- distribution$of(list(seq_along(y)))
+  statistic <- function(groups) {
+    sum(lengths(groups) * .Call(C_ks_distances, overall, distribution$of(groups))^2)
+  }
+  groups <- lapply(x, equal_count_rows, intervals)
+  # Chance depends on the groups' sizes alone, so inputs without ties share their shuffles.
+  sizes <- lapply(groups, function(rows) sort(unname(lengths(rows))))
+  chance <- lapply(unique(sizes), function(size) {
+    group <- factor(rep(seq_along(size), size))
+    replicate(n_shuffles, statistic(split(sample.int(length(y)), group)))
+  })
+  # A shuffle that ties with the sample counts against it, whatever the rounding of the sum.
+  reached <- mapply(
+    function(rows, shuffled) sum(shuffled >= statistic(rows) * (1 - 1e-9)),
+    groups, chance[match(sizes, unique(sizes))]
+  )
+  (1 + reached) / (1 + n_shuffles)
+}
+
+# Equal values stay together, and one that fills several intervals does not swallow the others.
+equal_count_rows <- function(input, intervals) {
+  split(seq_along(input), as.integer(ceiling(rank(input) * intervals / length(input))))
+}
+
 #' @export
 as.data.frame.av_pawn <- function(x, ...) {
-  x$indices
+  if (!is.null(x$indices[["influential"]])) {
+    return(x$indices)
+  }
+  # A stored result without the test holds the sample that it needs.
+  data.frame(x$indices, with_fixed_seed(1, influence_tests(x$x, x$y, x$intervals)))
 }
 
 #' @export
 print.av_pawn <- function(x, ...) {
-  cat(sprintf("<PAWN indices> %s samples; * above the dummy\n", format_count(nrow(x$x))))
-  cells <- sprintf("%.3f%s", x$indices$index, ifelse(x$indices$index > x$indices$dummy, "*", " "))
+  cat(sprintf("<PAWN indices> %s samples; * influential\n", format_count(nrow(x$x))))
+  indices <- as.data.frame(x)
+  cells <- sprintf("%.3f%s", indices$index, ifelse(indices$influential, "*", " "))
   table <- matrix(cells, ncol(x$x), dimnames = list(names(x$x), names(x$y)))
-  dummy <- sprintf("%.3f ", x$indices$dummy[!duplicated(x$indices$output)])
+  dummy <- sprintf("%.3f ", indices$dummy[!duplicated(indices$output)])
   print(rbind(table, dummy), quote = FALSE)
   invisible(x)
 }

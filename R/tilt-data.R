@@ -24,8 +24,7 @@
 #' @param protocol A [tilt_protocol()].
 #' @param align String: the position whose middle is aligned. The default is the second.
 #' @param whole `TRUE` uses every position from its `start` to its `end`, however long and in
-#'   whatever order. Trends are then aligned on the start of each position, and on the end of the
-#'   first.
+#'   whatever order. For the trends, each position is then stretched to the protocol's length.
 #' @param check_rhythm `FALSE` takes all intervals for AF, whatever they look like.
 #' @return An object of class `tilt_data`, with `print()` and [plot()][plot.tilt_data]: a list of
 #' * `metrics`: for each `patient` and `position`, `afr` (Hz), `mu`, `sigma` (ms), the columns of

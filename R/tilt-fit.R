@@ -40,7 +40,6 @@
 tilt_fit <- function(data, population = tilt_population(data), by = c("group", "patient", "shared"),
                      limits = c(0.75, 1.25), level = 0.9) {
   check_tilt_data(data)
-  if (identical(by, c("group", "patient"))) by <- "group"
   by <- check_choice(by, c("group", "patient", "shared"))
   limits <- check_limits(limits)
   level <- check_number(level, 0.5, 0.999)
@@ -89,7 +88,7 @@ summarise_tone <- function(evidence, by, level) {
   pressed <- found$pressed & found$factor == "refractory"
   if (any(pressed)) {
     warn_avnode("limits", c(
-      "A_R presses on its limits for {.val {unique(found$patient[pressed])}}, so it may lie beyond.",
+      "A_R presses on a limit for {.val {unique(found$patient[pressed])}}, and may lie beyond.",
       i = "Widen {.arg limits}."
     ))
   }

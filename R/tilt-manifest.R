@@ -65,11 +65,12 @@ locate_in <- function(folder, file) {
   ifelse(grepl("^(/|[A-Za-z]:)", file), file, file.path(folder, file))
 }
 
-abort_tilt_problems <- function(problems, call) {
+abort_tilt_problems <- function(problems, call, hint = NULL) {
   if (length(problems) > 0) {
     abort_avnode("manifest", c(
       "The manifest has {length(problems)} problem{?s}.",
-      rlang::set_names(sprintf("{problems[%d]}", seq_along(problems)), "x")
+      rlang::set_names(sprintf("{problems[%d]}", seq_along(problems)), "x"),
+      i = hint
     ), problems = problems, call = call)
   }
 }

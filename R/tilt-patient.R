@@ -23,7 +23,7 @@ tilt_patient <- function(patient, input, spans, layout, check_rhythm, call) {
   })
   list(
     metrics = data.frame(ids, atrial$positions, do.call(rbind, metrics)),
-    trends = patient_trends(x, spans, layout), atrial = atrial$trend,
+    trends = patient_trends(x, spans, protocol), atrial = atrial$trend,
     events = data.frame(ids, spans[c("start", "end", "from", "to")]),
     patient = data.frame(
       patient,
@@ -34,21 +34,18 @@ tilt_patient <- function(patient, input, spans, layout, check_rhythm, call) {
   )
 }
 
-# Adds the part `from` and `to` that is used, and the `shift`, which is the recording's time less
-# the protocol's.
+# Adds the part `from` and `to` that is used, and the times `first` and `last` in the recording that
+# stand for the position's start and end in the protocol.
 place_spans <- function(spans, layout) {
-  protocol <- layout$protocol
   if (layout$whole) {
-    shift <- c(spans$end[1] - protocol$end[1], (spans$start - protocol$start)[-1])
-    return(data.frame(spans, from = spans$start, to = spans$end, shift))
+    return(cbind(spans, from = spans$start, to = spans$end, first = spans$start, last = spans$end))
   }
+  protocol <- layout$protocol
   aligned <- protocol$position == layout$align
   shift <- mean(unlist(spans[aligned, ] - protocol[aligned, c("start", "end")]))
-  data.frame(
-    spans,
-    from = pmax(spans$start, protocol$start + shift), to = pmin(spans$end, protocol$end + shift),
-    shift
-  )
+  first <- protocol$start + shift
+  last <- protocol$end + shift
+  data.frame(spans, from = pmax(spans$start, first), to = pmin(spans$end, last), first, last)
 }
 
 in_spans <- function(time, spans) {
@@ -71,8 +68,8 @@ tilt_rhythm <- function(patient, x, spans, check_rhythm) {
     return(list(x = all_beats, not_af = TRUE))
   }
   if (sum(outside) > 0) {
-    inform_avnode("rhythm", "{sum(outside)} interval{?s} of {.val {patient}} {cli::qty(sum(outside))}
-      {?is/are} not atrial fibrillation, and left out.")
+    inform_avnode("rhythm", "For {.val {patient}}, {sum(outside)} interval{?s} outside atrial
+      fibrillation {?is/are} left out.")
   }
   list(x = x, not_af = FALSE)
 }
@@ -81,20 +78,15 @@ tilt_rhythm <- function(patient, x, spans, check_rhythm) {
 recording_times <- function(spans, protocol) {
   time <- tilt_times(protocol)
   position <- findInterval(time, protocol$start)
-  data.frame(time, position, at = time + spans$shift[position])
+  pace <- (spans$last - spans$first) / (protocol$end - protocol$start)
+  at <- spans$first[position] + (time - protocol$start[position]) * pace[position]
+  data.frame(time, position, at)
 }
 
-patient_trends <- function(x, spans, layout) {
-  times <- recording_times(spans, layout$protocol)
-  limits <- if (layout$whole) {
-    range(spans$from, spans$to)
-  } else {
-    spans$shift[1] + c(0, max(layout$protocol$end))
-  }
+patient_trends <- function(x, spans, protocol) {
+  times <- recording_times(spans, protocol)
   by_time <- order(times$at)
-  trends <- series_trend(x[x$time > limits[1] & x$time <= limits[2], ], times$at[by_time])
-  trends <- trends[order(by_time), ]
-  own <- spans[times$position, ]
-  if (layout$whole) trends[times$at < own$from | times$at > own$to, ] <- NA
-  data.frame(time = times$time, trends[rr_metric_names], row.names = NULL)
+  x <- x[x$time > min(spans$first) & x$time <= max(spans$last), ]
+  trends <- series_trend(x, times$at[by_time])[order(by_time), rr_metric_names]
+  data.frame(time = times$time, trends, row.names = NULL)
 }

@@ -51,7 +51,7 @@ tilt_model <- function(data, settings) {
   level <- settings$level
   population <- tilt_population(data, n_candidates = settings$n_candidates)
   evidence <- tone_evidence(data, population, settings$limits)
-  tone <- summarise_tone(evidence, if (nrow(data$patients) > 1) "group" else "shared", level)
+  tone <- summarise_tone(evidence, "group", level)
   estimates <- split(tone$estimate, tone$factor)
   fitted <- with_factors(data$protocol, estimates$refractory, estimates$delay, -1)
   list(
@@ -67,7 +67,8 @@ tilt_model_check <- function(data, simulation) {
     data$metrics[rr_metric_names], data$metrics["position"], mean,
     na.rm = TRUE
   )
-  data.frame(rbind(data.frame(model = "observed", observed), simulation$positions), row.names = NULL)
+  both <- rbind(data.frame(model = "observed", observed), simulation$positions)
+  data.frame(both, row.names = NULL)
 }
 
 tilt_recordings_table <- function(rows, runs) {
@@ -78,7 +79,7 @@ tilt_recordings_table <- function(rows, runs) {
       patient,
       file = toString(unique(rows$file[rows$patient == patient])),
       status = if (is.null(part)) "failed" else "done",
-      af_minutes = if (is.null(part)) NA else sum(with(part$metrics, mean_rr * n_intervals)) / 6e4,
+      af_minutes = sum(part$metrics$mean_rr * part$metrics$n_intervals) / 6e4,
       afr_source = part$patient$afr_source %||% NA,
       sigma_measured = part$patient$sigma_measured %||% NA,
       notes = paste(c(run$error, run$notes), collapse = " ")
@@ -110,7 +111,7 @@ tilt_flags <- function(result) {
       sprintf("Could not be analysed, and left out: %s.", toString(recordings$patient[!done]))
     },
     if (sum(done) == 1) {
-      "With one patient, a change cannot be told from the drift that tone also has at rest."
+      "With one patient, only a large change can be told from the drift of tone at rest."
     } else if (sum(done) < min_wilcoxon_pairs) {
       sprintf("With under %d patients, no Wilcoxon test can reach p < 0.05.", min_wilcoxon_pairs)
     },

@@ -31,7 +31,9 @@ place_tilt_times <- function(rows, files, unit, call) {
   rows$from <- replace(seconds$start, rows$start == "", 0)
   following <- stats::ave(rows$from, file, FUN = next_start)
   rows$to <- ifelse(rows$end == "", pmin(following, files$seconds), seconds$end)
-  abort_tilt_problems(span_problems(rows, files$seconds, following), call)
+  abort_tilt_problems(span_problems(rows, files$seconds, following), call, if ("clock" %in% colon) {
+    'Times were read as clock times. If they count from the start, use {.code unit = "elapsed"}.'
+  })
   rows$from <- pmax(rows$from, 0)
   rows$to <- pmin(rows$to, files$seconds)
   rows
@@ -115,10 +117,12 @@ colon_kinds <- function(cells, file, unit) {
     return(ifelse(has_colon, "clock", NA))
   }
   times <- do.call(rbind, cells)
-  as_minutes <- isTRUE(typical_length(cells, file, "short") > position_limits_s[2])
+  hours <- times$value[times$kind %in% colon_forms] / 3600
+  over_midnight <- any(hours > 22) && any(hours < 2) && !any(hours > 4 & hours < 20)
+  too_long <- isTRUE(typical_length(cells, file, "short") > position_limits_s[2])
+  as_minutes <- too_long && !over_midnight
   dated <- any(times$kind == "dated")
-  from_zero <- any(times$value[times$kind %in% colon_forms] == 0) &&
-    max(times$value[times$kind %in% colon_forms]) < 43200
+  from_zero <- any(hours == 0) && max(hours) < 12
   elapsed <- !is.null(unit) || (!dated && (as_minutes || from_zero))
   kind <- if (!elapsed) "clock" else if (as_minutes) "minutes" else "elapsed"
   if (is.null(unit) && elapsed) {

@@ -72,6 +72,8 @@ their unit in the cell (\verb{5 min}, \verb{300 s}), in the header (\code{start 
 without one are read in the only unit that lets a position last from 30 s to 2 h. Times with a
 colon count from the start if one is \code{0:00}, or if they make sense only as minutes and seconds.
 
+Each position is used whole. For the trends it is stretched to its median length.
+
 The sheet is checked before any work starts, and an error lists what is doubtful: names that
 differ only in spelling, one recording for two patients, and positions that are missing, overlap
 or lie outside their recording. A patient whose file cannot be analysed, or who is not in atrial

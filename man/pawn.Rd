@@ -22,7 +22,8 @@ A row with \code{NA} is left out for that output.}
 }
 \value{
 An object of class \code{av_pawn}, with \code{print()}, \link[=plot.av_pawn]{plot()} and
-\code{as.data.frame()}, which gives \code{input}, \code{output}, \code{index}, \code{lower}, \code{upper} and \code{dummy}.
+\code{as.data.frame()}, which gives \code{input}, \code{output}, \code{index}, \code{lower}, \code{upper}, \code{dummy},
+\code{influential} and \code{p} (at least 0.005).
 }
 \description{
 Measures how much each input shifts the distribution of each output, from any sample. It is the
@@ -31,9 +32,18 @@ PAWN method as Plappert et al. (2022) state it in equations 7 to 9.
 \details{
 Each input's range is cut into equal intervals. The output within each is compared with bootstrap
 samples of all outputs by the Kolmogorov-Smirnov distance, and the index is the median over
-intervals of the median over bootstraps. An input counts as influential if its index is above the
-\code{dummy}, the distance that sampling alone gives. Distances are taken at 4,096 quantiles of the
-output.
+intervals of the median over bootstraps. Distances are taken at 4,096 quantiles of the output.
+
+The paper calls an input influential if its index is above the \code{dummy}, the distance that
+sampling alone gives. An inert input passes that rule about half of the time, and nearly always
+if it is skewed, as its outer intervals then hold few rows.
+
+\code{influential} comes from a test instead. The input is cut into intervals of equal counts, and
+their squared distances from the whole output, weighted by the counts, are added up. That sum is
+compared with 199 shuffles of the output, and \code{influential} is \code{p <= 0.025}. So it is \code{TRUE} for
+at most 2.5\% of inert inputs, whatever their distribution, if the rows are independent. It says
+that the output depends on the input, or on another input that is tied to it. The index says how
+much: in a large sample even a trifling influence is found.
 }
 \examples{
 set.seed(1)

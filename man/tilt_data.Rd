@@ -28,8 +28,7 @@ own time, with a row for every patient and position. \code{NULL} if all follow t
 \item{align}{String: the position whose middle is aligned. The default is the second.}
 
 \item{whole}{\code{TRUE} uses every position from its \code{start} to its \code{end}, however long and in
-whatever order. Trends are then aligned on the start of each position, and on the end of the
-first.}
+whatever order. For the trends, each position is then stretched to the protocol's length.}
 
 \item{check_rhythm}{\code{FALSE} takes all intervals for AF, whatever they look like.}
 }

@@ -15,13 +15,12 @@ rows <- lapply(seq_len(n_patients), function(i) {
   protocol <- internal$vary_factors(tilt_protocol(duration = duration, mu = 1000 / afr), c(0.02, 0))
   x <- internal$simulate_tilt_test(sets[i, ], protocol)
   file <- sprintf("tilt/simulated-%02d.txt", i)
-  writeLines(
-    c("# Simulated by avnode; no patient's recording.", "RR (ms)", round(x$rr[x$time <= sum(duration)])),
-    file.path(folder, file)
-  )
+  header <- c("# Simulated by avnode; no patient's recording.", "RR (ms)")
+  writeLines(c(header, round(x$rr[x$time <= sum(duration)])), file.path(folder, file))
   data.frame(
     patient = sprintf("simulated %02d", i), file, position = protocol$position,
     start_min = protocol$start / 60, end_min = protocol$end / 60, afr
   )
 })
-utils::write.csv(do.call(rbind, rows), file.path(folder, "tilt.csv"), row.names = FALSE, quote = FALSE)
+sheet <- do.call(rbind, rows)
+utils::write.csv(sheet, file.path(folder, "tilt.csv"), row.names = FALSE, quote = FALSE)

@@ -14,9 +14,38 @@ test_that("recordings are aligned on the middle of head-down, and atrial trends 
   a <- patient(c(300, 600, 900), 140)
   b <- patient(c(640, 940, 1400), 160)
   events <- rbind(data.frame(patient = "a", a$events), data.frame(patient = "b", b$events))
-  data <- tilt_data(list(a = a$x, b = b$x), events, list(a = a$afr, b = b$afr))
+  data <- tilt_data(
+    list(a = a$x, b = b$x), events, list(a = a$afr, b = b$afr),
+    check_rhythm = FALSE
+  )
   expect_equal(data$metrics$mean_rr, rep(c(800, 500, 400), 2), tolerance = 0.01)
   expect_equal(data$trends$mean_rr[data$trends$time %in% c(150, 450, 750)], c(800, 500, 400))
   expect_equal(colMeans(data$atrial[-1]), c(mu = 150, sigma = sqrt(50)), tolerance = 0.01)
   expect_error(tilt_data(list(a = a$x), events[-2, ]), "one row for each")
+})
+
+test_that("sinus rhythm gets a warning and no model, unless the check is off", {
+  set.seed(1)
+  recordings <- list(healthy = suppressMessages(read_rr(sinus_path())))
+  expect_warning(data <- tilt_data(recordings), "healthy", class = "avnode_warning_rhythm")
+  expect_output(print(data), "Not in atrial fibrillation: healthy")
+  expect_error(tilt_population(data), class = "avnode_error_no_af")
+  expect_error(tilt_fit(data, stored_tilt()$population), class = "avnode_error_no_af")
+  unchecked <- expect_silent(tilt_data(recordings, check_rhythm = FALSE))
+  expect_identical(check_tilt_data(unchecked)$metrics, data$metrics)
+})
+
+test_that("a study stored in format 1 opens, prints, plots and can be fitted", {
+  set.seed(1)
+  stored <- stored_tilt()
+  expect_output(print(stored$data), "3 simulated patient")
+  expect_output(print(stored$population), "9 sets for 3")
+  expect_output(print(stored$simulation), "extended +head-up")
+  for (type in c("trends", "atrial")) expect_draws(plot(stored$simulation, type))
+  for (type in c("recordings", "patients", "trends", "atrial")) {
+    expect_draws(plot(stored$data, type))
+  }
+  expect_match(plot(stored$data)$labels$caption, "not stored")
+  again <- tilt_fit(stored$data, stored$population, "shared")[names(stored$fit)]
+  expect_equal(again[c(1, 3), ], stored$fit[c(1, 3), ], tolerance = 0.015)
 })

@@ -1,0 +1,19 @@
+test_that("recordings are drawn from the middle of head-down, with the used part apart", {
+  set.seed(1)
+  events <- data.frame(
+    patient = "a", position = tilt_protocol()$position,
+    start = c(0, 600, 960), end = c(600, 960, 1500)
+  )
+  plot <- plot(tilt_data(list(a = stepped_rr(c(600, 360, 540))), events))
+  expect_equal(ggplot2::layer_data(plot, 1)$xmin, c(-13, -3, 3))
+  expect_equal(ggplot2::layer_data(plot, 2)$xmin, c(-7.5, -2.5, 3))
+  expect_equal(ggplot2::layer_data(plot, 2)$xmax, c(-3, 2.5, 7.5))
+  expect_match(plot$labels$caption, "Pale parts")
+})
+
+test_that("the plot of tone shows the table's estimates in per cent", {
+  result <- example_tilt()$result
+  drawn <- ggplot2::layer_data(plot(result), 3)
+  expect_equal(sort(drawn$ymin), sort(100 * (result$tone$lower - 1)))
+  expect_draws(plot(result))
+})

@@ -1,0 +1,37 @@
+test_that("a doubtful sheet is questioned before anything is written", {
+  set.seed(1)
+  sheet <- tilt_sheet()
+  out_dir <- tempfile()
+  questioned <- function(sheet, pattern) {
+    error <- expect_error(av_tilt(sheet, out_dir), class = "avnode_error_manifest")
+    expect_match(error$problems, pattern, all = FALSE)
+  }
+  changed <- function(column, rows, value) `[<-`(sheet, rows, column, value)
+  questioned(changed("position", 6, "Head up"), "'head-up' and 'Head up' one position")
+  questioned(changed("patient", 3, "A"), "'a' and 'A' one patient")
+  questioned(changed("file", 4:6, sheet$file[1]), "'a' and 'b' have the same recording")
+  questioned(changed("file", 4:6, text_file(readLines(sheet$file[1]))), "the same recording")
+  questioned(changed("file", 2, "none.txt"), "Row 2: there is no file")
+  questioned(changed("position", 3, "supine"), "Row 3: .* listed twice")
+  questioned(sheet[-5, ], "'b' has no row for 'head-down'")
+  questioned(sheet[c(1, 4), ], "two or more positions")
+  questioned(cbind(sheet, afr = 360), "afr '360'")
+  questioned(cbind(sheet, afr = c(6, 6.5, NA)), "afr in every position")
+  questioned(cbind(sheet, clock = "noon"), "clock 'noon'")
+  questioned(cbind(sheet, "Start (min)" = 0), "more than one column 'start'")
+  expect_false(dir.exists(out_dir))
+})
+
+test_that("a spreadsheet's habits are read: headers, ids, and a file named once", {
+  set.seed(1)
+  file <- text_file(format(stepped_rr()))
+  rows <- read_tilt_manifest(text_file(ext = ".csv", c(
+    "Patient;Position;File;Start (min);Recording start;AFR (Hz)",
+    sprintf("007;tilt 30;%s;0;13:00;6,5", basename(file)), "007;tilt -30;;5,5;;"
+  )))
+  expect_identical(rows$patient, c("007", "007"))
+  expect_identical(normalizePath(rows$path), normalizePath(c(file, file)))
+  expect_identical(rows$clock, c("13:00", "13:00"))
+  expect_identical(rows$afr_hz, c(6.5, 6.5))
+  expect_identical(attr(rows, "units")$start, "min")
+})

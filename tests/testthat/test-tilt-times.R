@@ -1,0 +1,48 @@
+# The starts and then the ends, in s, of three positions in a recording of 15 minutes.
+placed <- function(start, end = NA, hour = NA, unit = NULL, header = "start") {
+  sheet <- data.frame(patient = "a", position = 1:3, file = text_file("800"), start, end)
+  names(sheet)[4] <- header
+  files <- data.frame(seconds = rep(900, 3), hour)
+  rows <- suppressMessages(place_tilt_times(read_tilt_manifest(sheet), files, unit, NULL))
+  c(rows$from, rows$to)
+}
+
+test_that("seconds, minutes, elapsed and clock times give the same positions", {
+  expected <- c(0, 300, 600, 300, 600, 900)
+  expect_equal(placed(c(0, 300, 600), c(300, 600, 900)), expected)
+  expect_equal(placed(c(0, 5, 10)), expected)
+  expect_equal(placed(c(0, 5, 10), c(5, 10, 15), header = "start (min)"), expected)
+  expect_equal(placed(c("0", "5 min", "600s")), expected)
+  expect_equal(placed(as.difftime(c(0, 5, 10), units = "mins")), expected)
+  expect_equal(placed(c("0:00", "5:00", "10:00"), hour = 13), expected)
+  expect_equal(placed(c("0:00", "0:05", "0:10")), expected)
+  expect_equal(placed(c("00:00:00", "00:05:00", "00:10:00"), hour = 13), expected)
+  expect_equal(placed(c("13:00", "13:05:00", "1:10 PM"), hour = 13), expected)
+  expect_equal(placed(c("23:55", "00:00", "00:05"), hour = 23 + 55 / 60), expected)
+  expect_equal(placed(as.POSIXct("2024-03-01 08:00") + c(0, 300, 600), hour = 8), expected)
+  expect_equal(placed(c("0:01", "0:05", "0:10"), unit = "elapsed"), replace(expected, 1, 60))
+  expect_equal(placed(c("1:00", "5:30", "10:00"))[1:2], c(60, 330))
+  expect_equal(placed(c(0, 60, 120), unit = "s"), c(0, 60, 120, 60, 120, 900))
+})
+
+test_that("a position that runs a little past its recording is cut to it", {
+  expect_equal(placed(c("12:59", "13:05", "13:10"), c(NA, NA, "13:16"), 13)[c(1, 6)], c(0, 900))
+})
+
+test_that("times that are ambiguous or impossible are questioned", {
+  questioned <- function(pattern, ...) {
+    error <- expect_error(placed(...), class = "avnode_error_manifest")
+    expect_match(plain_message(error), pattern)
+  }
+  questioned("seconds or minutes", c(0, 60, 120))
+  questioned("does not say when it starts", c("13:00", "13:05", "13:10"))
+  questioned("lies outside", c("14:00", "14:05", "14:10"), hour = 13)
+  questioned("Row 3: .* lies outside", c(0, 300, 800), c(300, 600, 1100))
+  questioned("Row 1: '1' overlaps", c(0, 300, 600), c(400, 600, 900))
+  questioned("overlaps", c(0, 300, 300))
+  questioned("Row 2: '2' does not end after", c(0, 300, 600), c(300, 200, 900))
+  questioned("Row 2: '2' lasts 10 s", c(0, 300, 600), c(300, 310, 900))
+  questioned("'soon' is not like", c("0", "soon", "600"))
+  questioned("'13:75' is not like", c("13:00", "13:05", "13:75"), hour = 13)
+  questioned("Row 2: the start is missing", c(0, NA, 600))
+})
