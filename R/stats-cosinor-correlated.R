@@ -6,6 +6,10 @@
 # the variance that is not correlated.
 noise_kinds <- expand.grid(memory = c(0.5, 1, 2, 4, 8, 16, 64) / 24, white = c(0, 0.2, 0.5))
 
+# A day of slow noise can look just like a rhythm with brief noise on top. With this much more say
+# for slow noise, under 7% of such days pass for one (inst/bench/cosinor.R).
+noise_kinds$caution <- noise_kinds$memory * ifelse(noise_kinds$white == 0, 2, 1)
+
 min_correlated_hours <- 6
 
 # Means over each 24th of the period, which say all that matters about so slow a wave.
@@ -37,6 +41,9 @@ correlated_errors <- function(value, hour, period, weights) {
     )
   }, noise_kinds$memory, noise_kinds$white)
   log_likelihood <- vapply(kinds, `[[`, 0, "log_likelihood")
-  shares <- exp(log_likelihood - max(log_likelihood))
-  list(covariances = lapply(kinds, `[[`, "covariance"), shares = shares / sum(shares), df = df)
+  likelihood <- exp(log_likelihood - max(log_likelihood))
+  list(
+    covariances = lapply(kinds, `[[`, "covariance"), mesor_shares = proportions(likelihood),
+    wave_shares = proportions(likelihood * noise_kinds$caution), df = df
+  )
 }

@@ -8,10 +8,10 @@
 #'
 #' The windows of a track overlap and follow each other, so for them use `errors = "correlated"`.
 #' The estimates are the same, but the intervals and the test then allow for noise that wanders
-#' slowly. They average over memories of half an hour to days, each as likely as the hourly means
-#' make it. Give the values in order of time. A single day can show only a strong rhythm, and cannot
-#' show that it repeats. Where the rhythm is not significant, the amplitude's interval starts at
-#' zero and the peak may lie at any hour.
+#' slowly. They average over memories of half an hour to days, by how well each explains the hourly
+#' means, and lean towards the slow ones. Give the values in order of time. A single day can show
+#' only a strong rhythm, and cannot show that it repeats. Where the rhythm is not significant, the
+#' amplitude's interval starts at zero and the peak may lie at any hour.
 #'
 #' @param value Numeric vector, in any unit. `NA` is left out.
 #' @param hour Numeric vector in h, one for each value: clock hours, or hours counted on past
@@ -72,10 +72,10 @@ counted_on <- function(hour, period) {
   if (in_time_order) hour + period * passed else hour
 }
 
-# The `covariances` that the coefficients may have, their `shares` of belief, and their `df`.
+# The `covariances` that the coefficients may have, the share of belief in each, and their `df`.
 independent_errors <- function(fit, n) {
   covariance <- fit$residual_sum / (n - 3) * matrix(fit$covariance, 3)
-  list(covariances = list(covariance), shares = 1, df = n - 3)
+  list(covariances = list(covariance), mesor_shares = 1, wave_shares = 1, df = n - 3)
 }
 
 zero_amplitude_p <- function(wave, noise) {
@@ -83,16 +83,16 @@ zero_amplitude_p <- function(wave, noise) {
     scale <- sum(diag(covariance)[2:3])
     if (scale > 0) sum(wave * solve(covariance[2:3, 2:3] / scale, wave, tol = 0)) / scale else Inf
   }, 0)
-  sum(noise$shares * stats::pf(distances / 2, 2, noise$df, lower.tail = FALSE))
+  sum(noise$wave_shares * stats::pf(distances / 2, 2, noise$df, lower.tail = FALSE))
 }
 
 # Half the interval of a mixture of t distributions with the scales `se`.
-mixture_half_width <- function(se, noise, level) {
-  limits <- stats::qt((1 + level) / 2, noise$df) * range(se)
+mixture_half_width <- function(se, shares, df, level) {
+  limits <- stats::qt((1 + level) / 2, df) * range(se)
   if (!isTRUE(limits[2] > limits[1] * (1 + 1e-6))) {
     return(limits[2])
   }
-  outside <- function(half) sum(noise$shares * 2 * stats::pt(-half / se, noise$df)) - (1 - level)
+  outside <- function(half) sum(shares * 2 * stats::pt(-half / se, df)) - (1 - level)
   stats::uniroot(outside, limits * c(0.99, 1.01), tol = 1e-6 * limits[2])$root
 }
 
@@ -101,7 +101,8 @@ cosinor_intervals <- function(fit, noise, period, level, may_be_flat) {
   b <- fit$coefficients[3]
   gradient <- rbind(c(1, 0, 0), c(0, a, b) / fit$amplitude, c(0, b, -a) / fit$amplitude^2)
   se <- vapply(noise$covariances, \(v) sqrt(rowSums((gradient %*% v) * gradient)), numeric(3))
-  half <- apply(se, 1, mixture_half_width, noise, level)
+  shares <- noise[c("mesor_shares", "wave_shares", "wave_shares")]
+  half <- vapply(1:3, function(i) mixture_half_width(se[i, ], shares[[i]], noise$df, level), 0)
   turn <- if (may_be_flat) pi else min(half[3], pi)
   half <- c(half[1:2], turn, turn * period / (2 * pi))
   estimate <- c(fit$coefficients[1], fit$amplitude, fit$acrophase, peak_hour(a, b, period))

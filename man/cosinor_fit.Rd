@@ -42,10 +42,10 @@ at 06:00 has an acrophase of -pi / 2. \code{peak_hour} needs no convention.
 
 The windows of a track overlap and follow each other, so for them use \code{errors = "correlated"}.
 The estimates are the same, but the intervals and the test then allow for noise that wanders
-slowly. They average over memories of half an hour to days, each as likely as the hourly means
-make it. Give the values in order of time. A single day can show only a strong rhythm, and cannot
-show that it repeats. Where the rhythm is not significant, the amplitude's interval starts at
-zero and the peak may lie at any hour.
+slowly. They average over memories of half an hour to days, by how well each explains the hourly
+means, and lean towards the slow ones. Give the values in order of time. A single day can show
+only a strong rhythm, and cannot show that it repeats. Where the rhythm is not significant, the
+amplitude's interval starts at zero and the peak may lie at any hour.
 }
 \examples{
 set.seed(1)
