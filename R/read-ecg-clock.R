@@ -101,7 +101,7 @@ stamped_sampling <- function(seconds, path, call) {
 clock_anchors <- function(seconds) {
   steps <- diff(seconds)
   if (length(steps) > 0 && is_bursty(steps)) {
-    return(which(steps > max(0, 2.5 * stats::median(steps))) + 1)
+    return(which(steps > max(2.5 * stats::median(steps), typical_step(seconds) / 2)) + 1)
   }
   which(!duplicated(floor(4 * cummax(seconds))))
 }

@@ -13,11 +13,11 @@ is_counter <- function(text) {
 
 # Columns that count time: by their name, as clock times, or as a first column that only rises.
 ecg_time_columns <- function(table) {
-  not_falling <- vapply(table, share_of_steps, 0, \(step) step >= 0)
-  words <- paste0(time_words, "|ms|ns|us|index|min|nseq")
-  named <- columns_named(table, words)
-  named <- named[!is_surface_lead(names(table)[named]) & !(not_falling[named] < 0.8) %in% TRUE]
-  rises <- isTRUE(not_falling[1] == 1 && share_of_steps(table[[1]], \(step) step > 0) > 0)
+  falling <- vapply(table, share_of_steps, 0, \(step) step < 0)
+  rising <- vapply(table, share_of_steps, 0, \(step) step > 0)
+  named <- columns_named(table, paste0(time_words, "|ms|ns|us|index|min|nseq"))
+  named <- setdiff(named, which(is_surface_lead(names(table)) | falling > rising / 4))
+  rises <- isTRUE(falling[1] == 0 && rising[1] > 0)
   counting <- if (ncol(table) > 1) {
     c(if (rises) 1, which(vapply(table, is_counter, NA) & !is_surface_lead(names(table))))
   }
@@ -36,17 +36,20 @@ column_times <- function(table, column, tz, path, call) {
   }
   values <- table_numbers(table, column, path, call)
   unit <- stated_unit(table, column) %||% if (is_counter(text)) "samples"
-  if (is.null(unit)) {
-    # Only one unit gives a rate from 10 Hz to 10 kHz.
-    step <- typical_step(values)
-    unit <- c("s", "ms", "us", "ns")[findInterval(step, c(0.1, 100, 1e5)) + 1]
-    if (!isTRUE(step > 0) || (unit != "s" && stats::median(diff(values), na.rm = TRUE) %in% 250:999)) {
-      return(NULL)
-    }
-  }
+  unit <- unit %||% sample_time_unit(values)
   if (unit %in% names(seconds_per_unit)) {
     list(seconds = (values - values[!is.na(values)][1]) * seconds_per_unit[[unit]])
   }
+}
+
+# Only one unit gives a rate from 10 Hz to 10 kHz. Uneven steps of a beat's length are beats.
+sample_time_unit <- function(values) {
+  steps <- diff(values[!is.na(values)])
+  if (are_intervals(steps) && stats::mad(steps) > 0.01 * stats::median(steps)) {
+    return(unit_by_size(steps))
+  }
+  step <- max(0, typical_step(values), na.rm = TRUE)
+  c("none", "s", "ms", "us", "ns")[findInterval(step, c(1e-9, 0.1, 100, 1e5)) + 1]
 }
 
 # The step from row to row, whatever the gaps and packets.

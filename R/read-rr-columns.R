@@ -9,8 +9,7 @@ time_words <- paste0(
 
 # What the first rows of a column look like: "index", "time", "interval", "label" or "other".
 column_look <- function(text) {
-  text <- utils::head(text, n_probe_rows)
-  text <- utils::head(text[!is_missing_text(text)], 1000)
+  text <- first_values(text, 1000)
   if (length(text) == 0) {
     return("other")
   }

@@ -3,13 +3,15 @@
 # Content is judged on this many rows.
 n_probe_rows <- 20000
 
-probe_numbers <- function(text) {
-  parse_numbers(utils::head(text, n_probe_rows))
+# The first `n` cells that are not missing.
+first_values <- function(text, n) {
+  text <- utils::head(text, n_probe_rows)
+  text <- utils::head(text[nzchar(text)], 5 * n)
+  utils::head(text[!is_missing_text(text)], n)
 }
 
 is_numeric_column <- function(text) {
-  text <- utils::head(text, n_probe_rows)
-  text <- utils::head(text[!is_missing_text(text)], 1000)
+  text <- first_values(text, 200)
   length(text) > 0 && mean(is.na(parse_numbers(text))) < 0.5
 }
 
@@ -21,14 +23,16 @@ are_intervals <- function(values) {
 
 # A row for each sample, with 1 at each beat and 0 between.
 is_peak_flags <- function(text) {
-  is_flag <- function(text) grepl("^([01]([.,]0*)?|true|false|)$", text, ignore.case = TRUE)
-  if (!all(is_flag(unique(utils::head(text, n_probe_rows))))) {
+  text <- utils::head(text, n_probe_rows)
+  levels <- unique(text)
+  if (length(levels) > 3 || !all(grepl("^([01]([.,]0*)?|true|false|)$", tolower(levels)))) {
     return(FALSE)
   }
-  at <- flagged_rows(utils::head(text, n_probe_rows))
-  length(at) >= 3 && stats::median(diff(at)) >= 15 &&
-    max(stats::quantile(diff(at), 0.9), length(at)^-1 * min(length(text), n_probe_rows)) <
-      3 * stats::median(diff(at))
+  # Beats come steadily, and flags on bad rows do not.
+  apart <- diff(flagged_rows(text))
+  usual <- stats::median(apart)
+  length(apart) >= 2 && usual >= 15 && sum(apart[apart < 2.5 * usual]) > 0.6 * length(text) &&
+    mean(apart < usual / 3) < 0.05
 }
 
 # A flag may last several samples.
@@ -50,10 +54,14 @@ has_qrs_spikes <- function(values) {
     top <- stats::quantile(height, 0.99, names = FALSE)
     high <- which(height > top / 2)
     apart <- diff(high[c(TRUE, diff(high) > 12)])
-    slope <- diff(x)
-    length(apart) >= 2 && top > 8 * stats::median(height) &&
-      stats::median(apart) > 30 && mean(apart < 2 * stats::median(apart)) > 0.85 &&
-      sum(slope[-1] * slope[-length(slope)]) > 0.2 * sum(slope^2)
+    if (length(apart) < 2) {
+      return(FALSE)
+    }
+    steady <- sum(apart[apart < 2 * stats::median(apart)]) / length(x)
+    # Short runs of tachycardia make lower spikes, and never many in steady succession.
+    clear <- top > 18 * stats::median(height) && steady > 0.6
+    many <- top > 8 * stats::median(height) && steady > 0.8 && length(apart) >= 25
+    (clear || many) && stats::median(apart) > 25 && isTRUE(neighbour_correlation(diff(x)) > 0.1)
   }
   !is.null(Find(spiky, c(1, 2, 4, 8)))
 }

@@ -8,19 +8,18 @@ separators <- c("\t", ";", "|", ",", "")
 
 split_roughly <- function(lines, separator) {
   if (separator == "") {
-    return(strsplit(trimws(lines), "\\s+"))
+    return(strsplit(trimws(lines), "\\s+", perl = TRUE))
   }
-  lapply(strsplit(paste0(lines, " "), separator, fixed = TRUE), trimws)
+  strsplit(paste0(gsub("^ +| +$", "", lines), separator), sprintf(" *[%s] *", separator), perl = TRUE)
 }
 
 # A wrong separator leaves the right one inside its cells.
 is_tidy_cell <- function(text) {
-  text <- sub(" ?(m?s|[AaPp][Mm]|[+-][0-9:]{4,5})$", "", sub("^[0-9]+[-/.]\\S+ (?=[0-9]+:)", "",
-    text,
-    perl = TRUE
-  ))
-  one_comma <- grepl("^[-+\u2212]?[0-9.:T-]*[0-9],[0-9]+([eE][-+]?[0-9]+)?$", text)
-  !grepl("[\t;|]|^[-+0-9.,:]+ +\\S", text) & (one_comma | !grepl(",", text, fixed = TRUE))
+  text <- sub("^[0-9]+[-/.][0-9./-]+ (?=[0-9]+:)", "", text, perl = TRUE)
+  text <- sub(" ?(m?s|[AaPp][Mm]|[+-][0-9:]{4,5})$", "", text, perl = TRUE)
+  whole <- "[-+\u2212]?[0-9]+([.][0-9]{3})*|([0-9./-]+T)?[0-9:]+"
+  one_comma <- grepl(paste0("^(", whole, "),[0-9]+([eE][-+]?[0-9]+)?$"), text, perl = TRUE)
+  !grepl("[\t;|]|^[-+0-9.,:]+ +\\S", trimws(text)) & (one_comma | !grepl(",", text, fixed = TRUE))
 }
 
 # High if `separator` cuts the `probe` into tidy cells, as many on each line as in the `heading`.
@@ -32,18 +31,18 @@ separator_score <- function(separator, probe, heading) {
   }
   usual <- which.max(tabulate(widths))
   tidy <- sum(is_tidy_cell(unlist(cells)) / rep(widths, widths)) / length(probe)
-  headed <- separator != "" && any(lengths(split_roughly(heading, separator)) > 1)
+  headed <- separator != "" && any(grepl(separator, heading, fixed = TRUE))
   tidy + 0.25 * mean(widths == usual) + 0.25 * headed
 }
 
 # `words` are those that the header is known to hold, if any.
 guess_separator <- function(lines, words = NULL) {
   top <- utils::head(lines, max_title_rows)
-  hits <- vapply(setdiff(separators, ""), function(separator) {
+  hits <- vapply(if (length(words) > 0) setdiff(separators, ""), function(separator) {
     cells <- split_roughly(tolower(gsub("\"", "", top, fixed = TRUE)), separator)
     max(vapply(cells, function(row) sum(row %in% tolower(words)), 0))
   }, 0)
-  if (max(hits) >= 2) {
+  if (any(hits >= 2)) {
     return(names(which.max(hits)))
   }
   unquoted <- function(text) gsub("\"[^\"]*\"", "x", text)

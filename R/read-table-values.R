@@ -12,7 +12,8 @@ abort_cell <- function(table, column, row, problem, path, call, hint = NULL, kin
 # values are in the hundreds while its marked ones are like "1,023". Else it marks decimals.
 parse_numbers <- function(text) {
   values <- suppressWarnings(as.numeric(text))
-  if (!anyNA(values) && all(grepl(".", utils::head(text, 1000), fixed = TRUE))) {
+  pointed <- grepl(".", text, fixed = TRUE)
+  if (!anyNA(values) && (all(pointed) || !any(pointed) || any(values < 1 & pointed))) {
     return(values)
   }
   text <- sub("\u2212", "-", sub(" ?(m?s|Hz)$", "", text))

@@ -27,3 +27,13 @@ test_that("short and truncated files say which they are", {
 test_that("damaged files give only avnode's errors", {
   expect_survives_mutations(write_edf(random_digital(), local_path("a.edf"), c(0, 1, 5)), 1024)
 })
+
+test_that("a gap shorter than a record keeps its length, in any stretch", {
+  digital <- random_digital()
+  ecg <- read_ecg(write_edf(digital, local_path("a.edf"), c(0, 1.25, 2.25)))
+  expected <- rbind(digital[1:200, ], matrix(NA, 50, 2), digital[201:600, ]) / 1000
+  for (first in c(0, 199, 230, 251, 500)) {
+    expect_equal(ecg_samples(ecg, first, 150), expected[first + 1:150, ])
+  }
+  expect_equal(ecg$n_samples, 650)
+})

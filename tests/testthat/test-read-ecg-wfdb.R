@@ -54,3 +54,33 @@ test_that("truncated, empty and unsupported records say which they are", {
 test_that("damaged headers give only avnode's errors", {
   expect_survives_mutations(write_wfdb(random_digital(), local_path("a")), 200)
 })
+
+test_that("format 8 adds up its differences, from any sample on", {
+  expect_equal(200 * wfdb_mv("binformats", 1), wfdb_expected("record-1f.gz")[, 1, drop = FALSE])
+  steps <- withr::with_seed(1, matrix(sample(-128:127, 2 * 140000, TRUE), 2))
+  path <- local_path("a.hea")
+  writeBin(as.raw(steps %% 256), wfdb_sibling(path, "dat"))
+  writeLines(c("a 2 200", "a.dat 8 1 8 0 7 0 0 I", "a.dat 8 1 8 -3"), path)
+  expected <- cbind(7 + cumsum(steps[1, ]), cumsum(steps[2, ]))
+  ecg <- read_ecg(path, 1:2)
+  for (first in c(0, 65530, 131072, 139000)) {
+    expect_equal(ecg_samples(ecg, first, 1000), expected[first + 1:1000, ])
+  }
+})
+
+test_that("skew counts samples, also where that is part of a frame", {
+  path <- local_path("a.hea")
+  writeBin(int16_bytes(0:399), wfdb_sibling(path, "dat"))
+  writeLines(c("a 1 50 100", "a.dat 16x4:6 1"), path)
+  expect_equal(c(ecg_samples(read_ecg(path), 3, 389)), 9:397)
+})
+
+test_that("a record has the segments that it declares, and the start of its first", {
+  dir <- withr::local_tempdir()
+  write_wfdb(random_digital(), file.path(dir, "a"))
+  path <- file.path(dir, "all.hea")
+  writeLines(c("all/2 2 200", "~ 12000", "a 600", "a 600", "comment"), path)
+  ecg <- read_ecg(path)
+  expect_equal(ecg$n_samples, 12600)
+  expect_identical(format_start(ecg$start), "from 08:29")
+})

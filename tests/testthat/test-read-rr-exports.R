@@ -40,3 +40,14 @@ test_that("RHRV objects keep their start, and filtered beats leave gaps", {
   unset <- list(Beat = beats["Time"], datetime = as.POSIXlt("1900-01-01"))
   expect_identical(attr(as_rr_series(unset), "start")$hour, NA_real_)
 })
+
+test_that("rdann text runs past midnight, however it writes the day", {
+  seconds <- 0.8 * 1:60
+  clock <- clock_text(seconds)
+  dates <- ifelse(seconds < 20, " 01/03/2024", " 02/03/2024")
+  for (day in list("", ifelse(seconds < 20, "", " 1"), dates)) {
+    x <- quiet_read(sprintf("[%s%s] %d N 0 0 0", clock, day, 200 * 1:60))
+    expect_equal(x$rr, rep(800, 59))
+    expect_equal(attr(x, "start")$hour, 24 - 20 / 3600)
+  }
+})

@@ -1,0 +1,103 @@
+test_that("users' tables of one known series give that series", {
+  names <- c(
+    "long-heading", "long-heading-no-unit", "long-heading-clock", "several-in-a-cell",
+    "several-in-a-row", "ticks-of-1024"
+  )
+  rr <- utils::read.csv(user_file("long-heading.csv"))[[2]]
+  expect_equal(mean(rr), 682.5, tolerance = 1e-4)
+  for (name in names) {
+    x <- quiet_recording(user_file(paste0(name, ".csv")))
+    expect_identical(sum(x$valid), 600L)
+    expect_lt(max(abs(x$rr - rr)), 0.5)
+  }
+  expect_warning(x <- quiet_recording(user_file("repeated-rows.csv")), "70 repeated rows")
+  expect_equal(x$rr[x$valid], rr)
+  expect_error(quiet_recording(user_file("one-a-second.csv")), "3.% of the beats are missing")
+})
+
+test_that("users' sample numbers and peak flags ask for their sampling rate", {
+  for (name in c("sample-numbers.csv", "peak-flags.csv")) {
+    expect_error(quiet_recording(user_file(name)), "clock_hz", class = "avnode_error_unit")
+  }
+  x <- quiet_recording(user_file("sample-numbers.csv"), clock_hz = 500)
+  expect_equal(mean(x$rr), 1125, tolerance = 1e-3)
+  flags <- utils::read.csv(user_file("peak-flags.csv"))[[1]]
+  x <- quiet_recording(user_file("peak-flags.csv"), clock_hz = 200)
+  expect_equal(x$rr, 5 * diff(which(flags == 1)))
+})
+
+test_that("users' labels and preambles are honoured", {
+  valid_rr <- function(name) with(quiet_recording(user_file(name)), rr[valid])
+  expected <- list(
+    "vitaldb-2878.csv" = c(193, 982.8), "vitaldb-1378.csv" = c(253, 728.7),
+    "rdann-midnight.txt" = c(599, 652.3)
+  )
+  for (name in names(expected)) {
+    rr <- valid_rr(name)
+    expect_equal(c(length(rr), round(mean(rr), 1)), expected[[name]])
+  }
+  x <- quiet_recording(user_file("rdann-midnight.txt"))
+  expect_identical(format_start(attr(x, "start")), "from 23:58")
+  x <- quiet_recording(user_file("flags.rea"))
+  expect_identical(x$valid, utils::read.delim(user_file("flags.rea"))[[3]] == 0)
+  x <- quiet_recording(user_file("empatica-IBI.csv"), tz = "UTC")
+  expect_equal(c(nrow(x), round(mean(x$rr), 1), sum(x$reason %in% "gap")), c(49, 923.2, 2))
+  expect_identical(format_start(attr(x, "start")), "from 2019-03-01 15:15")
+})
+
+test_that("users' annotation files give their episodes, gaps and marks", {
+  x <- quiet_recording(user_file("icentia_close.atr"))
+  expect_identical(c(nrow(x), sum(x$valid)), c(599L, 199L))
+  x <- quiet_recording(user_file("noise.atr"))
+  expect_identical(x$rr[x$reason %in% "gap"], 3284)
+  x <- quiet_recording(user_file("thew.ann"))
+  expect_equal(c(nrow(x) + 1, attr(x, "clock_hz"), stats::median(x$rr)), c(1227, 200, 1205))
+})
+
+test_that("users' ECG tables give one lead at its rate, with its beats", {
+  expected <- list(
+    "long-heading-ecg.csv" = c(200, 26), "ecg-watch-german.csv" = c(512, 26),
+    "ecg-stamped-on-arrival.csv" = c(130, 26), "ecg-stamp-a-packet.csv" = c(130, 26),
+    "ecg-nanoseconds.csv" = c(130, 26), "ecg-unit-column.csv" = c(512, 7),
+    "decimal-comma.edf" = c(200, 41)
+  )
+  for (name in names(expected)) {
+    expect_true(is_ecg_file(user_file(name)))
+    ecg <- quiet_recording(user_file(name), rate_hz = if (startsWith(name, "long")) 200)
+    expect_equal(c(length(ecg$leads), ecg$rate_hz, nrow(ecg_beats(ecg))), c(1, expected[[name]]))
+  }
+  ecg <- quiet_recording(user_file("opensignals.txt"))
+  expect_equal(as.matrix(ecg), cbind(ECG = utils::read.table(user_file("opensignals.txt"))[[6]]))
+  expect_identical(ecg$rate_hz, 1000)
+  expect_identical(format_start(ecg$start), "from 2016-06-11 07:03")
+})
+
+test_that("users' EDF and WFDB records keep their clock and their leads", {
+  read <- function(name) quiet_recording(user_file(name))
+  expect_message(ecg <- read_ecg(user_file("anonymised-start.edf")), "anonymised")
+  expect_identical(ecg$start, new_start())
+  expect_identical(read("no-date.edf")$start, new_start(9.5))
+  expect_equal(range(which(is.na(as.matrix(read("interrupted-suffix.edf"))))), c(12001, 720000))
+  expect_equal(ecg_seconds(read("short-gaps.edf")), 1099)
+  expect_equal(read("heart-rate-channel.edf")[1:2], list(leads = "ECG I", rate_hz = 200))
+  expect_equal(c(as.matrix(read("skew.hea")))[1:392], 8:399)
+})
+
+test_that("each reader names the other for a file that is not its own", {
+  expect_error(read_rr(user_file("opensignals.txt")), "read_ecg", class = "avnode_error_format")
+  expect_error(read_rr(user_file("no-date.edf")), "read_ecg", class = "avnode_error_format")
+  expect_error(read_rr(user_file("skew.hea")), "read_ecg", class = "avnode_error_format")
+  for (name in c("thew.ann", "peak-flags.csv", "sample-numbers.csv", "long-heading-clock.csv")) {
+    expect_error(read_ecg(user_file(name)), "read_rr", class = "avnode_error_format")
+  }
+})
+
+test_that("a header without its signals leads to the annotations beside it", {
+  path <- write_annotations(1:5 * 140, 1, header = c("rec 1 200", "rec.dat 16"))
+  header <- wfdb_sibling(path, "hea")
+  expect_error(read_ecg(header), "rec.atr", class = "avnode_error_file")
+  expect_message(x <- read_recording(header), "rec.atr")
+  expect_equal(x$rr, rep(700, 4))
+  unlink(path)
+  expect_error(read_recording(header), "rec.dat", class = "avnode_error_file")
+})

@@ -1,0 +1,70 @@
+test_that("the clock shows the unit of the intervals", {
+  rr <- long_rr()
+  ends <- cumsum(rr) / 1000
+  ticks <- round(1.024 * rr)
+  for (stamps in list(ends, clock_text(floor(ends)))) {
+    for (values in list(ticks, ticks / 1000, sprintf("%.0f", 1000 * rr))) {
+      expect_lt(max(abs(quiet_read(csv_lines("time,rr", stamps, values))$rr - rr)), 0.5)
+    }
+  }
+  expect_warning(x <- quiet_read(csv_lines("time,RR (ms)", ends, ticks)), "1/1024")
+  expect_equal(x$rr, ticks / 1.024)
+  samples <- round(rr / 4)
+  expect_equal(quiet_read(csv_lines("time,rr", cumsum(samples) / 250, samples))$rr, 4 * samples)
+  expect_equal(quiet_read(csv_lines("sample,rr", cumsum(samples), 4 * samples))$rr, 4 * samples)
+  expect_error(quiet_read(csv_lines("sample,rr", cumsum(rr), rr)), "clock_hz")
+})
+
+test_that("rows at a fixed step are refused, unless their times are passed over", {
+  for (mean_ms in c(500, 700, 1000, 1400)) {
+    rr <- round(long_rr() * mean_ms / mean(long_rr()))
+    ends <- cumsum(rr) / 1000
+    for (step in c(0.25, 1)) {
+      grid <- seq(3, max(ends), step)
+      held <- rr[findInterval(grid, ends)]
+      for (values in list(held, stats::approx(ends, rr, grid)$y)) {
+        lines <- csv_lines("time,rr", grid, values)
+        expect_error(quiet_read(lines), "one row every", class = "avnode_error_time")
+      }
+    }
+  }
+  expect_equal(quiet_read(csv_lines("time,rr", grid, held), stamps = FALSE)$rr, held)
+})
+
+test_that("lost beats are refused, or warned of, where loose stamps cannot place them", {
+  rr <- long_rr(900)
+  lines <- paste(clock_text(floor(cumsum(rr) / 1000)), rr, sep = ",")
+  expect_error(quiet_read(lines[-seq(5, 900, 5)]), "(19|2.)% of the beats are missing")
+  expect_warning(quiet_read(lines[-seq(60, 900, 60)]), "missing", class = "avnode_warning_time")
+})
+
+test_that("exact stamps place any number of gaps", {
+  rr <- long_rr()
+  kept <- which(withr::with_seed(1, stats::runif(300) < 0.45))
+  x <- quiet_read(csv_lines("time,ibi", cumsum(rr)[kept] / 1000, rr[kept] / 1000))
+  expect_equal(x$rr, rr[kept])
+  expect_identical(x$reason[-1] %in% "gap", diff(kept) > 1)
+})
+
+test_that("repeated rows are dropped, but not like intervals in one second", {
+  rr <- long_rr()
+  twice <- sort(c(1:300, seq(7, 300, 9)))
+  for (stamps in list(cumsum(rr) / 1000, clock_text(floor(cumsum(rr) / 1000)))) {
+    expect_warning(x <- quiet_read(paste(stamps, rr, sep = ";")[twice]), "33 repeated rows")
+    expect_equal(x$rr, rr)
+  }
+  fast <- 20 * round(rr / 40)
+  for (unit in c(1, 60)) {
+    stamps <- clock_text(unit * floor(cumsum(fast) / 1000 / unit))
+    expect_equal(quiet_read(csv_lines("time,rr", stamps, fast))$rr, fast)
+  }
+})
+
+test_that("seconds without a beat are no missing intervals", {
+  rr <- long_rr() + 700
+  second <- ceiling(cumsum(rr) / 1000)
+  for (none in c("", "0")) {
+    cells <- replace(rep(none, max(second)), second, rr)
+    expect_equal(quiet_read(csv_lines("time,rr", clock_text(seq_along(cells)), cells))$rr, rr)
+  }
+})

@@ -1,0 +1,67 @@
+# The lines of a file that holds the intervals `rr`, in a dialect drawn at random.
+random_dialect <- function(rr) {
+  pick <- function(...) c(...)[[sample(length(c(...)), 1)]]
+  maybe <- function(x, share = 0.3) if (stats::runif(1) < share) x
+  separator <- pick(",", ",", ", ", ";", "\t", " ", "|")
+  mark <- pick(".", ".", ",")
+  fixed <- pick(TRUE, FALSE)
+  number <- function(x, digits) chartr(".", mark, if (fixed) sprintf("%.*f", digits, x) else paste(x))
+  in_s <- pick(TRUE, FALSE)
+  unit <- sprintf(pick("%.0s", " (%s)", " [%s]", "_%s", " in %s", ", %s"), if (in_s) "s" else "ms")
+  ends <- cumsum(rr) / 1000
+  stamps <- list(
+    number(ends, 3), cumsum(rr), substr(clock_text(ends), 1, 8), chartr(".", mark, clock_text(ends)),
+    clock_text(ends, format = "%Y-%m-%d %H:%M:%S"), sprintf("%.0f", 1.7e12 + cumsum(rr))
+  )
+  columns <- c(
+    maybe(stats::setNames(list(seq_along(rr)), pick("Beat", "No.", "Beat number", "#", "i"))),
+    maybe(stats::setNames(sample(stamps, 1), pick("Time", "timestamp", "Elapsed time", "Zeit")), 0.5),
+    stats::setNames(
+      list(if (in_s) number(rr / 1000, 3) else number(rr, pick(0L, 0L, 1L))),
+      paste0(pick("RR", "rr", "RR interval", "R-R interval length", "IBI", "RR-Intervall"), unit)
+    ),
+    maybe(list("Heart rate" = round(60000 / rr)), 0.2), maybe(list(Label = "N"), 0.2),
+    maybe(list(Posture = "lying"), 0.1)
+  )
+  quoted <- pick(TRUE, TRUE, FALSE)
+  join <- function(cells) {
+    cells <- lapply(cells, function(text) {
+      clashes <- grepl(substr(separator, 1, 1), text, fixed = TRUE)
+      ifelse(quoted & clashes, paste0("\"", text, "\""), text)
+    })
+    do.call(paste, c(unname(cells), sep = separator))
+  }
+  c(
+    maybe(pick("Holter export, version 2", "# comment; more", join(list("Age", "67")), "Name: A, B")),
+    maybe(""), maybe(join(as.list(names(columns))), 0.85), join(columns), maybe("")
+  )
+}
+
+test_that("a series in any dialect comes back whole, or is refused with a cause", {
+  withr::local_seed(1)
+  outcomes <- replicate(100, {
+    rr <- round(sample(c(250, 400, 700), 1) + stats::rgamma(sample(c(40, 150), 1), 3, scale = 110))
+    lines <- random_dialect(rr)
+    x <- tryCatch(quiet_recording(text_file(lines)), avnode_error = identity)
+    if (inherits(x, "avnode_error")) {
+      expect_match(plain_message(x), "Line [0-9]+ of|`(column|unit|stamps)")
+    } else {
+      expect_equal(x$rr[x$valid], rr, info = paste(utils::head(lines), collapse = "\n"))
+    }
+    class(x)[1]
+  })
+  expect_gt(mean(outcomes == "rr_series"), 0.85)
+})
+
+test_that("a heading's comma and a number's are told apart", {
+  rr <- long_rr()
+  comma <- chartr(".", ",", sprintf("%.3f", rr / 1000))
+  files <- list(
+    c("RR, s", comma), c("RR (s, corrected)", comma), c("Unit,s", "", comma),
+    csv_lines("Beat,RR interval in the chest lead", 1:300, rr), csv_lines("Beat,RR", 1:300, comma),
+    csv_lines("Subject,RR interval (ms)", 7, rr), format(rr, big.mark = ",", trim = TRUE),
+    format(rr, big.mark = " ", trim = TRUE)
+  )
+  for (i in seq_along(files)) expect_equal(quiet_read(files[[i]])$rr, rr, info = i)
+  expect_error(quiet_read(csv_lines("Beat,RR", 1:300, rr, 5)), "semicolons")
+})
