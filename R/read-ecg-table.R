@@ -2,7 +2,7 @@
 
 # The share of steps in a column's first values for which `test` holds.
 share_of_steps <- function(text, test) {
-  values <- parse_numbers(utils::head(text, 2000))
+  values <- parse_numbers(first_values(text, 2000))
   values <- values[!is.na(values)]
   if (length(values) > 2) mean(test(diff(values))) else NA
 }
@@ -30,6 +30,7 @@ column_times <- function(table, column, tz, path, call) {
   if (!is_clock_column(text) && !is_numeric_column(text)) {
     return(NULL)
   }
+  if (is_clock_column(text)) table[[column]] <- filled_down(text)
   moments <- table_moments(table, column, tz, path, call)
   if (!is.null(moments)) {
     return(moments)
@@ -72,8 +73,9 @@ ecg_table_times <- function(table, columns, tz, path, call) {
 }
 
 read_ecg_table <- function(path, leads, options, call) {
-  table <- read_table(path, call)
+  table <- unpacked_samples(read_table(path, call))
   timing <- ecg_time_columns(table)
+  table <- sample_rows(table, timing, path, call)
   columns <- lead_columns(table, timing, leads, path, call)
   samples <- do.call(cbind, lapply(unname(columns), function(column) {
     if (is_missing_text(table[[column]][1]) && all(is_missing_text(table[[column]]))) {
@@ -92,7 +94,7 @@ read_ecg_table <- function(path, leads, options, call) {
 
 # The columns to read, named by lead.
 lead_columns <- function(table, timing, leads, path, call) {
-  names <- gsub("^'|'$", "", sub("' .*", "", names(table)))
+  names <- names(table)
   is_lead <- is_surface_lead(names)
   has_values <- vapply(table, is_numeric_column, NA)
   is_empty <- vapply(table, \(text) all(is_missing_text(utils::head(text, n_probe_rows))), NA)

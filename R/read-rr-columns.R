@@ -29,6 +29,7 @@ number_look <- function(values) {
   like_rr <- 1 %in% findInterval(typical * c(1, 1000), c(250, max_interval_ms))
   # Coarse times stand still now and then.
   rises <- mean(step > 0) > 0.8 || (length(step) > 20 && all(step >= 0) && mean(step > 0) > 0.25)
+  rises <- rises && sum(step < 0) <= max(2, 0.05 * length(step))
   if (length(step) > 1 && all(step == 1)) {
     "index"
   } else if (length(step) > 3 && rises || typical > 1e9) {

@@ -11,10 +11,8 @@ table_intervals <- function(table, columns, options, source) {
   }
   if (is.null(stamps)) {
     unit <- unit %||% infer_rr_unit(rows$value, "intervals", source$where, source$call)
-    rr <- round(rows$rr, 6)
-    return(list(
-      time = times_from_intervals(rr), rr = rr, row = rows$row, read_as = paste("intervals in", unit)
-    ))
+    beats <- counted_intervals(rows, table, options$stamps && !attr(rows, "several"), source$path)
+    return(c(beats, read_as = paste("intervals in", unit)))
   }
   several <- attr(rows, "several")
   rows$stamp <- stamps$seconds[rows$row]
@@ -35,6 +33,18 @@ table_intervals <- function(table, columns, options, source) {
     describe_column(table, stamps$column)
   )
   beats
+}
+
+# Without a clock the intervals are added up. Beat numbers still show repeated rows and lost beats.
+counted_intervals <- function(rows, table, use_numbers, path) {
+  column <- if (use_numbers) Find(function(j) is_beat_counter(table, j), seq_along(table))
+  step <- if (!is.null(column)) c(1, diff(parse_numbers(table[[column]])))
+  if (is.null(step) || anyNA(step)) step <- rep(1, nrow(rows))
+  twice <- step == 0 & c(FALSE, diff(rows$key) == 0)
+  if (any(twice)) warn_repeated(attr(table, "lines")[twice], path)
+  rr <- round(rows$rr[!twice], 6)
+  lost_s <- cumsum(pmax(0, step[!twice] - 1)) * stats::median(rr, na.rm = TRUE) / 1000
+  list(time = times_from_intervals(rr) + lost_s, rr = rr, row = rows$row[!twice])
 }
 
 # The unit that the user or the table states, or NULL.
@@ -69,11 +79,7 @@ beat_rows <- function(rows, table, column, source) {
   }
   rows <- rows[!idle_rows(rows$stamp, rows$rr / 1000), ]
   twice <- repeated_rows(rows$stamp, rows$rr / 1000, rows)
-  if (any(twice)) {
-    lines <- attr(table, "lines")[unique(rows$row[twice])]
-    warn_avnode("time", "Passing over {length(lines)} repeated row{?s} of {.file {source$path}},
-      first on line {lines[1]}.")
-  }
+  if (any(twice)) warn_repeated(attr(table, "lines")[unique(rows$row[twice])], source$path)
   rows[!twice, ]
 }
 

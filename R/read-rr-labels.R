@@ -7,7 +7,7 @@ bad_words <- paste0(
   "bad|art[ie]fa[ck]ts?|noise|noisy|blocker|exclude|excluded|invalid|outliers?|rejected|ectopic|",
   "flags?|flagged|interpolated"
 )
-good_words <- "valid|good|ok|usable|accepted|quality|sqi"
+good_words <- "valid|good|ok|usable|accepted|normal|quality|sqi|status"
 
 # TRUE for the names of atrial fibrillation, FALSE for those of other rhythms, and else NA.
 is_af_label <- function(labels) {
@@ -37,18 +37,7 @@ table_labels <- function(table, taken, normal, path, call) {
   free <- setdiff(which(vapply(table, \(text) any(nzchar(text)), NA)), taken)
   rhythm <- table_rhythm(table, free, path)
   quality <- table_quality(table, setdiff(free, rhythm$column), path)
-  others <- columns_named(table, paste(rhythm_words, bad_words, good_words, sep = "|"))
-  looks <- free[vapply(table[free], column_look, "") == "label"]
-  named <- intersect(columns_named(table, label_words), free)
-  candidates <- c(intersect(named, looks), named, looks)
-  others <- setdiff(c(others, rhythm$column), setdiff(looks, c(rhythm$column, quality$columns)))
-  column <- setdiff(candidates, others)[1]
-  # Beat labels may stand among the rhythms.
-  if (is.na(column) && any(rhythm$column %in% named) && !any(rhythm$column %in% columns_named(
-    table, paste(rhythm_words, af_words, sep = "|")
-  ))) {
-    column <- rhythm$column
-  }
+  column <- label_column(table, free, rhythm$column, quality$columns, is.null(normal))
   list(
     normal = if (is.na(column)) {
       rep(TRUE, nrow(table))
@@ -58,6 +47,25 @@ table_labels <- function(table, taken, normal, path, call) {
     af = rhythm$af, bad = quality$bad,
     used = sort(unique(c(column, rhythm$column, quality$columns)))
   )
+}
+
+# The column of beat labels, or NA. One word on every row, as of a patient's sex, is no label.
+label_column <- function(table, free, rhythm, quality, by_default) {
+  named <- intersect(columns_named(table, label_words), free)
+  looks <- free[vapply(table[free], column_look, "") == "label"]
+  constant <- free[vapply(table[free], function(text) all(text == text[1]), NA)]
+  spared <- c(
+    intersect(named, looks), columns_named(table, "labels?|symbol|beat type"),
+    which(vapply(table, \(text) text[1] == "N", NA))
+  )
+  of_rhythm <- columns_named(table, paste(rhythm_words, af_words, sep = "|"))
+  others <- c(
+    of_rhythm, quality, setdiff(columns_named(table, paste(bad_words, good_words, sep = "|")), looks),
+    if (by_default) setdiff(constant, spared), setdiff(rhythm, c(named, looks))
+  )
+  # Beat labels may also stand among the rhythms.
+  found <- setdiff(c(intersect(named, looks), named, looks), others)
+  c(setdiff(found, rhythm), found)[1]
 }
 
 table_rhythm <- function(table, free, path) {
@@ -71,7 +79,10 @@ table_rhythm <- function(table, free, path) {
   texts <- free[!vapply(table[free], is_numeric_column, NA)]
   for (column in union(by_name, texts)) {
     af <- is_af_label(table[[column]])
-    if (any(af, na.rm = TRUE) || (column %in% by_name && !all(is.na(af)))) {
+    # A remark or a diagnosis may name AF too, but does not set it against other rhythms.
+    labelled <- column %in% columns_named(table, label_words) || any(startsWith(table[[column]], "(")) ||
+      (mean(is.na(af)) < 0.5 && !all(af, na.rm = TRUE))
+    if (if (column %in% by_name) !all(is.na(af)) else any(af, na.rm = TRUE) && labelled) {
       return(list(column = column, af = rhythm_of_rows(table[[column]], af, column %in% by_name)))
     }
   }
@@ -139,7 +150,7 @@ bad_rows <- function(text, negative, name) {
   }
   bad <- text %in% distinct[bad]
   # "flag" and "quality" do not say which way they point, and most beats of a recording are sound.
-  if (mean(bad) <= 0.5 || anyNA(numbers) || !grepl(" (flags?|quality|sqi) ", name) ||
+  if (mean(bad) <= 0.5 || anyNA(numbers) || !grepl(" (flags?|quality|sqi|status) ", name) ||
     grepl(" (bad|good|valid|art[ie]fact) ", name)) {
     bad
   }

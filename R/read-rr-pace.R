@@ -70,6 +70,11 @@ idle_rows <- function(stamps, lengths) {
 repeated_rows <- function(stamps, lengths, rows) {
   first <- !duplicated(rows$row)
   twice <- duplicated(complex(real = stamps, imaginary = rows$key)[first])[cumsum(first)]
+  # A logger may stamp the copy anew, which only an exact clock shows.
+  again <- c(FALSE, diff(rows$key) == 0 & abs(diff(stamps)) < lengths[-1] / 4) %in% TRUE & first
+  if (any(again) && !is.null(clock_pace(stamps[!again], lengths[!again])$exact)) {
+    twice <- twice | again
+  }
   twice <- twice & !is.na(lengths)
   if (!any(twice) || mean(diff(stamps[first & !twice]) == 0) < 0.01) {
     return(twice)
@@ -86,7 +91,8 @@ fixed_step <- function(stamps, lengths) {
   steps <- diff(stamps)
   step <- stats::median(steps)
   near <- steps < 2.5 * step & !is.na(lengths[-1])
-  if (length(steps) < 20 || step <= 0 || !isTRUE(mean(abs(steps[near] / step - 1) < 0.05) > 0.99)) {
+  steady <- mean(near) > 0.95 && mean(abs(steps[near] / step - 1) < 0.05) > 0.99
+  if (length(steps) < 20 || step < 0.05 || !isTRUE(steady)) {
     return(NULL)
   }
   if (diff(range(cumsum((steps - lengths[-1])[near]))) > step + 2) step

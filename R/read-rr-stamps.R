@@ -7,7 +7,7 @@ max_clock_setback_s <- 20
 
 # `stamps` are in s and may mark each interval's start or its end, as `exact` says if they are known
 # to. Returns when each interval ends (`time`), the first row at which the stamps run `backward`,
-# the rows that are `repeated`, and any `drift` in s that no gap explains.
+# the rows that are `repeated` or have no room, and any `drift` in s that no gap explains.
 align_stamps <- function(stamps, rr, exact = NULL) {
   elapsed <- times_from_intervals(rr)
   length_s <- diff(c(0, elapsed))
@@ -17,7 +17,8 @@ align_stamps <- function(stamps, rr, exact = NULL) {
   step <- diff(stamps)
   close <- mean(abs(step - length_s[-1]) < 0.02) > 0.9 || length(rr) < 2 * stamp_window
   if (!is.null(exact) || isTRUE(unevenness(stamps) < 0.02 && close)) {
-    return(list(time = stamps, backward = which(step < 0)[1] + 1, repeated = which(step == 0) + 1))
+    crowded <- step == 0 | (step < length_s[-1] - min_interval_ms / 1000 & !is.na(rr[-1]))
+    return(list(time = stamps, backward = which(step < 0)[1] + 1, repeated = which(crowded) + 1))
   }
   offset <- stamps - elapsed
   if (length(offset) >= stamp_window) offset <- stats::runmed(offset, stamp_window, "constant")
@@ -40,12 +41,14 @@ align_stamps <- function(stamps, rr, exact = NULL) {
 # `rows` are from interval_rows(), with `rr` in ms.
 interval_stamps <- function(table, columns, rows, options, source) {
   path <- source$path
+  # A stamp may stand on the first row of its packet only.
+  for (j in columns) if (mean(table[[j]] == "") > 0.05) table[[j]] <- filled_down(table[[j]])
   moments <- lapply(columns, function(j) table_moments(table, j, options$tz, path, source$call))
   is_moment <- !vapply(moments, is.null, NA)
   column <- c(columns[is_moment], columns)[1]
   stamps <- if (any(is_moment)) {
     moments[[which(is_moment)[1]]]
-  } else if (is_counter(table[[column]]) && !column %in% columns_named(table, clock_words)) {
+  } else if (is_beat_counter(table, column)) {
     return(NULL)
   } else {
     list(seconds = counted_seconds(table, column, rows, options$clock_hz, source))
@@ -60,6 +63,12 @@ interval_stamps <- function(table, columns, rows, options, source) {
 
 clock_words <- "t|times?|time ?stamps?|clock|elapsed|secs?|seconds?|zeit|tid"
 
+is_beat_counter <- function(table, column) {
+  text <- table[[column]]
+  !column %in% columns_named(table, clock_words) && !is_clock_column(text) &&
+    isTRUE(share_of_steps(text, \(step) step == 1) > 0.7 && share_of_steps(text, \(step) step < 0) == 0)
+}
+
 # A column of plain numbers in s, or NULL. Where it states no unit the intervals show it, as the
 # stamps must advance at about their pace.
 counted_seconds <- function(table, column, rows, clock_hz, source) {
@@ -69,7 +78,8 @@ counted_seconds <- function(table, column, rows, clock_hz, source) {
     return(values * seconds_per_unit[[unit]])
   }
   beats <- rows[which(rows$rr > 0), ]
-  per_second <- typical_step(values[beats$row]) / mean(pmin(beats$rr, max_interval_ms) / 1000)
+  per_second <- abs(typical_step(values[beats$row])) /
+    mean(pmin(beats$rr, max_interval_ms) / 1000)
   if (!isTRUE(per_second > 0) || anyNA(values[beats$row])) {
     return(NULL)
   }

@@ -52,9 +52,15 @@ check_time_order <- function(table, column, backward, repeated, path, call) {
     )
   }
   if (length(repeated) > 0) {
-    warn_avnode("time", "{length(repeated)} time{?s} in {.file {path}} repeat{?s/} the one before,
-      first on line {attr(table, 'lines')[repeated[1]]}. Those intervals are invalid.")
+    warn_avnode("time", "In {.file {path}}, {length(repeated)} time{?s} repeat{?s/} the one before or
+      come{?s/} too soon for the interval, first on line
+      {attr(table, 'lines')[repeated[1]]}. Those intervals are invalid.")
   }
+}
+
+warn_repeated <- function(lines, path) {
+  warn_avnode("time", "Passing over {length(lines)} repeated row{?s} of {.file {path}}, first on
+    line {lines[1]}.")
 }
 
 table_beat_times <- function(table, columns, options, source) {

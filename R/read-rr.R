@@ -1,30 +1,40 @@
 #' Read RR intervals or beats from a file
 #'
-#' Reads WFDB annotations, text, CSV, Excel, and the exports of common heart rate programs. The
-#' content of the file decides which, not its name. A message says what was inferred, and where a
-#' file is ambiguous, the error names the argument that settles it.
+#' Reads WFDB and ISHNE annotations, text, CSV, Excel, and the exports of common heart rate
+#' programs. The content of the file decides which, not its name. A message says what was inferred,
+#' and where a file is ambiguous, the error names the argument that settles it.
+#' `vignette("files", package = "avnode")` lists the labels that are understood, and how a file is
+#' checked against its own clock.
 #'
 #' @section WFDB annotations:
 #' The header (`.hea`) beside the file gives the sampling rate and the clock start; without one,
 #' give `clock_hz`. A start at midnight without a date counts as unknown. Beats labelled `N`, `L`,
-#' `R` or `B` are normal, and all others ectopic. If there are rhythm annotations, only `(AFIB` is
-#' valid. Where beats are in `.qrs` and rhythm in `.atr`, either name reads both. The text that
-#' `rdann` prints is read in the same way.
+#' `R` or `B` are normal, and all others ectopic. If there are rhythm annotations, only those that
+#' begin with `(AFIB` are valid, up to the next rhythm or `)`. Stretches in which no signal is
+#' readable are gaps, and ventricular flutter, from `[` to `]`, is left out. Where beats are in
+#' `.qrs` and rhythm in `.atr`, either name reads both, as does the header's. The text that `rdann`
+#' prints is read in the same way.
+#'
+#' @section ISHNE annotations:
+#' Beats labelled `N` or `B` are normal. Artefacts, calibration pulses and time-outs are gaps.
 #'
 #' @section Tables:
-#' A table has a row for each beat, with its interval, its time or both. Columns are found by names
-#' such as `RR`, `IBI`, `time` and `label`, or else by their values.
+#' A table holds intervals, beat times or both, or has a row for each ECG sample with a flag at each
+#' beat. Columns are found by names such as `RR`, `IBI`, `time`, `label` and `rhythm`, or else by
+#' their values. A row may hold several intervals.
 #'
 #' * Times are in s or ms from the start, epoch times, or clock times, which may cross midnight.
-#' * A label is of the beat that ends the row's interval. A column `valid` marks rows to leave out.
-#' * Where times beside the intervals show lost beats, the series gets a gap. Loose timestamps, as
-#'   phones write them, show gaps from about 2.5 s. Times that run backwards are an error.
+#' * A label is of the beat that ends the row's interval.
+#' * Where times beside the intervals show a break, the series gets a gap. A table whose times
+#'   contradict its intervals is refused.
 #' * Columns may be separated by commas, semicolons, tabs or spaces, with decimal points or commas.
-#'   Title rows, empty rows and comments (`#`, `%`, `//`) are passed over. Text may be UTF-8, UTF-16
-#'   or Latin-1. Excel needs the readxl package.
+#'   Empty rows, comments (`#`, `%`, `//`) and title rows are passed over, but a start or a sampling
+#'   rate that they state is used. Text may be UTF-8, UTF-16 or Latin-1. Excel needs the readxl
+#'   package.
 #'
-#' That covers Kubios, HRV Logger, Polar Sensor Logger and RHRV beat files. Polar `.hrm` files must
-#' be recorded in R-R mode. Cohort sheets, atrial rate trends and ECG tables are read the same way.
+#' That covers Kubios, HRV Logger, Polar Sensor Logger, Empatica and RHRV beat files. Polar `.hrm`
+#' files must be recorded in R-R mode. Cohort sheets, atrial rate trends and ECG tables are read the
+#' same way.
 #'
 #' @section Limits:
 #' Text files may have 1 GB, workbooks and annotation files 100 MB, and a series 20 million
@@ -34,8 +44,8 @@
 #' @param ... Must be empty.
 #' @param column String or whole number: the column of a table that holds intervals or beat times.
 #' @param kind String: whether that column holds `"intervals"` or beat `"times"`.
-#' @param unit String: that column's unit. `"ms"`, `"s"`, `"min"`, `"samples"` (with `clock_hz`), or
-#'   `"bpm"` for one heart rate a beat.
+#' @param unit String: that column's unit. `"ms"`, `"s"`, `"us"` (microseconds), `"min"`,
+#'   `"1/1024 s"`, `"samples"` (with `clock_hz`), or `"bpm"` for one heart rate a beat.
 #' @param normal Character vector: the labels that a table gives to normal beats, if not `N`.
 #' @param sheet String: the sheet of a workbook. The default is the longest.
 #' @param tz String from [OlsonNames()]: the time zone in which epoch times were recorded. Without
@@ -43,7 +53,10 @@
 #' @param rhythm String: a WFDB annotation file with the rhythm, if not that of `path`.
 #' @param start The clock time at which the recording starts, as in [rr_series()]. It replaces the
 #'   file's own.
-#' @param clock_hz Number in Hz: the sampling rate. It replaces the file's own.
+#' @param clock_hz Number in Hz: the sampling rate. It replaces that of a header, but not a time
+#'   resolution that the annotations themselves state.
+#' @param stamps Flag: `FALSE` to pass over the times and beat numbers beside a table's intervals.
+#' @param partial Flag: `TRUE` to read the part that is whole of a binary file that was cut off.
 #' @return An [rr_series()], whose help page says which intervals are invalid.
 #' @examples
 #' path <- tempfile(fileext = ".csv")

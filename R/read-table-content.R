@@ -73,7 +73,8 @@ neighbour_correlation <- function(values) {
 
 # Samples have a lead's name, swing around zero, come over 50 times a second or show QRS complexes.
 holds_samples <- function(table) {
-  table <- table_rows(table, seq_len(min(nrow(table), n_probe_rows)))
+  top <- function(table) table_rows(table, seq_len(min(nrow(table), n_probe_rows)))
+  table <- top(unpacked_samples(top(table)))
   timing <- ecg_time_columns(table)
   signals <- setdiff(which(vapply(table, is_numeric_column, NA)), timing)
   signals <- signals[!vapply(table[signals], is_peak_flags, NA)]
@@ -87,7 +88,7 @@ holds_samples <- function(table) {
     suppressMessages(ecg_table_times(table, timing, NULL, "", NULL)),
     avnode_error = function(error) NULL
   )
-  step <- diff(range(times$seconds %||% NA_real_)) / nrow(table)
+  step <- if (!is.null(times)) typical_step(times$seconds)
   is_signal <- function(x, is_lead) {
     smooth <- isTRUE(neighbour_correlation(x) > 0.5)
     beats <- mean(diff(x) > 0, na.rm = TRUE) > 0.95 || (are_intervals(x) && length(x) > 50 && !smooth)
@@ -96,6 +97,5 @@ holds_samples <- function(table) {
       isTRUE(is_lead || swings || (smooth && isTRUE(step < 0.02)) || has_qrs_spikes(x))
   }
   # One of several signals beside beat times is a measurement of each beat.
-  each_beat <- isTRUE(stats::median(diff(times$seconds), na.rm = TRUE) > 0.15)
-  !each_beat && any(unlist(Map(is_signal, values, is_lead)))
+  !isTRUE(step > 0.15) && any(unlist(Map(is_signal, values, is_lead)))
 }

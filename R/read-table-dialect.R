@@ -19,7 +19,7 @@ is_tidy_cell <- function(text) {
   text <- sub(" ?(m?s|[AaPp][Mm]|[+-][0-9:]{4,5})$", "", text, perl = TRUE)
   whole <- "[-+\u2212]?[0-9]+([.][0-9]{3})*|([0-9./-]+T)?[0-9:]+"
   one_comma <- grepl(paste0("^(", whole, "),[0-9]+([eE][-+]?[0-9]+)?$"), text, perl = TRUE)
-  !grepl("[\t;|]|^[-+0-9.,:]+ +\\S", trimws(text)) & (one_comma | !grepl(",", text, fixed = TRUE))
+  !grepl("[\t;|]|^([-+0-9.,:]+|x) +\\S", trimws(text)) & (one_comma | !grepl(",", text, fixed = TRUE))
 }
 
 # High if `separator` cuts the `probe` into tidy cells, as many on each line as in the `heading`.
@@ -117,7 +117,8 @@ names_two_columns <- function(heading) {
 }
 
 is_unit_text <- function(text) {
-  grepl("^([[(].*[])]|m?s|m?sec|(milli)?seconds|hz|bpm|(m|u|mc|\u00b5|\u03bc)?v|-|)$", tolower(text))
+  units <- "m?s|m?sec|(milli)?seconds|hh:mm\\S*|hz|bpm|(m|u|mc|\u00b5|\u03bc)?v|-|"
+  grepl(paste0("^([[(].*[])]|", units, ")$"), tolower(text))
 }
 
 # Where commas both separate cells and mark decimals, the rows have more cells than the header has
@@ -126,10 +127,10 @@ with_rejoined_decimals <- function(body, names, path, call) {
   n_named <- max(0, which(nzchar(names)))
   probe <- utils::head(body, 10 * n_probe_lines)
   width <- max.col(cbind(TRUE, probe != ""), "last") - 1
-  is_digits <- apply(probe, 2, function(text) all(grepl("^[0-9]*$", text)))
-  if (n_named == 0 || mean(width > n_named) <= 0.5 || !any(is_digits[(n_named + 1):max(width)])) {
+  if (n_named == 0 || mean(width > n_named) <= 0.5) {
     return(body)
   }
+  is_digits <- apply(probe, 2, function(text) all(grepl("^[0-9]*$", text)) && any(nzchar(text)))
   is_fraction <- vapply(seq_len(ncol(body)), function(j) {
     j > 1 && is_digits[j] && all(grepl("^-?[0-9]+$|:[0-9]+$", probe[, j - 1])) &&
       (has_leading_zeros(probe[, j]) || mean(probe[, j - 1] %in% c("0", "-0", "1")) > 0.9)
@@ -140,7 +141,8 @@ with_rejoined_decimals <- function(body, names, path, call) {
     return(body[, order(is_fraction), drop = FALSE])
   }
   extra <- probe[, -seq_len(n_named)]
-  if (any(width != width[1]) && are_intervals(parse_numbers(extra[extra != ""]))) {
+  several <- any(width != width[1]) && are_intervals(parse_numbers(extra[extra != ""]))
+  if (several || !any(is_digits[-1])) {
     return(body)
   }
   abort_avnode("format", c(

@@ -54,6 +54,12 @@ layout_by_values <- function(cells) {
     (is_data(top) & n_filled > 1)
   belongs <- belongs & below & !(numeric[1] & is_wordy(cells[top, 1])) &
     !is_setting_row(cells[top, , drop = FALSE])
+  # Python heads its row numbers with nothing, and columns without names with their numbers.
+  numbered <- n > 1 && ncol(cells) > 1 && cells[2, 1] == "0" &&
+    identical(unname(cells[1, ]), c("", seq_len(ncol(cells) - 1) - 1))
+  if (numbered) {
+    return(list(names = character(ncol(cells)), first = 2, last = n))
+  }
   while (first > 1 && belongs[first - 1]) first <- first - 1
 
   bottom <- seq(max(first, n - 5), n)
@@ -64,11 +70,18 @@ layout_by_values <- function(cells) {
   list(names = header_above(cells, first, needed), first = first, last = last)
 }
 
+is_recording_name <- function(text) {
+  grepl(paste0(" (", interval_words, "|", time_words, "|e[ck]g) "), name_words(text))
+}
+
+names_recording <- function(cells) {
+  sum(is_wordy(cells)) > 1 && any(is_recording_name(cells)) && !any(is_value_text(cells))
+}
+
 # The row of a heading that names a recording's columns, or 0. A few rows above it may look like
 # data, as "Age,67" does.
 last_heading <- function(cells, is_data) {
-  words <- paste0(" (", interval_words, "|", time_words, "|e[ck]g) ")
-  named <- matrix(grepl(words, name_words(cells)), nrow(cells))
+  named <- matrix(is_recording_name(cells), nrow(cells))
   is_text <- matrix(is_wordy(cells) | cells == "", nrow(cells))
   found <- rowSums(named) > 0 & rowSums(!is_text) == 0 & c(is_data[-1], FALSE) &
     cumsum(is_data) <= 15 & !is_setting_row(cells)
@@ -81,16 +94,18 @@ is_setting_row <- function(cells) {
   value <- if (ncol(cells) > 1) cells[, 2] else ""
   alone <- rowSums(cells != "") <= 2
   is_wordy(key) & (grepl("=|:( |$)|[:,;\t] ?[0-9]", key) |
-    (alone & grepl("^[0-9]", value) & grepl(setting_keys, key, ignore.case = TRUE)))
+    (alone & grepl("^[0-9]", value) & !grepl(paste0("^ (", time_words, ") $"), name_words(key))))
 }
 
 header_above <- function(cells, first, numeric) {
   is_header <- function(row) {
-    row >= 1 && sum(cells[row, numeric] != "") >= max(1, sum(numeric) - 1) &&
-      !is_setting_row(cells[row, , drop = FALSE])
+    row >= 1 && !is_setting_row(cells[row, , drop = FALSE]) &&
+      (sum(cells[row, numeric] != "") >= max(1, sum(numeric) - 1) || names_recording(cells[row, ]))
   }
   row <- first - 1
-  if (!is_header(row) || (sum(cells[first, ] != "") > 1 && sum(cells[row, ] != "") == 1)) {
+  is_title <- sum(cells[first, ] != "") > 1 && sum(cells[row, ] != "") == 1 &&
+    (ncol(cells) > 2 || cells[row, 1] != "")
+  if (!is_header(row) || is_title) {
     return(rep("", ncol(cells)))
   }
   if (!all(is_unit_text(cells[row, ])) || !is_header(row - 1)) {

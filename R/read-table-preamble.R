@@ -1,7 +1,6 @@
 # What the lines above a table say about it: its sampling rate, its start and its columns.
 
 rate_keys <- "sampl|abtast|messrate|chantillon|muestreo|campion|amostr|^\\W*(fs|sr|rate|freq\\w*)\\b"
-setting_keys <- paste0(rate_keys, "|start|date|created|gain|version|serial|resolution")
 
 # Empatica's files begin with their start, beside the column's name or above their rate. Returns the
 # `cells` without these, and the `preamble` that they amount to.
@@ -45,6 +44,16 @@ preamble_names <- function(preamble, n) {
   unlist(Map(function(names, sensors) {
     c(utils::head(names, max(0, length(names) - length(sensors))), sensors)
   }, columns, sensors))
+}
+
+check_one_block <- function(lines, path, call) {
+  blocks <- which(startsWith(lines, "ChannelTitle="))
+  if (length(blocks) > 1) {
+    abort_avnode("format", c(
+      "{.file {path}} holds {length(blocks)} blocks of recording; the second is at line {blocks[2]}.",
+      i = "In LabChart, select one block and export that."
+    ), call = call)
+  }
 }
 
 # One setting in each string, in lower case.

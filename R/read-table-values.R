@@ -45,7 +45,14 @@ table_numbers <- function(table, column, path, call = caller_env()) {
 }
 
 is_clock_column <- function(text) {
-  mean(grepl("^[^a-zA-Z]*T?[0-9]+:[0-9]", utils::head(text, n_probe_lines))) > 0.5
+  text <- first_values(text, n_probe_lines)
+  sum(grepl("^[^a-zA-Z]*T?[0-9]+:[0-9]", text)) > length(text) / 2
+}
+
+# An empty cell takes the value above it.
+filled_down <- function(text) {
+  filled <- nzchar(text)
+  c("", text[filled])[cumsum(filled) + 1]
 }
 
 # Day numbers for dates, or NULL if there are none, or if day and month cannot be told apart.

@@ -14,7 +14,7 @@ read_table <- function(path, call = caller_env(), header = NULL, sheet = NULL, l
   found <- attributes(cells)
   cells <- cells[rowSums(cells != "") > 0, , drop = FALSE]
   if (nrow(cells) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
-  bare <- if (is.null(header)) without_bare_preamble(cells)
+  bare <- if (is.null(header)) without_bare_preamble(without_single_quotes(cells))
   cells <- with_numeric_months(bare$cells %||% cells)
 
   layout <- if (is.null(header)) layout_by_values(cells) else layout_by_words(cells, header)
@@ -30,7 +30,7 @@ read_table <- function(path, call = caller_env(), header = NULL, sheet = NULL, l
   preamble <- bare$preamble %||% utils::head(lines, n_above)
   names <- layout$names
   if (is.null(header)) {
-    names <- recording_names(names, body, lines, preamble, found)
+    names <- recording_names(names, body, lines, preamble, found, path, call)
     if (identical(found$separator, ",")) body <- with_rejoined_decimals(body, names, path, call)
   }
   kept <- which(nzchar(names) | colSums(body != "") > 0)
@@ -56,10 +56,11 @@ table_rows <- function(table, rows) {
 
 # The names of the columns, from the preamble, the header or a comment. `found` holds the attributes
 # of the cells.
-recording_names <- function(names, body, lines, preamble, found) {
+recording_names <- function(names, body, lines, preamble, found, path, call) {
   top <- utils::head(body, n_probe_lines)
   stated <- preamble_names(preamble, max(rowSums(matrix(is_value_text(top), nrow(top)))))
   if (length(stated) > 0) {
+    check_one_block(lines, path, call)
     return(c(stated, character(ncol(body)))[seq_along(names)])
   }
   if (any(nzchar(names))) {
@@ -69,6 +70,14 @@ recording_names <- function(names, body, lines, preamble, found) {
   }
   comment <- found$comment_above
   if (length(comment) == ncol(body) && ncol(body) > 1) comment else names
+}
+
+# WFDB's tools put names and times in single quotes.
+without_single_quotes <- function(cells) {
+  top <- seq_len(min(3, nrow(cells)))
+  cells[top, ] <- sub("^'(.*)'$", "\\1", cells[top, ])
+  for (j in grep("^'.*'$", cells[nrow(cells), ])) cells[, j] <- sub("^'(.*)'$", "\\1", cells[, j])
+  cells
 }
 
 # Rewrites dates such as "15 Mar 2024" as "2024-03-15", in the columns that end with one.

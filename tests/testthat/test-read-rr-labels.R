@@ -51,3 +51,8 @@ test_that("a series survives being saved as a table", {
     expect_equal(as.data.frame(quiet_recording(path))[kept], as.data.frame(x)[kept])
   }
 })
+
+test_that("a remark, a diagnosis or the patient's sex labels no beat", {
+  x <- labelled_series("sex,diagnosis,comment", "F", "AF", c("AF?", rep("", 7)))
+  expect_equal(x, rr_series(table_rr()[1:8]))
+})
