@@ -16,7 +16,8 @@ is_derived_signal <- function(names) {
 }
 
 is_surface_lead <- function(names) {
-  pattern <- "e[ck]g|^(lead[ _]?)?((ml)?i{1,3}|av[rlf]|v[1-9]?r?|mcl[1-6]?|c[cms]5)( ?[[(].*| .?v)?$"
+  lead <- "(ml)?i{1,3}|av[rlf]|v[1-9]?r?|mcl[1-6]?|c[cms]5"
+  pattern <- paste0("e[ck]g|^(lead[ _]?)?(", lead, ")( ?[[(].*| .?v)?$")
   grepl(pattern, names, ignore.case = TRUE) & !is_derived_signal(names)
 }
 

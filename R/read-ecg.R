@@ -7,7 +7,7 @@
 #' | WFDB | Formats 8, 16, 24, 32, 61, 80, 160, 212, 310, 311 and `.mat`; multi-segment records |
 #' | EDF, EDF+, BDF | Continuous or interrupted. An anonymised start counts as unknown. |
 #' | ISHNE | Holter files of version 1.0 |
-#' | CSV and other tables | A column for each lead, and perhaps one of times. Text columns are passed over. |
+#' | CSV and other tables | A column for each lead, and perhaps one of times; text is passed over |
 #'
 #' A table's rate comes from the span of its times, which may be in s, ms, microseconds or ns and
 #' may come a packet at a time, or from the lines above it, as Apple Watch, OpenSignals and LabChart

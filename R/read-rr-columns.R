@@ -57,7 +57,7 @@ interval_columns <- function(table, look) {
   named <- named_intervals(table)
   found <- named[!look[named] %in% c("time", "label")]
   if (length(found) == 0) {
-    other <- paste(time_words, label_words, bad_words, good_words, "qtc?|pr|pq|qrs|amp\\w*", sep = "|")
+    other <- paste(time_words, label_words, bad_words, "qtc?|pr|pq|qrs|amp\\w*", sep = "|")
     found <- setdiff(which(look == "interval"), columns_named(table, other))
   }
   found <- setdiff(found, unlist(lapply(found, spill_columns, table = table)))

@@ -1,5 +1,4 @@
-# Reads a column of intervals, and times it by the stamps beside it. `source` is list(where, path,
-# call), for messages.
+# Reads a column of intervals, and times it by the stamps beside it.
 
 table_intervals <- function(table, columns, options, source) {
   rows <- interval_rows(table, columns$value, source$path, source$call)
@@ -59,7 +58,7 @@ interval_unit <- function(table, columns, values, options, source) {
   rate_hz <- stated_rate(table)
   if (isTRUE(rate_hz < 20) && options$stamps && length(columns$time) == 0) {
     abort_avnode("time", c(
-      "{.file {source$path}} states {rate_hz} value{?s} a second, so it is resampled and its rows are
+      "{.file {source$path}} states {rate_hz} value{?s} a second: it is resampled and its rows are
        not beats.",
       i = "Export one row for each beat. If they are beats, give {.code stamps = FALSE}."
     ), call = source$call)

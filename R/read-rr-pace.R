@@ -3,7 +3,7 @@
 # Loose stamps and intervals may differ in pace by this share before the table is refused.
 max_pace_mismatch <- 0.03
 
-# The `ratio` of the clock's advance to the sum of the intervals, gaps apart, with its `error`. Where
+# The `ratio` of the clock's advance to the sum of the intervals, gaps apart, and its `error`. If
 # each stamp is one beat's, `exact` says whether it marks its interval's "end" or "start". NULL if
 # there is too little to tell.
 clock_pace <- function(stamps, lengths) {
@@ -12,7 +12,8 @@ clock_pace <- function(stamps, lengths) {
   }
   lengths[is.na(lengths)] <- stats::median(lengths, na.rm = TRUE)
   steps <- diff(stamps)
-  exact_pace(steps, lengths[-1], "end") %||% exact_pace(steps, lengths[-length(lengths)], "start") %||%
+  exact_pace(steps, lengths[-1], "end") %||%
+    exact_pace(steps, lengths[-length(lengths)], "start") %||%
     loose_pace(stamps, lengths)
 }
 
@@ -21,7 +22,7 @@ exact_pace <- function(steps, lengths, marks) {
     slack <- steps - ratio * lengths
     matched <- abs(slack) < 0.003 * min(1, ratio * stats::median(lengths) / 0.3)
     # Devices that keep only the beats they trust leave many gaps, but no step that is too short.
-    sparse <- mean(matched) > 0.2 && mean(slack < -0.02) < 0.01 && all(matched | slack > 0.15 | slack < 0)
+    sparse <- mean(matched) > 0.2 && mean(matched | slack > min_interval_ms / 1000) > 0.98
     if (isTRUE(ratio > 0 && (mean(matched) > 0.8 || sparse))) {
       return(list(ratio = sum(steps[matched]) / sum(lengths[matched]), error = 0, exact = marks))
     }
@@ -119,7 +120,7 @@ check_pace <- function(pace, step, lengths, where, call) {
   abort_avnode("time", c(
     "The intervals in {where} disagree with the times beside them: they add up to
      {signif(60 / ratio, 3)} s in each minute of the clock.",
-    x = if (!is.null(step)) "The table has one row every {signif(step, 3)} s, not one for each beat.",
+    x = if (!is.null(step)) "The table has one row every {signif(step, 3)} s, not one a beat.",
     x = cause,
     i = "Export one row for each beat. If the times are wrong and the intervals whole, pass over the
          times with {.code stamps = FALSE}."

@@ -66,7 +66,8 @@ clock_words <- "t|times?|time ?stamps?|clock|elapsed|secs?|seconds?|zeit|tid"
 is_beat_counter <- function(table, column) {
   text <- table[[column]]
   !column %in% columns_named(table, clock_words) && !is_clock_column(text) &&
-    isTRUE(share_of_steps(text, \(step) step == 1) > 0.7 && share_of_steps(text, \(step) step < 0) == 0)
+    isTRUE(share_of_steps(text, \(step) step == 1) > 0.7) &&
+    share_of_steps(text, \(step) step < 0) == 0
 }
 
 # A column of plain numbers in s, or NULL. Where it states no unit the intervals show it, as the

@@ -36,20 +36,22 @@ infer_time_unit <- function(steps, name, clock_hz, where, call) {
   if (any(steps %% 1 != 0) || unit_by_size(steps) != "ms") {
     return(infer_rr_unit(steps, "times", where, call))
   }
-  is_ms <- function(hz) all(abs(steps * hz / 1000 - round(steps * hz / 1000)) < hz / 1000)
+  is_ms <- function(hz) hz <= 500 && all(abs(steps - round(steps * hz / 1000) * 1000 / hz) < 1)
+  named_time <- grepl(" (t|times?|time ?stamps?) ", name)
   if (!is.null(clock_hz)) {
-    named_time <- grepl(" (t|times?|time ?stamps?) ", name)
-    return(if (named_time || (clock_hz <= 500 && is_ms(clock_hz))) "ms" else "samples")
+    return(if (named_time || is_ms(clock_hz)) "ms" else "samples")
   }
-  coarse <- length(unique(steps)) > 4 && any(vapply(c(128, 200, 250), is_ms, NA))
-  if (!coarse && grepl(" (r ?peaks?|peaks?|index|indices|idx|locs?|locations?|pos\\w*|qrs) ", name) &&
-    !grepl(" times? ", name)) {
+  if (length(unique(steps)) > 4 && any(vapply(c(128, 200, 250), is_ms, NA))) {
+    return(infer_rr_unit(steps, "times", where, call))
+  }
+  if (!named_time && grepl(" (r?peaks?|index|indices|idx|locs?|locations?|pos\\w*|qrs) ", name)) {
     return("samples")
   }
   unit <- infer_rr_unit(steps, "times", where, call)
-  if (!coarse && (stats::median(steps) < 500 || !grepl(" (t|times?|time ?stamps?) ", name))) {
+  bpm <- round(60000 / stats::median(steps))
+  if (bpm > 120 || !named_time) {
     warn_avnode("unit", c(
-      "The times in {where} have no unit. As ms, they give {round(60000 / stats::median(steps))} bpm.",
+      "The times in {where} have no unit. As ms, they give {bpm} bpm.",
       i = 'If they are sample numbers, give {.code unit = "samples"} and the sampling rate in
            {.arg clock_hz}. {.code unit = "ms"} confirms them as ms.'
     ))
@@ -76,7 +78,7 @@ check_file_intervals <- function(rr, read_as, where, call) {
   typical <- stats::median(rr, na.rm = TRUE)
   if (isTRUE(typical < min_interval_ms || typical > max_interval_ms)) {
     abort_avnode("unit", c(
-      "Read as {read_as}, {where} has a median of {signif(typical, 3)} ms, which is no RR interval.",
+      "Read as {read_as}, {where} has a median of {signif(typical, 3)} ms: no RR interval.",
       i = "Say what it holds with {.arg column}, {.arg kind} and {.arg unit}."
     ), call = call)
   }

@@ -91,7 +91,8 @@ holds_samples <- function(table) {
   step <- if (!is.null(times)) typical_step(times$seconds)
   is_signal <- function(x, is_lead) {
     smooth <- isTRUE(neighbour_correlation(x) > 0.5)
-    beats <- mean(diff(x) > 0, na.rm = TRUE) > 0.95 || (are_intervals(x) && length(x) > 50 && !smooth)
+    beats <- mean(diff(x) > 0, na.rm = TRUE) > 0.95 ||
+      (are_intervals(x) && length(x) > 50 && !smooth)
     swings <- mean(x < 0, na.rm = TRUE) > 0.1 && (smooth || length(values) == 1)
     !isTRUE(beats) &&
       isTRUE(is_lead || swings || (smooth && isTRUE(step < 0.02)) || has_qrs_spikes(x))

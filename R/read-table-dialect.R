@@ -10,7 +10,8 @@ split_roughly <- function(lines, separator) {
   if (separator == "") {
     return(strsplit(trimws(lines), "\\s+", perl = TRUE))
   }
-  strsplit(paste0(gsub("^ +| +$", "", lines), separator), sprintf(" *[%s] *", separator), perl = TRUE)
+  ended <- sprintf("%s%s", gsub("^ +| +$", "", lines), separator)
+  strsplit(ended, sprintf(" *[%s] *", separator), perl = TRUE)
 }
 
 # A wrong separator leaves the right one inside its cells.
@@ -19,7 +20,7 @@ is_tidy_cell <- function(text) {
   text <- sub(" ?(m?s|[AaPp][Mm]|[+-][0-9:]{4,5})$", "", text, perl = TRUE)
   whole <- "[-+\u2212]?[0-9]+([.][0-9]{3})*|([0-9./-]+T)?[0-9:]+"
   one_comma <- grepl(paste0("^(", whole, "),[0-9]+([eE][-+]?[0-9]+)?$"), text, perl = TRUE)
-  !grepl("[\t;|]|^([-+0-9.,:]+|x) +\\S", trimws(text)) & (one_comma | !grepl(",", text, fixed = TRUE))
+  !grepl("[\t;|]|^([-+0-9.,:]+|x) +\\S", trimws(text)) & (one_comma | !grepl(",", text))
 }
 
 # High if `separator` cuts the `probe` into tidy cells, as many on each line as in the `heading`.
@@ -80,7 +81,8 @@ has_leading_zeros <- function(digits) {
 is_decimal_comma <- function(lines, heading) {
   pattern <- "^\\s*([-\u2212]?[0-9:./T -]*[0-9])(?:,([0-9]+))?(?:[eE][-+]?[0-9]+)?(?: ?m?s)?\\s*$"
   numeric <- grepl(pattern, lines, perl = TRUE)
-  if (!any(numeric) || sum(!numeric) > max(2, 0.2 * length(lines)) || any(grepl(",-[0-9]", lines))) {
+  mostly <- any(numeric) && sum(!numeric) <= max(2, 0.2 * length(lines))
+  if (!mostly || any(grepl(",-[0-9]", lines))) {
     return(FALSE)
   }
   whole <- sub(pattern, "\\1", lines[numeric], perl = TRUE)
@@ -98,7 +100,7 @@ is_decimal_comma <- function(lines, heading) {
   if (length(heading) > 0) !names_two_columns(heading) else one || !all(pointed)
 }
 
-# Whether the `digits` after the commas are unlike fractions, or the `whole` parts count or time them.
+# Whether the `digits` after the commas are unlike fractions, or the `whole` parts count them.
 are_two_columns <- function(whole, digits) {
   step <- diff(suppressWarnings(as.numeric(whole)))
   values <- as.numeric(digits)

@@ -1,6 +1,6 @@
 # What the lines above a table say about it: its sampling rate, its start and its columns.
 
-rate_keys <- "sampl|abtast|messrate|chantillon|muestreo|campion|amostr|^\\W*(fs|sr|rate|freq\\w*)\\b"
+rate_keys <- "sampl|abtast|messrate|chantillon|muestreo|campion|amostr|^\\W*(fs|sr|rate|freq)"
 
 # Empatica's files begin with their start, beside the column's name or above their rate. Returns the
 # `cells` without these, and the `preamble` that they amount to.
@@ -50,7 +50,7 @@ check_one_block <- function(lines, path, call) {
   blocks <- which(startsWith(lines, "ChannelTitle="))
   if (length(blocks) > 1) {
     abort_avnode("format", c(
-      "{.file {path}} holds {length(blocks)} blocks of recording; the second is at line {blocks[2]}.",
+      "{.file {path}} holds {length(blocks)} blocks; the second is at line {blocks[2]}.",
       i = "In LabChart, select one block and export that."
     ), call = call)
   }
@@ -67,11 +67,12 @@ preamble_entries <- function(table) {
 # The sampling rate in Hz, or NULL if none is stated, or several.
 stated_rate <- function(table) {
   entries <- preamble_entries(table)
-  other <- "filter|filtre|notch|pass|mains|power|line |cut|band|heart|pulse|resp|acc|gyr|bpm|interpol"
+  other <- "filt|notch|pass|mains|power|line |cut|band|heart|pulse|resp|acc|gyr|bpm|interpol"
   entries <- entries[!grepl(other, entries)]
   number <- "([0-9]+(?:[.,][0-9]+)?(?:e-?[0-9]+)?)"
   values <- function(before, after, text = entries) {
-    found <- Filter(length, regmatches(text, regexec(paste0(before, number, after), text, perl = TRUE)))
+    found <- regmatches(text, regexec(paste0(before, number, after), text, perl = TRUE))
+    found <- Filter(length, found)
     as.numeric(chartr(",", ".", vapply(found, `[`, "", 2)))
   }
   period <- "^\\W*(?:interval=|sampl\\w*[ _]?(?:interval|period))"
@@ -86,7 +87,8 @@ stated_rate <- function(table) {
     1000 / values("^", " ?msec/sample")
   )
   # Apple Watch names the rate in the language of the phone.
-  if (length(rates) == 0) rates <- Filter(\(hz) hz > 60, values("^[^0-9]*", " ?(?:hz|hertz|\u8d6b)"))
+  hertz <- " ?(?:hz|hertz|\u8d6b|\u30d8\u30eb\u30c4|\u0433\u0446|hercios)"
+  if (length(rates) == 0) rates <- Filter(\(hz) hz > 60, values("^[^0-9]*", hertz))
   rates <- unique(signif(rates[is.finite(rates) & rates > 0], 9))
   if (length(rates) == 1) rates
 }
@@ -100,8 +102,8 @@ stated_start <- function(table, tz) {
     return(serial_times(c(days, days))$start)
   }
   other <- paste0(
-    "birth|geburt|naiss|nacim|nascita|dob|export|print|report|generat|modif|saved|analy|\\bend|",
-    "stop|finish|durat|dauer|length|elapsed|total"
+    "birth|born|geb[ou]r|naiss|nacim|nascita|dob|export|print|report|generat|modif|saved|",
+    "analy|\\bend|stop|finish|durat|dauer|length|elapsed|total"
   )
   entries <- entries[!grepl(other, sub("[0-9].*", "", entries))]
   part <- function(pattern) {

@@ -35,6 +35,8 @@ such as a heart rate or any signal under 50 Hz.}
 \item{tz}{String from \code{\link[=OlsonNames]{OlsonNames()}}: the time zone in which epoch times were recorded. Without
 it they give no clock start.}
 
+\item{partial}{Flag: \code{TRUE} to read the part that is whole of a binary file that was cut off.}
+
 \item{x}{An \code{ecg}.}
 
 \item{from, to}{Numbers in s: the stretch to return, of at most 250 million values.}
@@ -52,7 +54,7 @@ Opens a recording for \code{\link[=ecg_beats]{ecg_beats()}}, \code{\link[=ecg_fw
    WFDB \tab Formats 8, 16, 24, 32, 61, 80, 160, 212, 310, 311 and \code{.mat}; multi-segment records \cr
    EDF, EDF+, BDF \tab Continuous or interrupted. An anonymised start counts as unknown. \cr
    ISHNE \tab Holter files of version 1.0 \cr
-   CSV and other tables \tab A column for each lead, and perhaps one of times. Text columns are passed over. \cr
+   CSV and other tables \tab A column for each lead, and perhaps one of times; text is passed over \cr
 }
 
 

@@ -29,8 +29,8 @@ read_rr(
 
 \item{kind}{String: whether that column holds \code{"intervals"} or beat \code{"times"}.}
 
-\item{unit}{String: that column's unit. \code{"ms"}, \code{"s"}, \code{"min"}, \code{"samples"} (with \code{clock_hz}), or
-\code{"bpm"} for one heart rate a beat.}
+\item{unit}{String: that column's unit. \code{"ms"}, \code{"s"}, \code{"us"} (microseconds), \code{"min"},
+\code{"1/1024 s"}, \code{"samples"} (with \code{clock_hz}), or \code{"bpm"} for one heart rate a beat.}
 
 \item{normal}{Character vector: the labels that a table gives to normal beats, if not \code{N}.}
 
@@ -44,41 +44,58 @@ it they give no clock start.}
 \item{start}{The clock time at which the recording starts, as in \code{\link[=rr_series]{rr_series()}}. It replaces the
 file's own.}
 
-\item{clock_hz}{Number in Hz: the sampling rate. It replaces the file's own.}
+\item{clock_hz}{Number in Hz: the sampling rate. It replaces that of a header, but not a time
+resolution that the annotations themselves state.}
+
+\item{stamps}{Flag: \code{FALSE} to pass over the times and beat numbers beside a table's intervals.}
+
+\item{partial}{Flag: \code{TRUE} to read the part that is whole of a binary file that was cut off.}
 }
 \value{
 An \code{\link[=rr_series]{rr_series()}}, whose help page says which intervals are invalid.
 }
 \description{
-Reads WFDB annotations, text, CSV, Excel, and the exports of common heart rate programs. The
-content of the file decides which, not its name. A message says what was inferred, and where a
-file is ambiguous, the error names the argument that settles it.
+Reads WFDB and ISHNE annotations, text, CSV, Excel, and the exports of common heart rate
+programs. The content of the file decides which, not its name. A message says what was inferred,
+and where a file is ambiguous, the error names the argument that settles it.
+\code{vignette("files", package = "avnode")} lists the labels that are understood, and how a file is
+checked against its own clock.
 }
 \section{WFDB annotations}{
 
 The header (\code{.hea}) beside the file gives the sampling rate and the clock start; without one,
 give \code{clock_hz}. A start at midnight without a date counts as unknown. Beats labelled \code{N}, \code{L},
-\code{R} or \code{B} are normal, and all others ectopic. If there are rhythm annotations, only \verb{(AFIB} is
-valid. Where beats are in \code{.qrs} and rhythm in \code{.atr}, either name reads both. The text that
-\code{rdann} prints is read in the same way.
+\code{R} or \code{B} are normal, and all others ectopic. If there are rhythm annotations, only those that
+begin with \verb{(AFIB} are valid, up to the next rhythm or \verb{)}. Stretches in which no signal is
+readable are gaps, and ventricular flutter, from \code{[} to \verb{]}, is left out. Where beats are in
+\code{.qrs} and rhythm in \code{.atr}, either name reads both, as does the header's. The text that \code{rdann}
+prints is read in the same way.
+}
+
+\section{ISHNE annotations}{
+
+Beats labelled \code{N} or \code{B} are normal. Artefacts, calibration pulses and time-outs are gaps.
 }
 
 \section{Tables}{
 
-A table has a row for each beat, with its interval, its time or both. Columns are found by names
-such as \code{RR}, \code{IBI}, \code{time} and \code{label}, or else by their values.
+A table holds intervals, beat times or both, or has a row for each ECG sample with a flag at each
+beat. Columns are found by names such as \code{RR}, \code{IBI}, \code{time}, \code{label} and \code{rhythm}, or else by
+their values. A row may hold several intervals.
 \itemize{
 \item Times are in s or ms from the start, epoch times, or clock times, which may cross midnight.
-\item A label is of the beat that ends the row's interval. A column \code{valid} marks rows to leave out.
-\item Where times beside the intervals show lost beats, the series gets a gap. Loose timestamps, as
-phones write them, show gaps from about 2.5 s. Times that run backwards are an error.
+\item A label is of the beat that ends the row's interval.
+\item Where times beside the intervals show a break, the series gets a gap. A table whose times
+contradict its intervals is refused.
 \item Columns may be separated by commas, semicolons, tabs or spaces, with decimal points or commas.
-Title rows, empty rows and comments (\verb{#}, \verb{\%}, \verb{//}) are passed over. Text may be UTF-8, UTF-16
-or Latin-1. Excel needs the readxl package.
+Empty rows, comments (\verb{#}, \verb{\%}, \verb{//}) and title rows are passed over, but a start or a sampling
+rate that they state is used. Text may be UTF-8, UTF-16 or Latin-1. Excel needs the readxl
+package.
 }
 
-That covers Kubios, HRV Logger, Polar Sensor Logger and RHRV beat files. Polar \code{.hrm} files must
-be recorded in R-R mode. Cohort sheets, atrial rate trends and ECG tables are read the same way.
+That covers Kubios, HRV Logger, Polar Sensor Logger, Empatica and RHRV beat files. Polar \code{.hrm}
+files must be recorded in R-R mode. Cohort sheets, atrial rate trends and ECG tables are read the
+same way.
 }
 
 \section{Limits}{

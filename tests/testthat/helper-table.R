@@ -38,3 +38,7 @@ table_lead <- once(function() {
 quiet_ecg <- function(lines, ...) {
   suppressMessages(read_ecg(text_file(lines), ...))
 }
+
+labelled_series <- function(heading, ...) {
+  quiet_read(csv_lines(paste0("rr,", heading), table_rr()[1:8], ...))
+}

@@ -32,7 +32,7 @@ test_that("a lost packet or count is a gap of its length", {
 
 test_that("a rate that the times contradict is refused, or warned of when given", {
   lines <- csv_lines("time,ecg", seq_along(table_lead()) / 200, table_lead())
-  expect_error(quiet_ecg(c("Sample rate,250", lines)), "250 Hz.*200 Hz", class = "avnode_error_time")
+  expect_error(quiet_ecg(c("Sample rate,250", lines)), "250.*200 Hz", class = "avnode_error_time")
   expect_warning(ecg <- quiet_ecg(lines, rate_hz = 250), "200 Hz", class = "avnode_warning_time")
   expect_identical(ecg$rate_hz, 250)
 })

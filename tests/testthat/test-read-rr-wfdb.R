@@ -26,7 +26,8 @@ test_that("a stretch is a gap when no signal can be read", {
 
 test_that("ventricular flutter is left out, with or without rhythm labels", {
   expect_identical(which(!is.na(marked_reasons(c(3, 6), 32:33))), 3:6)
-  expect_identical(which(!is.na(marked_reasons(c(0, 3, 6), c(28, 32, 33), c("(AFIB", "", "")))), 3:6)
+  in_af <- marked_reasons(c(0, 3, 6), c(28, 32, 33), c("(AFIB", "", ""))
+  expect_identical(which(!is.na(in_af)), 3:6)
 })
 
 test_that("a stated time resolution outranks clock_hz, with a warning", {

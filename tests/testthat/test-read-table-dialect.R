@@ -5,17 +5,18 @@ random_dialect <- function(rr) {
   separator <- pick(",", ",", ", ", ";", "\t", " ", "|")
   mark <- pick(".", ".", ",")
   fixed <- pick(TRUE, FALSE)
-  number <- function(x, digits) chartr(".", mark, if (fixed) sprintf("%.*f", digits, x) else paste(x))
+  number <- function(x, n) chartr(".", mark, if (fixed) sprintf("%.*f", n, x) else paste(x))
   in_s <- pick(TRUE, FALSE)
   unit <- sprintf(pick("%.0s", " (%s)", " [%s]", "_%s", " in %s", ", %s"), if (in_s) "s" else "ms")
   ends <- cumsum(rr) / 1000
   stamps <- list(
-    number(ends, 3), cumsum(rr), substr(clock_text(ends), 1, 8), chartr(".", mark, clock_text(ends)),
+    number(ends, 3), cumsum(rr), substr(clock_text(ends), 1, 8),
+    chartr(".", mark, clock_text(ends)),
     clock_text(ends, format = "%Y-%m-%d %H:%M:%S"), sprintf("%.0f", 1.7e12 + cumsum(rr))
   )
   columns <- c(
     maybe(stats::setNames(list(seq_along(rr)), pick("Beat", "No.", "Beat number", "#", "i"))),
-    maybe(stats::setNames(sample(stamps, 1), pick("Time", "timestamp", "Elapsed time", "Zeit")), 0.5),
+    maybe(stats::setNames(sample(stamps, 1), pick("Time", "stamp", "Elapsed time", "Zeit")), 0.5),
     stats::setNames(
       list(if (in_s) number(rr / 1000, 3) else number(rr, pick(0L, 0L, 1L))),
       paste0(pick("RR", "rr", "RR interval", "R-R interval length", "IBI", "RR-Intervall"), unit)
@@ -32,7 +33,7 @@ random_dialect <- function(rr) {
     do.call(paste, c(unname(cells), sep = separator))
   }
   c(
-    maybe(pick("Holter export, version 2", "# comment; more", join(list("Age", "67")), "Name: A, B")),
+    maybe(pick("Holter export, v. 2", "# comment; more", join(list("Age", "67")), "Name: A, B")),
     maybe(""), maybe(join(as.list(names(columns))), 0.85), join(columns), maybe("")
   )
 }

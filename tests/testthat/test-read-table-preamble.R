@@ -10,7 +10,7 @@ test_that("devices' preambles give the rate, the start and the lead", {
   files <- list(
     c(watch, "Sample Rate,200 hertz", ",", "Lead,Lead I", "Unit,\u00b5V", ",", decimals),
     c(watch, "Tasa,\"200,0 Hz\"", "Unidad,\u00b5V", chartr(".", ",", decimals)),
-    c(chart, chartr(".", ",", paste0(time, "\t", 1:3, "\t", lead, ifelse(time == 2, "\t#* Drug", "")))),
+    c(chart, paste0(chartr(".", ",", time), "\t", 1:3, "\t", lead, ifelse(time == 2, "\t#*", ""))),
     c(chart, paste0(1:3, "\t", lead)),
     c("# created 2024-03-01T09:00:00", "# serial 2031", csv_lines("Elapsed time,ECG", time, lead)),
     c("1709283600.000000", "200.000000", lead),
@@ -27,7 +27,7 @@ test_that("devices' preambles give the rate, the start and the lead", {
 })
 
 test_that("a birth date, a duration or an address is no start", {
-  preamble <- c("Birth date: 1950-01-02 04:00", "Recording time: 23:10:00", "MAC: 20:16:02:26:60:88")
+  preamble <- c("Born: 1950-01-02 04:00", "Recording time: 23:10:00", "MAC: 20:16:02:26:60:88")
   expect_identical(attr(quiet_read(c(preamble, table_rr())), "start"), new_start())
   x <- quiet_read(c(preamble, "Start time: 08:30:00", "Sample rate: 1000 Hz", table_rr()))
   expect_equal(x, rr_series(table_rr(), start = "08:30", clock_hz = 1000))

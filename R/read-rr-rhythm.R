@@ -1,0 +1,57 @@
+# The rhythm that labels give to the rows of a table.
+
+rhythm_words <- "rh?ythms?|rhythmus|rytm|rythme|ritmo|aux"
+af_words <- "af|afib|a fib|atrial fibrillation"
+
+# TRUE for the names of atrial fibrillation, FALSE for those of other rhythms, and else NA.
+is_af_label <- function(labels) {
+  distinct <- unique(labels)
+  words <- name_words(distinct)
+  af <- "^ (afib|a ?f |a fib|vhf |fa |vorhofflimmern|(\\w+ )?atrial fib)"
+  other <- paste0(
+    "^ (n|n?sr|normal|sinus\\w*|afl|(atrial )?flutter|sbr|svta?|vt|vfl?|b|t|ab|p|paced|nod|j|ivr|",
+    "at|prex|bii|other|no[nt]? ?af\\w*) "
+  )
+  ifelse(grepl(other, words), FALSE, ifelse(grepl(af, words), TRUE, NA))[match(labels, distinct)]
+}
+
+table_rhythm <- function(table, free, path) {
+  by_name <- intersect(columns_named(table, rhythm_words), free)
+  for (column in intersect(columns_named(table, af_words), free)) {
+    af <- as_yes(table[[column]])
+    if (!anyNA(af[!is_missing_text(table[[column]])])) {
+      return(list(column = column, af = af))
+    }
+  }
+  texts <- free[!vapply(table[free], is_numeric_column, NA)]
+  for (column in union(by_name, texts)) {
+    af <- is_af_label(table[[column]])
+    # A remark or a diagnosis may name AF too, but does not set it against other rhythms.
+    labelled <- column %in% columns_named(table, label_words) ||
+      any(startsWith(table[[column]], "(")) ||
+      (mean(is.na(af)) < 0.5 && !all(af, na.rm = TRUE))
+    if (if (column %in% by_name) !all(is.na(af)) else any(af, na.rm = TRUE) && labelled) {
+      return(list(column = column, af = rhythm_of_rows(table[[column]], af, column %in% by_name)))
+    }
+  }
+  for (column in by_name[!grepl(" aux ", column_words(table)[by_name])]) {
+    warn_avnode("label", c(
+      "Passing over {describe_column(table, column)} of {.file {path}}: it is unclear which of
+       {.val {utils::head(unique(table[[column]]), 6)}} means atrial fibrillation.",
+      i = "Write {.val AF} for it. Until then the rhythm is judged from the intervals."
+    ))
+  }
+  NULL
+}
+
+# Labels stand on every row of a rhythm, or only where it changes. In a column that is not one of
+# rhythms alone, other words say nothing of the rhythm.
+rhythm_of_rows <- function(labels, af, only_rhythms) {
+  filled <- !is_missing_text(labels)
+  unsure <- grepl("^\\W*(unknown|unclassified|undefined|unlabell?ed|\\?)", tolower(labels))
+  af[is.na(af) & filled & ((only_rhythms & !unsure) | grepl("^[(]|^[A-Z]*[)]$", labels))] <- FALSE
+  af[grepl("^[A-Z]*[)]$", labels)] <- FALSE
+  known <- !is.na(af)
+  is_sparse <- mean(c(known[-1], FALSE)[known]) < 0.5 && mean(filled) < 0.5
+  if (is_sparse) c(NA, af[known])[cumsum(known) + 1] else af
+}
