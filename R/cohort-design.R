@@ -17,11 +17,14 @@ study_recordings <- function(trends, covariates) {
 check_covariates <- function(covariates, table, call = caller_env()) {
   if (!is.null(covariates)) {
     offered <- setdiff(names(table), c("patient", "treatment", "hour"))
+    if (length(offered) == 0) {
+      abort_avnode("argument", "There is no further column for {.arg covariates}.", call = call)
+    }
     covariates <- check_choice(covariates, offered, several = TRUE, call = call)
   }
-  covariates <- union(intersect("period", names(table)), covariates)
+  covariates <- union(if (length(unique(table[["period"]])) > 1) "period", as.character(covariates))
   recordings <- study_recordings(table, covariates)
-  for (name in covariates) {
+  for (name in setdiff(covariates, "period")) {
     lacking <- unique(recordings$patient[is.na(recordings[[name]]) | recordings[[name]] %in% Inf])
     if (length(lacking) > 0) {
       abort_avnode("argument", c(
@@ -58,6 +61,11 @@ study_design <- function(recordings, covariates, call = caller_env()) {
   design
 }
 
+# Sorted the same way in every locale.
+text_factor <- function(x) {
+  factor(as.character(x), unique(as.character(sort(x, method = "radix"))))
+}
+
 indicators <- function(x) {
   outer(as.integer(x), seq_len(nlevels(x))[-1], `==`) + 0
 }
@@ -66,7 +74,8 @@ covariate_columns <- function(x, name) {
   if (is.numeric(x) && name != "period") {
     return(matrix(x - mean(x), dimnames = list(NULL, name)))
   }
-  x <- if (is.factor(x)) droplevels(x) else factor(x, sort(unique(x), method = "radix"))
+  x <- if (is.factor(x)) droplevels(x) else text_factor(x)
+  x <- addNA(x, ifany = TRUE) # a baseline often has no period
   columns <- indicators(x)
   colnames(columns) <- sprintf("%s: %s against %s", name, levels(x)[-1], levels(x)[1])
   sweep(columns, 2, colMeans(columns))

@@ -37,8 +37,8 @@ files_by_version <- function(out_dir) {
     version <- read_stored(file.path(out_dir, file))$key$settings$version
     named(c(sub("result[.]rds$", "track.rds", file), file), version)
   }))
-  settings <- read_stored(file.path(out_dir, "cohort.rds"))$settings
-  version <- settings$value[settings$setting == "version"] %||% utils::head(names(recordings), 1)
+  version <- cohort_setting(read_stored(file.path(out_dir, "cohort.rds")), "version") %||%
+    utils::head(names(recordings), 1)
   tables <- c(paste0(cohort_tables, ".csv"), "cohort.xlsx", "report.html", "effects.png")
   c(named(c(tables, "cohort.rds"), version), recordings)
 }

@@ -26,7 +26,6 @@ karlsson_cosinor <- function(data, recordings, covariates, pairs, level) {
   used <- unique(data$index)
   row <- match(data$index, used)
   recordings <- droplevels(recordings[used, ])
-  if (!pairs$treatment[1] %in% recordings$treatment) stop("there are no values at baseline")
   cosine <- cos(pi * data$hour / 12 + data$phase)
   turned <- stats::ave(cosine * (data$value - stats::ave(data$value, row)), row) < 0
   data$phase <- data$phase + pi * turned

@@ -4,6 +4,9 @@
 parameter_cosinor <- function(data, estimator, recordings, covariates, pairs, level) {
   fit <- tryCatch(
     {
+      if (!pairs$treatment[1] %in% recordings$treatment[data$index]) {
+        stop("there are no values at baseline")
+      }
       if (all(data$value == data$value[1])) stop("the parameter is constant")
       estimator(data, recordings, covariates, pairs, level)
     },
@@ -77,7 +80,7 @@ print.av_cosinor_mixed <- function(x, ...) {
   for (name in names(Filter(is.numeric, shown))) {
     values <- shown[[name]]
     shown[[name]] <- if (name %in% c("p", "p_adjusted")) {
-      ifelse(values < 0.001, "<0.001", sprintf("%.3f", values))
+      ifelse(!is.na(values) & values < 0.001, "<0.001", sprintf("%.3f", values))
     } else {
       formatC(signif(values, 3), format = "fg")
     }

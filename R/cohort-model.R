@@ -100,10 +100,15 @@ effect_table <- function(pairs, effect) {
   data.frame(pairs, t(found), row.names = NULL)
 }
 
+# Below this, an effect rests on one patient, as when a cohort has one woman, and gets no interval.
+min_seen_share <- 0.9
+
 covariate_effects <- function(fit, level) {
   columns <- which(nzchar(fit$columns) & seq_along(fit$columns) > length(fit$n_patients))
   found <- vapply(columns, function(j) {
-    t_interval(robust_contrast(fit$robust, as.numeric(seq_along(fit$columns) == j)), level)
+    found <- robust_contrast(fit$robust, as.numeric(seq_along(fit$columns) == j))
+    if (found[["seen"]] < min_seen_share) found[["se"]] <- NA
+    t_interval(found, level)
   }, no_estimate)
   data.frame(covariate = fit$columns[columns], t(found))
 }

@@ -149,3 +149,7 @@ describe_design <- function(recordings, baseline, covariates) {
     periods_confounded = nrow(compared) > 0 && periods_confounded(compared)
   )
 }
+
+cohort_setting <- function(cohort, name) {
+  cohort$settings$value[cohort$settings$setting == name]
+}

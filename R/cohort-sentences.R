@@ -69,11 +69,15 @@ verdict_text <- function(effect, checks, term) {
     return(". There are too few patients to test that.")
   }
   own <- checks[checks$term == term & effect_key(checks) == effect_key(effect), ]
-  failed <- paste(own$check[!own$agrees], collapse = ", or ")
+  failed <- paste(own$check[!own$agrees & !is.na(own$p)], collapse = ", or ")
   paste0("; adjusted ", p_text(effect$p_adjusted), ".", switch(effect$verdict,
     "not found" = " That may be chance.",
     "cannot tell" = paste0(" ", effect$caveat),
-    fragile = sprintf(" This is fragile: it does not hold %s.", failed),
+    fragile = if (nzchar(failed)) {
+      sprintf(" This is fragile: it does not hold %s.", failed)
+    } else {
+      " This is fragile: too few windows fit well to check it."
+    },
     found = if (nrow(own) > 0) {
       nodes <- if (nrow(own) > 1) " and under both coupling nodes"
       paste0(" It holds without poor windows", nodes, ".")
@@ -115,19 +119,19 @@ trust_sentences <- function(cohort) {
   recordings <- cohort$recordings
   done <- recordings[recordings$status == "done", ]
   n_failed <- nrow(recordings) - nrow(done)
-  version <- cohort$settings$value[cohort$settings$setting == "version"]
   c(
     if (n_failed > 0) sprintf("%s could not be analysed.", count_of(n_failed, "recording")),
-    if (nrow(done) > 0) c(data_sentences(done, cohort$design), fit_sentences(done, cohort)),
+    if (nrow(done) > 0) c(data_sentences(done, cohort), fit_sentences(done, cohort)),
     if (cohort$design$periods_confounded) period_caveat,
-    if (identical(version, "0.1.0")) {
+    if (identical(cohort_setting(cohort, "version"), "0.1.0")) {
       one_line("The windows were estimated by version 0.1.0, which is too sure of itself on real
         recordings. Run av_cohort() again for today's estimates.")
     }
   )
 }
 
-data_sentences <- function(done, design) {
+data_sentences <- function(done, cohort) {
+  design <- cohort$design
   n_mixed <- sum(done$af_burden < 0.95, na.rm = TRUE)
   n_unmeasured <- sum(!done$afr_source %in% c("given", "trend"))
   c(
@@ -135,12 +139,19 @@ data_sentences <- function(done, design) {
       "The median recording has %s of valid intervals.",
       format_duration(3600 * stats::median(done$data_hours))
     ),
-    if (n_mixed > 0) {
-      sprintf("Other rhythms than AF fill over 5%% of %s.", count_of(n_mixed, "recording"))
+    if (identical(cohort_setting(cohort, "check_rhythm"), "FALSE")) {
+      "The rhythm was not checked, so other rhythms than AF may be in the results."
+    } else if (n_mixed > 0) {
+      one_line(
+        "Other rhythms than AF are left out, and fill over 5%% of %s.",
+        count_of(n_mixed, "recording")
+      )
     },
     if (!all(done$in_tests)) {
-      one_line("Left out of the comparisons, with under 12 h of windows or a span under 20 h: %s.",
-        count_of(sum(!done$in_tests), "recording"))
+      one_line(
+        "Left out of the comparisons, with under 12 h of windows or a span under 20 h: %s.",
+        count_of(sum(!done$in_tests), "recording")
+      )
     },
     if (!design$whole_days && design$kind != "one treatment") {
       one_line("Recordings of less than a day are compared, so a difference in the time of day

@@ -4,7 +4,7 @@ upgrade_cohort <- function(x) {
   if (!is.null(x[["design"]])) {
     return(x)
   }
-  setting <- function(name) x$settings$value[x$settings$setting == name]
+  baseline <- cohort_setting(x, "baseline")
   x <- unclass(x)
   x$trends <- with_refractory_node(x$trends)
   recordings <- x$recordings
@@ -16,7 +16,7 @@ upgrade_cohort <- function(x) {
     }
     new <- recording_row(list(
       trends = x$trends[row == i, ], afr_source = old$afr_source,
-      estimator = if (setting("method") == "ga") "ga" else "sampler",
+      estimator = if (cohort_setting(x, "method") == "ga") "ga" else "sampler",
       data = list(
         start = new_start(parse_clock_hour(old$start)), data_hours = old$data_hours,
         flags = if (old$data_hours < min_data_hours) "short"
@@ -25,6 +25,6 @@ upgrade_cohort <- function(x) {
     replace(new, "notes", old$notes)
   })
   recordings <- cbind(recordings[c("patient", "treatment", "file")], stack_tables(described))
-  x$recordings <- mark_compared(recordings, setting("baseline"))
-  new_cohort(x, setting("baseline"), character())
+  x$recordings <- mark_compared(recordings, baseline)
+  new_cohort(x, baseline, character())
 }

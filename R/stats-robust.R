@@ -32,15 +32,20 @@ inverse_root <- function(x) {
   parts$vectors %*% (scale * t(parts$vectors))
 }
 
-# The `estimate` of sum(contrast * coefficients), with its `se` and `df`.
+# The `estimate` of sum(contrast * coefficients), with its `se` and `df`. `seen` is the share of
+# its variance that residuals can show: less than 1 where one cluster alone fixes a coefficient.
 robust_contrast <- function(fit, contrast) {
   influence <- drop(fit$influence %*% contrast)
   fitted <- rowsum(fit$x * influence, fit$cluster)
   spread <- diag(drop(rowsum(influence^2, fit$cluster)), nrow(fitted)) -
     fitted %*% tcrossprod(fit$bread, fitted)
+  estimate <- sum(contrast * fit$coefficients)
+  # Data without noise would otherwise test one rounding error against another.
+  if (abs(estimate) < 1e-12 * max(abs(contrast)) * max(abs(fit$coefficients))) estimate <- 0
   c(
-    estimate = sum(contrast * fit$coefficients), se = sqrt(sum((fit$scores %*% contrast)^2)),
-    df = sum(diag(spread))^2 / sum(spread^2)
+    estimate = estimate, se = sqrt(sum((fit$scores %*% contrast)^2)),
+    df = sum(diag(spread))^2 / sum(spread^2),
+    seen = sum(diag(spread)) / sum(contrast * fit$bread %*% contrast)
   )
 }
 

@@ -21,6 +21,8 @@ test_that("where the baseline always comes first, the later periods are still ad
   sheet$level <- sheet$level + c(0, -40, 40)[sheet$period]
   expect_message(effects <- mesor_effects(sheet), class = "avnode_message_period")
   expect_lt(max(abs(effects - c(0, 30))), 5)
+  sheet$period[sheet$period == 1] <- NA
+  expect_equal(suppressMessages(mesor_effects(sheet)), effects, tolerance = 0.01)
 })
 
 test_that("covariates in parallel groups agree with lm(), and bad ones are refused", {

@@ -10,3 +10,11 @@ test_that("repeating recordings does not make a study seem larger", {
   }
   expect_equal(effect(often), effect(once))
 })
+
+test_that("a covariate that rests on one patient gets no interval", {
+  set.seed(1)
+  sheet <- data.frame(patient = factor(1:8), treatment = factor("baseline"), age = 61:68)
+  sheet$sex <- rep(c("f", "m"), c(1, 7))
+  fit <- fit_recording_model(cbind(mean = stats::rnorm(8)), sheet, c("age", "sex"))
+  expect_identical(is.na(covariate_effects(fit, 0.95)$p), c(FALSE, TRUE))
+})
