@@ -4,15 +4,19 @@ track_plan <- list(
   n_scouts = 8, scout_size = 16, scout_beats = 750,
   generation_shares = c(0.55, 0.85), immigrant_shares = c(0.1, 0.7),
   # The package's own, as the paper leaves them to its supplement:
-  archive_generations = 100, warm_up_generations = 10, max_mutation_boost = 2
+  archive_generations = 100, warm_up_generations = 10, max_mutation_boost = 2,
+  plain_generations = 2
 )
 
 # Each window's effort, by the centile of its Poincare difference. The paper's fixed thresholds do
-# not fit its equation 5, so the shares that they were chosen for are kept instead.
-track_effort <- function(difference) {
+# not fit its equation 5, so the shares that they were chosen for are kept instead. The `plain`
+# search of figure 3 treats every window as the median one, and has more generations on average.
+track_effort <- function(difference, plain = FALSE) {
   centile <- (rank(difference) - 0.5) / length(difference)
+  if (plain) centile[] <- 0.5
   immigrants <- track_plan$immigrant_shares[1] + centile * diff(track_plan$immigrant_shares)
   generations <- 1 + findInterval(centile, track_plan$generation_shares)
+  if (plain) generations[] <- track_plan$plain_generations
   generations[1] <- track_plan$warm_up_generations
   list(
     generations = generations,
@@ -65,8 +69,8 @@ track_generation <- function(segment, params, archive) {
 
 # `segment_at(i)` gives window i's segment. Returns a matrix with a row a window: the 12 parameters,
 # `cn_refractory`, `error` and `generations`.
-track_ga <- function(segment_at, difference, space) {
-  effort <- track_effort(difference)
+track_ga <- function(segment_at, difference, space, plain = FALSE) {
+  effort <- track_effort(difference, plain)
   archive <- new_archive()
   scout_sets <- replicate(track_plan$n_scouts, sample_space(space, track_plan$scout_size), FALSE)
   population <- NULL
@@ -103,9 +107,10 @@ ga_trends <- function(x, windows, runs_at, afr, settings) {
   engine <- engine_settings()
   segment_at <- function(i) new_segment(runs_at(i), afr[i], attr(x, "clock_hz"), settings, engine)
   differences <- poincare_differences(x, windows, settings$window)
-  estimates <- cbind(track_ga(segment_at, differences, settings$space), afr = afr)
+  found <- track_ga(segment_at, differences, settings$space, isTRUE(settings$plain))
+  estimates <- cbind(found, afr = afr)
   list(
     fitting = estimates[, c(set_columns(), "error"), drop = FALSE],
-    generations = estimates[, "generations"]
+    generations = estimates[, "generations"], poincare_difference = differences
   )
 }

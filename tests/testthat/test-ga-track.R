@@ -10,3 +10,8 @@ test_that("the archive returns the set whose stored histogram fits the new windo
   archive$add(sets, cbind(poincare_counts(rep(600, 50)), poincare_counts(rep(900, 50))))
   expect_equal(archive$best(poincare_target(rep(900, 20)), 1)[1, ], unname(patient_3()))
 })
+
+test_that("the plain search works equally hard on every window after the first", {
+  effort <- lapply(track_effort(c(5, 1:99), plain = TRUE), function(values) unique(values[-1]))
+  expect_equal(effort, list(generations = 2, n_each = 53, mutation_rate = 1.5 * base_mutation_rate))
+})
