@@ -44,7 +44,8 @@ af_episodes <- function(x) {
   data.frame(
     time_start = begin[first], time_end = end[last],
     hour = clock_hour(attr(x, "start"), begin[first]), seconds = end[last] - begin[first],
-    intervals = intervals, heart_rate = 60000 * intervals / (elapsed_ms[last + 1] - elapsed_ms[first])
+    intervals = intervals,
+    heart_rate = 60000 * intervals / (elapsed_ms[last + 1] - elapsed_ms[first])
   )
 }
 

@@ -7,7 +7,8 @@
 #' In AF the intervals vary, and no pattern among them comes back. Sinus rhythm changes smoothly,
 #' while premature beats and flutter repeat their patterns. A small neural network weighs such signs
 #' in about 100 intervals on each side. The rhythm is taken to change only where the evidence
-#' lasts, so episodes of under about 30 beats are often missed.
+#' lasts, so episodes of under about 30 beats may be missed or joined. A doubtful stretch counts as
+#' AF if nearly all the rest does, so a part of a recording can be judged differently on its own.
 #'
 #' Only the intervals count. Beat and rhythm labels are not used, so the result can be compared with
 #' them. An interval that is missing, a gap or under 150 ms is AF if the intervals on both sides
@@ -35,17 +36,21 @@ rr_af <- function(x) {
 
 min_af_intervals <- 30
 
-# In log odds. Neighbours share most of their evidence, so each interval's say is limited.
+# In log odds. Fitting another rhythm does more harm than losing some AF, hence the threshold.
+# Neighbours share most of their evidence, so each interval's say is limited. The study "held-out"
+# in inst/bench/af.R shows what other values give.
+af_threshold <- 1
+af_lean <- 2
 af_evidence_limit <- 3
 af_change_cost <- 20
 
-detect_af <- function(x, network = af_network) {
+detect_af <- function(x) {
   timed <- is_timed(x)
   if (sum(timed) < min_af_intervals) {
     return(logical(nrow(x)))
   }
   af <- rep(NA, nrow(x))
-  af[timed] <- af_path(af_evidence(as.double(x$rr[timed]), network))
+  af[timed] <- af_path(af_evidence(as.double(x$rr[timed])))
   af_between(af)
 }
 
@@ -68,8 +73,13 @@ af_evidence <- function(rr, network = af_network, block = 5000, margin = 100) {
   evidence
 }
 
-af_path <- function(evidence, limit = af_evidence_limit, change_cost = af_change_cost) {
-  .Call(C_af_path, pmax(pmin(evidence, limit), -limit), change_cost)
+# A doubtful stretch is likelier AF where AF is sustained, so the threshold falls by up to `lean` as
+# the recording comes close to that.
+af_path <- function(evidence, threshold = af_threshold, lean = af_lean,
+                    change_cost = af_change_cost) {
+  threshold <- threshold - lean * max(mean(sign(evidence)), 0)^3
+  limited <- pmax(pmin(evidence - threshold, af_evidence_limit), -af_evidence_limit)
+  .Call(C_af_path, limited, change_cost)
 }
 
 # Fills each NA: it is AF if the nearest known intervals on both sides are.

@@ -109,7 +109,7 @@ check_has_af <- function(x, call) {
     "it is too regular, or repeats a pattern as premature beats and flutter do"
   }
   abort_avnode("no_af", c(
-    "The series has no atrial fibrillation to fit: {why}.",
+    paste0("The series has no atrial fibrillation to fit: ", why, "."),
     i = "The model describes AF only. To fit it all the same, use {.code check_rhythm = FALSE}."
   ), call = call)
 }
@@ -125,7 +125,7 @@ check_enough_beats <- function(x, min_intervals, call) {
     "The series has too few beats: {sum(x$valid)} valid interval{?s}, in {n_pairs} pair{?s}.",
     i = if (n_pairs < min_fit_pairs) "A fit needs {min_fit_pairs} pairs of adjacent intervals.",
     i = if (min_intervals > 0) "One window takes {min_intervals} intervals.",
-    i = if (nrow(out) > 0) "Intervals left out: {reasons}."
+    i = if (nrow(out) > 0) paste0("Intervals left out: ", reasons, ".")
   ), call = call)
 }
 
@@ -135,7 +135,8 @@ min_sure_burden <- 0.1
 report_detected_af <- function(x, n_left_out) {
   burden <- af_burden(x)$af_burden
   found <- "Judged by its intervals, {format_burden(burden)} of the recording is atrial fibrillation
-    (AF). {format_count(n_left_out)} {cli::qty(n_left_out)}interval{?s} outside AF {?is/are} left out."
+    (AF). {format_count(n_left_out)} {cli::qty(n_left_out)}interval{?s} outside AF {?is/are}
+    left out."
   if (burden >= min_sure_burden) {
     return(inform_avnode("rhythm", found))
   }
@@ -149,6 +150,7 @@ report_detected_af <- function(x, n_left_out) {
 # through again unchanged, and in silence.
 fittable_series <- function(x, check_rhythm, min_intervals = 0, call = caller_env()) {
   given <- as_rr_series(x, "x", call)
+  if (attr(given, "rhythm") == "unknown") check_enough_beats(given, min_intervals, call)
   x <- if (check_flag(check_rhythm, call = call)) af_only(given) else any_rhythm(given)
   check_has_af(x, call)
   check_enough_beats(x, min_intervals, call)

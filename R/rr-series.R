@@ -54,7 +54,8 @@ rr_series <- function(rr, ..., time = NULL, valid = NULL, normal = NULL, af = NU
   screened_rr_series(time, rr, marks, start, clock_hz, if (is.null(af)) "unknown" else "annotated")
 }
 
-# `rhythm` is "annotated", "unknown" or "simulated". with_af() adds "detected" and "partly annotated".
+# `rhythm` is "annotated", "unknown" or "simulated". with_af() adds "detected" and
+# "partly annotated".
 new_rr_series <- function(time, rr, reason, start, clock_hz, rhythm) {
   structure(
     list(time = time, rr = rr, valid = is.na(reason), reason = reason),
@@ -64,7 +65,7 @@ new_rr_series <- function(time, rr, reason, start, clock_hz, rhythm) {
 }
 
 # Builds a series from a reader's `marks`, a list of logical vectors named by reason. The mark
-# "not AF" is NA where the rhythm has no label. Other reasons can hide it, so it is kept as a column.
+# "not AF" is NA where the rhythm has no label. Other reasons can hide it, so it is also a column.
 screened_rr_series <- function(time, rr, marks, start, clock_hz, rhythm) {
   reason <- exclusion(c(marks, screen_intervals(time, rr)), length(rr))
   x <- new_rr_series(time, rr, reason, start, clock_hz, rhythm)

@@ -16,7 +16,9 @@ A ggplot.
 }
 \description{
 Draws the tachogram: every interval against time, with invalid ones coloured by their reason.
-Invalid intervals far above the rest are drawn at the top edge.
+Invalid intervals far above the rest are drawn at the top edge. A strip underneath marks the
+episodes of atrial fibrillation (AF), from the recording's labels or else from \code{\link[=rr_af]{rr_af()}}, and the
+caption gives the burden. Sound intervals outside AF, which a fit leaves out, are \verb{not AF}.
 }
 \examples{
 set.seed(1)

@@ -21,7 +21,8 @@ wherever a recording's rhythm is not labelled, and \link[=summary.rr_series]{sum
 In AF the intervals vary, and no pattern among them comes back. Sinus rhythm changes smoothly,
 while premature beats and flutter repeat their patterns. A small neural network weighs such signs
 in about 100 intervals on each side. The rhythm is taken to change only where the evidence
-lasts, so episodes of under about 30 beats are often missed.
+lasts, so episodes of under about 30 beats may be missed or joined. A doubtful stretch counts as
+AF if nearly all the rest does, so a part of a recording can be judged differently on its own.
 
 Only the intervals count. Beat and rhythm labels are not used, so the result can be compared with
 them. An interval that is missing, a gap or under 150 ms is AF if the intervals on both sides

@@ -1,9 +1,10 @@
-# Simulated rhythms, for training the AF detector and for testing it. Each gives `n` intervals in ms.
+# Simulated rhythms, to train and test the AF detector. Each gives `n` intervals in ms.
 
 log_uniform <- function(low, high) exp(stats::runif(1, log(low), log(high)))
 
 # The model with any node that gives 35 to 190 bpm, under Poisson or regular atrial input. A node
-# that locks to its input beats regularly, and no RR interval can show that to be AF.
+# that locks to its input beats regularly, and one that echoes beats in smooth waves. No RR interval
+# can show either to be AF.
 model_af <- function(n) {
   repeat {
     params <- internal$sample_space(internal$search_space(), 1)[1, ]
@@ -15,10 +16,29 @@ model_af <- function(n) {
     coupling <- if (stats::runif(1) < 0.5) 250 else stats::runif(1, 250, 650)
     tone <- av_tone_respiration(stats::runif(1, 0, 0.15), stats::runif(1, 0.15, 0.4))
     rr <- av_simulate(params, atrial, n, tone, coupling)$rr * log_uniform(0.9, 1.4)
-    if (mean(rr) > 315 && mean(rr) < 1700 && stats::median(abs(diff(log(rr)))) > 0.05) {
+    irregular <- stats::median(abs(diff(log(rr)))) > 0.05 && stats::cor(rr[-1], rr[-n]) < 0.4
+    if (mean(rr) > 315 && mean(rr) < 1700 && irregular) {
       return(rr)
     }
   }
+}
+
+# A node within about 10% of one of the five patients of Karlsson 2021.
+patient_af <- function(n) {
+  patient <- patients[sample(5, 1), ] * exp(stats::rnorm(ncol(patients), sd = 0.1))
+  av_simulate(patient, atrial_poisson(patient$rate), n, cn_refractory = patient$cn_refractory)$rr
+}
+
+# Ventricular beats in AF: at a steady coupling, unless a conducted beat comes first, and followed
+# by a somewhat longer interval. Only intervals with `af` change.
+with_ventricular_beats <- function(rr, af = TRUE) {
+  n <- length(rr)
+  coupling <- stats::median(rr) * stats::runif(1, 0.5, 0.85) *
+    exp(log_uniform(0.015, 0.1) * stats::rnorm(n))
+  early <- which(af & rr > coupling & stats::runif(n) < stats::runif(1, 0.05, 0.6))
+  early <- setdiff(early, c(early + 1, n))
+  rr[early + 1] <- rr[early + 1] * stats::runif(1, 1, 1.35)
+  replace(rr, early, coupling[early])
 }
 
 # Breathing of varying depth and pace, slow waves and noise, from an old heart's to an athlete's.
@@ -26,7 +46,7 @@ sinus_rhythm <- function(n, mean_rr = log_uniform(450, 1400)) {
   wander <- function(memory) {
     as.vector(stats::filter(stats::rnorm(n), memory, "recursive")) * sqrt(1 - memory^2)
   }
-  phase <- cumsum(2 * pi / stats::runif(1, 3, 10) * exp(0.15 * wander(0.8)))
+  phase <- cumsum(2 * pi / log_uniform(2, 10) * exp(stats::runif(1, 0, 0.2) * wander(0.8)))
   breathing <- log_uniform(0.005, 0.13) * exp(0.3 * wander(0.9)) * sin(phase)
   slow <- log_uniform(0.01, 0.1) * wander(stats::runif(1, 0.8, 0.98))
   change <- breathing + slow + log_uniform(0.002, 0.02) * stats::rnorm(n)
@@ -47,6 +67,16 @@ premature_beats <- function(n) {
   rr[early + 1] <- sinus[early + 1] * pause
   rr[early] <- sinus[early] * coupling
   rr
+}
+
+# Premature atrial beats from several foci, alone and in short runs, with a pause after each run.
+atrial_runs <- function(n) {
+  sinus <- sinus_rhythm(n, log_uniform(600, 1200))
+  chance <- c(start = stats::runif(1, 0.1, 0.9), go_on = stats::runif(1, 0, 0.6))
+  early <- Reduce(\(last, u) u < chance[[last + 1]], stats::runif(n - 1), FALSE, accumulate = TRUE)
+  coupling <- stats::runif(1, 0.42, 0.65) * exp(log_uniform(0.03, 0.2) * stats::rexp(n))
+  pause <- stats::runif(1, 1, 1.3) * exp(log_uniform(0.02, 0.15) * stats::rnorm(n))
+  sinus * ifelse(early, pmin(coupling, 1), ifelse(c(FALSE, early[-n]), pause, 1))
 }
 
 # A steady atrial cycle, of which the node passes every second to fifth, in runs.

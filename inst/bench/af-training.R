@@ -1,11 +1,12 @@
 # Trains the AF detector's network. tools/train-af.R ships the result, and af.R tests the method.
 source("inst/bench/common.R")
-source("inst/bench/af-rhythms.R")
+rhythms <- new.env()
+sys.source("inst/bench/af-rhythms.R", rhythms)
 
 # A record's plain intervals, and the database's rhythm label for each.
 labelled_record <- function(path) {
   x <- suppressMessages(read_rr(path))
-  list(rr = x$rr, af = x$af %in% TRUE)
+  list(rr = x$rr, af = internal$af_labels(x) %in% TRUE)
 }
 
 long_term_records <- function() {
@@ -20,16 +21,19 @@ examples_of <- function(rr, af, n) {
   rbind(.Call(internal$C_af_features, rr[timed])[, chosen], af[timed][chosen])
 }
 
-# Faster or slower, on another clock, and now and then with faults of detection.
+# Faster or slower, on another clock, and at times with ventricular beats or faults of detection.
 varied_examples <- function(rr, af, n, stretch = 1) {
-  faults <- if (stats::runif(1) < 0.25) log_uniform(0.002, 0.03) else 0
-  recorded <- as_recorded(pmin(rr, 1e4) * stretch, faults)
+  if (mean(af) > 0.9 && stats::runif(1) < 0.2) rr <- rhythms$with_ventricular_beats(rr, af)
+  faults <- if (stats::runif(1) < 0.25) rhythms$log_uniform(0.002, 0.03) else 0
+  recorded <- rhythms$as_recorded(pmin(rr, 1e4) * stretch, faults)
   examples_of(recorded, af[attr(recorded, "source")], n)
 }
 
 # Half come from anywhere in the record. The others are from its hard parts: AF that is nearly
 # regular, and other rhythms that are not.
 record_examples <- function(record, n_pieces = 120, size = 500, n_each = 60) {
+  # Where AF is sustained, the database labels its slowest runs as sinus bradycardia.
+  if (mean(record$af) > 0.9) record$af[] <- TRUE
   first <- seq(1, length(record$rr) - size, by = size / 2)
   hardness <- vapply(first, function(i) {
     rows <- i + seq_len(size)
@@ -39,27 +43,25 @@ record_examples <- function(record, n_pieces = 120, size = 500, n_each = 60) {
   first <- c(sample(first, n_pieces / 2), sample(first, n_pieces / 2, TRUE, hardness))
   do.call(cbind, lapply(first, function(i) {
     rows <- i + seq_len(size)
-    varied_examples(record$rr[rows], record$af[rows], n_each, log_uniform(0.75, 1.35))
+    varied_examples(record$rr[rows], record$af[rows], n_each, rhythms$log_uniform(0.75, 1.35))
   }))
 }
 
 # A third of the series change between AF and another rhythm.
-simulated_examples <- function(n_series = 3000, size = 300, n_each = 30) {
-  other <- function() sample(c(sinus_rhythm, premature_beats, flutter), 1, prob = c(2, 3, 1))[[1]]
+simulated_examples <- function(n_series = 12000, size = 300, n_each = 20) {
+  others <- c(rhythms$sinus_rhythm, rhythms$premature_beats, rhythms$atrial_runs, rhythms$flutter)
   do.call(cbind, lapply(seq_len(n_series), function(i) {
-    af <- switch(i %% 3 + 1,
-      rep(TRUE, size),
-      rep(FALSE, size),
-      xor(findInterval(seq_len(size), sort(sample(size, 2))) == 1, i %% 2 == 0)
-    )
-    rr <- if (all(af)) numeric(size) else other()(size)
-    if (any(af)) rr[af] <- model_af(size)[af]
+    changes <- if (i %% 3 == 0) sort(sample(size, sample(8, 1)))
+    af <- xor(findInterval(seq_len(size), changes) %% 2 == 1, stats::runif(1) < 0.4)
+    rr <- sample(others, 1, prob = c(3, 3, 3, 1))[[1]](size)
+    fibrillation <- if (i %% 4 == 0) rhythms$patient_af else rhythms$model_af
+    if (any(af)) rr[af] <- fibrillation(size)[af]
     varied_examples(rr, af, n_each)
   }))
 }
 
 # Logistic loss, by Adam with weight decay. The scaling of the features is folded into the weights.
-train_network <- function(examples, n_hidden = 32, n_steps = 8000, batch = 256, decay = 0.1) {
+train_network <- function(examples, n_hidden = 48, n_steps = 25000, batch = 256, decay = 0.1) {
   n <- nrow(examples)
   centre <- c(rowMeans(examples)[-n], 0)
   spread <- c(apply(examples[-n, sample.int(ncol(examples), 20000)], 1, stats::sd), 1)

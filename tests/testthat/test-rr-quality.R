@@ -32,3 +32,29 @@ test_that("false detections do not decide the shortest intervals", {
   expect_equal(shortest_rr(rr), mean(sort(rr)[1:10]))
   expect_equal(shortest_rr(c(rr, stats::runif(10, 160, 300))), shortest_rr(rr))
 })
+
+test_that("a fit sees only the AF of an unlabelled series, unless told otherwise", {
+  rr <- paroxysm_rr()
+  expect_message(x <- fittable_series(rr, TRUE), "outside AF", class = "avnode_message_rhythm")
+  expect_identical(x$valid, rr_af(rr))
+  expect_identical(summary(x)$excluded$reason, "not AF")
+  expect_identical(expect_silent(fittable_series(x, TRUE)), x)
+  expect_true(all(expect_silent(fittable_series(rr, FALSE))$valid))
+  expect_true(all(fittable_series(x, FALSE)$valid))
+  expect_true(all(fittable_series(rr_series(rr, af = rep(TRUE, 1700)), TRUE)$valid))
+})
+
+test_that("a little AF in a long recording is fitted, with a warning", {
+  set.seed(1)
+  rr <- c(sinus_rr(5000), af_rr(400))
+  expect_warning(fittable_series(rr, TRUE), "Confirm it", class = "avnode_warning_rhythm")
+})
+
+test_that("a refusal for too few beats says itself why intervals were left out", {
+  x <- rr_series(paroxysm_rr()[601:1100], normal = rep(c(TRUE, FALSE), c(100, 400)))
+  expect_error(fittable_series(x, TRUE), "400 \\(ectopic\\)", class = "avnode_error_too_short")
+  expect_error(
+    fittable_series(paroxysm_rr(), TRUE, min_intervals = 1000), "\\(not AF\\)",
+    class = "avnode_error_too_short"
+  )
+})

@@ -7,7 +7,7 @@
 
 #include "af_features.h"
 
-enum { AV_AF_N_HIDDEN = 32 };
+enum { AV_AF_N_HIDDEN = 48 };
 
 /* One layer of rectified units. */
 typedef struct {

@@ -7,15 +7,20 @@
 /* Intervals are compared by their logarithms, so a difference of 0.03 is 3% at any heart rate. */
 enum { NEIGHBOURS = 32, PATTERN = 3, MARGIN = NEIGHBOURS + PATTERN };
 static const double TYPICAL_RR_MS = 700;
+static const double EARLY_STEP = -0.2;
 static const double LARGEST_STEP = 0.5; /* so that one missed beat does not decide a mean */
 
 static const struct {
   int32_t first, length;
 } SPANS[AV_AF_N_SPANS] = {{-3, 7}, {-15, 16}, {0, 16}, {-63, 64}, {0, 64}};
 
-static inline double smaller(double a, double b) { return a < b ? a : b; }
+static inline double smaller(double a, double b) {
+  return a < b ? a : b;
+}
 
-static inline double step_size(double step) { return sqrt(smaller(fabs(step), LARGEST_STEP)); }
+static inline double step_size(double step) {
+  return sqrt(smaller(fabs(step), LARGEST_STEP));
+}
 
 /* 1 for no step, and a half at `tolerance`. */
 static inline double likeness(double step, double tolerance) {
@@ -38,6 +43,29 @@ static void recurrence(const double *at, double tolerance, double *traits) {
   for (int k = 0; k < PATTERN; k++) {
     traits[k] = log(0.25 + matches[k]) / 4;
   }
+}
+
+enum { ORDINARY, EARLY, PAUSE, N_KINDS };
+
+static int kind_of(const double *at) {
+  if (at[0] - at[-1] < EARLY_STEP) {
+    return EARLY;
+  }
+  return at[-1] - at[-2] < EARLY_STEP ? PAUSE : ORDINARY;
+}
+
+/* The step from the last interval of the same kind. Between premature beats sinus rhythm is still
+ * steady, and AF is not. */
+static void step_within_kind(const double *at, double *traits) {
+  const int kind = kind_of(at);
+  int lag = 1;
+  while (lag < NEIGHBOURS && kind_of(at - lag) != kind) {
+    lag++;
+  }
+  for (int k = 0; k < N_KINDS; k++) {
+    traits[k] = k == kind ? step_size(at[0] - at[-lag]) : 0;
+  }
+  traits[N_KINDS] = kind == ORDINARY;
 }
 
 /* `at` points to an interval with MARGIN others on each side. */
@@ -68,7 +96,8 @@ static void traits_of(const double *at, double *traits) {
   traits[13] = copysign(traits[1], step);
 
   recurrence(at, 0.05, traits + 14);
-  recurrence(at, 0.15, traits + 14 + PATTERN);
+  recurrence(at, 0.15, traits + 17);
+  step_within_kind(at, traits + 20);
 }
 
 /* The series is mirrored at its ends. */

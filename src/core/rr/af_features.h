@@ -7,7 +7,7 @@
 
 #include "../status.h"
 
-enum { AV_AF_N_TRAITS = 20, AV_AF_N_SPANS = 5, AV_AF_N_FEATURES = AV_AF_N_TRAITS * AV_AF_N_SPANS };
+enum { AV_AF_N_TRAITS = 24, AV_AF_N_SPANS = 5, AV_AF_N_FEATURES = AV_AF_N_TRAITS * AV_AF_N_SPANS };
 
 /* Writes AV_AF_N_FEATURES values for each of `n` positive intervals in turn. None depends on an
  * interval more than 100 places away. */
