@@ -45,8 +45,8 @@ assumed_atrial_caption <- function(data) {
     "Assumed, not measured."
   } else if (!all(data[["patients"]]$sigma_measured)) {
     sprintf(
-      "The SD is assumed for %d of %d patients.",
-      sum(!data$patients$sigma_measured), nrow(data$patients)
+      "Of %d patients, the mean is assumed for %d and the SD for %d.", nrow(data$patients),
+      sum(data$patients$afr_source == "assumed"), sum(!data$patients$sigma_measured)
     )
   }
 }

@@ -37,7 +37,8 @@
 #'
 #' | table | content |
 #' | --- | --- |
-#' | `tone`, `tone_patients` | [tilt_fit()] for the group, and for each patient |
+#' | `tone` | [tilt_fit()] for the group |
+#' | `tone_patients` | the same for each patient; these changes include the drift at rest |
 #' | `metrics`, `tests` | RR statistics by patient and position, and Wilcoxon tests of them |
 #' | `model_check`, `trends` | their means by position and over time, observed and simulated |
 #' | `recordings`, `events`, `exclusions` | each patient's status, times, and intervals left out |

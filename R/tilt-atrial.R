@@ -18,15 +18,15 @@ tilt_input <- function(recording, afr, arg, call) {
   )
 }
 
-# A list of `positions` (afr, mu and sigma for each), the `trend` on the protocol's times or NULL,
-# the `source`, and whether `sigma_measured`.
+# A list of `positions` (afr, mu and sigma for each), the `trend` on the protocol's times, the
+# `source`, and whether `sigma_measured`.
 patient_atrial <- function(patient, input, spans, protocol, call) {
   afr <- input$afr
   if (is.null(afr)) {
-    return(assumed_atrial(protocol))
+    return(steady_atrial(NULL, protocol))
   }
   if (!is.data.frame(afr)) {
-    return(given_atrial(check_afr(afr, c(1, nrow(protocol)), call), spans, protocol))
+    return(steady_atrial(check_afr(afr, c(1, nrow(protocol)), call), protocol))
   }
   intervals <- atrial_intervals(afr, call)
   step <- stats::median(diff(sort(afr$time)))
@@ -34,7 +34,7 @@ patient_atrial <- function(patient, input, spans, protocol, call) {
   if (input$from_ecg && any(known$n * step < min_position_afr_s)) {
     inform_avnode("afr", "The f-waves of {.val {patient}} are too poor to give an atrial rate in
       every position, so the rate is assumed.")
-    return(assumed_atrial(protocol))
+    return(steady_atrial(NULL, protocol))
   }
   fine <- isTRUE(step <= max_sigma_step_s)
   lacking <- known$n < 1 + fine
@@ -57,19 +57,17 @@ patient_atrial <- function(patient, input, spans, protocol, call) {
   )
 }
 
-assumed_atrial <- function(protocol) {
-  list(
-    positions = data.frame(afr = NA_real_, mu = protocol$mu, sigma = protocol$sigma),
-    source = "assumed", sigma_measured = FALSE
+# An input that is steady within each position, at the rates `afr`, or with NULL the protocol's.
+steady_atrial <- function(afr, protocol) {
+  positions <- data.frame(
+    afr = afr %||% NA_real_, mu = if (is.null(afr)) protocol$mu else 1000 / afr,
+    sigma = protocol$sigma
   )
-}
-
-given_atrial <- function(afr, spans, protocol) {
-  positions <- data.frame(afr, mu = 1000 / afr, sigma = protocol$sigma)
-  times <- recording_times(spans, protocol)
+  time <- tilt_times(protocol)
   list(
-    positions = positions, source = "given", sigma_measured = FALSE,
-    trend = data.frame(time = times$time, positions[times$position, -1], row.names = NULL)
+    positions = positions, source = if (is.null(afr)) "assumed" else "given",
+    trend = data.frame(time, positions[findInterval(time, protocol$start), -1], row.names = NULL),
+    sigma_measured = FALSE
   )
 }
 

@@ -74,10 +74,10 @@ tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_pro
 
 new_tilt_data <- function(parts, layout) {
   gather <- function(name) data.frame(do.call(rbind, lapply(parts, `[[`, name)), row.names = NULL)
-  measured <- Filter(function(part) !is.null(part$atrial), parts)
-  atrial <- if (length(measured) > 0) average_trends(measured, "atrial")
+  metrics <- gather("metrics")
+  atrial <- if (!all(is.na(metrics$afr))) average_trends(parts, "atrial")
   structure(list(
-    metrics = gather("metrics"), trends = average_trends(parts, "trends"),
+    metrics = metrics, trends = average_trends(parts, "trends"),
     atrial = stats::na.omit(atrial %||% protocol_atrial(layout$protocol)),
     protocol = layout$protocol, simulated = all(vapply(parts, `[[`, NA, "simulated")),
     events = gather("events"), patients = gather("patient"), align = layout$align,

@@ -15,8 +15,8 @@
 #' whose standard deviation is the `spread`. The spread has a half-Cauchy prior of scale 0.05, up to
 #' 0.2.
 #'
-#' Tone also drifts at rest. The group's interval allows for that, but one patient's cannot: it says
-#' how much the tone changed, and not that the tilt changed it.
+#' Tone also drifts at rest. The group's interval allows for that, but those of `by = "patient"`
+#' cannot: they say how much the tone changed, and not that the tilt changed it.
 #'
 #' @param data The result of [tilt_data()].
 #' @param population The result of [tilt_population()] for `data`.

@@ -13,7 +13,10 @@ read_tilt_manifest <- function(manifest, call = caller_env()) {
   lines <- attr(manifest, "lines")
   names <- tilt_column_names(manifest)
   twice <- intersect(names[duplicated(names)], tilt_columns)
-  abort_tilt_problems(sprintf("There is more than one column '%s'.", twice), call)
+  abort_tilt_problems(c(
+    sprintf("There is more than one column '%s'.", twice),
+    if ("duration" %in% names && !"end" %in% names) "A duration is not read. Give a column 'end'."
+  ), call)
   check_columns(rlang::set_names(manifest, names), tilt_columns[1:3], "manifest", call)
   rows <- as.data.frame(lapply(rlang::set_names(tilt_columns), function(name) {
     text <- if (name %in% names) cell_text(manifest[[match(name, names)]]) else ""
@@ -41,7 +44,8 @@ read_tilt_manifest <- function(manifest, call = caller_env()) {
 tilt_column_names <- function(manifest) {
   words <- trimws(column_words(manifest))
   words <- sub("^(recording start|start of recording|clock)\\b.*", "clock", words)
-  sub("^(afr|start|end) .*", "\\1", words)
+  words <- sub("^(stop|finish)\\b", "end", words)
+  sub("^(afr|start|end|duration) .*", "\\1", words)
 }
 
 cell_text <- function(x) {

@@ -12,6 +12,9 @@
 #' sensitivity analysis. The paper's tilt simulation follows a `sigma` measured in its patients,
 #' which changes with time and is published only as a picture.
 #'
+#' With these defaults, the fall in RMSSD that the paper's patients show head-down does not
+#' reproduce; see `vignette("tilt")`.
+#'
 #' @param positions Character vector of at least two different names.
 #' @param duration Numbers in s, from 30 to 7,200.
 #' @param mu,sigma Numbers in ms: the mean and standard deviation of atrial intervals.

@@ -117,11 +117,25 @@ tilt_flags <- function(result) {
     },
     if (any(assumed)) {
       sprintf(paste(
-        "The atrial rate of %d of %d patients is not known, and was taken to be %.1f Hz throughout.",
+        "The atrial rate of %d of %d patients is unknown, and taken to be %.1f Hz throughout.",
         "A change in it would be put down to the AV node."
       ), sum(assumed), sum(done), 1000 / tilt_protocol()$mu[1])
-    }
+    },
+    model_miss_flags(result$model_check)
   )
+}
+
+# About the change that head-up tilt makes to each statistic, in Plappert 2022, Table 3, and twice
+# that for RMSSD, which is the noisier.
+tolerated_miss <- c(mean_rr = 0.07, rmssd = 0.16)
+
+model_miss_flags <- function(check) {
+  values <- function(model) as.matrix(check[check$model == model, names(tolerated_miss)])
+  miss <- apply(abs(values("extended") / values("observed") - 1), 2, max)
+  sprintf(
+    "The model fits poorly: it misses the patients' %s by up to %.0f%%.",
+    c("mean RR interval", "RMSSD"), 100 * miss
+  )[which(miss > tolerated_miss)]
 }
 
 # One sentence for each row of the result of tilt_fit().

@@ -85,7 +85,8 @@ fibrillation, is reported and left out.
 The tables below are written as CSV files and as the sheets of \code{tilt.xlsx} (which needs
 openxlsx), with \code{tilt.rds}, the plots and \code{report.html}. Each run replaces them.\tabular{ll}{
    table \tab content \cr
-   \code{tone}, \code{tone_patients} \tab \code{\link[=tilt_fit]{tilt_fit()}} for the group, and for each patient \cr
+   \code{tone} \tab \code{\link[=tilt_fit]{tilt_fit()}} for the group \cr
+   \code{tone_patients} \tab the same for each patient; these changes include the drift at rest \cr
    \code{metrics}, \code{tests} \tab RR statistics by patient and position, and Wilcoxon tests of them \cr
    \code{model_check}, \code{trends} \tab their means by position and over time, observed and simulated \cr
    \code{recordings}, \code{events}, \code{exclusions} \tab each patient's status, times, and intervals left out \cr

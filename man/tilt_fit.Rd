@@ -52,8 +52,8 @@ For the group, patients' factors follow a normal distribution, whose mean is the
 whose standard deviation is the \code{spread}. The spread has a half-Cauchy prior of scale 0.05, up to
 0.2.
 
-Tone also drifts at rest. The group's interval allows for that, but one patient's cannot: it says
-how much the tone changed, and not that the tilt changed it.
+Tone also drifts at rest. The group's interval allows for that, but those of \code{by = "patient"}
+cannot: they say how much the tone changed, and not that the tilt changed it.
 }
 \examples{
 set.seed(1)

@@ -39,6 +39,9 @@ of 1, 1 and 0.95, and A_D of 1, 0.9 and 0.9.
 The \code{sigma} of 20 ms is the package's own choice, within the 15 to 30 ms of the paper's
 sensitivity analysis. The paper's tilt simulation follows a \code{sigma} measured in its patients,
 which changes with time and is published only as a picture.
+
+With these defaults, the fall in RMSSD that the paper's patients show head-down does not
+reproduce; see \code{vignette("tilt")}.
 }
 \examples{
 tilt_protocol()

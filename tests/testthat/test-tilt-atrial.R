@@ -19,7 +19,7 @@ test_that("numbers and coarse trends give the mean alone, and patients may diffe
   expect_equal(data$metrics$mu, c(200, 125, 250, 200, 200, 200, tilt_protocol()$mu))
   expect_equal(data$metrics$sigma, rep(20, 9))
   expect_identical(data$patients$afr_source, c("given", "trend", "assumed"))
-  expect_equal(data$atrial$mu[data$atrial$time == 450], (125 + 200) / 2)
+  expect_equal(data$atrial$mu[data$atrial$time == 450], (125 + 200 + 151.1) / 3)
   expect_error(tilt_data(list(a = x), afr = list(a = 5:6)), class = "avnode_error_argument")
   expect_error(tilt_data(list(a = x), afr = list(a = afr$b[1:10, ])), "no atrial rate in \"head-up")
 })

@@ -19,6 +19,8 @@ test_that("a doubtful sheet is questioned before anything is written", {
   questioned(cbind(sheet, afr = c(6, 6.5, NA)), "afr in every position")
   questioned(cbind(sheet, clock = "noon"), "clock 'noon'")
   questioned(cbind(sheet, "Start (min)" = 0), "more than one column 'start'")
+  questioned(cbind(sheet, stop = 0), "more than one column 'end'")
+  questioned(cbind(sheet[1:4], duration = 120), "duration is not read")
   expect_false(dir.exists(out_dir))
 })
 

@@ -22,3 +22,12 @@ test_that("a finding is called a change only if it is determined and its interva
     "these recordings cannot tell."
   ))
 })
+
+test_that("a model that misses the patients' statistics is flagged", {
+  check <- data.frame(
+    model = rep(c("observed", "original", "extended"), each = 2),
+    mean_rr = c(600, 500, 600, 600, 610, 510), rmssd = c(200, 180, 200, 200, 190, 135)
+  )
+  expect_match(model_miss_flags(check), "RMSSD by up to 25%")
+  expect_length(example_tilt()$result$flags, 0)
+})
