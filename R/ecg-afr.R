@@ -4,7 +4,7 @@
 #'
 #' * `"hmm"`, after Sandberg et al. (2008), is for long recordings. Every 2 s it takes the spectrum
 #'   of 4 s, and a hidden Markov model finds the likeliest path through the spectra. Quality is the
-#'   share of the power within 0.75 Hz of the path and of its second harmonic, beyond what the
+#'   share of the power within 0.75 Hz of the path and of its next two harmonics, beyond what the
 #'   neighbouring frequencies hold, over 22 s.
 #' * `"harmonic"`, after Henriksson et al. (2018), is for tilt tests. Every 0.02 s it fits a complex
 #'   sinusoid and its second harmonic to 0.5 s, within 1.5 Hz of the frequency of the 5 s block.
@@ -16,8 +16,10 @@
 #' the spectra show no peak. The other applies where the beats are regular and the wave keeps step
 #' with them, as QRST residue and P waves do.
 #'
-#' Flutter waves that have the same phase at every beat are cancelled with the QRST complexes. Such
-#' flutter gets no rate, or an inexact one.
+#' Flutter waves can be stronger at two or three times their rate than at the rate itself. Where the
+#' spectra also have a line at a half or a third of the path, that is the rate. Flutter waves that
+#' have the same phase at every beat are cancelled with the QRST complexes. Such flutter gets no
+#' rate, or an inexact one.
 #'
 #' @inheritParams ecg_fwaves
 #' @param ecg An `ecg` from [read_ecg()], a file that it reads, or the result of [ecg_fwaves()].
@@ -27,7 +29,8 @@
 #' @param smooth Number in s, at most 10: the width of a running median and mean over the rate of
 #'   `"harmonic"`. With 0, each window stands alone as in the paper.
 #' @return A data frame of class `ecg_afr`, with `time` (s), `afr` (Hz) and `quality` (0 to 1),
-#'   which [av_fit()] and [av_track()] accept as `afr`. The limit for `"harmonic"` is 19 days.
+#'   which [av_fit()] and [av_track()] accept as `afr`. `"harmonic"` adds `afr_unsmoothed` (Hz),
+#'   and takes at most 19 days.
 #' @references Sandberg F, Stridh M, Sornmo L (2008). Frequency tracking of atrial fibrillation
 #'   using hidden Markov models. IEEE Trans Biomed Eng 55:502.
 #'
@@ -52,24 +55,25 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
   # The spectrogram is kept for the plot, with frames pooled in long recordings.
   pooled_s <- afr_step_s * ceiling(ecg_seconds(ecg) / afr_step_s / max_spectrogram_columns)
   chunks <- map_chunks(ecg, "Tracking the atrial rate", function(from, to) {
-    origin <- max(0, from - track_margin_s)
+    origin <- pmax(0, from - track_margin_s)
     fwaves <- fwaves_between(ecg, beats, origin, to + track_margin_s)
-    frames <- track_frames(fwaves, prior, origin, beats$time)
-    rate <- frames$rate
-    if (method == "harmonic") rate <- harmonic_rate(fwaves, prior, origin, rate, smooth)
-    own <- frames$rate$time >= from & frames$rate$time < to
-    list(
-      rate = rate[rate$time >= from & rate$time < to, ],
-      power = rowsum(t(frames$spectra[, own, drop = FALSE]), frames$rate$time[own] %/% pooled_s)
-    )
+    Map(function(frames, fwaves, origin, from, to) {
+      rate <- frames$rate
+      if (method == "harmonic") rate <- harmonic_rate(fwaves, prior, origin, frames, smooth)
+      own <- frames$rate$time >= from & frames$rate$time < to
+      list(
+        rate = rate[rate$time >= from & rate$time < to, ],
+        power = rowsum(t(frames$spectra[, own, drop = FALSE]), frames$rate$time[own] %/% pooled_s)
+      )
+    }, track_frames(fwaves, prior, origin, beats), fwaves, origin, from, to)
   })
   rates <- lapply(chunks, `[[`, "rate")
-  quality <- gather_chunks(rates, "quality")
-  afr <- replace(gather_chunks(rates, "afr"), quality <= min_quality, NA)
+  rate <- data.frame(sapply(names(rates[[1]]), gather_chunks, chunks = rates, simplify = FALSE))
+  rate[rate$quality <= min_quality, startsWith(names(rate), "afr")] <- NA_real_
   power <- gather_chunks(chunks, "power", rbind)
   power <- unname(rowsum(power, as.numeric(rownames(power))))
   structure(
-    data.frame(time = gather_chunks(rates, "time"), afr, quality),
+    rate,
     class = c("ecg_afr", "data.frame"), method = method, min_quality = min_quality,
     spectrogram = list(step = pooled_s, power = power), start = ecg$start,
     format_version = format_version
@@ -79,7 +83,6 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
 min_afr_quality <- c(hmm = 0.15, harmonic = 0.3)
 # V1 lies over the right atrium, which feeds the AV node, so it leads unless it is clearly worse.
 v1_weight <- 10
-tracked_hz <- c(3, 12)
 afr_step_s <- 2
 track_margin_s <- 60
 max_spectrogram_columns <- 1000
@@ -96,69 +99,41 @@ running_mean <- function(x, reach) {
   (sums[last + 1] - sums[first]) / (last - first + 1)
 }
 
-# `fwaves` starts at `origin` s. Returns the `spectra`, and the `rate` along the tracked path.
-track_frames <- function(fwaves, prior, origin, beat_time) {
-  centre <- seq(fwave_hz * afr_step_s / 2, nrow(fwaves), by = fwave_hz * afr_step_s)
-  spectra <- .Call(C_ecg_spectra, fwaves, prior, as.double(centre))
-  afr <- .Call(C_ecg_track, spectra)
-  time <- origin + centre / fwave_hz
-
-  present <- running_mean(rowSums(!is.na(fwaves)) > 0, fwave_hz)[centre] > 0.75
-  quality <- running_mean(present * peak_share(spectra, afr), 5) / running_mean(present, 5)
-  vetoed <- !present | afr < tracked_hz[1] | afr > tracked_hz[2] |
-    follows_beats(fwaves, time - origin, afr, beat_time - origin)
-  quality <- ifelse(vetoed, 0, pmin(1, pmax(0, quality)))
-  list(spectra = spectra, rate = data.frame(time, afr, quality))
+# Each of the list `fwaves` starts at its `origin` in s. Returns for each the `spectra`, and the
+# `rate` along the tracked path.
+track_frames <- function(fwaves, prior, origin, beats) {
+  chunks <- Map(function(fwaves, origin) {
+    time <- beats$time[beats_between(beats, origin, origin + nrow(fwaves) / fwave_hz)]
+    list(fwaves = fwaves, beat = round((time - origin) * fwave_hz, 4))
+  }, fwaves, origin)
+  Map(function(frames, origin) {
+    time <- origin + afr_step_s * (seq_along(frames$afr) - 0.5)
+    list(spectra = frames$spectra, rate = data.frame(time, frames[c("afr", "quality")]))
+  }, .Call(C_ecg_rate, chunks, prior, engine_threads()), origin)
 }
 
-# The power near each frame's `afr` and its harmonic, beyond the level of the higher flank. Taking
-# the higher one keeps the slope of coloured noise from counting as a peak.
-peak_share <- function(spectra, afr) {
-  excess <- function(centre) {
-    offset <- outer(spectrum_hz, centre, "-")
-    level <- function(inside) colSums(spectra * inside) / pmax(1, colSums(inside))
-    flank <- abs(offset) > 0.75 & abs(offset) <= 2.25
-    near <- abs(offset) <= 0.75
-    colSums(near) * (level(near) - pmax(level(flank & offset < 0), level(flank & offset > 0)))
+# The model has two harmonics, so it must follow a stronger third by itself.
+third_is_strongest <- function(spectra, afr) {
+  power <- function(hz) {
+    bin <- round((hz - spectrum_hz[1]) / diff(spectrum_hz[1:2])) + 1
+    (bin <= nrow(spectra)) * spectra[cbind(pmin(pmax(bin, 1), nrow(spectra)), seq_along(hz))]
   }
-  excess(afr) + pmax(0, excess(2 * afr))
+  power(3 * afr) > pmax(power(afr), power(2 * afr))
 }
 
-# Whether the beats within 10 s are regular, and the wave at `afr` has one phase after all of them.
-# The phase is squared, as residue changes sign. Times are in s from the start of `fwaves`.
-follows_beats <- function(fwaves, time, afr, beat_time) {
-  beat_time <- beat_time[beat_time > 0 & beat_time < nrow(fwaves) / fwave_hz - 1]
-  fwaves[is.na(fwaves)] <- 0
-  rr <- diff(beat_time)
-  first <- findInterval(time - 10, beat_time) + 1
-  last <- findInterval(time + 10, beat_time) - 1
-  vapply(seq_along(time), function(i) {
-    if (last[i] - first[i] < 3) {
-      return(FALSE)
-    }
-    near <- rr[first[i]:last[i]]
-    typical <- sort.int(near, partial = length(near) %/% 2)[length(near) %/% 2]
-    if (mean(abs(near / typical - 1) < 0.12) < 0.8) {
-      return(FALSE)
-    }
-    beats <- beat_time[first[i]:last[i]] * fwave_hz
-    lags <- seq_len(ceiling(min(typical, 0.95) * fwave_hz))
-    cycles <- matrix(fwaves[c(outer(lags, floor(beats) + 1, "+")), ], length(lags))
-    turn <- function(samples) exp(-2i * pi * afr[i] * samples / fwave_hz)
-    phasor <- matrix(turn(lags) %*% cycles * turn(floor(beats) - beats), length(beats))
-    sum(Mod(colSums(phasor^2))) > 0.6 * sum(Mod(phasor)^2)
-  }, NA)
-}
-
-harmonic_rate <- function(fwaves, prior, origin, frames, smooth) {
+harmonic_rate <- function(fwaves, prior, origin, tracked, smooth) {
+  frames <- tracked$rate
   sample <- seq_len(nrow(fwaves)) - 1
   block <- sample %/% (harmonic_block_s * fwave_hz) + 1
   middle <- origin + harmonic_block_s * (seq_len(max(block)) - 0.5)
   frame <- pmin((middle - origin) %/% afr_step_s + 1, nrow(frames))
-  fit <- .Call(C_ecg_harmonic, fwaves, prior, frames$afr[frame])
+  multiple <- ifelse(third_is_strongest(tracked$spectra, frames$afr), 3, 1)[frame]
+  fit <- .Call(C_ecg_harmonic, fwaves, prior, multiple * frames$afr[frame])
+  fit$afr <- fit$afr / multiple[block]
   has_peak <- frames$quality[frame] > min_afr_quality[["hmm"]]
   reach <- min(floor(smooth * fwave_hz / 2), (length(sample) - 1) %/% 2)
   afr <- running_mean(stats::runmed(fit$afr, 2 * reach + 1, "constant"), reach)
   quality <- (fit$quality * has_peak)[block] * (rowSums(!is.na(fwaves)) > 0)
-  data.frame(time = (origin * fwave_hz + sample) / fwave_hz, afr, quality)
+  time <- (origin * fwave_hz + sample) / fwave_hz
+  data.frame(time, afr, quality, afr_unsmoothed = fit$afr)
 }

@@ -2,19 +2,27 @@
 #'
 #' Detects QRS complexes over all leads, and clusters them by shape.
 #'
-#' Each lead counts by how far its complexes stand above its noise in the surrounding seconds, so
-#' polarity, gain and a dead lead do not matter. Where all leads are noisy, a filter matched to the
-#' surrounding beats decides. Where no lead shows complexes, or the peaks share no shape, the
-#' stretch is unreadable and has no beats.
+#' Each lead is split into its blunt and its sharp waves. Each part counts by how far its complexes
+#' stand above its noise in the surrounding seconds, so polarity, gain and a bad lead do not matter.
+#' A peak is judged by its height, by its likeness to the beats around it, and by whether they have
+#' a T or P wave in the same place. The rhythm decides only doubtful peaks.
+#'
+#' A stretch is unreadable, and has no beats, where no lead shows complexes, where the peaks share
+#' no shape, or where there are calibration pulses or ventricular flutter. So is a pause of over
+#' 10 s, and a long interval that is noisy enough to hide a beat.
 #'
 #' A complex is described by Hermite functions, after Lagerholm et al. (2000). The detector, the
 #' fixed width of the functions and the clustering are avnode's own. A beat is normal if it is like
-#' the largest cluster among the 120 beats around it, or the narrower of two large ones. So
-#' aberrantly conducted beats are marked too, premature atrial beats are not, and neither is a
-#' ventricular or paced rhythm that prevails for a minute.
+#' the prevailing shape among the 120 beats around it: the commonest, unless another common one is
+#' narrower and less premature. So aberrantly conducted beats are marked too, premature atrial beats
+#' are not, and neither is a ventricular or paced rhythm that prevails for a minute.
 #'
-#' If the only lead has f-waves that swing over a third of the height of its complexes, normal beats
-#' may be marked or the lead taken for noise. A minute or less of spiky noise may pass for beats.
+#' Beats under a quarter of the height of their neighbours may be missed. With one lead, a jolt of
+#' the electrode may pass for a beat, which is then mostly marked ectopic. A minute or less of spiky
+#' noise may pass for beats.
+#'
+#' Long recordings use up to four of the threads that `options(avnode.threads)` allows. The result
+#' is the same on any number.
 #'
 #' @param ecg An `ecg` from [read_ecg()], or a string: a file that it reads. At least 2 s at 50 Hz.
 #' @return A data frame of class `ecg_beats`, with `time` (s, the centre of the complex, on the
@@ -31,103 +39,71 @@
 #' @export
 ecg_beats <- function(ecg) {
   ecg <- check_ecg(ecg)
-  chunks <- map_chunks(ecg, "Finding beats", function(from, to) detect_chunk(ecg, from, to))
+  chunks <- map_chunks(ecg, "Finding beats", function(from, to) detect_chunks(ecg, from, to))
   time <- gather_chunks(chunks, "time")
   shapes <- gather_chunks(chunks, "shapes", cbind)
-  deviance <- shape_deviance(shapes)
-  stretches <- gather_chunks(chunks, "unreadable", rbind)
-  noise <- is_noise(shapes)
-
-  reason <- if (!any(gather_chunks(chunks, "has_signal"))) {
-    "every lead is flat or missing"
-  } else if (length(time) == 0 || is_readable_by_chance(stretches, ecg_seconds(ecg))) {
-    "no QRS complexes stand out from the noise"
-  } else if (all(noise)) {
-    "the peaks share no shape, so they are noise"
-  }
-  if (!is.null(reason)) {
-    warn_avnode("no_beats", "Found no beats: {reason}.")
-    noise[] <- TRUE
-    stretches <- cbind(0, ecg_seconds(ecg))
-  }
-  between <- c(0, time[-1] - diff(time) / 2, ecg_seconds(ecg))
-  unreadable <- join_stretches(
-    c(stretches[, 1], between[which(noise)]), c(stretches[, 2], between[which(noise) + 1])
-  )
-  time <- time[!noise]
-  normal <- deviance[!noise] <= ectopic_deviance
+  traits <- stats::setNames(as.data.frame(t(gather_chunks(chunks, "traits", cbind))), trait_names)
+  reading <- judge_peaks(time, traits, gather_chunks(chunks, "unreadable", rbind), ecg_seconds(ecg))
+  rm(chunks)
+  reason <- reading$reason
+  if (!is.null(reason)) warn_avnode("no_beats", "Found no beats: {reason}.")
+  time <- time[reading$is_beat]
+  shapes <- shapes[, reading$is_beat, drop = FALSE]
+  normal <- is_normal_beat(time, shapes, traits[reading$is_beat, ])
   morphology <- rep(1L, length(time))
-  morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes[, which(!noise)[!normal], drop = FALSE])
+  morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes[, !normal, drop = FALSE])
   structure(
     data.frame(time = round(time * ecg$rate_hz) / ecg$rate_hz, normal, morphology),
-    class = c("ecg_beats", "data.frame"), unreadable = unreadable, reason = reason,
+    class = c("ecg_beats", "data.frame"), unreadable = reading$unreadable, reason = reason,
     start = ecg$start, clock_hz = ecg$rate_hz, format_version = format_version
   )
 }
 
-# The share of two complexes' energy that their difference may hold.
-ectopic_deviance <- 0.12
-# AV_SHAPE_SIZE of src/core/ecg/morphology.h: a lead's coefficients, then its noise.
-shape_size <- 9
-detect_margin_s <- 20
+# The share of two complexes' energy that their difference may hold: always, and at most.
+ectopic_deviance <- c(0.1, 0.4)
+detect_margin_s <- 40
 
-detect_chunk <- function(ecg, from, to) {
-  origin <- max(0, from - detect_margin_s)
-  signal <- conditioned_ecg(ecg, origin, to + detect_margin_s)
-  found <- .Call(C_ecg_detect, signal)
-  time <- origin + found$position / ecg_work_hz
-  own <- time >= from & time < to
-  runs <- rle(found$readable)
-  edges <- pmin(pmax(origin + cumsum(c(0, runs$lengths)) / ecg_work_hz, from), to)
-  lost <- which(!runs$values & diff(edges) > 0)
-  list(
-    time = time[own], shapes = found$shapes[, own, drop = FALSE],
-    unreadable = cbind(edges[lost], edges[lost + 1]), has_signal = any(own) || !all(is.na(signal))
-  )
+detect_chunks <- function(ecg, from, to) {
+  origin <- pmax(0, from - detect_margin_s)
+  sources <- Map(chunk_source, list(ecg), origin, to + detect_margin_s)
+  Map(function(found, origin, from, to) {
+    time <- origin + found$position[seq_len(found$n)] / ecg_work_hz
+    own <- which(time >= from & time < to)
+    edges <- pmin(pmax(origin + found$edges / ecg_work_hz, from), to, ecg_seconds(ecg))
+    lost <- matrix(edges, ncol = 2, byrow = TRUE)
+    list(
+      time = time[own], shapes = found$shapes[, own, drop = FALSE],
+      traits = found$traits[, own, drop = FALSE],
+      unreadable = lost[lost[, 2] > lost[, 1], , drop = FALSE]
+    )
+  }, .Call(C_ecg_detect, sources, engine_threads()), origin, from, to)
 }
 
-join_stretches <- function(from, to) {
-  ascending <- order(from)
-  from <- from[ascending]
-  to <- cummax(to[ascending])
-  opens <- from > c(-Inf, to)[seq_along(to)]
-  data.frame(from = from[opens], to = to[c(opens, TRUE)[-1]])
-}
-
-# Smooth noise passes for readable now and then, but only for seconds.
-is_readable_by_chance <- function(stretches, seconds) {
-  lost <- join_stretches(stretches[, 1], stretches[, 2])
-  readable <- c(lost$from, seconds) - c(0, lost$to)
-  max(readable) < 15 && sum(readable) < 0.2 * seconds
-}
-
-# Spiky noise has peaks too. Unlike ectopy, it leaves hardly any of them alike, or leaves many
-# unlike while the rest jump in size. Stretches are judged first, and then all that remains.
-is_noise <- function(shapes) {
-  coefficients <- seq_len(nrow(shapes)) %% shape_size != 0
-  # With the full allowance for noise, any two peaks of noise would count as alike.
-  unlike <- shape_deviance(shapes * ifelse(coefficients, 1, 0.4)) > ectopic_deviance
-  if (sum(!unlike) < 2) {
-    return(rep(any(unlike), length(unlike)))
+# Noise, or a change of posture, moves all beats from the prevailing shape. A beat that the detector
+# found to be like its neighbours gets that much more room.
+is_normal_beat <- function(time, shapes, traits) {
+  deviance <- shape_deviance(time, shapes)
+  n <- length(deviance)
+  if (n == 0) {
+    return(logical())
   }
-  energy <- colSums(shapes[coefficients, , drop = FALSE]^2, na.rm = TRUE)[!unlike]
-  # A change of 40% in energy is one of 18% in size.
-  jumps <- numeric(length(unlike))
-  jumps[!unlike] <- c(FALSE, pmax(energy[-1], energy[-length(energy)]) >
-    1.4 * pmin(energy[-1], energy[-length(energy)]))
-  judge <- function(unlike, jumps) unlike > 0.75 | (unlike > 0.3 & jumps > 0.5 * (1 - unlike))
-  noise <- judge(running_mean(unlike, 50), running_mean(jumps, 50))
-  # The more of a recording is noise, the less benefit of the doubt the rest gets.
-  doubt <- 1 + mean(noise)
-  noise | all(noise) | judge(doubt * mean(unlike[!noise]), doubt * mean(jumps[!noise]))
+  # The lower of two neighbours is a normal beat even in bigeminy.
+  lower <- pmin(deviance, c(deviance[-1], deviance[n]))
+  usual <- stats::runmed(lower, min(15, n - 1 + n %% 2), "constant")
+  room <- (traits$likeness > 0.87) * (3 * usual + 0.4 * pmax(0, traits$noise - 0.1))
+  room <- pmax(room, 0.15 * (traits$likeness > 0.965))
+  deviance <= pmin(ectopic_deviance[1] + room, ectopic_deviance[2])
 }
 
 # In batches, so that R can be interrupted. Batch and margin are multiples of the core's groups.
-shape_deviance <- function(shapes, batch = 8192, margin = 128) {
+shape_deviance <- function(time, shapes, batch = 8192, margin = 128) {
   n <- ncol(shapes)
+  threads <- engine_threads()
+  lateness <- c(0, -diff(log(diff(time))), 0)
   as.numeric(unlist(lapply(batch * (seq_len(ceiling(n / batch)) - 1), function(done) {
     near <- seq(max(0, done - margin) + 1, min(n, done + batch + margin))
-    .Call(C_ecg_deviance, shapes[, near, drop = FALSE])[near > done & near <= done + batch]
+    deviance <- .Call(C_ecg_deviance, shapes[, near, drop = FALSE], lateness[near], threads)
+    deviance[near > done & near <= done + batch]
   })))
 }
 

@@ -31,24 +31,76 @@ chunk_seconds <- function(ecg) {
   10 * min(180, max(12, round(1e5 / per_second)))
 }
 
-# Calls `f(from, to)`, in s, for each chunk. The last `to` may lie past the end.
+# Each chunk at work holds its own samples, so memory limits the threads.
+max_chunks_at_once <- 4
+
+# Calls `f(from, to)` with the limits in s of a few chunks at a time, and joins the lists that it
+# returns, which have an element for each chunk. The last `to` may lie past the end.
 map_chunks <- function(ecg, label, f) {
   size <- chunk_seconds(ecg)
   starts <- size * (seq_len(ceiling(ecg_seconds(ecg) / size)) - 1)
-  bar <- cli::cli_progress_bar(label, total = length(starts))
-  lapply(starts, function(from) {
+  batches <- split(starts, (seq_along(starts) - 1) %/% min(engine_threads(), max_chunks_at_once))
+  bar <- cli::cli_progress_bar(label, total = length(batches))
+  do.call(c, lapply(unname(batches), function(from) {
     cli::cli_progress_update(id = bar)
     f(from, from + size)
-  })
+  }))
 }
 
-# The filtered ECG at `ecg_work_hz` from `from` to `to` s, as far as the recording reaches.
-conditioned_ecg <- function(ecg, from, to) {
+# What the C code needs to filter the ECG from `from` to `to` s, as far as the recording reaches.
+chunk_source <- function(ecg, from, to) {
   to <- min(to, ecg_seconds(ecg))
   first <- floor(from * ecg$rate_hz)
-  samples <- ecg_samples(ecg, first, min(ceiling(to * ecg$rate_hz), ecg$n_samples) - first)
-  n <- ceiling(round((to - from) * ecg_work_hz, 4))
-  .Call(C_ecg_condition, samples, ecg$rate_hz, from * ecg$rate_hz - first, n)
+  n <- min(ceiling(to * ecg$rate_hz), ecg$n_samples) - first
+  c(packed_samples(ecg, first, n) %||% list(samples = ecg_samples(ecg, first, n)), list(
+    rate_hz = ecg$rate_hz, offset = from * ecg$rate_hz - first,
+    n_out = ceiling(round((to - from) * ecg_work_hz, 4))
+  ))
+}
+
+# The bytes of ecg_samples(), for the threads to decode. NULL unless all leads lie side by side in
+# one file, as in most long recordings.
+packed_samples <- function(ecg, first, n) {
+  if (!is.null(ecg$samples)) {
+    return(NULL)
+  }
+  span <- c(first %/% ecg$per_frame, ceiling((first + n) / ecg$per_frame))
+  segment <- ecg$segments[ecg$segment_ends > span[1]][1][[1]]
+  if (is.null(segment) || !holds_plainly(segment, ecg, span - segment$first)) {
+    return(NULL)
+  }
+  channels <- segment$channels
+  channel <- lapply(channels, `[`, 1)
+  packing <- sample_format(channel$format)
+  frames <- (segment$skipped %||% 0) + span - segment$first
+  if (!isTRUE(frames_in_file(channel) >= frames[2]) || file.access(channel$file, 4) != 0) {
+    return(NULL)
+  }
+  before <- frames[1] * channel$frame_size
+  n_values <- before %% packing$samples + diff(frames) * channel$frame_size
+  connection <- file(channel$file, "rb", raw = TRUE)
+  on.exit(close(connection))
+  seek(connection, channel$offset + before %/% packing$samples * packing$bytes)
+  c(lapply(channels[c("gain", "baseline", "missing")], as.double), list(
+    bytes = readBin(connection, "raw", ceiling(n_values / packing$samples) * packing$bytes),
+    n_samples = n, n_values = n_values, format = channel$format, frame_size = channel$frame_size,
+    per_frame = ecg$per_frame, skipped = first %% ecg$per_frame,
+    position = as.double(channels$position + before %% packing$samples)
+  ))
+}
+
+# Whether the frames from `span[1]` to `span[2]` of a segment hold every lead, and all in one way.
+holds_plainly <- function(segment, ecg, span) {
+  channels <- segment$channels
+  if (!identical(as.double(channels$lead), as.double(seq_along(ecg$leads)))) {
+    return(FALSE)
+  }
+  layouts <- unique(channels[c("file", "format", "offset", "frame_size")])
+  nrow(layouts) == 1 && all(
+    span %% 1 == 0, span[1] >= 0, span[2] <= c(segment$n_frames, channels$n_held),
+    channels$skew == 0, channels$per_frame == ecg$per_frame,
+    channels$format %in% c(16, 24, 32, 61, 80, 160, 212)
+  )
 }
 
 # One element of each chunk's result, joined by `bind`.

@@ -44,18 +44,33 @@ ecg_fwaves <- function(ecg, ..., beats = NULL) {
 # Templates reach 25 s, their alignment as far again, and the filters a little more.
 cancel_margin_s <- 60
 
-# The f-waves from `from` to `to`, in whole s, as far as the recording reaches.
+# A list of the f-waves from each `from` to its `to`, in whole s, as far as the recording reaches.
 fwaves_between <- function(ecg, beats, from, to) {
   if (inherits(ecg, "ecg_fwaves")) {
-    return(as.matrix(ecg, from = from, to = to))
+    return(Map(\(from, to) as.matrix(ecg, from = from, to = to), from, to))
   }
-  origin <- max(0, from - cancel_margin_s)
-  signal <- conditioned_ecg(ecg, origin, to + cancel_margin_s)
-  near <- which(beats$time >= origin & beats$time < to + cancel_margin_s)
-  position <- round((beats$time[near] - origin) * ecg_work_hz, 4) + 1e-5
-  fwaves <- .Call(C_ecg_cancel, signal, position, as.double(beats$morphology[near]))
-  time <- (origin * fwave_hz + seq_len(nrow(fwaves)) - 1) / fwave_hz
+  origin <- pmax(0, from - cancel_margin_s)
+  chunks <- Map(function(origin, end) {
+    near <- beats_between(beats, origin, end)
+    list(
+      source = chunk_source(ecg, origin, end), morphology = as.double(beats$morphology[near]),
+      position = round((beats$time[near] - origin) * ecg_work_hz, 4) + 1e-5
+    )
+  }, origin, to + cancel_margin_s)
   lost <- attr(beats, "unreadable")
-  fwaves[findInterval(time, as.numeric(rbind(lost$from, lost$to))) %% 2 == 1, ] <- NA
-  fwaves[time >= from & time < to, , drop = FALSE]
+  edges <- as.numeric(rbind(lost$from, lost$to))
+  Map(function(fwaves, origin, from, to) {
+    rows <- seq((from - origin) * fwave_hz + 1, min((to - origin) * fwave_hz, nrow(fwaves)))
+    fwaves <- fwaves[rows, , drop = FALSE]
+    if (length(edges) > 0) {
+      fwaves[findInterval((origin * fwave_hz + rows - 1) / fwave_hz, edges) %% 2 == 1, ] <- NA
+    }
+    fwaves
+  }, .Call(C_ecg_cancel, chunks, engine_threads()), origin, from, to)
+}
+
+# The rows of the beats from `from` to before `to` s.
+beats_between <- function(beats, from, to) {
+  before <- findInterval(c(from, to), beats$time, left.open = TRUE)
+  before[1] + seq_len(diff(before))
 }

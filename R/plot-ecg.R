@@ -1,8 +1,8 @@
 #' Plot an ECG strip, its f-waves, or the atrial rate
 #'
 #' A strip shows each lead as recorded, its f-waves below it, and the beats, with ectopic ones
-#' marked. The plot of an atrial rate shows the spectrogram of the f-waves with the tracked rate,
-#' and the quality index with its threshold.
+#' marked and unreadable stretches shaded. The plot of an atrial rate shows the spectrogram of the
+#' f-waves with the tracked rate, and the quality index with its threshold.
 #'
 #' @param x The result of [read_ecg()], [ecg_fwaves()] or [ecg_afr()].
 #' @param ... Must be empty.
@@ -33,10 +33,18 @@ plot.ecg <- function(x, ..., from = 0, to = from + 10, beats = NULL, fwaves = TR
       traces <- rbind(traces, below_traces(waves, traces))
     }
     beats$time <- beats$time + origin
+    attr(beats, "unreadable") <- shifted_stretches(beats, origin)
   } else {
     beats <- check_beats(beats %||% x$beats, x)
   }
-  draw_strip(traces, beats[beats$time >= from & beats$time <= to, ])
+  lost <- shifted_stretches(beats, 0)
+  lost <- data.frame(from = pmax(lost$from, from), to = pmin(lost$to, to))
+  draw_strip(traces, beats[beats$time >= from & beats$time <= to, ], lost[lost$to > lost$from, ])
+}
+
+shifted_stretches <- function(beats, by) {
+  lost <- attr(beats, "unreadable")
+  data.frame(from = lost$from + by, to = lost$to + by)
 }
 
 ecg_part <- function(ecg, from, to) {
@@ -49,9 +57,10 @@ beats_of_part <- function(beats, ecg, part, origin, call = caller_env()) {
     return(ecg_beats(check_ecg(part, call)))
   }
   beats <- check_beats(beats, ecg, call)
+  lost <- shifted_stretches(beats, -origin)
   beats <- as.data.frame(beats)[c("time", "normal", "morphology")]
   beats$time <- beats$time - origin
-  beats[beats$time >= 0 & beats$time < ecg_seconds(part), ]
+  structure(beats[beats$time >= 0 & beats$time < ecg_seconds(part), ], unreadable = lost)
 }
 
 strip_traces <- function(ecg, from, to, trace) {
@@ -76,7 +85,19 @@ strip_colours <- c(
   ECG = "grey15", "f-waves" = "#0072B2", "Normal beat" = "#009E73", "Ectopic beat" = "#D55E00"
 )
 
-draw_strip <- function(traces, beats) {
+shade_unreadable <- function(lost) {
+  if (NROW(lost) > 0) {
+    list(
+      ggplot2::geom_rect(
+        ggplot2::aes(xmin = .data$from, xmax = .data$to, fill = "Unreadable"), lost,
+        ymin = -Inf, ymax = Inf, alpha = 0.25, inherit.aes = FALSE
+      ),
+      ggplot2::scale_fill_manual(values = "grey50")
+    )
+  }
+}
+
+draw_strip <- function(traces, beats, lost) {
   marks <- data.frame(time = beats$time, trace = c("Ectopic beat", "Normal beat")[beats$normal + 1])
   shown <- intersect(names(strip_colours), c(traces$trace, marks$trace))
   mapping <- ggplot2::aes(.data$time, colour = .data$trace)
@@ -86,7 +107,12 @@ draw_strip <- function(traces, beats) {
       linewidth = ifelse(rep(beats$normal, nlevels(traces$panel)), 0.4, 2.5), alpha = 0.35,
       show.legend = FALSE
     ) +
-    ggplot2::geom_line(ggplot2::aes(y = .data$value), linewidth = 0.35, na.rm = TRUE) +
+    # From ggplot2 3.5, a layer draws keys for values that it lacks only if told to.
+    ggplot2::geom_line(
+      ggplot2::aes(y = .data$value),
+      linewidth = 0.35, na.rm = TRUE, show.legend = c(colour = TRUE, fill = FALSE)
+    ) +
+    shade_unreadable(lost) +
     ggplot2::scale_colour_manual(values = strip_colours, limits = shown) +
     ggplot2::guides(colour = ggplot2::guide_legend(override.aes = list(linewidth = 1))) +
     ggplot2::scale_x_continuous("Time from start (s)", breaks = pretty, expand = c(0.01, 0)) +

@@ -31,7 +31,8 @@ is 0.15 for \code{"hmm"}, and the authors' 0.3 for \code{"harmonic"}.}
 }
 \value{
 A data frame of class \code{ecg_afr}, with \code{time} (s), \code{afr} (Hz) and \code{quality} (0 to 1),
-which \code{\link[=av_fit]{av_fit()}} and \code{\link[=av_track]{av_track()}} accept as \code{afr}. The limit for \code{"harmonic"} is 19 days.
+which \code{\link[=av_fit]{av_fit()}} and \code{\link[=av_track]{av_track()}} accept as \code{afr}. \code{"harmonic"} adds \code{afr_unsmoothed} (Hz),
+and takes at most 19 days.
 }
 \description{
 Tracks the frequency of the f-waves, from 3 to 12 Hz, and says how far to trust it.
@@ -40,7 +41,7 @@ Tracks the frequency of the f-waves, from 3 to 12 Hz, and says how far to trust 
 \itemize{
 \item \code{"hmm"}, after Sandberg et al. (2008), is for long recordings. Every 2 s it takes the spectrum
 of 4 s, and a hidden Markov model finds the likeliest path through the spectra. Quality is the
-share of the power within 0.75 Hz of the path and of its second harmonic, beyond what the
+share of the power within 0.75 Hz of the path and of its next two harmonics, beyond what the
 neighbouring frequencies hold, over 22 s.
 \item \code{"harmonic"}, after Henriksson et al. (2018), is for tilt tests. Every 0.02 s it fits a complex
 sinusoid and its second harmonic to 0.5 s, within 1.5 Hz of the frequency of the 5 s block.
@@ -53,8 +54,10 @@ as the block's frequency; the smoothing; and two vetoes that set quality to 0. O
 the spectra show no peak. The other applies where the beats are regular and the wave keeps step
 with them, as QRST residue and P waves do.
 
-Flutter waves that have the same phase at every beat are cancelled with the QRST complexes. Such
-flutter gets no rate, or an inexact one.
+Flutter waves can be stronger at two or three times their rate than at the rate itself. Where the
+spectra also have a line at a half or a third of the path, that is the rate. Flutter waves that
+have the same phase at every beat are cancelled with the QRST complexes. Such flutter gets no
+rate, or an inexact one.
 }
 \examples{
 afr <- ecg_afr(av_example_ecg(minutes = 3))

@@ -20,19 +20,27 @@ it as an RR series.
 Detects QRS complexes over all leads, and clusters them by shape.
 }
 \details{
-Each lead counts by how far its complexes stand above its noise in the surrounding seconds, so
-polarity, gain and a dead lead do not matter. Where all leads are noisy, a filter matched to the
-surrounding beats decides. Where no lead shows complexes, or the peaks share no shape, the
-stretch is unreadable and has no beats.
+Each lead is split into its blunt and its sharp waves. Each part counts by how far its complexes
+stand above its noise in the surrounding seconds, so polarity, gain and a bad lead do not matter.
+A peak is judged by its height, by its likeness to the beats around it, and by whether they have
+a T or P wave in the same place. The rhythm decides only doubtful peaks.
+
+A stretch is unreadable, and has no beats, where no lead shows complexes, where the peaks share
+no shape, or where there are calibration pulses or ventricular flutter. So is a pause of over
+10 s, and a long interval that is noisy enough to hide a beat.
 
 A complex is described by Hermite functions, after Lagerholm et al. (2000). The detector, the
 fixed width of the functions and the clustering are avnode's own. A beat is normal if it is like
-the largest cluster among the 120 beats around it, or the narrower of two large ones. So
-aberrantly conducted beats are marked too, premature atrial beats are not, and neither is a
-ventricular or paced rhythm that prevails for a minute.
+the prevailing shape among the 120 beats around it: the commonest, unless another common one is
+narrower and less premature. So aberrantly conducted beats are marked too, premature atrial beats
+are not, and neither is a ventricular or paced rhythm that prevails for a minute.
 
-If the only lead has f-waves that swing over a third of the height of its complexes, normal beats
-may be marked or the lead taken for noise. A minute or less of spiky noise may pass for beats.
+Beats under a quarter of the height of their neighbours may be missed. With one lead, a jolt of
+the electrode may pass for a beat, which is then mostly marked ectopic. A minute or less of spiky
+noise may pass for beats.
+
+Long recordings use up to four of the threads that \code{options(avnode.threads)} allows. The result
+is the same on any number.
 }
 \examples{
 beats <- ecg_beats(av_example_ecg(minutes = 2))

@@ -26,8 +26,8 @@ A ggplot.
 }
 \description{
 A strip shows each lead as recorded, its f-waves below it, and the beats, with ectopic ones
-marked. The plot of an atrial rate shows the spectrogram of the f-waves with the tracked rate,
-and the quality index with its threshold.
+marked and unreadable stretches shaded. The plot of an atrial rate shows the spectrogram of the
+f-waves with the tracked rate, and the quality index with its threshold.
 }
 \examples{
 ecg <- av_example_ecg(minutes = 2)

@@ -1,10 +1,8 @@
-#include "core/ecg/cancel.h"
+#include "core/ecg/chunk.h"
 #include "core/ecg/decode.h"
-#include "core/ecg/filter.h"
-#include "core/ecg/frequency.h"
-#include "core/ecg/matched.h"
 #include "core/ecg/morphology.h"
 #include "r_util.h"
+#include "threads.h"
 
 static av_leads leads_of(SEXP matrix) {
   return (av_leads){r_doubles(matrix, -1), Rf_nrows(matrix), Rf_ncols(matrix)};
@@ -28,36 +26,100 @@ static SEXP r_ecg_decode(SEXP bytes, SEXP format, SEXP n) {
                   out);
 }
 
-static SEXP r_ecg_condition(SEXP samples, SEXP rate_hz, SEXP offset, SEXP length) {
-  const av_leads raw = leads_of(samples);
-  const int32_t n = Rf_asInteger(length);
-  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, n, raw.n_leads));
-  av_status status = raw.n_samples > 0 ? AV_OK : AV_TRUNCATED;
-  for (int32_t lead = 0; lead < raw.n_leads && status == AV_OK; lead++) {
-    status = av_condition_lead(av_lead(&raw, lead), raw.n_samples, Rf_asReal(rate_hz),
-                               Rf_asReal(offset), REAL(out) + (R_xlen_t)lead * n, n);
-  }
-  return finished(status, out);
+static int32_t field_count(SEXP list, const char *name) {
+  return (int32_t)r_field_number(list, name);
 }
 
-static SEXP r_ecg_detect(SEXP signal) {
-  const av_leads ecg = leads_of(signal);
-  SEXP out = PROTECT(Rf_mkNamed(VECSXP, (const char *[]){"position", "readable", "shapes", ""}));
-  av_qrs found = {REAL(r_new_element(out, 0, REALSXP, ecg.n_samples / AV_QRS_SPACING + 1)), 0,
-                  LOGICAL(r_new_element(out, 1, LGLSXP, ecg.n_samples))};
-  r_check_status(av_detect_qrs(&ecg, &found));
-  r_check_status(av_match_in_noise(&ecg, &found));
-  SEXP position = SET_VECTOR_ELT(out, 0, Rf_lengthgets(VECTOR_ELT(out, 0), found.n_beats));
-  SEXP shapes =
-      SET_VECTOR_ELT(out, 2, Rf_allocMatrix(REALSXP, ecg.n_leads * AV_SHAPE_SIZE, found.n_beats));
-  av_hermite_shapes(&ecg, REAL(position), found.n_beats, REAL(shapes));
+/* `list` is from chunk_source(). */
+static av_source source_of(SEXP list) {
+  av_source source = {.rate_hz = r_field_number(list, "rate_hz"),
+                      .offset = r_field_number(list, "offset"),
+                      .n_out = field_count(list, "n_out")};
+  SEXP bytes = r_field(list, "bytes");
+  if (bytes == R_NilValue) {
+    source.raw = leads_of(r_field(list, "samples"));
+    return source;
+  }
+  const int32_t n_leads = Rf_length(r_field(list, "position"));
+  source.raw = (av_leads){NULL, field_count(list, "n_samples"), n_leads};
+  source.packed = (av_packed){RAW(bytes),
+                              (size_t)XLENGTH(bytes),
+                              (size_t)r_field_number(list, "n_values"),
+                              field_count(list, "format"),
+                              field_count(list, "frame_size"),
+                              field_count(list, "per_frame"),
+                              field_count(list, "skipped"),
+                              r_field_doubles(list, "position", n_leads),
+                              r_field_doubles(list, "gain", n_leads),
+                              r_field_doubles(list, "baseline", n_leads),
+                              r_field_doubles(list, "missing", n_leads)};
+  return source;
+}
+
+static double *new_matrix(SEXP list, R_xlen_t index, int32_t n_rows, int32_t n_columns) {
+  return REAL(SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, n_rows, n_columns)));
+}
+
+static void run_jobs(av_job run, void *jobs, size_t size, SEXP chunks, SEXP threads) {
+  r_check_status(
+      av_run_jobs(run, jobs, size, Rf_length(chunks), threads_allowed(Rf_asReal(threads))));
+}
+
+static SEXP r_ecg_condition(SEXP chunk) {
+  const av_source source = source_of(chunk);
+  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, source.n_out, source.raw.n_leads));
+  return finished(av_condition(&source, REAL(out)), out);
+}
+
+/* The samples at which unreadable stretches start and end, in turn. Returns their number. */
+static int32_t unreadable_edges(const uint8_t *readable, int32_t n, double *edges) {
+  int32_t count = 0;
+  for (int32_t i = 0; i <= n; i++) {
+    if ((i == n || readable[i]) == count % 2) {
+      if (edges) {
+        edges[count] = i;
+      }
+      count++;
+    }
+  }
+  return count;
+}
+
+/* `position`, `shapes` and `traits` have room to spare after the `n` beats. */
+static SEXP r_ecg_detect(SEXP chunks, SEXP threads) {
+  const int32_t n_chunks = Rf_length(chunks);
+  av_beats_job *jobs = (av_beats_job *)R_alloc(n_chunks, sizeof *jobs);
+  SEXP out = PROTECT(Rf_allocVector(VECSXP, n_chunks));
+  for (int32_t i = 0; i < n_chunks; i++) {
+    const av_source source = source_of(VECTOR_ELT(chunks, i));
+    const int32_t most = av_most_beats(source.n_out);
+    SEXP found = SET_VECTOR_ELT(
+        out, i,
+        Rf_mkNamed(VECSXP, (const char *[]){"position", "shapes", "n", "edges", "traits", ""}));
+    jobs[i].source = source;
+    jobs[i].found = (av_qrs){REAL(r_new_element(found, 0, REALSXP, most)), 0,
+                             (av_traits *)new_matrix(found, 4, AV_N_TRAITS, most), NULL,
+                             (uint8_t *)R_alloc(source.n_out, 1)};
+    jobs[i].shapes = new_matrix(found, 1, source.raw.n_leads * AV_SHAPE_SIZE, most);
+  }
+  run_jobs(av_chunk_beats, jobs, sizeof *jobs, chunks, threads);
+  for (int32_t i = 0; i < n_chunks; i++) {
+    SEXP found = VECTOR_ELT(out, i);
+    const uint8_t *readable = jobs[i].found.readable;
+    const int32_t n = jobs[i].source.n_out;
+    SET_VECTOR_ELT(found, 2, Rf_ScalarInteger(jobs[i].found.n_beats));
+    unreadable_edges(readable, n,
+                     REAL(r_new_element(found, 3, REALSXP, unreadable_edges(readable, n, NULL))));
+  }
   return finished(AV_OK, out);
 }
 
-static SEXP r_ecg_deviance(SEXP matrix) {
+static SEXP r_ecg_deviance(SEXP matrix, SEXP lateness, SEXP threads) {
   const av_shapes shapes = shapes_of(matrix);
   SEXP out = PROTECT(Rf_allocVector(REALSXP, shapes.n_beats));
-  return finished(av_shape_deviance(&shapes, REAL(out)), out);
+  return finished(av_shape_deviance(&shapes, r_doubles(lateness, shapes.n_beats),
+                                    threads_allowed(Rf_asReal(threads)), REAL(out)),
+                  out);
 }
 
 static SEXP r_ecg_cluster(SEXP matrix) {
@@ -66,28 +128,43 @@ static SEXP r_ecg_cluster(SEXP matrix) {
   return finished(av_cluster_shapes(&shapes, INTEGER(out)), out);
 }
 
-static SEXP r_ecg_cancel(SEXP signal, SEXP position, SEXP morphology) {
-  const av_leads ecg = leads_of(signal);
-  const av_beat_list beats = {r_doubles(position, -1), r_doubles(morphology, XLENGTH(position)),
-                              Rf_length(position)};
-  const int32_t step = AV_ECG_HZ / AV_FWAVE_HZ;
-  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, (ecg.n_samples + step - 1) / step, ecg.n_leads));
-  return finished(av_cancel_qrst(&ecg, &beats, REAL(out)), out);
+static SEXP r_ecg_cancel(SEXP chunks, SEXP threads) {
+  const int32_t n_chunks = Rf_length(chunks), step = AV_ECG_HZ / AV_FWAVE_HZ;
+  av_fwaves_job *jobs = (av_fwaves_job *)R_alloc(n_chunks, sizeof *jobs);
+  SEXP out = PROTECT(Rf_allocVector(VECSXP, n_chunks));
+  for (int32_t i = 0; i < n_chunks; i++) {
+    SEXP chunk = VECTOR_ELT(chunks, i);
+    const av_source source = source_of(r_field(chunk, "source"));
+    const int32_t n_beats = Rf_length(r_field(chunk, "position"));
+    jobs[i].source = source;
+    jobs[i].beats = (av_beat_list){r_field_doubles(chunk, "position", n_beats),
+                                   r_field_doubles(chunk, "morphology", n_beats), n_beats};
+    jobs[i].fwaves = new_matrix(out, i, (source.n_out + step - 1) / step, source.raw.n_leads);
+  }
+  run_jobs(av_chunk_fwaves, jobs, sizeof *jobs, chunks, threads);
+  return finished(AV_OK, out);
 }
 
-static SEXP r_ecg_spectra(SEXP signal, SEXP prior, SEXP centre) {
-  const av_leads fwaves = leads_of(signal);
-  SEXP out = PROTECT(Rf_allocMatrix(REALSXP, AV_N_BINS, Rf_length(centre)));
-  return finished(av_fwave_spectra(&fwaves, r_doubles(prior, fwaves.n_leads), r_doubles(centre, -1),
-                                   Rf_length(centre), REAL(out)),
-                  out);
-}
-
-static SEXP r_ecg_track(SEXP spectra) {
-  const int32_t n = Rf_ncols(spectra);
-  SEXP out = PROTECT(Rf_allocVector(REALSXP, n));
-  return finished(av_track_frequency(r_doubles(spectra, (R_xlen_t)n * AV_N_BINS), n, REAL(out)),
-                  out);
+static SEXP r_ecg_rate(SEXP chunks, SEXP prior, SEXP threads) {
+  const int32_t n_chunks = Rf_length(chunks);
+  av_rate_job *jobs = (av_rate_job *)R_alloc(n_chunks, sizeof *jobs);
+  SEXP out = PROTECT(Rf_allocVector(VECSXP, n_chunks));
+  for (int32_t i = 0; i < n_chunks; i++) {
+    SEXP chunk = VECTOR_ELT(chunks, i), beat = r_field(chunk, "beat");
+    const av_leads fwaves = leads_of(r_field(chunk, "fwaves"));
+    const int32_t n = (fwaves.n_samples + AV_FRAME_STEP / 2) / AV_FRAME_STEP;
+    SEXP rate = SET_VECTOR_ELT(
+        out, i, Rf_mkNamed(VECSXP, (const char *[]){"spectra", "afr", "quality", ""}));
+    jobs[i] = (av_rate_job){fwaves,
+                            r_doubles(prior, fwaves.n_leads),
+                            r_doubles(beat, -1),
+                            Rf_length(beat),
+                            {n, new_matrix(rate, 0, AV_N_BINS, n),
+                             REAL(r_new_element(rate, 1, REALSXP, n)),
+                             REAL(r_new_element(rate, 2, REALSXP, n))}};
+  }
+  run_jobs(av_chunk_rate, jobs, sizeof *jobs, chunks, threads);
+  return finished(AV_OK, out);
 }
 
 static SEXP r_ecg_harmonic(SEXP signal, SEXP prior, SEXP block_hz) {
@@ -101,8 +178,7 @@ static SEXP r_ecg_harmonic(SEXP signal, SEXP prior, SEXP block_hz) {
                   out);
 }
 
-const R_CallMethodDef r_ecg_routines[] = {R_ROUTINE(ecg_decode, 3),   R_ROUTINE(ecg_condition, 4),
-                                          R_ROUTINE(ecg_detect, 1),   R_ROUTINE(ecg_deviance, 1),
-                                          R_ROUTINE(ecg_cluster, 1),  R_ROUTINE(ecg_cancel, 3),
-                                          R_ROUTINE(ecg_spectra, 3),  R_ROUTINE(ecg_track, 1),
-                                          R_ROUTINE(ecg_harmonic, 3), {NULL, NULL, 0}};
+const R_CallMethodDef r_ecg_routines[] = {
+    R_ROUTINE(ecg_decode, 3),   R_ROUTINE(ecg_condition, 1), R_ROUTINE(ecg_detect, 2),
+    R_ROUTINE(ecg_deviance, 3), R_ROUTINE(ecg_cluster, 1),   R_ROUTINE(ecg_cancel, 2),
+    R_ROUTINE(ecg_rate, 3),     R_ROUTINE(ecg_harmonic, 3),  {NULL, NULL, 0}};

@@ -1,5 +1,19 @@
-# 24 hours of 3 leads at 200 Hz, from a WFDB file to the RR series and the AFR trend.
+# 24 hours of 3 leads at 200 Hz, from a WFDB file to the RR series and the AFR trend, against
+# release 0.1.0. That is taken from the library in AVNODE_OLD_LIB, or else built from its commit.
 source("inst/bench/common.R")
+
+old_library <- function() {
+  if (nzchar(Sys.getenv("AVNODE_OLD_LIB"))) {
+    return(Sys.getenv("AVNODE_OLD_LIB"))
+  }
+  dirs <- file.path(tempdir(), c("source", "library"))
+  lapply(dirs, dir.create)
+  archive <- tempfile(fileext = ".tar")
+  stopifnot(system2("git", c("archive", "-o", archive, "0f3395f")) == 0)
+  utils::untar(archive, exdir = dirs[1])
+  stopifnot(tools::Rcmd(c("INSTALL", "-l", dirs[2], dirs[1]), stdout = FALSE, stderr = FALSE) == 0)
+  dirs[2]
+}
 
 set.seed(1)
 piece <- as.integer(round(1000 * t(as.matrix(av_example_ecg(minutes = 20)))))
@@ -12,8 +26,35 @@ writeLines(
   paste0(record, ".hea")
 )
 
-time <- system.time(input <- avnode:::fit_input(read_ecg(record), NULL))
-cat(sprintf(
-  "%.1f s (%.1f s of CPU), peak %.0f MB; %d intervals, median AFR %.2f Hz\n", time[["elapsed"]],
-  time[["user.self"]], peak_memory_mb(), nrow(input$x), median(input$afr$afr, na.rm = TRUE)
-))
+# In a process of its own, so that each peak of memory is its own.
+analyse_day <- function(library, threads) {
+  files <- tempfile(fileext = c(".R", ".rds"))
+  writeLines(deparse(bquote({
+    library(avnode, lib.loc = .(library))
+    options(avnode.threads = .(threads), cli.progress_show_after = Inf)
+    time <- system.time({
+      ecg <- read_ecg(.(record))
+      beats <- ecg_beats(ecg)
+      result <- list(avnode:::rr_from_beats(beats), ecg_afr(ecg, beats = beats))
+    })
+    figures <- c(seconds = time[["elapsed"]], cpu = sum(time[1:2]), mb = .(body(peak_memory_mb)))
+    saveRDS(list(figures = figures, result = result), .(files[2]))
+  })), files[1])
+  stopifnot(system2(file.path(R.home("bin"), "Rscript"), files[1]) == 0)
+  readRDS(files[2])
+}
+
+here <- dirname(find.package("avnode"))
+runs <- list(
+  "0.1.0" = analyse_day(old_library(), 1), "1 thread" = analyse_day(here, 1),
+  "2 threads" = analyse_day(here, 2)
+)
+figures <- t(sapply(runs, function(run) {
+  c(
+    run$figures,
+    times_faster = runs[[1]]$figures[["seconds"]] / run$figures[["seconds"]],
+    intervals = nrow(run$result[[1]]), afr = median(run$result[[2]]$afr, na.rm = TRUE)
+  )
+}))
+print(round(figures, 2))
+cat("The same result on 1 and 2 threads:", identical(runs[[2]]$result, runs[[3]]$result), "\n")

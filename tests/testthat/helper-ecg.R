@@ -1,8 +1,9 @@
 # Also used by the benchmarks in inst/bench.
 
+# The waves of ventricular flutter are no beats.
 reference_beats <- function(record, rate_hz) {
   events <- avnode:::read_wfdb_annotations(paste0(record, ".atr"))
-  events <- events[events$symbol %in% avnode:::beat_symbols, ]
+  events <- events[events$symbol %in% avnode:::beat_symbols & events$symbol != "!", ]
   data.frame(time = events$sample / rate_hz, symbol = events$symbol)
 }
 

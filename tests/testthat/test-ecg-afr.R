@@ -18,6 +18,7 @@ test_that("a drifting rate under real complexes is followed at 5 dB", {
     expect_gt(mean(!is.na(rate$afr)), 0.95)
     expect_lt(sqrt(mean((rate$afr - known$afr(rate$time))^2, na.rm = TRUE)), 0.15)
   }
+  expect_equal(rate$afr_unsmoothed, ecg_afr(known$ecg, method, smooth = 0)$afr)
 })
 
 test_that("sinus rhythm gives no rate at a harmonic of the heart rate", {
@@ -35,5 +36,29 @@ test_that("noise, flat stretches and the shortest ECG give NA", {
     expect_false(anyNA(rate$afr[rate$time < 50]))
     expect_warning(rate <- ecg_afr(read_ecg(numeric(400), rate_hz = 200), method), "flat")
     expect_equal(unique(rate$quality), 0)
+  }
+})
+
+test_that("flutter is reported at its own rate, whichever harmonic is the strongest", {
+  withr::local_seed(1)
+  beats <- simulated_ecg(1)$truth$beats
+  qrst <- example_qrst(beats, example_waves["II", ], 12000)
+  rate_of <- function(hz, sizes, method) {
+    waves <- sin(outer(2 * pi * hz * (1:12000) / 200, 1:3)) %*% sizes
+    ecg <- read_ecg(qrst + 0.08 * waves + stats::rnorm(12000, sd = 0.03), rate_hz = 200)
+    stats::quantile(ecg_afr(ecg, method)$afr, c(0.1, 0.9), na.rm = TRUE)
+  }
+  for (method in c("hmm", "harmonic")) {
+    for (sizes in list(c(1, 0.4, 0.2), c(0.7, 1, 0), c(0.3, 1, 0.3), c(0.4, 0.5, 1))) {
+      for (hz in c(3.3, 3.8, 5)) expect_lt(max(abs(rate_of(hz, sizes, method) - hz)), 0.15)
+    }
+    expect_lt(max(abs(rate_of(7.6, c(1, 0, 0), method) - 7.6)), 0.15)
+  }
+})
+
+test_that("real flutter has one rate in every lead", {
+  for (lead in 1:3) {
+    rate <- ecg_afr(read_ecg(shared_path("data", "iafdb", "iaf5_ivc"), lead))
+    expect_lt(max(abs(rate$afr - 3.88)), 0.1)
   }
 })

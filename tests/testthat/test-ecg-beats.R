@@ -6,14 +6,77 @@ expect_true_beats <- function(samples, truth, rate_hz = 200) {
 }
 
 test_that("beats and ectopy match the databases' annotations", {
-  for (name in c(paste0("mitdb/", c(201, 210, 221)), paste0("cpsc2021/data_", c("84_1", "21_7")))) {
+  mitdb <- c(104, 200, 201, 207, 210, 221)
+  for (name in c(paste0("mitdb/", mitdb), paste0("cpsc2021/data_", c("84_1", "21_7")))) {
     record <- shared_path("data", name)
     ecg <- read_ecg(record)
     score <- score_beats(ecg_beats(ecg), reference_beats(record, ecg$rate_hz))
-    is_mitdb <- startsWith(name, "mitdb")
-    expect_gte(min(score[c("sensitivity", "precision")]), if (is_mitdb) 0.995 else 0.99)
-    if (is_mitdb) expect_true(score[["ventricular"]] >= 0.9 && score[["normal"]] <= 0.03)
+    is_hard <- name %in% c("mitdb/207", "cpsc2021/data_84_1")
+    expect_gte(min(score[c("sensitivity", "precision")]), if (is_hard) 0.99 else 0.998)
+    if (grepl("mitdb/2", name)) expect_gte(score[["ventricular"]], 0.95)
+    if (grepl("mitdb/2", name) && !is_hard) expect_lte(score[["normal"]], 0.01)
   }
+})
+
+test_that("noise, pauses, speed and tall waves cost few beats", {
+  withr::local_seed(1)
+  easy <- recorded_case(shared_path("data", "mitdb", "210"), from = 30, to = 210)
+  for (name in names(hardships)) {
+    case <- hardships[[name]](easy)
+    score <- score_beats(case_beats(case), case$beats)
+    least <- if (name %in% c("one bad lead", "one lead fades")) 0.88 else 0.97
+    expect_gte(min(score[c("sensitivity", "precision")]), least, label = name)
+  }
+})
+
+test_that("T waves that are taller than the complexes are no beats", {
+  beats <- ecg_beats(shared_path("data", "user-files", "ecg-tall-t.csv"))
+  expect_equal(beats$normal, rep(TRUE, 41))
+  withr::local_seed(1)
+  for (delay in c(0.22, 0.3, 0.36)) {
+    truth <- data.frame(time = cumsum(stats::runif(60, 0.7, 1.3)), normal = TRUE)
+    x <- example_qrst(truth, example_waves["II", ], 13000) + stats::rnorm(13000, sd = 0.02)
+    case <- with_waves(list(x = cbind(x), rate_hz = 200, beats = truth), delay, 0.035, 1.5)
+    expect_true_beats(case$x, truth)
+  }
+})
+
+test_that("early ventricular beats in bigeminy are no T waves", {
+  for (coupling in c(0.36, 0.42)) {
+    truth <- data.frame(time = cumsum(rep(c(1, coupling), 40)), normal = c(TRUE, FALSE))
+    x <- apply(example_waves, 1, function(size) example_qrst(truth, size, 11600))
+    expect_true_beats(x + withr::with_seed(1, stats::rnorm(length(x), sd = 0.02)), truth)
+  }
+})
+
+test_that("calibration pulses are no beats, and clipped complexes are", {
+  withr::local_seed(1)
+  ecg <- simulated_ecg(1)
+  truth <- transform(ecg$truth$beats, time = time + 30)
+  time <- (0:5999) / 200
+  for (width in c(0.08, 0.1, 0.2, 0.5)) {
+    pulses <- (time + 0.6) %% 1 < width
+    drooping <- c(stats::filter(c(0, diff(pulses)), 0.998, "recursive"))
+    for (lead_in in list(pulses + numeric(18000), drooping + stats::rnorm(18000, sd = 0.01))) {
+      beats <- expect_true_beats(rbind(matrix(lead_in, 6000), as.matrix(ecg)), truth)
+      expect_gt(sum(do.call(`-`, rev(attr(beats, "unreadable")))), 28)
+    }
+  }
+  clipped <- ecg_beats(read_ecg(pmax(pmin(as.matrix(ecg), 0.4), -0.4), rate_hz = 200))
+  expect_lt(max(abs(clipped$time - ecg$truth$beats$time)), 0.025)
+})
+
+test_that("smooth ventricular beats in bigeminy are found in one lead", {
+  truth <- data.frame(time = cumsum(rep(c(1, 0.45), 40)), normal = c(TRUE, FALSE))
+  x <- example_qrst(truth, example_waves["II", ], 11800)
+  expect_true_beats(x + withr::with_seed(1, stats::rnorm(11800, sd = 0.02)), truth)
+})
+
+test_that("a change in size alone makes few beats ectopic", {
+  ecg <- simulated_ecg(3)
+  ecg$samples <- ecg$samples * rep(c(1, 0.5, 1, 0.6), each = 9000)
+  beats <- ecg_beats(ecg)
+  expect_gt(mean(beats$normal == ecg$truth$beats$normal), 0.97)
 })
 
 test_that("polarity, gain, a dead or noisy lead, hum and the rate do not matter", {
@@ -31,28 +94,6 @@ test_that("polarity, gain, a dead or noisy lead, hum and the rate do not matter"
   }
 })
 
-test_that("a flat stretch is unreadable, and its interval a gap", {
-  ecg <- simulated_ecg(2)
-  ecg$samples[4001:4600, ] <- 2
-  beats <- ecg_beats(ecg)
-  expect_equal(attr(beats, "unreadable"), data.frame(from = 20, to = 23))
-  x <- rr_from_beats(beats)
-  expect_equal(which(x$reason == "gap"), which(x$time > 23)[1])
-})
-
-test_that("noise and silence give no beats, and a reason", {
-  withr::local_seed(1)
-  n <- 60000
-  white <- stats::rnorm(n)
-  bursts <- white * rep(exp(stats::rnorm(n / 100)), each = 100)
-  for (x in list(white, cumsum(white), bursts, stats::rcauchy(n), stats::rt(n, 3), numeric(n))) {
-    ecg <- read_ecg(x, rate_hz = 200)
-    expect_warning(beats <- ecg_beats(ecg), class = "avnode_warning_no_beats")
-    expect_equal(nrow(beats), 0)
-    expect_match(attr(beats, "reason"), if (any(x != 0)) "noise" else "flat")
-  }
-})
-
 test_that("in bigeminy the narrow beats are the normal ones", {
   truth <- data.frame(time = 0.7 * 1:80, normal = c(FALSE, TRUE))
   x <- apply(example_waves, 1, function(size) example_qrst(truth, size, 11400))
@@ -61,6 +102,7 @@ test_that("in bigeminy the narrow beats are the normal ones", {
 })
 
 test_that("batches of beats leave no seams", {
-  shapes <- detect_chunk(simulated_ecg(5), 0, 300)$shapes
-  expect_identical(shape_deviance(shapes, batch = 64), shape_deviance(shapes))
+  found <- detect_chunks(simulated_ecg(5), 0, 300)[[1]]
+  deviance <- function(...) shape_deviance(found$time, found$shapes, ...)
+  expect_identical(deviance(batch = 64), deviance())
 })

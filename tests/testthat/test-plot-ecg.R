@@ -16,3 +16,26 @@ test_that("a rate draws over its spectrogram, even where there is none", {
   expect_draws(plot(ecg_afr(ecg, "harmonic")))
   expect_draws(plot(ecg_afr(ecg, min_quality = 1)))
 })
+
+test_that("the legend has a line for every trace and kind of beat", {
+  ecg <- simulated_ecg(1)
+  beats <- transform(ecg$truth$beats, normal = seq_along(time) != 3)
+  withr::local_pdf(NULL)
+  drawn <- ggplot2::ggplotGrob(plot(ecg, beats = beats))
+  colours_in <- function(grob) {
+    own <- if (inherits(grob, "segments")) substr(grob$gp$col, 1, 7)
+    c(own, unlist(lapply(c(grob$grobs, grob$children), colours_in)))
+  }
+  keys <- unlist(lapply(drawn$grobs[startsWith(drawn$layout$name, "guide-box")], colours_in))
+  expect_setequal(unname(keys), c("#262626", "#0072B2", "#009E73", "#D55E00"))
+})
+
+test_that("an unreadable stretch is shaded as far as the strip reaches", {
+  ecg <- simulated_ecg(2)
+  ecg$samples[15001:16000, ] <- NA
+  for (beats in list(NULL, ecg_beats(ecg))) {
+    strip <- plot(ecg, from = 68, beats = beats)
+    expect_draws(strip)
+    expect_equal(strip$layers[[3]]$data, data.frame(from = 75, to = 78))
+  }
+})

@@ -10,13 +10,25 @@ enum {
   WIDTH = AV_ECG_HZ * 6 / 10,
   TAPER = AV_ECG_HZ * 8 / 100,
   QRS_REACH = AV_ECG_HZ * 6 / 100,
+  AFTER = BEFORE + QRS_REACH,
   PEER_REACH = 25 * AV_ECG_HZ, /* a template averages the beats within 25 s */
   MIN_PEERS = 3,
-  N_TERMS = 4, /* a lead's template, its slope, and the templates of two other leads */
+  N_TERMS = 4,         /* a lead's template, its slope, and the templates of two other leads */
+  N_SUMS = 32,         /* morphologies whose sums are kept up */
+  ALIGNED = AFTER + 2, /* the part of a window that aligns it */
+  PAD = 4,
+  PADDED = WIDTH + 2 * PAD,
   DECIMATION = AV_ECG_HZ / AV_FWAVE_HZ
 };
 
 static const double band_hz[2] = {2.5, 16};
+
+/* The sum over the beats of one morphology from `from` to before `to`. It slides along. */
+typedef struct {
+  double morphology;
+  int32_t from, to;
+  double *values, *counts; /* [lead][WIDTH] */
+} peer_sum;
 
 typedef struct {
   const av_leads *ecg;
@@ -25,86 +37,135 @@ typedef struct {
   double *windows;   /* [beat][lead][WIDTH] */
   double *templates; /* [lead][WIDTH], of the beat at hand */
   double *residual;  /* like the ECG */
+  int32_t width;     /* how much of each window is in use */
+  int32_t n_sums;
+  peer_sum sums[N_SUMS];
+  double fade[WIDTH], turning[WIDTH];
 } workspace;
 
 /* A window ends where the next one starts. */
 static int32_t window_length(const workspace *w, int32_t b) {
   const double *position = w->beats->position;
-  return b + 1 == w->beats->n_beats ? WIDTH : (int32_t)fmin(WIDTH, position[b + 1] - position[b]);
+  return b + 1 == w->beats->n_beats ? WIDTH : (int32_t)av_min(WIDTH, position[b + 1] - position[b]);
 }
 
 static double *window_of(const workspace *w, int32_t b, int32_t lead) {
   return w->windows + ((size_t)b * (size_t)w->ecg->n_leads + (size_t)lead) * WIDTH;
 }
 
-static void cut_windows(const workspace *w) {
-  const int32_t n = w->ecg->n_samples;
+static void cut_windows(workspace *w, int32_t width) {
+  w->width = width;
+  w->n_sums = 0;
   for (int32_t b = 0; b < w->beats->n_beats; b++) {
     for (int32_t lead = 0; lead < w->ecg->n_leads; lead++) {
-      double *window = window_of(w, b, lead);
-      for (int32_t j = 0; j < WIDTH; j++) {
-        window[j] = av_sample_at(av_lead(w->ecg, lead), n, w->position[b] + j - BEFORE);
-      }
+      av_interpolate(av_lead(w->ecg, lead), w->ecg->n_samples, w->position[b] - BEFORE, width,
+                     window_of(w, b, lead));
     }
   }
+}
+
+/* How much of a beat's window in one lead goes into templates. */
+static int32_t shared_length(const workspace *w, int32_t b, int32_t lead) {
+  const int32_t centre = av_index_within((int32_t)w->beats->position[b], 0, w->ecg->n_samples - 1);
+  return isnan(av_lead(w->ecg, lead)[centre]) ? 0
+                                              : av_index_within(window_length(w, b), 0, w->width);
+}
+
+static void add_peer(const workspace *w, const peer_sum *sum, int32_t b, double sign) {
+  for (int32_t lead = 0; lead < w->ecg->n_leads && w->beats->morphology[b] == sum->morphology;
+       lead++) {
+    const double *window = window_of(w, b, lead);
+    double *values = sum->values + (ptrdiff_t)lead * WIDTH,
+           *counts = sum->counts + (ptrdiff_t)lead * WIDTH;
+    const int32_t length = shared_length(w, b, lead);
+#pragma omp simd
+    for (int32_t j = 0; j < length; j++) {
+      values[j] += sign * window[j];
+      counts[j] += sign;
+    }
+  }
+}
+
+static const peer_sum *sum_around(workspace *w, int32_t b) {
+  const double *position = w->beats->position, morphology = w->beats->morphology[b];
+  int32_t slot = 0;
+  while (slot < w->n_sums && slot < N_SUMS - 1 && w->sums[slot].morphology != morphology) {
+    slot++;
+  }
+  peer_sum *sum = w->sums + slot;
+  if (slot == w->n_sums || sum->morphology != morphology || sum->to <= b) {
+    w->n_sums += slot == w->n_sums;
+    memset(sum->values, 0, 2 * (size_t)w->ecg->n_leads * WIDTH * sizeof *sum->values);
+    sum->morphology = morphology;
+    for (sum->from = b; sum->from > 0 && position[b] - position[sum->from - 1] < PEER_REACH;) {
+      sum->from--;
+    }
+    sum->to = sum->from;
+  }
+  while (position[b] - position[sum->from] >= PEER_REACH) {
+    add_peer(w, sum, sum->from++, -1);
+  }
+  while (sum->to < w->beats->n_beats && position[sum->to] - position[b] < PEER_REACH) {
+    add_peer(w, sum, sum->to++, 1);
+  }
+  return sum;
 }
 
 /* Averages the other beats of the same morphology, as a beat's own f-waves must stay out. Returns
- * whether there are enough of them. */
-static int32_t fill_template(const workspace *w, int32_t b, int32_t lead) {
-  const av_beat_list *beats = w->beats;
-  const double *x = av_lead(w->ecg, lead);
-  double *template = w->templates + (ptrdiff_t)lead * WIDTH, count[WIDTH] = {0};
-  memset(template, 0, WIDTH * sizeof *template);
-  int32_t peer = b;
-  while (peer > 0 && beats->position[b] - beats->position[peer - 1] < PEER_REACH) {
-    peer--;
-  }
-  for (; peer < beats->n_beats && beats->position[peer] - beats->position[b] < PEER_REACH; peer++) {
-    const int32_t centre =
-        av_index_within((int32_t)beats->position[peer], 0, w->ecg->n_samples - 1);
-    if (peer == b || beats->morphology[peer] != beats->morphology[b] || isnan(x[centre])) {
-      continue;
+ * whether any lead has enough of them. */
+static int32_t fill_templates(workspace *w, int32_t b) {
+  const peer_sum *sum = sum_around(w, b);
+  int32_t any = 0;
+  for (int32_t lead = 0; lead < w->ecg->n_leads; lead++) {
+    const double *values = sum->values + (ptrdiff_t)lead * WIDTH,
+                 *counts = sum->counts + (ptrdiff_t)lead * WIDTH, *own = window_of(w, b, lead);
+    double *template = w->templates + (ptrdiff_t)lead * WIDTH;
+    const int32_t length = shared_length(w, b, lead);
+    int32_t known = w->width;
+    while (known > 0 && counts[known - 1] - (known <= length) < MIN_PEERS) {
+      known--;
     }
-    const double *window = window_of(w, peer, lead);
-    for (int32_t j = 0, length = window_length(w, peer); j < length; j++) {
-      template[j] += window[j];
-      count[j]++;
+    const int32_t shared = length < known ? length : known;
+#pragma omp simd
+    for (int32_t j = 0; j < shared; j++) {
+      template[j] = (values[j] - own[j]) / (counts[j] - 1);
     }
+    for (int32_t j = shared; j < w->width; j++) {
+      template[j] = j < known ? values[j] / counts[j] : 0;
+    }
+    const double level = (template[0] + template[1] + template[2]) / 3;
+#pragma omp simd
+    for (int32_t j = 0; j < known; j++) {
+      template[j] = w->fade[j] * (template[j] - level);
+    }
+    any |= known > 0;
   }
-  const double level = (template[0] + template[1] + template[2]) / (3 * fmax(1, count[0]));
-  for (int32_t j = 0; j < WIDTH; j++) {
-    const double fade = fmin(1, fmin((j + 1) / 4.0, (double)(WIDTH - j) / TAPER));
-    template[j] = count[j] < MIN_PEERS ? 0 : fade *(template[j] / count[j] - level);
-  }
-  return count[0] >= MIN_PEERS;
-}
-
-static double slope_of(const double *template, int32_t j) {
-  return (av_sample(template, WIDTH, j + 1) - av_sample(template, WIDTH, j - 1)) / 2;
+  return any;
 }
 
 /* The shift in samples, common to all leads, that brings a complex onto its template. */
-static double misalignment(const workspace *w, int32_t b) {
+static double misalignment(workspace *w, int32_t b) {
+  fill_templates(w, b);
   double along = 0, energy = 0;
   for (int32_t lead = 0; lead < w->ecg->n_leads; lead++) {
-    fill_template(w, b, lead);
     const double *template = w->templates + (ptrdiff_t)lead * WIDTH,
                  *window = window_of(w, b, lead);
     for (int32_t j = BEFORE - QRS_REACH; j <= BEFORE + QRS_REACH; j++) {
-      along += slope_of(template, j) * (template[j] - window[j]);
-      energy += slope_of(template, j) * slope_of(template, j);
+      const double slope = (template[j + 1] - template[j - 1]) / 2;
+      along += slope * (template[j] - window[j]);
+      energy += slope * slope;
     }
   }
   return energy > 0 ? fmax(-2, fmin(2, along / energy)) : 0;
 }
 
-static double dot(const double *a, const double *b, int32_t n) {
-  double sum = 0;
+/* The steps between the `n` + 1 values of `x`, and zeros after them. */
+static void fill_steps(const double *x, int32_t n, float *steps) {
+  memset(steps, 0, WIDTH * sizeof *steps);
+#pragma omp simd
   for (int32_t j = 0; j < n; j++) {
-    sum += a[j] * b[j];
+    steps[j] = (float)(x[j + 1] - x[j]);
   }
-  return sum;
 }
 
 /* Corrects a lead's template for scale, shift and rotation of the heart's axis. The fit compares
@@ -116,29 +177,31 @@ static void fit_template(const workspace *w, int32_t b, int32_t lead, double *fi
   const int32_t source[N_TERMS] = {lead, lead, (lead + 1) % n_leads,
                                    (lead + n_leads - 1) % n_leads};
   const double *own = w->templates + (ptrdiff_t)lead * WIDTH, *window = window_of(w, b, lead);
-  double terms[N_TERMS][WIDTH], steps[N_TERMS][WIDTH], error[WIDTH];
   memcpy(fitted, own, WIDTH * sizeof *fitted);
   if (n < 2 * BEFORE) {
     return;
   }
-  for (int32_t j = 0; j < n; j++) {
-    error[j] = window[j + 1] - window[j] - (own[j + 1] - own[j]);
+  double misfit[WIDTH], slope[WIDTH] = {2 * own[1]};
+  for (int32_t j = 0; j < WIDTH; j++) {
+    misfit[j] = window[j] - own[j];
   }
-  const int32_t after = BEFORE + QRS_REACH;
-  const double ridge = 1500 * dot(error + after, error + after, n - after) / (n - after) + 1e-40;
+  for (int32_t j = 1; j < WIDTH - 1; j++) {
+    slope[j] = 2 * (own[j + 1] - own[j - 1]);
+  }
+  float steps[N_TERMS][WIDTH], error[WIDTH];
+  fill_steps(misfit, n, error);
+  const double ridge =
+      1500.0 * av_dot(error + AFTER, error + AFTER, WIDTH - AFTER) / (n - AFTER) + 1e-40;
+  const double *terms[N_TERMS];
   double normal[N_TERMS][N_TERMS + 1];
   for (int32_t t = 0; t < n_terms; t++) {
-    for (int32_t j = 0; j < WIDTH; j++) {
-      terms[t][j] = t == 1 ? 4 * slope_of(own, j) : w->templates[source[t] * WIDTH + j];
-    }
-    for (int32_t j = 0; j < n; j++) {
-      steps[t][j] = terms[t][j + 1] - terms[t][j];
-    }
+    terms[t] = t == 1 ? slope : w->templates + (ptrdiff_t)source[t] * WIDTH;
+    fill_steps(terms[t], n, steps[t]);
     for (int32_t u = 0; u <= t; u++) {
-      normal[t][u] = normal[u][t] = dot(steps[t], steps[u], n);
+      normal[t][u] = normal[u][t] = av_dot(steps[t], steps[u], WIDTH);
     }
-    normal[t][t] = normal[t][t] * (1 + 1e-6) + ridge;
-    normal[t][n_terms] = dot(steps[t], error, n);
+    normal[t][t] = normal[t][t] * (1 + 1e-4) + ridge;
+    normal[t][n_terms] = av_dot(steps[t], error, WIDTH);
   }
   for (int32_t t = 0; t < n_terms; t++) {
     for (int32_t u = 0; u < n_terms; u++) {
@@ -149,10 +212,10 @@ static void fit_template(const workspace *w, int32_t b, int32_t lead, double *fi
     }
   }
   for (int32_t t = 0; t < n_terms; t++) {
-    for (int32_t j = 0; j < WIDTH; j++) {
-      /* Breathing turns the QRS complex; the T wave does not follow it closely. */
-      const double share = fmax(0, fmin(1, (double)(after + TAPER - j) / TAPER));
-      fitted[j] += share * normal[t][n_terms] / normal[t][t] * terms[t][j];
+    const double size = normal[t][n_terms] / normal[t][t], *term = terms[t];
+#pragma omp simd
+    for (int32_t j = 0; j < AFTER + TAPER; j++) {
+      fitted[j] += w->turning[j] * size * term[j];
     }
   }
 }
@@ -171,29 +234,30 @@ static double step_power(const double *x, int32_t from, int32_t to) {
   return to > from ? sum / (to - from) : 0;
 }
 
-static void cancel_beat(const workspace *w, int32_t b) {
+static void cancel_beat(workspace *w, int32_t b) {
   const int32_t n = w->ecg->n_samples, centre = (int32_t)floor(w->position[b] + 0.5);
   const int32_t first = av_index_within(centre - BEFORE, 0, n - 1);
   const int32_t last = av_index_within(centre - BEFORE + window_length(w, b), 0, n - 1);
-  int32_t has_template = 0;
+  const int32_t has_template = fill_templates(w, b);
   for (int32_t lead = 0; lead < w->ecg->n_leads; lead++) {
-    has_template |= fill_template(w, b, lead);
-  }
-  for (int32_t lead = 0; lead < w->ecg->n_leads; lead++) {
-    double *x = w->residual + (size_t)lead * (size_t)n, fitted[WIDTH];
+    double *x = w->residual + (size_t)lead * (size_t)n, fitted[PADDED] = {0}, moved[WIDTH];
     if (!has_template) {
       draw_line(x, first, last, 1);
       continue;
     }
-    fit_template(w, b, lead, fitted);
+    fit_template(w, b, lead, fitted + PAD);
+    av_interpolate(fitted, PADDED, first - w->position[b] + BEFORE + PAD, WIDTH, moved);
+#pragma omp simd
     for (int32_t i = first; i < last; i++) {
-      x[i] -= av_sample_at(fitted, WIDTH, i - w->position[b] + BEFORE);
+      x[i] -= moved[i - first];
     }
     /* What is left of the complex fades into a line, as far as it exceeds what follows it. */
     const int32_t from = av_index_within(centre - QRS_REACH, 0, n - 1);
     const int32_t to = av_index_within(centre + QRS_REACH, 0, n - 1);
     const double inside = step_power(x, from, to), allowed = 2 * step_power(x, to, last - 1);
-    draw_line(x, from, to, inside > allowed ? 1 - allowed / inside : 0);
+    if (inside > allowed) {
+      draw_line(x, from, to, 1 - allowed / inside);
+    }
   }
 }
 
@@ -201,27 +265,34 @@ av_status av_cancel_qrst(const av_leads *ecg, const av_beat_list *beats, double 
   const int32_t n = ecg->n_samples;
   const size_t n_beats = (size_t)beats->n_beats, size = (size_t)ecg->n_leads * WIDTH;
   const size_t n_values = (size_t)n * (size_t)ecg->n_leads;
-  double *memory = malloc((n_beats + (n_beats + 1) * size + n_values) * sizeof *memory);
+  double *memory =
+      malloc((n_beats + (n_beats + 1 + 2 * (size_t)N_SUMS) * size + n_values) * sizeof *memory);
   if (!memory) {
     return AV_NO_MEMORY;
   }
-  const workspace w = {ecg,
-                       beats,
-                       memory,
-                       memory + n_beats,
-                       memory + n_beats * (size + 1),
-                       memory + n_beats * (size + 1) + size};
+  workspace w = {.ecg = ecg, .beats = beats, .position = memory, .windows = memory + n_beats};
+  w.templates = w.windows + n_beats * size;
+  w.residual = w.templates + size;
+  for (size_t slot = 0; slot < N_SUMS; slot++) {
+    w.sums[slot].values = w.residual + n_values + 2 * slot * size;
+    w.sums[slot].counts = w.sums[slot].values + size;
+  }
+  for (int32_t j = 0; j < WIDTH; j++) {
+    w.fade[j] = av_min(1, av_min((j + 1) / 4.0, (double)(WIDTH - j) / TAPER));
+    /* Breathing turns the QRS complex; the T wave does not follow it closely. */
+    w.turning[j] = av_within((double)(AFTER + TAPER - j) / TAPER, 0, 1);
+  }
   for (size_t i = 0; i < n_values; i++) {
     w.residual[i] = isnan(ecg->values[i]) ? 0 : ecg->values[i];
   }
   for (size_t b = 0; b < n_beats; b++) {
     w.position[b] = beats->position[b];
   }
-  cut_windows(&w);
+  cut_windows(&w, ALIGNED);
   for (int32_t b = 0; b < beats->n_beats; b++) {
     w.position[b] += misalignment(&w, b);
   }
-  cut_windows(&w);
+  cut_windows(&w, WIDTH);
   for (int32_t b = 0; b < beats->n_beats; b++) {
     cancel_beat(&w, b);
   }

@@ -1,4 +1,4 @@
-/* Filters without delay, and the conditioning of a raw lead. */
+/* Filters without delay, and order statistics. */
 #ifndef AV_ECG_FILTER_H
 #define AV_ECG_FILTER_H
 
@@ -10,10 +10,5 @@ void av_low_pass(double *x, int32_t n, double cutoff_hz);
 
 /* The value below which `share` of the `n` > 0 values lie. Reorders them. */
 double av_select_quantile(double *x, int32_t n, double share);
-
-/* Brings a lead to AV_ECG_HZ and 0.5-35 Hz, which removes wander and mains hum. The first output
- * lies `offset` samples into `x`. Missing and flat stretches become NaN. */
-av_status av_condition_lead(const double *x, int32_t n, double rate_hz, double offset, double *out,
-                            int32_t n_out);
 
 #endif

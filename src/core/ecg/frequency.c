@@ -2,39 +2,58 @@
 
 #include <stdlib.h>
 
-enum { FRAME = 4 * AV_FWAVE_HZ, PEAK_REACH = 4, WEIGHT_REACH = 7, PADDED_BINS = 104 };
+enum {
+  FRAME = 4 * AV_FWAVE_HZ,
+  PEAK_REACH = 4,
+  WEIGHT_REACH = 7,
+  HALF = 104 /* FRAME / 2, in whole lanes */
+};
 
-static const double first_hz = 2.5, bin_hz = 0.1;
 /* From frame to frame the rate drifts by `drift_hz`, or jumps anywhere at `jump_cost`. */
 static const double drift_hz = 0.3, jump_cost = 12;
 
-/* Goertzel's recursion for all bins at once. Power is weighted by frequency, which levels the 1/f
- * noise of movement and T wave residue. */
-static void fill_spectrum(const double *x, int32_t n, int32_t centre, const double *taper,
-                          const double *twice_cosine, double *power) {
-  double s1[PADDED_BINS] = {0}, s2[PADDED_BINS] = {0}, total = 0;
-  for (int32_t j = 0; j < FRAME; j++) {
-    const double value = taper[j] * av_sample(x, n, centre - FRAME / 2 + j);
-    for (int32_t k = 0; k < PADDED_BINS; k++) {
-      const double s0 = value + twice_cosine[k] * s1[k] - s2[k];
-      s2[k] = s1[k];
-      s1[k] = s0;
+/* Cosines and sines of each bin, under the taper, from the middle of a frame outwards. */
+typedef struct {
+  float cosine[AV_N_BINS][HALF], sine[AV_N_BINS][HALF];
+} frame_basis;
+
+static void fill_basis(frame_basis *basis) {
+  for (int32_t k = 0; k < AV_N_BINS; k++) {
+    const double omega = 2 * AV_ECG_PI * (AV_FIRST_BIN + k) * AV_BIN_HZ / AV_FWAVE_HZ;
+    for (int32_t j = 0; j < FRAME / 2; j++) {
+      const double taper = cos(AV_ECG_PI * j / FRAME) / (j == 0 ? 2 : 1);
+      basis->cosine[k][j] = (float)(taper * cos(omega * j));
+      basis->sine[k][j] = (float)(taper * sin(omega * j));
     }
   }
+}
+
+/* Power is weighted by frequency, which levels the 1/f noise of movement and T wave residue. */
+static void fill_spectrum(const double *x, int32_t n, int32_t centre, const frame_basis *basis,
+                          double *power) {
+  float even[HALF] = {0}, odd[HALF] = {0};
+  for (int32_t j = 0; j < FRAME / 2; j++) {
+    const double after = av_sample(x, n, centre + j), before = av_sample(x, n, centre - j);
+    even[j] = (float)(after + before);
+    odd[j] = (float)(after - before);
+  }
+  double total = 0;
   for (int32_t k = 0; k < AV_N_BINS; k++) {
-    const double squared = s1[k] * s1[k] + s2[k] * s2[k] - twice_cosine[k] * s1[k] * s2[k];
-    total += power[k] = fmax(0, squared) * (first_hz + k * bin_hz);
+    const double re = av_dot(basis->cosine[k], even, HALF), im = av_dot(basis->sine[k], odd, HALF);
+    total += power[k] = (re * re + im * im) * (AV_FIRST_BIN + k);
   }
   for (int32_t k = 0; k < AV_N_BINS; k++) {
-    power[k] = total > 1e-40 ? power[k] / total : 0;
+    power[k] = total > 1e-40 && isfinite(total) ? power[k] / total : 0;
   }
 }
 
 /* The largest share of the power around frame `f` that one narrow band above 3.4 Hz holds. */
 static double peakedness(const double *spectra, int32_t n_frames, int32_t f) {
   double mean[AV_N_BINS] = {0}, best = 0;
-  for (int32_t g = f - WEIGHT_REACH; g <= f + WEIGHT_REACH; g++) {
-    for (int32_t k = 0; g >= 0 && g < n_frames && k < AV_N_BINS; k++) {
+  const int32_t last = av_index_within(f + WEIGHT_REACH, 0, n_frames - 1);
+  for (int32_t g = av_index_within(f - WEIGHT_REACH, 0, f); g <= last; g++) {
+#pragma omp simd
+    for (int32_t k = 0; k < AV_N_BINS; k++) {
       mean[k] += spectra[(size_t)g * AV_N_BINS + k];
     }
   }
@@ -48,26 +67,24 @@ static double peakedness(const double *spectra, int32_t n_frames, int32_t f) {
   return best;
 }
 
-av_status av_fwave_spectra(const av_leads *fwaves, const double *prior, const double *centre,
-                           int32_t n_frames, double *spectra) {
+av_status av_fwave_spectra(const av_leads *fwaves, const double *prior, int32_t n_frames,
+                           double *spectra) {
   const size_t size = (size_t)n_frames * AV_N_BINS;
-  double *own = malloc((size + 1) * sizeof *own), taper[FRAME], twice_cosine[PADDED_BINS];
-  if (!own) {
+  double *own = malloc((size + 1) * sizeof *own);
+  frame_basis *basis = calloc(1, sizeof *basis);
+  if (!own || !basis) {
+    free(own);
+    free(basis);
     return AV_NO_MEMORY;
   }
-  for (int32_t j = 0; j < FRAME; j++) {
-    taper[j] = sin(AV_ECG_PI * j / FRAME);
-  }
-  for (int32_t k = 0; k < PADDED_BINS; k++) {
-    twice_cosine[k] = 2 * cos(2 * AV_ECG_PI * (first_hz + k * bin_hz) / AV_FWAVE_HZ);
-  }
+  fill_basis(basis);
   for (size_t i = 0; i < size; i++) {
     spectra[i] = 0;
   }
   for (int32_t lead = 0; lead < fwaves->n_leads; lead++) {
     for (int32_t f = 0; f < n_frames; f++) {
-      fill_spectrum(av_lead(fwaves, lead), fwaves->n_samples, (int32_t)centre[f], taper,
-                    twice_cosine, own + (size_t)f * AV_N_BINS);
+      fill_spectrum(av_lead(fwaves, lead), fwaves->n_samples, av_frame_centre(f), basis,
+                    own + (size_t)f * AV_N_BINS);
     }
     for (int32_t f = 0; f < n_frames; f++) {
       const double weight = prior[lead] * pow(peakedness(own, n_frames, f), 4);
@@ -86,14 +103,15 @@ av_status av_fwave_spectra(const av_leads *fwaves, const double *prior, const do
     }
   }
   free(own);
+  free(basis);
   return AV_OK;
 }
 
 /* Power at twice the frequency speaks for it too, up to its own, so that the track does not settle
  * on the harmonic of flutter waves. */
 static double log_evidence(const double *power, int32_t k) {
-  const int32_t doubled = 2 * k + (int32_t)(first_hz / bin_hz + 0.5);
-  const double harmonic = doubled < AV_N_BINS ? fmin(power[doubled], power[k]) : 0;
+  const int32_t doubled = 2 * k + AV_FIRST_BIN;
+  const double harmonic = doubled < AV_N_BINS ? av_min(power[doubled], power[k]) : 0;
   return log(power[k] + 0.5 * harmonic + 0.5 / AV_N_BINS);
 }
 
@@ -102,23 +120,22 @@ av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz
   if (!origin) {
     return AV_NO_MEMORY;
   }
-  const double step_cost = bin_hz * bin_hz / (2 * drift_hz * drift_hz);
+  const double step_cost = AV_BIN_HZ * AV_BIN_HZ / (2 * drift_hz * drift_hz);
   const int32_t reach = (int32_t)sqrt(jump_cost / step_cost);
   double score[AV_N_BINS] = {0}, next[AV_N_BINS];
   int32_t best = 0;
   for (int32_t f = 0; f < n_frames; f++) {
     for (int32_t k = 0; k < AV_N_BINS; k++) {
       int32_t from = best;
-      next[k] = score[best] - jump_cost;
-      for (int32_t j = k < reach ? 0 : k - reach; j <= k + reach && j < AV_N_BINS; j++) {
-        const double value = score[j] - step_cost * (j - k) * (j - k);
-        if (value > next[k]) {
-          next[k] = value;
-          from = j;
-        }
+      double most = score[best] - jump_cost;
+      const int32_t last = av_index_within(k + reach, 0, AV_N_BINS - 1);
+      for (int32_t j = k < reach ? 0 : k - reach; j <= last; j++) {
+        const double value = score[j] - step_cost * ((j - k) * (j - k));
+        from = value > most ? j : from;
+        most = av_max(value, most);
       }
       origin[(size_t)f * AV_N_BINS + k] = (uint8_t)from;
-      next[k] += 2 * log_evidence(spectra + (size_t)f * AV_N_BINS, k);
+      next[k] = most + 2 * log_evidence(spectra + (size_t)f * AV_N_BINS, k);
     }
     for (int32_t k = 0; k < AV_N_BINS; k++) {
       score[k] = next[k];
@@ -128,7 +145,8 @@ av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz
   for (int32_t f = n_frames - 1; f >= 0; f--) {
     const double *power = spectra + (size_t)f * AV_N_BINS + best;
     const int32_t inner = best > 0 && best < AV_N_BINS - 1;
-    hz[f] = first_hz + bin_hz * (best + (inner ? av_vertex(power[-1], power[0], power[1]) : 0));
+    hz[f] =
+        AV_BIN_HZ * (AV_FIRST_BIN + best + (inner ? av_vertex(power[-1], power[0], power[1]) : 0));
     best = origin[(size_t)f * AV_N_BINS + best];
   }
   free(origin);

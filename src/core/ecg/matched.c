@@ -1,157 +1,156 @@
 #include "matched.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 #include "filter.h"
 
 enum {
-  REACH = AV_ECG_HZ * 6 / 100,
-  WIDTH = 2 * REACH + 1,
-  STEP = AV_ECG_HZ / 4,  /* noise is judged this often */
-  BLOCK = 5 * AV_ECG_HZ, /* and a template serves this long */
-  PEER_REACH = 12 * AV_ECG_HZ,
-  MAX_PEERS = (2 * PEER_REACH + BLOCK) / (AV_QRS_SPACING / 8),
-  MIN_PEERS = 8,
-  SPACING = AV_ECG_HZ / 4
+  WIDTH = AV_TEMPLATE_WIDTH,
+  BLOCK = AV_TEMPLATE_STEPS * AV_STEP * AV_CELL,
+  PEER_REACH = 14 * AV_ECG_HZ,
+  MAX_PEERS = 24,
+  N_TRIALS = 5, /* of the peers are tried as the model of the rest */
+  MAX_SHIFT = 10
 };
 
-static const double sharp_hz = 9;
-/* Both are shares of the template's size. */
-static const double noisy_above = 0.25, min_score = 0.45;
+size_t av_templates_size(const av_channels *all) {
+  return (size_t)(all->n_steps / AV_TEMPLATE_STEPS + 1) * (size_t)all->n_channels * WIDTH;
+}
 
-typedef struct {
-  double wave[WIDTH], energy, weight;
-} lead_template;
+static const float *window_at(const av_channels *all, int32_t c, int32_t centre) {
+  return all->channel[c].wave + centre - WIDTH / 2;
+}
 
-/* The median of the beats around a block. Its energy is 0 if too few of them are like it, as a
- * filter matched to noise would find its like in more noise. */
-static void fill_template(const double *x, int32_t n, const av_qrs *found, int32_t block_start,
-                          lead_template *template) {
-  int32_t peers[MAX_PEERS], count = 0;
-  for (int32_t b = 0; b < found->n_beats && count < MAX_PEERS; b++) {
-    if (fabs(found->position[b] - block_start - BLOCK / 2.0) < PEER_REACH + BLOCK / 2.0) {
-      peers[count++] = (int32_t)floor(found->position[b] + 0.5);
-    }
-  }
-  *template = (lead_template){{0}, 0, 0};
-  for (int32_t j = 0; j < WIDTH && count >= MIN_PEERS; j++) {
-    double values[MAX_PEERS];
-    for (int32_t p = 0; p < count; p++) {
-      values[p] = av_sample(x, n, peers[p] + j - REACH);
-    }
-    template->wave[j] = av_select_quantile(values, count, 0.5);
-    template->energy += template->wave[j] * template->wave[j];
-  }
-  int32_t n_alike = 0;
-  for (int32_t p = 0; p < count; p++) {
-    double misfit = 0;
+/* Scales each channel to an energy of 1, so that no channel and no beat outweighs another. */
+static void normalise(float *shape, int32_t n_channels) {
+  for (int32_t c = 0; c < n_channels; c++, shape += WIDTH) {
+    const float energy = av_dot(shape, shape, WIDTH),
+                scale = energy > 1e-30 ? 1 / sqrtf(energy) : 0;
     for (int32_t j = 0; j < WIDTH; j++) {
-      const double error = av_sample(x, n, peers[p] + j - REACH) - template->wave[j];
-      misfit += error * error;
+      shape[j] *= scale;
     }
-    n_alike += misfit < 0.4 * template->energy;
-  }
-  if (3 * n_alike < count) {
-    template->energy = 0;
   }
 }
 
-/* Weighs each lead by its noise in the second around `centre`. Returns whether all are noisy. */
-static int32_t weigh_leads(const av_leads *sharp, int32_t centre, lead_template *templates) {
-  double best = 0;
-  for (int32_t lead = 0; lead < sharp->n_leads; lead++) {
-    const double *x = av_lead(sharp, lead);
-    lead_template *template = &templates[lead];
-    template->weight = 0;
-    if (!(template->energy > 1e-40) || centre >= sharp->n_samples || isnan(x[centre])) {
-      continue;
-    }
-    double sizes[AV_ECG_HZ / 4];
-    for (int32_t j = 0; j < AV_ECG_HZ / 4; j++) {
-      sizes[j] = fabs(av_sample(x, sharp->n_samples, centre - AV_ECG_HZ / 2 + 4 * j));
-    }
-    const double noise = av_select_quantile(sizes, AV_ECG_HZ / 4, 0.5);
-    template->weight = 1 / (WIDTH * noise * noise / template->energy + 0.003);
-    best = fmax(best, template->weight);
+static void cut_shape(const av_channels *all, int32_t centre, float *shape) {
+  for (int32_t c = 0; c < all->n_channels; c++) {
+    memcpy(shape + (ptrdiff_t)c * WIDTH, window_at(all, c, centre), WIDTH * sizeof *shape);
   }
-  return best > 0 && best < 1 / (noisy_above * noisy_above);
+  normalise(shape, all->n_channels);
 }
 
-/* The size at which the template fits, times the share of the energy that it then explains. */
-static double match(const av_leads *sharp, const lead_template *templates, int32_t i) {
-  double along = 0, energy = 0, total = 0;
-  for (int32_t lead = 0; lead < sharp->n_leads; lead++) {
-    const lead_template *template = &templates[lead];
-    for (int32_t j = 0; j<WIDTH &&template->weight> 0; j++) {
-      const double value = av_sample(av_lead(sharp, lead), sharp->n_samples, i + j - REACH);
-      along += template->weight / template->energy * value * template->wave[j];
-      energy += template->weight / template->energy * value * value;
+/* The peer that is most like the others. */
+static const float *choose_model(const float *shapes, int32_t count, int32_t n_channels) {
+  const int32_t size = n_channels * WIDTH;
+  const float *model = shapes;
+  double most = -1;
+  for (int32_t trial = 0; trial < N_TRIALS; trial++) {
+    const float *shape = shapes + (ptrdiff_t)((count / 2 + 3 * trial) % count) * size;
+    double support = 0;
+    for (int32_t p = 0; p < count; p++) {
+      const double r = av_max(0, av_dot(shape, shapes + (ptrdiff_t)p * size, size)) / n_channels;
+      support += r * r * r;
     }
-    total += template->weight;
+    if (support > most) {
+      most = support;
+      model = shape;
+    }
   }
-  return along > 0 ? fmin(along / total, 1.2) * along * along / (energy * total) : 0;
+  return model;
 }
 
-/* Within one step, sets `position` at the peaks of the matched filter and clears it elsewhere. */
-static void redetect(const av_leads *sharp, const lead_template *templates, int32_t first,
-                     double *position) {
-  double score[STEP + 2 * SPACING];
-  for (int32_t j = 0; j < STEP + 2 * SPACING; j++) {
-    score[j] = match(sharp, templates, first + j - SPACING);
-  }
-  for (int32_t j = 0; j < STEP && first + j < sharp->n_samples; j++) {
-    const double *at = score + SPACING + j;
-    int32_t is_peak = *at > min_score;
-    for (int32_t k = 1; k <= SPACING && is_peak; k++) {
-      is_peak = at[-k] < *at && at[k] <= *at;
+static void fill_template(const float *shapes, int32_t count, int32_t n_channels, float *template) {
+  const int32_t size = n_channels * WIDTH;
+  memcpy(template, choose_model(shapes, count, n_channels), (size_t)size * sizeof *template);
+  for (int32_t round = 0; round < 2; round++) {
+    float weight[MAX_PEERS];
+    for (int32_t p = 0; p < count; p++) {
+      const float r = av_dot(template, shapes + (ptrdiff_t)p * size, size) / (float)n_channels;
+      weight[p] = r > 0 ? r * r : 0;
     }
-    position[first + j] = is_peak ? first + j + av_vertex(at[-1], *at, at[1]) : NAN;
+    memset(template, 0, (size_t)size * sizeof *template);
+    for (int32_t p = 0; p < count; p++) {
+      const float *shape = shapes + (ptrdiff_t)p * size;
+#pragma omp simd
+      for (int32_t j = 0; j < size; j++) {
+        template[j] += weight[p] * shape[j];
+      }
+    }
+    normalise(template, n_channels);
   }
 }
 
-av_status av_match_in_noise(const av_leads *ecg, av_qrs *found) {
-  const int32_t n = ecg->n_samples;
-  /* `position` holds, for each sample, the exact place of a beat there or NaN. */
-  double *position = malloc((size_t)n * (size_t)(ecg->n_leads + 1) * sizeof *position);
-  lead_template *templates = malloc((size_t)ecg->n_leads * sizeof *templates);
-  if (!position || !templates) {
-    free(position);
-    free(templates);
+static void set_doubt(av_channels *all, const float *shapes, int32_t count, const float *template,
+                      int32_t first_step) {
+  for (int32_t c = 0; c < all->n_channels; c++) {
+    double likeness[MAX_PEERS];
+    for (int32_t p = 0; p < count; p++) {
+      likeness[p] = av_dot(template + (ptrdiff_t)c * WIDTH,
+                           shapes + ((ptrdiff_t)p * all->n_channels + c) * WIDTH, WIDTH);
+    }
+    const float doubt = (float)av_within(1 - av_select_quantile(likeness, count, 0.6), 0, 1);
+    for (int32_t s = first_step; s < first_step + AV_TEMPLATE_STEPS && s < all->n_steps; s++) {
+      all->channel[c].doubt[s] = doubt;
+    }
+  }
+}
+
+av_status av_fill_templates(av_channels *all, const double *position, int32_t n_beats,
+                            float *templates) {
+  const size_t size = (size_t)all->n_channels * WIDTH;
+  float *shapes = malloc(MAX_PEERS * size * sizeof *shapes);
+  if (!shapes) {
     return AV_NO_MEMORY;
   }
-  const av_leads sharp = {position + n, n, ecg->n_leads};
-  for (int32_t lead = 0; lead < ecg->n_leads; lead++) {
-    double *x = position + (size_t)(lead + 1) * (size_t)n;
-    for (int32_t i = 0; i < n; i++) {
-      x[i] = av_sample(av_lead(ecg, lead), n, i);
+  for (int32_t block = 0, next = 0; block * AV_TEMPLATE_STEPS < all->n_steps; block++) {
+    const double middle = (block + 0.5) * BLOCK;
+    while (next < n_beats && position[next] < middle) {
+      next++;
     }
-    av_high_pass(x, n, sharp_hz);
-    for (int32_t i = 0; i < n; i++) {
-      x[i] = isnan(av_lead(ecg, lead)[i]) ? NAN : x[i];
+    const int32_t first =
+        av_index_within(next - MAX_PEERS / 2, 0, n_beats > MAX_PEERS ? n_beats - MAX_PEERS : 0);
+    int32_t count = 0;
+    for (int32_t b = first; b < first + MAX_PEERS && b < n_beats; b++) {
+      if (fabs(position[b] - middle) < PEER_REACH) {
+        cut_shape(all, (int32_t)(position[b] + 0.5), shapes + count++ * size);
+      }
     }
-  }
-  for (int32_t i = 0; i < n; i++) {
-    position[i] = NAN;
-  }
-  for (int32_t b = 0; b < found->n_beats; b++) {
-    position[av_index_within((int32_t)found->position[b], 0, n - 1)] = found->position[b];
-  }
-  for (int32_t first = 0; first < n; first += STEP) {
-    for (int32_t lead = 0; first % BLOCK == 0 && lead < ecg->n_leads; lead++) {
-      fill_template(av_lead(&sharp, lead), n, found, first, &templates[lead]);
+    float *template = templates + block * size;
+    if (count == 0) {
+      memset(template, 0, size * sizeof *template);
+      continue;
     }
-    if (found->readable[first] && weigh_leads(&sharp, first + STEP / 2, templates)) {
-      redetect(&sharp, templates, first, position);
-    }
+    fill_template(shapes, count, all->n_channels, template);
+    set_doubt(all, shapes, count, template, block * AV_TEMPLATE_STEPS);
   }
-  found->n_beats = 0;
-  for (int32_t i = 0, free_from = 0; i < n; i++) {
-    if (!isnan(position[i]) && i >= free_from) {
-      found->position[found->n_beats++] = position[i];
-      free_from = i + AV_QRS_SPACING;
-    }
-  }
-  free(position);
-  free(templates);
+  free(shapes);
   return AV_OK;
+}
+
+void av_match_peak(const av_channels *all, const float *templates, av_peak *peak) {
+  const int32_t s = peak->cell / AV_STEP, centre = (int32_t)(peak->position + 0.5);
+  const float *template = templates + (ptrdiff_t)(s / AV_TEMPLATE_STEPS) * all->n_channels * WIDTH;
+  const int32_t is_noisy = peak->noise > 0.15 * peak->height, reach = is_noisy ? MAX_SHIFT : 2;
+  double fit[2 * MAX_SHIFT + 1] = {0};
+  for (int32_t c = 0; c < all->n_channels; c++) {
+    const float *wave = window_at(all, c, centre - reach);
+    for (int32_t j = 0; j <= 2 * reach; j++) {
+      fit[j] += all->channel[c].gain[s] * av_dot(template + (ptrdiff_t)c * WIDTH, wave + j, WIDTH);
+    }
+  }
+  int32_t best = 0;
+  for (int32_t j = 1; j <= 2 * reach; j++) {
+    best = fit[j] > fit[best] ? j : best;
+  }
+  double size = 0;
+  for (int32_t c = 0; c < all->n_channels; c++) {
+    const float *wave = window_at(all, c, centre - reach + best);
+    size += all->channel[c].gain[s] * sqrtf(av_dot(wave, wave, WIDTH));
+  }
+  peak->fit = fit[best];
+  peak->likeness = size > 0 ? fit[best] / size : 0;
+  if (is_noisy && peak->likeness > 0.75 && best > 0 && best < 2 * reach) {
+    peak->position = centre - reach + best + av_vertex(fit[best - 1], fit[best], fit[best + 1]);
+  }
 }

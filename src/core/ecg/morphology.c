@@ -8,22 +8,32 @@
 enum {
   REACH = AV_ECG_HZ * 12 / 100,
   WIDTH = 2 * REACH + 1,
+  PADDED = (WIDTH + AV_LANES - 1) / AV_LANES * AV_LANES,
   NOISE_REACH = AV_ECG_HZ * 3 / 10,
   NEIGHBOURS = 60, /* beats on each side among which the prevailing shape is sought */
   N_NEAR = 2 * NEIGHBOURS + 1,
-  GROUP = 8 /* beats that share one such search */
+  GROUP = 16 /* beats that share one such search */
 };
 
 static const double sigma_s = 0.022, cluster_radius = 0.12;
 
-static void fill_basis(double basis[AV_N_HERMITE][WIDTH]) {
+/* The functions are freed of level and slope, so that a moving baseline changes no coefficient. */
+static void fill_basis(float basis[AV_N_HERMITE][PADDED]) {
   const double sigma = sigma_s * AV_ECG_HZ;
-  for (int32_t j = 0; j < WIDTH; j++) {
-    const double t = (j - REACH) / sigma;
-    basis[0][j] = exp(-t * t / 2) / sqrt(sigma * sqrt(AV_ECG_PI));
-    for (int32_t k = 1; k < AV_N_HERMITE; k++) {
-      basis[k][j] =
-          sqrt(2.0 / k) * t * basis[k - 1][j] - (k > 1 ? sqrt((k - 1.0) / k) * basis[k - 2][j] : 0);
+  double exact[AV_N_HERMITE][WIDTH];
+  for (int32_t k = 0; k < AV_N_HERMITE; k++) {
+    double level = 0, slope = 0, spread = 0;
+    for (int32_t j = 0; j < WIDTH; j++) {
+      const double t = (j - REACH) / sigma;
+      exact[k][j] = k == 0 ? exp(-t * t / 2) / sqrt(sigma * sqrt(AV_ECG_PI))
+                           : sqrt(2.0 / k) * t * exact[k - 1][j] -
+                                 (k > 1 ? sqrt((k - 1.0) / k) * exact[k - 2][j] : 0);
+      level += exact[k][j] / WIDTH;
+      slope += (j - REACH) * exact[k][j];
+      spread += (j - REACH) * (j - REACH);
+    }
+    for (int32_t j = 0; j < WIDTH; j++) {
+      basis[k][j] = (float)(exact[k][j] - level - (j - REACH) * slope / spread);
     }
   }
 }
@@ -32,7 +42,7 @@ static void fill_basis(double basis[AV_N_HERMITE][WIDTH]) {
 static double noise_energy(const double *x, int32_t n, int32_t centre) {
   double steps[2 * NOISE_REACH];
   int32_t count = 0;
-  for (int32_t j = REACH * 2 / 3; j < NOISE_REACH; j += 2) {
+  for (int32_t j = REACH * 2 / 3; j < NOISE_REACH; j += 3) {
     steps[count++] = fabs(av_sample(x, n, centre + j + 4) - av_sample(x, n, centre + j));
     steps[count++] = fabs(av_sample(x, n, centre - j - 4) - av_sample(x, n, centre - j));
   }
@@ -40,61 +50,82 @@ static double noise_energy(const double *x, int32_t n, int32_t centre) {
   return WIDTH * step * step;
 }
 
-void av_hermite_shapes(const av_leads *ecg, const double *position, int32_t n_beats, double *out) {
-  double basis[AV_N_HERMITE][WIDTH], wave[WIDTH];
+void av_hermite_shapes(const av_leads *ecg, const double *position, const double *say,
+                       int32_t n_beats, double *out) {
+  float basis[AV_N_HERMITE][PADDED] = {{0}}, wave[PADDED];
   fill_basis(basis);
   const int32_t n = ecg->n_samples;
   for (int32_t b = 0; b < n_beats; b++) {
     const int32_t centre = av_index_within((int32_t)position[b], 0, n - 1);
-    for (int32_t lead = 0; lead < ecg->n_leads; lead++, out += AV_SHAPE_SIZE) {
+    for (int32_t lead = 0; lead < ecg->n_leads; lead++, out += AV_SHAPE_SIZE, say++) {
       const double *x = av_lead(ecg, lead);
-      double mean = 0;
-      for (int32_t j = 0; j < WIDTH; j++) {
-        wave[j] = av_sample_at(x, n, position[b] + j - REACH);
-        mean += wave[j] / WIDTH;
+      double exact[PADDED];
+      av_interpolate(x, n, position[b] - REACH, PADDED, exact);
+      for (int32_t j = 0; j < PADDED; j++) {
+        wave[j] = (float)exact[j];
       }
       for (int32_t k = 0; k < AV_N_HERMITE; k++) {
-        out[k] = isnan(x[centre]) ? NAN : 0;
-        for (int32_t j = 0; j < WIDTH; j++) {
-          out[k] += basis[k][j] * (wave[j] - mean);
-        }
+        out[k] = av_dot(basis[k], wave, PADDED);
       }
-      out[AV_N_HERMITE] = isnan(x[centre]) ? NAN : noise_energy(x, n, centre);
+      out[AV_NOISE] = noise_energy(x, n, centre);
+      out[AV_SAY] = *say;
+      for (int32_t k = 0; k < AV_SHAPE_SIZE && isnan(x[centre]); k++) {
+        out[k] = NAN;
+      }
     }
   }
 }
 
 /* The squared difference after a small shift in time, over the energy of both, less what noise
- * explains. Each lead counts by its ratio of signal to noise. */
+ * explains. Each lead counts
+ * by its say, and by its ratio of signal to noise. */
 static double distance(const double *a, const double *b, int32_t n_leads) {
+  static const double root[AV_N_HERMITE] = {0, 0.707, 1, 1.225, 1.414, 1.581, 1.732, 1.871};
   double difference = 0, along = 0, slope_energy = 0, energy = 0;
   for (int32_t lead = 0; lead < n_leads; lead++, a += AV_SHAPE_SIZE, b += AV_SHAPE_SIZE) {
-    double d2 = 0, ds = 0, s2 = 0, ea = 0, eb = 0;
-    for (int32_t k = 0; k < AV_N_HERMITE; k++) {
-      static const double root[AV_N_HERMITE + 1] = {0,     0.707, 1,     1.225, 1.414,
-                                                    1.581, 1.732, 1.871, 0};
-      const double slope =
-          (root[k + 1] * (a[k + 1] + b[k + 1]) - (k > 0 ? root[k] * (a[k - 1] + b[k - 1]) : 0)) / 2;
-      d2 += (a[k] - b[k]) * (a[k] - b[k]);
-      ds += (a[k] - b[k]) * slope;
-      s2 += slope * slope;
+    double ab = a[0] * b[0], ea = a[0] * a[0], eb = b[0] * b[0], ds = 0, order = 0;
+    for (int32_t k = 1; k < AV_N_HERMITE; k++) {
+      ab += a[k] * b[k];
       ea += a[k] * a[k];
       eb += b[k] * b[k];
+      /* A function's derivative is a mix of the two beside it. */
+      ds += root[k] * (a[k - 1] * b[k] - a[k] * b[k - 1]);
+      order += k * (a[k] * a[k] + b[k] * b[k]);
     }
-    const double noise = a[AV_N_HERMITE] + b[AV_N_HERMITE];
-    const double scale = noise + 0.01 * (ea + eb);
-    if (scale > 0) {
-      difference += (d2 - noise) / scale;
-      along += ds / scale;
-      slope_energy += s2 / scale;
-      energy += (ea + eb) / scale;
+    const double noise = a[AV_NOISE] + b[AV_NOISE];
+    const double weight = sqrt(a[AV_SAY] * b[AV_SAY]) / (noise + 0.13 * (ea + eb));
+    if (weight > 0 && isfinite(weight)) {
+      difference += weight * (ea + eb - 2 * ab - 0.4 * noise);
+      along += weight * ds;
+      slope_energy += weight * 0.4 * (order + (ea + eb) / 2);
+      energy += weight * (ea + eb);
     }
   }
   if (!(slope_energy > 0)) {
     return 0;
   }
-  const double shift = fmax(-0.5, fmin(0.5, along / slope_energy));
-  return fmax(0, difference - shift * (2 * along - shift * slope_energy)) / energy;
+  const double shift = av_within(along / slope_energy, -0.5, 0.5);
+  return av_max(0, difference - shift * (2 * along - shift * slope_energy)) / energy;
+}
+
+double av_twin_distance(const av_shapes *shapes, int32_t b) {
+  const ptrdiff_t size = (ptrdiff_t)shapes->n_leads * AV_SHAPE_SIZE;
+  double least = 1;
+  for (int32_t lag = 1; lag <= 3 && lag <= b; lag++) {
+    double sum = 0;
+    for (const double *a = shapes->values + b * size; a < shapes->values + (b + 1) * size;
+         a += AV_SHAPE_SIZE) {
+      const double *other = a - lag * size;
+      double difference = 0, energy = 0;
+      for (int32_t k = 0; k < AV_N_HERMITE; k++) {
+        difference += (a[k] - other[k]) * (a[k] - other[k]);
+        energy += a[k] * a[k] + other[k] * other[k];
+      }
+      sum += energy > 0 ? a[AV_SAY] * difference / energy : 0;
+    }
+    least = av_min(sum, least);
+  }
+  return least;
 }
 
 static void cluster_into(const av_shapes *shapes, double *centres, int32_t *count,
@@ -143,52 +174,69 @@ av_status av_cluster_shapes(const av_shapes *shapes, int32_t *cluster) {
 
 /* The mean order of a shape's energy, which is higher for a narrow complex. */
 static double sharpness(const double *shape, int32_t n_leads) {
-  double moment = 0, energy = 0;
-  for (int32_t i = 0; i < n_leads * AV_SHAPE_SIZE; i++) {
-    if (i % AV_SHAPE_SIZE < AV_N_HERMITE && !isnan(shape[i])) {
-      moment += (i % AV_SHAPE_SIZE) * shape[i] * shape[i];
-      energy += shape[i] * shape[i];
+  double sum = 0, total = 0;
+  for (int32_t lead = 0; lead < n_leads; lead++, shape += AV_SHAPE_SIZE) {
+    double moment = 0, energy = 0;
+    for (int32_t k = 0; k < AV_N_HERMITE; k++) {
+      moment += (k + 0.5) * shape[k] * shape[k];
+      energy += shape[k] * shape[k];
+    }
+    if (energy > 0) {
+      sum += shape[AV_SAY] * moment / energy;
+      total += shape[AV_SAY];
     }
   }
-  return energy > 0 ? moment / energy : 0;
+  return total > 0 ? sum / total : 0.5;
 }
 
-/* The largest cluster, or in bigeminy the narrower of the large ones. */
-static int32_t prevailing(const double *centres, const int32_t *count, int32_t n_leads) {
-  int32_t largest = 0;
-  for (int32_t c = 1; c < AV_MAX_CLUSTERS; c++) {
-    largest = count[c] > count[largest] ? c : largest;
+/* Of the large clusters, conducted beats are likely the commonest, narrowest and least premature.
+ */
+static int32_t prevailing(const av_shapes *near, const double *centres, const int32_t *count,
+                          const int32_t *cluster, const double *lateness) {
+  double late[AV_MAX_CLUSTERS] = {0}, most = -INFINITY;
+  for (int32_t b = 0; b < near->n_beats; b++) {
+    late[cluster[b]] += av_within(lateness[b], -0.5, 0.5);
   }
-  int32_t best = largest;
-  double sharpest =
-      1.2 * sharpness(centres + (ptrdiff_t)largest * n_leads * AV_SHAPE_SIZE, n_leads);
-  for (int32_t c = 0; c < AV_MAX_CLUSTERS; c++) {
-    const double sharp = sharpness(centres + (ptrdiff_t)c * n_leads * AV_SHAPE_SIZE, n_leads);
-    if (2 * count[c] >= count[largest] && sharp > sharpest) {
-      sharpest = sharp;
-      best = c;
-    }
+  int32_t best = 0;
+  for (int32_t c = 0; c < AV_MAX_CLUSTERS && count[c] > 0; c++) {
+    const double sharp =
+        sharpness(centres + (ptrdiff_t)c * near->n_leads * AV_SHAPE_SIZE, near->n_leads);
+    const double score = log(count[c]) + 1.5 * log(sharp) + 1.5 * late[c] / (count[c] + 4) -
+                         10 * (8 * count[c] < near->n_beats);
+    best = score > most ? c : best;
+    most = av_max(score, most);
   }
   return best;
 }
 
-av_status av_shape_deviance(const av_shapes *shapes, double *deviance) {
+static av_status group_deviance(const av_shapes *shapes, const double *lateness, int32_t from,
+                                double *deviance) {
   const size_t size = (size_t)shapes->n_leads * AV_SHAPE_SIZE;
   double *centres = calloc(size * AV_MAX_CLUSTERS, sizeof *centres);
   if (!centres) {
     return AV_NO_MEMORY;
   }
   const int32_t n = shapes->n_beats, n_near = n < N_NEAR ? n : N_NEAR;
+  const int32_t first = av_index_within(from + GROUP / 2 - NEIGHBOURS, 0, n - n_near);
+  const av_shapes near = {shapes->values + first * size, n_near, shapes->n_leads};
   int32_t count[AV_MAX_CLUSTERS], cluster[N_NEAR];
-  for (int32_t from = 0; from < n; from += GROUP) {
-    const int32_t first = av_index_within(from + GROUP / 2 - NEIGHBOURS, 0, n - n_near);
-    const av_shapes near = {shapes->values + first * size, n_near, shapes->n_leads};
-    cluster_into(&near, centres, count, cluster);
-    const double *usual = centres + prevailing(centres, count, shapes->n_leads) * size;
-    for (int32_t b = from; b < from + GROUP && b < n; b++) {
-      deviance[b] = distance(shapes->values + b * size, usual, shapes->n_leads);
-    }
+  cluster_into(&near, centres, count, cluster);
+  const double *usual =
+      centres + prevailing(&near, centres, count, cluster, lateness + first) * size;
+  for (int32_t b = from; b < from + GROUP && b < n; b++) {
+    deviance[b] = distance(shapes->values + b * size, usual, shapes->n_leads);
   }
   free(centres);
   return AV_OK;
+}
+
+av_status av_shape_deviance(const av_shapes *shapes, const double *lateness, int32_t n_threads,
+                            double *deviance) {
+  int32_t n_failed = 0;
+  (void)n_threads;
+#pragma omp parallel for num_threads(n_threads) reduction(+ : n_failed) if (n_threads > 1 && shapes->n_beats > 1000)
+  for (int32_t from = 0; from < shapes->n_beats; from += GROUP) {
+    n_failed += group_deviance(shapes, lateness, from, deviance) != AV_OK;
+  }
+  return n_failed > 0 ? AV_NO_MEMORY : AV_OK;
 }

@@ -2,175 +2,140 @@
 
 #include <stdlib.h>
 
-#include "filter.h"
+#include "evidence.h"
+#include "matched.h"
 
-enum {
-  SECOND = AV_ECG_HZ,
-  ENERGY_REACH = AV_ECG_HZ / 20, /* half a QRS complex */
-  CENTRE_REACH = AV_ECG_HZ * 8 / 100,
-  T_WAVE_REACH = AV_ECG_HZ * 36 / 100,
-  LEVEL_REACH_S = 5
-};
-
-static const double band_hz[2] = {6, 22};
-/* How far a lead's typical peak must stand above its floor. Gaussian noise gives about 2.3. */
-static const double min_contrast = 3.2;
-/* Heights, as shares of the typical complex. */
-static const double sure_height = 0.42, min_height = 0.2;
-
-/* One second of one lead. */
 typedef struct {
-  double peak, floor, noise; /* of the envelope in and around this second; NaN without signal */
-  double level, weight;      /* the typical complex, and the lead's say */
-} second;
+  av_channels channels;
+  av_peak *peaks;
+  int32_t n_peaks;
+  int32_t *chosen, *cell;
+  float *templates;
+  double *between;
+} search;
 
-static void fill_envelope(const double *x, int32_t n, double *work, double *envelope) {
-  for (int32_t i = 0; i < n; i++) {
-    work[i] = av_sample(x, n, i);
+static av_status choose(search *s, int32_t n_guide, av_qrs *found) {
+  const av_status status =
+      av_choose_beats(s->peaks, s->n_peaks, found->position, n_guide, s->chosen, &found->n_beats);
+  for (int32_t b = 0; status == AV_OK && b < found->n_beats; b++) {
+    found->position[b] = s->peaks[s->chosen[b]].position;
+    s->cell[b] = s->peaks[s->chosen[b]].cell;
   }
-  av_high_pass(work, n, band_hz[0]);
-  av_low_pass(work, n, band_hz[1]);
-  for (int32_t i = 0; i < n; i++) {
-    const int32_t last = av_index_within(i + ENERGY_REACH, 0, n - 1);
-    double sum = 0;
-    for (int32_t j = av_index_within(i - ENERGY_REACH, 0, n - 1); j <= last; j++) {
-      sum += work[j] * work[j];
-    }
-    envelope[i] = isnan(x[i]) ? NAN : sqrt(sum);
-  }
+  return status;
 }
 
-static second measure_second(const double *envelope, int32_t n, int32_t s) {
-  double values[2 * SECOND], peak = 0;
+/* Smooth ventricular beats would drag the levels down. Overwrites `chosen`. */
+static void set_levels(search *s, int32_t n_beats) {
   int32_t count = 0;
-  for (int32_t i = s * SECOND - SECOND / 2; i < s * SECOND + 3 * SECOND / 2 && i < n; i++) {
-    if (i >= 0 && !isnan(envelope[i])) {
-      peak = envelope[i] > peak ? envelope[i] : peak;
-      if (i % 4 == 0) {
-        values[count++] = envelope[i];
-      }
+  for (int32_t b = 0; b < n_beats; b++) {
+    if (av_plain_evidence(s->peaks + s->chosen[b]) > 0) {
+      s->chosen[count++] = s->cell[b];
     }
   }
-  if (count < SECOND / 16) {
-    return (second){NAN, NAN, NAN, 0, 0};
-  }
-  return (second){peak, av_select_quantile(values, count, 0.2),
-                  av_select_quantile(values, count, 0.45), 0, 0};
+  av_level_by_beats(&s->channels, s->chosen, count);
 }
 
-static void weigh_second(second *seconds, int32_t n_seconds, int32_t s) {
-  double peaks[2 * LEVEL_REACH_S + 1], contrasts[2 * LEVEL_REACH_S + 1];
-  int32_t count = 0;
-  for (int32_t j = s - LEVEL_REACH_S; j <= s + LEVEL_REACH_S; j++) {
-    if (j >= 0 && j < n_seconds && seconds[j].floor > 1e-20) {
-      peaks[count] = seconds[j].peak;
-      contrasts[count++] = seconds[j].peak / seconds[j].floor;
+/* The plainest beats teach the second search what a beat is like, and which channels to trust. */
+static av_status find_beats(const av_leads *ecg, search *s, av_qrs *found) {
+  av_channels *channels = &s->channels;
+  av_weigh_channels(channels);
+  s->n_peaks = av_find_peaks(ecg, channels, s->peaks);
+  for (int32_t i = 0; i < s->n_peaks; i++) {
+    s->peaks[i].evidence = av_first_evidence(s->peaks + i);
+  }
+  av_status status = choose(s, 0, found);
+  if (status == AV_OK) {
+    status = av_fill_templates(channels, found->position, found->n_beats, s->templates);
+  }
+  if (status != AV_OK) {
+    return status;
+  }
+  set_levels(s, found->n_beats);
+  av_measure_strays(channels, s->cell, found->n_beats);
+  av_weigh_channels(channels);
+  s->n_peaks = av_find_peaks(ecg, channels, s->peaks);
+  av_measure_rivals(channels, s->cell, found->n_beats, s->between, s->peaks, s->n_peaks);
+  for (int32_t i = 0; i < s->n_peaks; i++) {
+    av_match_peak(channels, s->templates, s->peaks + i);
+    s->peaks[i].evidence = av_evidence(s->peaks + i);
+  }
+  /* Each choice gives the next a better idea of the rhythm. */
+  status = choose(s, found->n_beats, found);
+  return status == AV_OK ? choose(s, found->n_beats, found) : status;
+}
+
+/* The usual slope of the leads around `cell`, over their steepest. */
+static double restlessness(const av_leads *ecg, const av_channels *all, int32_t cell) {
+  enum { SPAN = 48, LAG = AV_ECG_HZ / 25 };
+  float slope[SPAN] = {0}, steepest = 0;
+  const int32_t first =
+      av_index_within((cell - SPAN / 2) * AV_CELL, 0, ecg->n_samples - SPAN * AV_CELL - LAG);
+  for (int32_t lead = 0; lead < ecg->n_leads; lead++) {
+    const double *x = av_lead(ecg, lead) + first;
+    const double gain = all->channel[2 * lead + 1].gain[cell / AV_STEP];
+    for (int32_t j = 0; j < SPAN; j++, x += AV_CELL) {
+      slope[j] += (float)av_max(gain * fabs(x[LAG] - x[0]), 0);
     }
   }
-  if (count == 0 || isnan(seconds[s].peak) ||
-      av_select_quantile(contrasts, count, 0.5) < min_contrast) {
-    return;
+  for (int32_t j = 0; j < SPAN; j++) {
+    steepest = slope[j] > steepest ? slope[j] : steepest;
   }
-  const double level = seconds[s].level = av_select_quantile(peaks, count, 0.4);
-  const double noise = seconds[s].noise / level;
-  /* Noise that is as high as the complexes leaves nothing to read. */
-  seconds[s].weight = seconds[s].floor > 0.7 * level ? 0 : 1 / (noise * noise + 0.003);
+  return steepest > 0 ? av_mean_between_peaks(slope, SPAN) / steepest : 0;
 }
 
-static void add_lead(const double *envelope, int32_t n, second *seconds, double *sum,
-                     double *weights) {
-  const int32_t n_seconds = (n + SECOND - 1) / SECOND;
-  for (int32_t s = 0; s < n_seconds; s++) {
-    seconds[s] = measure_second(envelope, n, s);
+static av_traits traits_of(const av_leads *ecg, const search *s, int32_t b) {
+  const av_peak *peak = s->peaks + s->chosen[b];
+  const int32_t from = b > 0 ? s->cell[b - 1] : 0;
+  double sum = 0;
+  for (int32_t cell = from; cell <= peak->cell; cell++) {
+    sum += s->channels.height[cell];
   }
-  for (int32_t s = 0; s < n_seconds; s++) {
-    weigh_second(seconds, n_seconds, s);
-  }
-  for (int32_t i = 0; i < n; i++) {
-    if (isnan(envelope[i]) || seconds[i / SECOND].weight == 0) {
-      continue;
+  return (av_traits){peak->likeness,
+                     peak->fit,
+                     peak->sharp,
+                     peak->keen,
+                     av_min(1, peak->noise / peak->height),
+                     sum / (peak->cell - from + 1),
+                     restlessness(ecg, &s->channels, peak->cell),
+                     1};
+}
+
+static void mark_readable(const av_leads *ecg, uint8_t *readable) {
+  for (int32_t i = 0; i < ecg->n_samples; i++) {
+    int32_t lead = 0;
+    while (lead < ecg->n_leads && isnan(av_lead(ecg, lead)[i])) {
+      lead++;
     }
-    /* Weights glide from the middle of one second to the next. */
-    const int32_t s = (i + SECOND / 2) / SECOND;
-    const double late = (double)((i + SECOND / 2) % SECOND) / SECOND;
-    for (int32_t side = 0; side < 2; side++) {
-      const second *near = &seconds[av_index_within(s - 1 + side, 0, n_seconds - 1)];
-      const double weight = near->weight * (side ? late : 1 - late);
-      if (weight > 0) {
-        sum[i] += weight * envelope[i] / near->level;
-        weights[i] += weight;
-      }
-    }
+    readable[i] = lead < ecg->n_leads;
   }
-}
-
-static int32_t is_peak(const double *height, int32_t n, int32_t i) {
-  if (height[i] < min_height) {
-    return 0;
-  }
-  for (int32_t j = 1; j <= AV_QRS_SPACING; j++) {
-    if (av_sample(height, n, i - j) >= height[i] || av_sample(height, n, i + j) > height[i]) {
-      return 0;
-    }
-  }
-  return 1;
-}
-
-/* A low peak counts only if it is no T wave and stands clear of what surrounds it. */
-static int32_t is_beat(const double *height, int32_t n, int32_t i) {
-  double before = 0, after = 0, near[SECOND / 2 + 1];
-  for (int32_t j = AV_QRS_SPACING; j <= T_WAVE_REACH; j++) {
-    before = fmax(before, av_sample(height, n, i - j));
-    after = fmax(after, av_sample(height, n, i + j));
-  }
-  for (int32_t j = 0; j <= SECOND / 2; j++) {
-    near[j] = av_sample(height, n, i - SECOND + 4 * j);
-  }
-  const double noise = av_select_quantile(near, SECOND / 2 + 1, 0.35);
-  if (height[i] < 0.5 * fmin(before, 1.5)) {
-    return 0;
-  }
-  if (height[i] >= sure_height) {
-    return height[i] > fmin(0.7, 2.5 * noise);
-  }
-  return height[i] > 3.3 * noise && height[i] > 0.5 * after;
-}
-
-static double centre_of_energy(const double *height, int32_t n, int32_t i) {
-  double moment = 0, mass = 0;
-  for (int32_t j = -CENTRE_REACH; j <= CENTRE_REACH; j++) {
-    const double above = fmax(0, av_sample(height, n, i + j) - 0.5 * height[i]);
-    moment += j * above;
-    mass += above;
-  }
-  return i + moment / mass;
 }
 
 av_status av_detect_qrs(const av_leads *ecg, av_qrs *found) {
-  const int32_t n = ecg->n_samples;
-  double *height = calloc(4 * (size_t)n, sizeof *height);
-  second *seconds = calloc((size_t)n / SECOND + 1, sizeof *seconds);
-  if (!height || !seconds) {
-    free(height);
-    free(seconds);
-    return AV_NO_MEMORY;
-  }
-  double *weights = height + n, *envelope = weights + n, *work = envelope + n;
-  for (int32_t lead = 0; lead < ecg->n_leads; lead++) {
-    fill_envelope(av_lead(ecg, lead), n, work, envelope);
-    add_lead(envelope, n, seconds, height, weights);
-  }
-  for (int32_t i = 0; i < n; i++) {
-    found->readable[i] = weights[i] > 0;
-    height[i] = weights[i] > 0 ? height[i] / weights[i] : 0;
-  }
+  search s = {0};
+  av_status status = av_channels_open(ecg, &s.channels);
+  const size_t most = (size_t)s.channels.n_cells / AV_PEAK_SPACING + 1;
+  s.peaks = malloc(most * sizeof *s.peaks);
+  s.chosen = malloc(2 * most * sizeof *s.chosen);
+  s.between = malloc(most * sizeof *s.between);
+  s.templates = malloc(av_templates_size(&s.channels) * sizeof *s.templates);
   found->n_beats = 0;
-  for (int32_t i = 0; i < n; i++) {
-    if (is_peak(height, n, i) && is_beat(height, n, i)) {
-      found->position[found->n_beats++] = centre_of_energy(height, n, i);
+  if (status == AV_OK && s.peaks && s.chosen && s.between && s.templates) {
+    s.cell = s.chosen + most;
+    status = find_beats(ecg, &s, found);
+    for (int32_t b = 0; status == AV_OK && b < found->n_beats; b++) {
+      found->traits[b] = traits_of(ecg, &s, b);
+      for (int32_t lead = 0; lead < ecg->n_leads; lead++) {
+        found->say[(ptrdiff_t)b * ecg->n_leads + lead] = av_say(&s.channels, lead, s.cell[b]);
+      }
     }
+    mark_readable(ecg, found->readable);
+  } else {
+    status = AV_NO_MEMORY;
   }
-  free(height);
-  free(seconds);
-  return AV_OK;
+  av_channels_close(&s.channels);
+  free(s.peaks);
+  free(s.chosen);
+  free(s.between);
+  free(s.templates);
+  return status;
 }

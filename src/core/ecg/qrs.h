@@ -2,17 +2,28 @@
 #ifndef AV_ECG_QRS_H
 #define AV_ECG_QRS_H
 
-#include "signal.h"
+#include "rhythm.h"
 
-/* Beats are at least 200 ms apart, so `n` samples hold at most n / AV_QRS_SPACING + 1. */
-enum { AV_QRS_SPACING = AV_ECG_HZ / 5 };
+/* What tells beats from noise, over many of them. The first four are those of av_peak, and
+ * R/ecg-readable.R has the same order. */
+typedef struct {
+  double likeness, fit, sharp, keen;
+  double noise;    /* as a share of the beat's height */
+  double clutter;  /* the mean height since the beat before */
+  double restless; /* below 0.1 where the baseline rests within 0.5 s, and 0.4 for a sine wave */
+  double twin;     /* av_twin_distance(), once the shapes are known */
+} av_traits;
+enum { AV_N_TRAITS = sizeof(av_traits) / sizeof(double) };
 
 typedef struct {
   double *position; /* of each beat's centre of energy, in samples */
   int32_t n_beats;
-  int32_t *readable; /* for each sample: whether any lead shows complexes above its noise */
+  av_traits *traits;
+  double *say;       /* for each beat, each lead's share of the weight */
+  uint8_t *readable; /* for each sample: whether any lead has signal */
 } av_qrs;
 
+/* The ECG must last at least a second. `found` has room for av_most_beats(). */
 av_status av_detect_qrs(const av_leads *ecg, av_qrs *found);
 
 #endif

@@ -29,13 +29,40 @@ static inline double av_sample(const double *x, int32_t n, int32_t i) {
   return i < 0 || i >= n || isnan(x[i]) ? 0 : x[i];
 }
 
-/* Catmull-Rom interpolation between samples. */
-static inline double av_sample_at(const double *x, int32_t n, double position) {
-  const int32_t i = (int32_t)floor(position);
-  const double t = position - i, a = av_sample(x, n, i - 1), b = av_sample(x, n, i),
-               c = av_sample(x, n, i + 1), d = av_sample(x, n, i + 2);
-  return b + t / 2 * (c - a + t * (2 * a - 5 * b + 4 * c - d + t * (3 * (b - c) + d - a)));
+/* fmin() and fmax() are calls into the C library, and these are one instruction. */
+static inline double av_min(double a, double b) {
+  return a < b ? a : b;
 }
+
+static inline double av_max(double a, double b) {
+  return a > b ? a : b;
+}
+
+static inline double av_within(double x, double low, double high) {
+  return av_min(av_max(x, low), high);
+}
+
+/* The inner product of a multiple of AV_LANES values. Compilers turn the separate sums into vector
+ * code without changing the result. */
+enum { AV_LANES = 8 };
+static inline float av_dot(const float *a, const float *b, int32_t n) {
+  float low[4] = {0}, high[4] = {0};
+  for (int32_t i = 0; i < n; i += AV_LANES) {
+    for (int32_t j = 0; j < 4; j++) {
+      low[j] += a[i + j] * b[i + j];
+    }
+    for (int32_t j = 0; j < 4; j++) {
+      high[j] += a[i + 4 + j] * b[i + 4 + j];
+    }
+  }
+  for (int32_t j = 0; j < 4; j++) {
+    low[j] += high[j];
+  }
+  return (low[0] + low[2]) + (low[1] + low[3]);
+}
+
+/* `count` values of `x`, a sample apart from `position` on, by Catmull-Rom interpolation. */
+void av_interpolate(const double *x, int32_t n, double position, int32_t count, double *out);
 
 static inline int32_t av_index_within(int32_t i, int32_t low, int32_t high) {
   return i < low ? low : i > high ? high : i;

@@ -1,0 +1,132 @@
+#include "condition.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "calibration.h"
+#include "filter.h"
+
+enum { N_PHASES = 128 };
+
+static const double wander_hz = 0.5, cutoff_hz = 35, kernel_reach_s = 0.1;
+/* A lead is off when it is constant for this long. Shorter dropouts than `bridged_s` hide no beat.
+ */
+static const double flat_s = 1, bridged_s = 0.03;
+
+/* Any flat stretch holds two neighbouring probes, so most samples need no look. */
+static void blank_flat(double *x, int32_t n, double min_length) {
+  const int32_t stride = (int32_t)(min_length / 2);
+  for (int32_t probe = 0; probe + stride < n; probe += stride) {
+    if (x[probe] != x[probe + stride]) {
+      continue;
+    }
+    int32_t from = probe, to = probe + 1;
+    while (from > 0 && x[from - 1] == x[probe]) {
+      from--;
+    }
+    while (to < n && x[to] == x[probe]) {
+      to++;
+    }
+    for (int32_t i = from; to - from >= min_length && i < to; i++) {
+      x[i] = NAN;
+    }
+  }
+}
+
+/* Draws a line over each missing stretch, so that filters see no step, and marks the long ones.
+ * Returns whether there are any. */
+static int32_t bridge(double *x, int32_t n, double max_length, uint8_t *lost) {
+  int32_t any = 0;
+  for (int32_t from = 0; from < n; from++) {
+    if (isfinite(x[from])) {
+      continue;
+    }
+    int32_t to = from;
+    while (to < n && !isfinite(x[to])) {
+      to++;
+    }
+    const double left = from > 0 ? x[from - 1] : to < n ? x[to] : 0, right = to < n ? x[to] : left;
+    for (int32_t i = from; i < to; i++) {
+      x[i] = left + (right - left) * (i - from + 1) / (to - from + 1);
+      lost[i] |= to - from > max_length;
+    }
+    any |= to - from > max_length;
+    from = to;
+  }
+  return any;
+}
+
+/* A sinc under a Blackman window, centred `phase` samples after tap `reach`. */
+static void fill_kernel(float *taps, int32_t reach, double phase, double rate_hz) {
+  const double hz = fmin(cutoff_hz, 0.4 * rate_hz);
+  double sum = 0;
+  for (int32_t j = 0; j <= 2 * reach; j++) {
+    const double t = (j - reach - phase) / rate_hz, u = AV_ECG_PI * t / kernel_reach_s;
+    const double window = fabs(u) < AV_ECG_PI ? 0.42 + 0.5 * cos(u) + 0.08 * cos(2 * u) : 0;
+    const double angle = 2 * AV_ECG_PI * hz * t;
+    sum += taps[j] = (float)(window * (angle == 0 ? 1 : sin(angle) / angle));
+  }
+  for (int32_t j = 0; j <= 2 * reach; j++) {
+    taps[j] = (float)(taps[j] / sum);
+  }
+}
+
+/* Single precision doubles the speed. The first value is taken off, so an offset costs no digits.
+ */
+static av_status resample(const double *x, int32_t n, double rate_hz, double offset, double *out,
+                          int32_t n_out) {
+  const int32_t reach = (int32_t)(kernel_reach_s * rate_hz);
+  const int32_t n_taps = (2 * reach + AV_LANES) / AV_LANES * AV_LANES;
+  float *padded = calloc((size_t)n + (size_t)n_taps * (N_PHASES + 1), sizeof *padded);
+  if (!padded) {
+    return AV_NO_MEMORY;
+  }
+  float *lead = padded + reach, *kernels = padded + n + n_taps;
+  for (int32_t i = 0; i < n; i++) {
+    lead[i] = (float)(x[i] - x[0]);
+  }
+  for (int32_t j = 1; j <= reach; j++) {
+    lead[-j] = lead[av_index_within(j, 0, n - 1)];
+    lead[n - 1 + j] = lead[av_index_within(n - 1 - j, 0, n - 1)];
+  }
+  uint8_t is_filled[N_PHASES] = {0};
+  /* The ends are held, as hum passes a kernel that hangs over them and would look like a beat. */
+  const double step = rate_hz / AV_ECG_HZ, edge = fmin(0.6 * (reach + 1), (n - 1) / 2.0);
+  for (int32_t i = 0; i < n_out; i++) {
+    const double exact = av_within(offset + i * step, edge, n - 1 - edge);
+    const int64_t position = (int64_t)(exact * N_PHASES + 0.500001);
+    const int64_t phase = position & (N_PHASES - 1);
+    float *taps = kernels + phase * n_taps;
+    if (!is_filled[phase]) {
+      fill_kernel(taps, reach, (double)phase / N_PHASES, rate_hz);
+      is_filled[phase] = 1;
+    }
+    out[i] = av_dot(taps, padded + (uint64_t)position / N_PHASES, n_taps);
+  }
+  free(padded);
+  return AV_OK;
+}
+
+av_status av_condition_lead(double *x, int32_t n, double rate_hz, double offset, double *out,
+                            int32_t n_out) {
+  uint8_t *lost = calloc((size_t)n + (size_t)n_out, 1);
+  if (!lost) {
+    return AV_NO_MEMORY;
+  }
+  uint8_t *lost_out = lost + n;
+  blank_flat(x, n, flat_s * rate_hz);
+  int32_t any_lost = bridge(x, n, bridged_s * rate_hz, lost);
+  const av_status status = resample(x, n, rate_hz, offset, out, n_out);
+  if (status == AV_OK) {
+    if (av_blank_calibration(out, n_out)) {
+      any_lost |= bridge(out, n_out, 0, lost_out);
+    }
+    av_high_pass(out, n_out, wander_hz);
+    for (int32_t i = 0; any_lost && i < n_out; i++) {
+      const double source = av_min(offset + i * rate_hz / AV_ECG_HZ + 0.500001, n - 1);
+      out[i] = lost_out[i] || lost[(int32_t)source] ? NAN : out[i];
+    }
+  }
+  free(lost);
+  return status;
+}
