@@ -78,8 +78,8 @@ simulated <- function() {
   tilt_sets <- tilt_population()$sets
   kinds <- c(
     stats::setNames(lapply(1:5, of_patient), paste("patient", 1:5)),
-    "patient 2, slowed to 35 bpm" = \(n) 1.6 * of_patient(2)(n),
-    "patient 5, quickened to 190 bpm" = \(n) 0.73 * of_patient(5)(n),
+    "patient 2, slowed" = \(n) 1.6 * of_patient(2)(n),
+    "patient 5, quickened" = \(n) 0.73 * of_patient(5)(n),
     "patient 3, 10% missing" = \(n) c(rbind(matrix(of_patient(3)(9 * ceiling(n / 8)), 9), NA)),
     "tilt sets, Pearson input" = function(n) {
       av_simulate(tilt_sets[sample(nrow(tilt_sets), 1), ], atrial_pearson(150, 20), n)$rr
