@@ -1,6 +1,12 @@
 # The time that the atria take to depolarise, as in the example of Karlsson et al.
 atrial_dead_time_ms <- 50
 
+# The probabilities of a table of quantiles in atrial.h.
+tail_probabilities <- local({
+  entry <- 0:(31 * 32 + 1)
+  2^(entry %/% 32 - 32) * (1 + entry %% 32 / 32)
+})
+
 #' Poisson atrial input
 #'
 #' Describes impulses that reach the AV node at random. Each interval is a dead time plus an
@@ -56,9 +62,7 @@ atrial_from_afr <- function(afr) {
 atrial_pearson <- function(mean, sd, skewness = 1, kurtosis = 6) {
   input <- list(mean = check_trend(mean, 20, 5000, "ms"), sd = check_trend(sd, 0, 1000, "ms"))
   shape <- pearson4_shape(0, 1, skewness, kurtosis)
-  # The probabilities of the table in atrial.h.
-  entry <- 0:(31 * 32 + 1)
-  p <- 2^(entry %/% 32 - 32) * (1 + entry %% 32 / 32)
+  p <- tail_probabilities
   input$quantiles <- c(pearson4("quantile", p, shape), pearson4("quantile", p, shape, FALSE))
   structure(input, class = c("av_atrial_pearson", "av_atrial"))
 }

@@ -47,16 +47,15 @@ run_batch <- function(params, atrial, n_beats, cn_refractory, tone = neutral_ton
   }
   n_at_once <- if (is.null(reduce)) beats_per_call else beats_per_call / 5
   per_call <- min(max_sets_per_call, ceiling(n_at_once / n_beats))
-  result <- if (n_sets <= per_call) {
-    run_rows(seq_len(n_sets))
-  } else {
-    run_in_chunks(run_rows, n_sets, per_call)
-  }
+  result <- run_in_chunks(run_rows, n_sets, per_call)
   if (metrics) colnames(result$metrics) <- batch_metrics
   result
 }
 
 run_in_chunks <- function(run_rows, n_sets, per_call) {
+  if (n_sets <= per_call) {
+    return(run_rows(seq_len(n_sets)))
+  }
   chunks <- split(seq_len(n_sets), (seq_len(n_sets) - 1) %/% per_call)
   parts <- vector("list", length(chunks))
   cli::cli_progress_bar("Simulating", total = length(chunks))
@@ -64,12 +63,10 @@ run_in_chunks <- function(run_rows, n_sets, per_call) {
     parts[[i]] <- run_rows(chunks[[i]])
     cli::cli_progress_update()
   }
-  bind <- function(name, how) do.call(how, lapply(parts, `[[`, name))
-  list(
-    error = bind("error", c), mean_rr = bind("mean_rr", c),
-    histograms = bind("histograms", cbind), features = bind("features", cbind),
-    metrics = bind("metrics", rbind), reduced = bind("reduced", rbind)
-  )
+  lapply(rlang::set_names(names(parts[[1]])), function(name) {
+    bind <- switch(name, error = c, mean_rr = c, metrics = rbind, reduced = rbind, cbind)
+    do.call(bind, lapply(parts, `[[`, name))
+  })
 }
 
 check_batch_beats <- function(n_beats, call = caller_env()) {
@@ -95,7 +92,8 @@ warn_runaway <- function(ran_away) {
 #'
 #' The batch engine runs the model of [av_conduct()] in single precision, with an exponential that
 #' is right to 0.02% of each curve's amplitude. As the model is chaotic, it agrees with the exact
-#' engine in distribution, not beat by beat. Each set draws from its own random stream. See
+#' engine in distribution, not beat by beat. Under a tone that changes by less than 5% a second, an
+#' impulse keeps the tone with which it entered the node. Each set draws from its own random stream. See
 #' [avnode-package] for threads.
 #'
 #' @param params Matrix or data frame in ms with the 12 columns of [av_params()] and one row a set,

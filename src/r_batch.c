@@ -1,4 +1,7 @@
-#include "core/batch/batch.h"
+#include <string.h>
+
+#include "core/batch/patients.h"
+#include "core/rr/portrait.h"
 #include "r_interrupt.h"
 #include "r_model.h"
 #include "r_poincare.h"
@@ -11,18 +14,47 @@ static SEXP r_widest_path(void) {
   return Rf_ScalarInteger(av_widest_path());
 }
 
-static SEXP r_batch(SEXP args) {
+static av_batch batch_of(SEXP args) {
   const int32_t n = Rf_nrows(r_field(args, "params"));
-  av_batch batch = {.n_sets = n,
+  return (av_batch){.n_sets = n,
                     .n_intervals = (int32_t)r_field_number(args, "n_beats"),
                     .params = r_field_doubles(args, "params", (R_xlen_t)n * AV_N_PARAMS),
                     .cn_refractory_ms = r_field_doubles(args, "cn_refractory", n),
                     .atrial = r_atrial(r_field(args, "atrial"), n),
-                    .tone = r_tone(r_field(args, "tone")),
                     .seed = r_seed(r_field(args, "seed")),
-                    .first_stream = (uint64_t)r_field_number(args, "first_stream"),
-                    .clock_hz = r_field_number(args, "clock_hz")};
+                    .first_stream = (uint64_t)r_field_number(args, "first_stream")};
+}
 
+/* The matrix for element `index` of `result`, if `args` asks for it by that element's name. */
+static void *asked_matrix(SEXP args, SEXP result, R_xlen_t index, SEXPTYPE type, int32_t rows,
+                          int32_t columns) {
+  if (r_field_number(args, CHAR(STRING_ELT(Rf_getAttrib(result, R_NamesSymbol), index))) == 0) {
+    return NULL;
+  }
+  SEXP matrix = SET_VECTOR_ELT(result, index, Rf_allocMatrix(type, rows, columns));
+  return type == INTSXP ? (void *)INTEGER(matrix) : (void *)REAL(matrix);
+}
+
+static void run(av_batch batch, const av_recordings *recordings, SEXP args) {
+  av_stop stop = {.ask = r_hold_interrupt, .context = PROTECT(R_MakeUnwindCont())};
+  batch.stop = batch.n_intervals >= MIN_BEATS_TO_INTERRUPT ? &stop : NULL;
+  const av_path path = (av_path)r_field_number(args, "path");
+  const int32_t n_threads = threads_allowed(r_field_number(args, "threads"));
+  const av_status status = recordings != NULL ? av_patients_run(&batch, recordings, path, n_threads)
+                                              : av_batch_run(&batch, path, n_threads);
+  if (stop.is_set) {
+    R_ContinueUnwind(stop.context);
+  }
+  r_check_status(status);
+  R_CheckUserInterrupt();
+  UNPROTECT(1);
+}
+
+static SEXP r_batch(SEXP args) {
+  av_batch batch = batch_of(args);
+  const int32_t n = batch.n_sets;
+  batch.tone = r_tone(r_field(args, "tone"));
+  batch.clock_hz = r_field_number(args, "clock_hz");
   const char *names[] = {"error", "histograms", "metrics", "mean_rr", "series", "features", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
   av_target target;
@@ -32,31 +64,34 @@ static SEXP r_batch(SEXP args) {
     batch.errors = REAL(r_new_element(result, 0, REALSXP, n));
     batch.mean_rr_ms = REAL(r_new_element(result, 3, REALSXP, n));
   }
-  if (r_field_number(args, "histograms") != 0) {
-    batch.histograms =
-        INTEGER(SET_VECTOR_ELT(result, 1, Rf_allocMatrix(INTSXP, AV_HISTOGRAM_SIZE, n)));
-  }
-  if (r_field_number(args, "metrics") != 0) {
-    batch.metrics = REAL(SET_VECTOR_ELT(result, 2, Rf_allocMatrix(REALSXP, n, AV_N_METRICS)));
-  }
-  if (r_field_number(args, "series") != 0) {
-    batch.series = REAL(SET_VECTOR_ELT(result, 4, Rf_allocMatrix(REALSXP, batch.n_intervals, n)));
-  }
-  if (r_field_number(args, "features") != 0) {
-    batch.features = REAL(SET_VECTOR_ELT(result, 5, Rf_allocMatrix(REALSXP, AV_N_FEATURES, n)));
-  }
-  av_stop stop = {.ask = r_hold_interrupt, .context = PROTECT(R_MakeUnwindCont())};
-  batch.stop = batch.n_intervals >= MIN_BEATS_TO_INTERRUPT ? &stop : NULL;
-  const av_status status = av_batch_run(&batch, (av_path)r_field_number(args, "path"),
-                                        threads_allowed(r_field_number(args, "threads")));
-  if (stop.is_set) {
-    R_ContinueUnwind(stop.context);
-  }
-  r_check_status(status);
-  R_CheckUserInterrupt();
-  UNPROTECT(2);
+  batch.histograms = asked_matrix(args, result, 1, INTSXP, AV_HISTOGRAM_SIZE, n);
+  batch.metrics = asked_matrix(args, result, 2, REALSXP, n, AV_N_METRICS);
+  batch.series = asked_matrix(args, result, 4, REALSXP, batch.n_intervals, n);
+  batch.features = asked_matrix(args, result, 5, REALSXP, AV_N_FEATURES, n);
+  run(batch, NULL, args);
+  UNPROTECT(1);
+  return result;
+}
+
+/* `traits` has a column a set, with the fields of av_patient in its rows. */
+static SEXP r_patients(SEXP args) {
+  av_batch batch = batch_of(args);
+  const int32_t n = batch.n_sets;
+  const R_xlen_t n_fields = sizeof(av_patient) / sizeof(double);
+  av_patient *patients = (av_patient *)R_alloc((size_t)n, sizeof *patients);
+  memcpy(patients, r_field_doubles(args, "traits", n * n_fields), (size_t)n * sizeof *patients);
+  const char *names[] = {"metrics", "histograms", "moments", "portraits", "series", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  av_recordings recordings = {.patients = patients};
+  batch.metrics = asked_matrix(args, result, 0, REALSXP, n, AV_N_METRICS);
+  recordings.histograms = asked_matrix(args, result, 1, INTSXP, AV_HISTOGRAM_SIZE, n);
+  recordings.moments = asked_matrix(args, result, 2, REALSXP, AV_RAW_MOMENTS, n);
+  recordings.portraits = asked_matrix(args, result, 3, REALSXP, AV_PORTRAIT_SIZE, n);
+  recordings.series = asked_matrix(args, result, 4, REALSXP, batch.n_intervals, n);
+  run(batch, &recordings, args);
+  UNPROTECT(1);
   return result;
 }
 
 const R_CallMethodDef r_batch_routines[] = {
-    R_ROUTINE(widest_path, 0), R_ROUTINE(batch, 1), {NULL, NULL, 0}};
+    R_ROUTINE(widest_path, 0), R_ROUTINE(batch, 1), R_ROUTINE(patients, 1), {NULL, NULL, 0}};

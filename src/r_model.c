@@ -26,25 +26,29 @@ av_tone r_tone(SEXP tone) {
                    r_field_number(tone, "scale_coupling") != 0};
 }
 
-static const float *quantiles_of(SEXP atrial) {
-  enum { SIZE = 2 * AV_TAIL_SIZE };
-  if (Rf_isNull(r_field(atrial, "quantiles"))) {
-    return NULL;
+enum { TABLE_SIZE = 2 * AV_TAIL_SIZE };
+
+static const float *tables_of(SEXP quantiles) {
+  const double *values = r_doubles(quantiles, -1);
+  float *tables = (float *)R_alloc((size_t)Rf_xlength(quantiles), sizeof(float));
+  for (R_xlen_t i = 0; i < Rf_xlength(quantiles); i++) {
+    tables[i] = (float)values[i];
   }
-  const double *values = r_field_doubles(atrial, "quantiles", SIZE);
-  float *quantiles = (float *)R_alloc(SIZE, sizeof(float));
-  for (int32_t i = 0; i < SIZE; i++) {
-    quantiles[i] = (float)values[i];
-  }
-  return quantiles;
+  return tables;
 }
 
+/* `quantiles` may hold several tables. `table` then says which each set uses, with 0 for Poisson.
+ */
 const av_atrial *r_atrial(SEXP atrial, int32_t n) {
-  const float *quantiles = quantiles_of(atrial);
+  SEXP quantiles = r_field(atrial, "quantiles");
+  const R_xlen_t n_tables = Rf_xlength(quantiles) / TABLE_SIZE;
+  const float *tables = n_tables > 0 ? tables_of(quantiles) : NULL;
+  const double *chosen = n_tables > 1 ? r_field_doubles(atrial, "table", n) : NULL;
   av_atrial *each = (av_atrial *)R_alloc((size_t)n, sizeof(av_atrial));
   for (int32_t i = 0; i < n; i++) {
-    each[i] = quantiles != NULL
-                  ? (av_atrial){.quantiles = quantiles,
+    const R_xlen_t table = chosen != NULL ? (R_xlen_t)chosen[i] : n_tables;
+    each[i] = table >= 1 && table <= n_tables
+                  ? (av_atrial){.quantiles = tables + (table - 1) * TABLE_SIZE,
                                 .mean_ms = trend_of(atrial, "mean", i),
                                 .sd_ms = trend_of(atrial, "sd", i)}
                   : (av_atrial){.rate_hz = trend_of(atrial, "rate", i).constant,

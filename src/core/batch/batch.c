@@ -42,6 +42,7 @@ static av_job job_of(const av_batch *batch, int32_t set) {
   /* The coupling node's delay moves every beat alike, so no interval depends on it. */
   return (av_job){
       set, av_model_from(batch->params + set, batch->n_sets, batch->cn_refractory_ms[set], 0),
+      batch->tones != NULL ? &batch->tones[set] : &batch->tone,
       av_atrial_stream_of(&batch->atrial[set], batch->seed, batch->first_stream + (uint64_t)set)};
 }
 
@@ -130,7 +131,7 @@ void av_batch_run_exact(const av_batch *batch, int32_t set) {
   av_atrial_reader reader = {.stream = job.stream};
   av_network network;
   av_tally tally = {.set = set};
-  av_network_start(&network, &job.model, &batch->tone, av_atrial_next, &reader);
+  av_network_start(&network, &job.model, job.tone, av_atrial_next, &reader);
   if (tally_exact(batch, &network, &tally) != AV_OK) {
     tally = (av_tally){.set = set};
     for (int32_t i = 0; batch->series != NULL && i < batch->n_intervals; i++) {

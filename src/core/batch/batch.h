@@ -45,6 +45,7 @@ typedef struct {
   const double *cn_refractory_ms; /* one for each set */
   const av_atrial *atrial;        /* one for each set */
   av_tone tone;
+  const av_tone *tones; /* optional: one for each set, in place of `tone` */
   uint64_t seed, first_stream;
   double clock_hz;         /* the histogram sees beats on this sampling clock; 0 for none */
   const av_target *target; /* needed for `errors` */
@@ -57,6 +58,7 @@ typedef struct {
   double *features;    /* AV_N_FEATURES x n_sets */
   double *metrics;     /* n_sets x AV_N_METRICS */
   double *series;      /* n_intervals x n_sets, in ms */
+  bool signed_series;  /* whether an interval is negative if the slow pathway ended it */
 } av_batch;
 
 /* The widest path that this processor runs. Every narrower one runs too. */
@@ -69,6 +71,7 @@ av_status av_batch_run(const av_batch *batch, av_path path, int32_t n_threads);
 typedef struct {
   int32_t set;
   av_model model;
+  const av_tone *tone;
   av_atrial_stream stream;
 } av_job;
 

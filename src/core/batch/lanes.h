@@ -16,7 +16,8 @@ typedef struct {
   lane_feed feed[GROUPS];
   const av_batch *batch;
   int32_t *next_set;
-  av_factors extremes; /* from av_tone_extremes() */
+  tone_mode mode;
+  av_factors extremes; /* of the tone that all sets share */
 } lane_engine;
 
 static inline void load_model(lane_group *group, int l, const av_model *model) {
@@ -51,9 +52,11 @@ static void start_lane(lane_engine *engine, int g, int l) {
 
   av_job job;
   while (av_batch_claim(engine->batch, engine->next_set, &job)) {
-    const av_model model = av_tone_fold(&engine->batch->tone, &job.model);
-    const av_model worst =
-        av_model_scaled(&job.model, engine->extremes.refractory, engine->extremes.delay);
+    const av_model model =
+        engine->mode == TONE_STEADY ? av_tone_fold(job.tone, &job.model) : job.model;
+    const av_factors extremes =
+        engine->batch->tones != NULL ? av_tone_extremes(job.tone) : engine->extremes;
+    const av_model worst = av_model_scaled(&job.model, extremes.refractory, extremes.delay);
     const bool waves_keep_order = av_model_headroom_ms(&worst, 1) > 0;
     if (!waves_keep_order || av_atrial_mean_ms(&job.stream.input) > MAX_MEAN_ATRIAL_MS) {
       av_batch_run_exact(engine->batch, job.set);
@@ -66,12 +69,29 @@ static void start_lane(lane_engine *engine, int g, int l) {
     lane->set = job.set;
     lane->stream = job.stream;
     lane->model = job.model;
+    lane->tone = job.tone;
+    lane->next_knot[0] = lane->next_knot[1] = 0;
     lane->origin_ms = 0;
     lane->n_to_skip = 1;
     load_model(&engine->group[g], l, &model);
     draw_arrivals(lane, 0);
     set_room(engine->batch, feed, l);
     return;
+  }
+}
+
+static inline void renew_tone(lane_group *group, lane_feed *feed, int l) {
+  lane_buffers *lane = &feed->lane[l];
+  const float now_ms = smaller(group->entry_ms[AV_SLOW], group->entry_ms[AV_FAST])[l];
+  set_tone(&group->tone, l, lane->tone, lane->next_knot, lane->origin_ms, now_ms);
+}
+
+/* Under TONE_HELD a knot stops no wave. The lane moves on to the next piece between two rounds. */
+static __attribute__((noinline)) void pass_knots(lane_group *group, lane_feed *feed) {
+  const vf now_ms = smaller(group->entry_ms[AV_SLOW], group->entry_ms[AV_FAST]);
+  for (uint32_t due = mask_bits(at_least(now_ms, group->tone.end_ms)) & feed->busy; due;
+       due &= due - 1) {
+    renew_tone(group, feed, __builtin_ctz(due));
   }
 }
 
@@ -99,27 +119,26 @@ static __attribute__((noinline)) void serve_lane(lane_engine *engine, int g, int
       start_lane(engine, g, l);
     }
   }
-  if ((feed->busy & bit) && av_tone_varies(&engine->batch->tone)) {
-    const float now_ms = fminf(group->entry_ms[AV_SLOW][l], group->entry_ms[AV_FAST][l]);
-    set_tone(&group->tone, l, &engine->batch->tone, feed->lane[l].origin_ms, now_ms);
+  if ((feed->busy & bit) && engine->mode != TONE_STEADY) {
+    renew_tone(group, feed, l);
   }
 }
 
-SPECIALISED void finish_round(lane_engine *engine, int g, bool toned) {
+SPECIALISED void finish_round(lane_engine *engine, int g, tone_mode mode) {
   lane_group *group = &engine->group[g];
   lane_feed *feed = &engine->feed[g];
-  share_nodes(group, toned);
+  share_nodes(group, mode);
   if (feed->may_echo != 0) {
     feed->echoed = cancel_echoes(group);
   }
-  if (toned) {
+  if (mode == TONE_EXACT) {
     feed->echoed |= cancel_past_knot(group);
   }
   if (engine->batch->metrics != NULL) {
     sum_activity(group);
   }
   keep_waves(group);
-  couple(group, toned);
+  couple(group, mode);
 }
 
 /* Moves a simulation from one lane to an idle one. */
@@ -160,7 +179,7 @@ static inline int pack_lanes(lane_engine *engine, int n_groups) {
   return n_groups;
 }
 
-SPECIALISED void run_rounds(lane_engine *engine, bool toned) {
+SPECIALISED void run_rounds(lane_engine *engine, tone_mode mode) {
   uint32_t round = 0;
   for (int n_groups = GROUPS; (n_groups = pack_lanes(engine, n_groups)) > 0;) {
     if (++round % AV_STEPS_BETWEEN_STOPS == 0 && av_batch_should_stop(engine->batch)) {
@@ -168,21 +187,31 @@ SPECIALISED void run_rounds(lane_engine *engine, bool toned) {
     }
     /* A constant count lets the compiler keep every wave's time in a register. */
     if (n_groups == 1) {
-      trace_waves(engine->group, 1, toned);
+      trace_waves(engine->group, 1, mode);
     } else if (n_groups == 2) {
-      trace_waves(engine->group, 2, toned);
+      trace_waves(engine->group, 2, mode);
     } else {
-      trace_waves(engine->group, GROUPS, toned);
+      trace_waves(engine->group, GROUPS, mode);
     }
     for (int g = 0; g < n_groups; g++) {
-      finish_round(engine, g, toned);
+      finish_round(engine, g, mode);
     }
     for (int g = 0; g < n_groups; g++) {
       for (uint32_t due = feed_group(&engine->group[g], &engine->feed[g]); due; due &= due - 1) {
         serve_lane(engine, g, __builtin_ctz(due));
       }
+      if (mode == TONE_HELD) {
+        pass_knots(&engine->group[g], &engine->feed[g]);
+      }
     }
   }
+}
+
+static inline tone_mode tone_mode_of(const av_batch *batch) {
+  if (batch->tones == NULL && !av_tone_varies(&batch->tone)) {
+    return TONE_STEADY;
+  }
+  return batch->tones != NULL || av_tone_only_drifts(&batch->tone) ? TONE_HELD : TONE_EXACT;
 }
 
 static inline av_status run_lanes(const av_batch *batch, int32_t *next_set) {
@@ -195,6 +224,7 @@ static inline av_status run_lanes(const av_batch *batch, int32_t *next_set) {
   lane_engine *engine = (void *)(memory + alignment - (uintptr_t)memory % alignment);
   engine->batch = batch;
   engine->next_set = next_set;
+  engine->mode = tone_mode_of(batch);
   engine->extremes = av_tone_extremes(&batch->tone);
   for (int g = 0; g < GROUPS; g++) {
     for (int l = 0; l < WIDTH; l++) {
@@ -205,10 +235,12 @@ static inline av_status run_lanes(const av_batch *batch, int32_t *next_set) {
       serve_lane(engine, g, l);
     }
   }
-  if (av_tone_varies(&batch->tone)) {
-    run_rounds(engine, true);
+  if (engine->mode == TONE_STEADY) {
+    run_rounds(engine, TONE_STEADY);
+  } else if (engine->mode == TONE_HELD) {
+    run_rounds(engine, TONE_HELD);
   } else {
-    run_rounds(engine, false);
+    run_rounds(engine, TONE_EXACT);
   }
   free(memory);
   return AV_OK;

@@ -18,6 +18,8 @@ typedef struct {
   int32_t n_to_skip; /* the first beat ends no interval */
   av_atrial_stream stream;
   av_model model;
+  const av_tone *tone;
+  int32_t next_knot[2];
 } lane_buffers;
 
 typedef struct {

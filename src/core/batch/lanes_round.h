@@ -51,6 +51,7 @@ typedef struct {
 
   /* Everything above is a lane's state, and is of type vf. The rest lasts for one round. */
   lane_wave wave[2];
+  vf held_refractory[2], held_delay[2]; /* by wave, under TONE_HELD */
   vf next_free_ms[AV_CHAIN_NODES];
   vf new_rr_ms[2]; /* this round's intervals, negative from the slow pathway */
   vi n_new;
@@ -78,39 +79,53 @@ static inline vf decay(const lane_curve *curve, vf rest_ms) {
   return power * power;
 }
 
-/* Here and below, `toned` is a constant that says whether the tone varies. */
-SPECIALISED vf trace_node(lane_group *group, int wave, int node, int side, vf time_ms, bool toned) {
+/* Here and below, `mode` is a constant. */
+SPECIALISED vf trace_node(lane_group *group, int wave, int node, int side, vf time_ms,
+                          tone_mode mode) {
   const lane_curve *delay = &group->delay[side];
   const vm passes = at_least(time_ms, group->free_ms[node]);
   const vf slowing_ms = decay(delay, time_ms - group->free_ms[node]);
-  const vf leave_ms =
-      toned ? time_ms + (delay->base + slowing_ms) * delay_factor(&group->tone, time_ms)
-            : time_ms + delay->base + slowing_ms;
+  vf leave_ms = time_ms + delay->base + slowing_ms;
+  if (mode != TONE_STEADY) {
+    const vf factor =
+        mode == TONE_HELD ? group->held_delay[wave] : delay_factor(&group->tone, time_ms);
+    leave_ms = time_ms + (delay->base + slowing_ms) * factor;
+  }
   group->wave[wave].reach[node] = choose(passes, time_ms, splat(NEVER));
   return group->wave[wave].leave[node] = choose(passes, leave_ms, splat(NEVER));
 }
 
-SPECIALISED void trace_waves(lane_group *groups, int n_groups, bool toned) {
+static inline void hold_tone(lane_group *group) {
+  for (int wave = 0; wave < 2; wave++) {
+    group->held_refractory[wave] = refractory_factor(&group->tone, group->entry_ms[wave], false);
+    group->held_delay[wave] = delay_factor(&group->tone, group->entry_ms[wave]);
+  }
+}
+
+SPECIALISED void trace_waves(lane_group *groups, int n_groups, tone_mode mode) {
   vf time_ms[GROUPS][2];
 #pragma GCC unroll 8
   for (int g = 0; g < n_groups; g++) {
     time_ms[g][AV_SLOW] = groups[g].entry_ms[AV_SLOW];
     time_ms[g][AV_FAST] = groups[g].entry_ms[AV_FAST];
+    if (mode == TONE_HELD) {
+      hold_tone(&groups[g]);
+    }
   }
   for (int step = 0; step < AV_CHAIN_NODES; step++) {
     const int side = step >= AV_PATHWAY_NODES;
 #pragma GCC unroll 8
     for (int g = 0; g < n_groups; g++) {
-      time_ms[g][AV_SLOW] = trace_node(&groups[g], AV_SLOW, step, side, time_ms[g][AV_SLOW], toned);
+      time_ms[g][AV_SLOW] = trace_node(&groups[g], AV_SLOW, step, side, time_ms[g][AV_SLOW], mode);
       time_ms[g][AV_FAST] =
-          trace_node(&groups[g], AV_FAST, LAST_NODE - step, 1 - side, time_ms[g][AV_FAST], toned);
+          trace_node(&groups[g], AV_FAST, LAST_NODE - step, 1 - side, time_ms[g][AV_FAST], mode);
     }
   }
 }
 
 /* Steps 2 and 3. `margin` is how long the first node past each wave's own has been free again when
  * the wave gets there: negative if the other wave blocks it, and NEVER if an earlier one does. */
-SPECIALISED void share_nodes(lane_group *group, bool toned) {
+SPECIALISED void share_nodes(lane_group *group, tone_mode mode) {
   vf margin[2] = {splat(NEVER), splat(NEVER)};
   vm slow_took_last = less(splat(0), splat(0));
   for (int side = 0; side < 2; side++) {
@@ -122,10 +137,14 @@ SPECIALISED void share_nodes(lane_group *group, bool toned) {
       const vf fast_ms = group->wave[AV_FAST].reach[node];
       const vf time_ms = smaller(slow_ms, fast_ms);
       const vf shortening_ms = decay(&refractory, time_ms - group->free_ms[node]);
-      const vf free_ms = toned ? time_ms + (refractory.base - shortening_ms) *
-                                               refractory_factor(&group->tone, time_ms, false)
-                               : time_ms + refractory.base - shortening_ms;
       const vm slow_takes = at_least(smaller(fast_ms, splat(SOMETIME)), slow_ms);
+      vf free_ms = time_ms + refractory.base - shortening_ms;
+      if (mode != TONE_STEADY) {
+        const vf factor = mode == TONE_HELD ? choose(slow_takes, group->held_refractory[AV_SLOW],
+                                                     group->held_refractory[AV_FAST])
+                                            : refractory_factor(&group->tone, time_ms, false);
+        free_ms = time_ms + (refractory.base - shortening_ms) * factor;
+      }
       margin[AV_SLOW] =
           choose(slow_took_last, slow_ms - smaller(free_ms, splat(SOMETIME)), margin[AV_SLOW]);
       margin[AV_FAST] = choose(slow_takes, fast_ms - free_ms, margin[AV_FAST]);
@@ -204,7 +223,7 @@ static inline void keep_waves(lane_group *group) {
 }
 
 /* The two nodes at the junction can each send the coupling node one impulse in a round. */
-SPECIALISED void couple(lane_group *group, bool toned) {
+SPECIALISED void couple(lane_group *group, tone_mode mode) {
   vf time_ms[2], sign[2];
   for (int i = 0; i < 2; i++) {
     const int node = AV_PATHWAY_NODES - 1 + i;
@@ -219,7 +238,7 @@ SPECIALISED void couple(lane_group *group, bool toned) {
     const vf since_ms = now_ms - group->last_beat_ms;
     beats[i] = at_least(since_ms, group->cn_refractory_ms) & less(now_ms, splat(SOMETIME));
     rr_ms[i] = since_ms * choose(swapped, sign[1 - i], sign[i]);
-    if (toned) {
+    if (mode != TONE_STEADY) {
       const vf period_ms = group->cn_unscaled_ms * refractory_factor(&group->tone, now_ms, true);
       group->cn_refractory_ms = choose(beats[i], period_ms, group->cn_refractory_ms);
     }

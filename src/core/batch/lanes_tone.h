@@ -7,6 +7,10 @@
 
 #include "../model/tone.h"
 
+/* How the lanes follow the tone. Under TONE_HELD a wave keeps the tone that it entered with, which
+ * costs one product a node. TONE_EXACT works it out anew at every node. */
+typedef enum { TONE_STEADY, TONE_HELD, TONE_EXACT } tone_mode;
+
 typedef struct {
   vf start_ms, end_ms;
   vf refractory, refractory_slope, delay, delay_slope;
@@ -16,19 +20,21 @@ typedef struct {
 /* A piece is cut off here, which also keeps the times of blocked waves out of the arithmetic. */
 #define LONGEST_PIECE_MS 1e6F
 
-static inline void set_tone(lane_tone *lanes, int l, const av_tone *tone, double origin_ms,
-                            float now_ms) {
+static inline void set_tone(lane_tone *lanes, int l, const av_tone *tone, int32_t next_knot[2],
+                            double origin_ms, float now_ms) {
   const double time_ms = origin_ms + now_ms;
-  const av_piece refractory = av_trend_piece(&tone->refractory, time_ms);
-  const av_piece delay = av_trend_piece(&tone->delay, time_ms);
+  const av_piece refractory = av_trend_advance(&tone->refractory, &next_knot[0], time_ms);
+  const av_piece delay = av_trend_advance(&tone->delay, &next_knot[1], time_ms);
   lanes->start_ms[l] = now_ms;
-  lanes->end_ms[l] =
-      (float)fmin(fmin(refractory.end_ms, delay.end_ms) - origin_ms, now_ms + LONGEST_PIECE_MS);
+  const float end_ms =
+      (float)((refractory.end_ms < delay.end_ms ? refractory.end_ms : delay.end_ms) - origin_ms);
+  lanes->end_ms[l] = end_ms < now_ms + LONGEST_PIECE_MS ? end_ms : now_ms + LONGEST_PIECE_MS;
   lanes->refractory[l] = (float)av_piece_at(&refractory, time_ms);
   lanes->refractory_slope[l] = (float)refractory.slope;
   lanes->delay[l] = (float)av_piece_at(&delay, time_ms);
   lanes->delay_slope[l] = (float)delay.slope;
-  lanes->turns[l] = (float)fmod(tone->frequency_hz * time_ms / 1000, 1);
+  const double turns = tone->frequency_hz / 1000 * time_ms;
+  lanes->turns[l] = (float)(turns - (double)(int64_t)turns);
   lanes->turns_per_ms[l] = (float)(tone->frequency_hz / 1000);
   lanes->swing[l] = (float)(tone->amplitude / 2);
   lanes->coupling_swing[l] = tone->scale_coupling ? lanes->swing[l] : 0;

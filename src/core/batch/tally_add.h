@@ -81,7 +81,7 @@ static inline void tally_add(av_tally *tally, const av_batch *batch, const float
   }
   for (int32_t i = 0; batch->series != NULL && i < n; i++) {
     batch->series[(ptrdiff_t)tally->set * batch->n_intervals + tally->n_intervals + i] =
-        fabsf(signed_rr_ms[i]);
+        batch->signed_series ? signed_rr_ms[i] : fabsf(signed_rr_ms[i]);
   }
   tally->n_intervals += n;
 }

@@ -8,6 +8,12 @@ bool av_tone_varies(const av_tone *tone) {
   return tone->refractory.n_knots > 0 || tone->delay.n_knots > 0 || tone->amplitude != 0;
 }
 
+bool av_tone_only_drifts(const av_tone *tone) {
+  const double share_per_ms = 5e-5;
+  return tone->amplitude == 0 && av_trend_is_slower(&tone->refractory, share_per_ms) &&
+         av_trend_is_slower(&tone->delay, share_per_ms);
+}
+
 av_factors av_tone_at(const av_tone *tone, double time_ms, bool coupling) {
   const av_piece refractory = av_trend_piece(&tone->refractory, time_ms);
   const av_piece delay = av_trend_piece(&tone->delay, time_ms);

@@ -17,6 +17,10 @@ typedef struct {
 } av_factors;
 
 bool av_tone_varies(const av_tone *tone);
+
+/* Whether it changes so slowly that it is all but constant while an impulse crosses the node. */
+bool av_tone_only_drifts(const av_tone *tone);
+
 av_factors av_tone_at(const av_tone *tone, double time_ms, bool coupling);
 
 /* The lowest A_R and the highest A_D that the tone reaches. */

@@ -18,6 +18,13 @@ typedef struct {
 } av_piece;
 
 av_piece av_trend_piece(const av_trend *trend, double time_ms);
+
+/* The same without a search, for times that never fall. `next` is its memory, and starts at 0. */
+av_piece av_trend_advance(const av_trend *trend, int32_t *next, double time_ms);
+
+/* Whether it nowhere changes by more than this share of its value in a ms. */
+bool av_trend_is_slower(const av_trend *trend, double share_per_ms);
+
 double av_trend_min(const av_trend *trend);
 double av_trend_max(const av_trend *trend);
 

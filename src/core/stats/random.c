@@ -5,14 +5,6 @@
 
 #include "../constants.h"
 
-uint64_t av_rng_bits(av_rng *rng) {
-  rng->state += UINT64_C(0x9e3779b97f4a7c15);
-  uint64_t z = rng->state;
-  z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
-  z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
-  return z ^ (z >> 31);
-}
-
 av_rng av_rng_stream(uint64_t seed, uint64_t index) {
   av_rng rng = {seed};
   rng.state = av_rng_bits(&rng) ^ index;

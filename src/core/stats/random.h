@@ -10,7 +10,14 @@ typedef struct {
 } av_rng;
 
 av_rng av_rng_stream(uint64_t seed, uint64_t index);
-uint64_t av_rng_bits(av_rng *rng);
+
+static inline uint64_t av_rng_bits(av_rng *rng) {
+  rng->state += UINT64_C(0x9e3779b97f4a7c15);
+  uint64_t z = rng->state;
+  z = (z ^ (z >> 30)) * UINT64_C(0xbf58476d1ce4e5b9);
+  z = (z ^ (z >> 27)) * UINT64_C(0x94d049bb133111eb);
+  return z ^ (z >> 31);
+}
 
 /* Uniform on the open interval (0, 1). */
 double av_rng_uniform(av_rng *rng);

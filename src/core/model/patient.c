@@ -1,0 +1,120 @@
+#include "patient.h"
+
+#include <math.h>
+
+/* Half the shortest time constant of a drift. */
+static const double KNOT_SPACING_S = 10;
+
+static const double LATE_DELAY_TAU_MS = 150;
+
+/* Noise must not turn the order of two beats. */
+static const double SHORTEST_RECORDED_MS = 100;
+
+/* Mean 0, sd 1 and nearly normal: the sum of four uniform 16-bit numbers. */
+static inline double bell_noise(av_rng *rng) {
+  const uint64_t bits = av_rng_bits(rng);
+  const uint64_t pairs = (bits & 0xffff0000ffff) + (bits >> 16 & 0xffff0000ffff);
+  return ((double)(uint32_t)(pairs + (pairs >> 32)) - 131070) * (1.7320508 / 65536);
+}
+
+static int32_t count_knots(const av_patient *patient) {
+  return patient->drift > 0 ? (int32_t)(patient->duration_s / KNOT_SPACING_S) + 3 : 0;
+}
+
+int32_t av_patient_tone_size(const av_patient *patient) {
+  return 3 * count_knots(patient);
+}
+
+av_tone av_patient_tone(const av_patient *patient, av_rng *rng, double *knots) {
+  const int32_t n = count_knots(patient);
+  double *time_ms = knots, *refractory = time_ms + n, *delay = refractory + n;
+  const double memory = n > 0 ? exp(-KNOT_SPACING_S / patient->drift_time_s) : 0;
+  const double kick = sqrt(1 - memory * memory);
+  double level = bell_noise(rng), sum = 0, sum_squares = 0;
+  for (int32_t i = 0; i < n; i++) {
+    refractory[i] = level = memory * level + kick * bell_noise(rng);
+    sum += level;
+    sum_squares += level * level;
+  }
+  const double mean = n > 0 ? sum / n : 0;
+  const double scale = n > 0 ? patient->drift / sqrt(sum_squares / n - mean * mean + 1e-12) : 0;
+  for (int32_t i = 0; i < n; i++) {
+    const double log_tone = scale * (refractory[i] - mean);
+    time_ms[i] = 1000 * KNOT_SPACING_S * i;
+    refractory[i] = exp(log_tone);
+    delay[i] = patient->drift_power == 1 ? refractory[i] : exp(patient->drift_power * log_tone);
+  }
+  return (av_tone){{1, n, time_ms, refractory},
+                   {1, n, time_ms, delay},
+                   patient->breathing,
+                   patient->breath_hz,
+                   patient->breath_spares_coupling == 0};
+}
+
+/* exp(-x) for x >= 0 within 0.004, in a fraction of the time. */
+static inline double fading(double x) {
+  const double root = 1 + x * (0.5 + x * (0.125 + x * 0.03));
+  return 1 / (root * root);
+}
+
+static void time_beats(const av_patient *patient, double cn_refractory_ms, av_rng *rng,
+                       const double *model_ms, int32_t n, double *recorded_ms) {
+  const double samples_per_ms = patient->clock_hz / 1000;
+  const double sample_ms = samples_per_ms > 0 ? 1 / samples_per_ms : 0;
+  double model_time_ms = 0, last_ms = 0;
+  for (int32_t i = 0; i < n; i++) {
+    const double rr_ms = fabs(model_ms[i]);
+    const double rest_ms = rr_ms > cn_refractory_ms ? rr_ms - cn_refractory_ms : 0;
+    model_time_ms += rr_ms;
+    double time_ms = model_time_ms + patient->timing_noise_ms * bell_noise(rng) +
+                     patient->late_delay_ms * fading(rest_ms * (1 / LATE_DELAY_TAU_MS));
+    if (rr_ms > SHORTEST_RECORDED_MS && time_ms < last_ms + SHORTEST_RECORDED_MS) {
+      time_ms = last_ms + SHORTEST_RECORDED_MS;
+    }
+    if (samples_per_ms > 0) {
+      time_ms = (double)(int64_t)(time_ms * samples_per_ms) * sample_ms;
+    }
+    recorded_ms[i] = time_ms - last_ms;
+    last_ms = time_ms;
+  }
+}
+
+/* Each takes the place of two intervals, so that their number stays. */
+static void add_false_beats(double share, av_rng *rng, double *rr_ms, int32_t n) {
+  for (int32_t left = (int32_t)(share * n + av_rng_uniform(rng)); left > 0; left--) {
+    double *pair = rr_ms + av_rng_below(rng, n - 1);
+    if (av_rng_uniform(rng) < 0.5) {
+      pair[0] += pair[1];
+      pair[1] = NAN;
+    } else {
+      pair[1] = pair[0] * (0.2 + 0.6 * av_rng_uniform(rng));
+      pair[0] -= pair[1];
+    }
+  }
+}
+
+static void add_gaps(double share, int32_t run, av_rng *rng, double *rr_ms, int32_t n) {
+  for (int32_t left = (int32_t)(share * n / run); left > 0; left--) {
+    const int32_t first = av_rng_below(rng, n);
+    for (int32_t i = first; i < first + run && i < n; i++) {
+      rr_ms[i] = NAN;
+    }
+  }
+}
+
+void av_patient_record(const av_patient *patient, double cn_refractory_ms, av_rng *rng,
+                       const double *model_ms, int32_t n, double *recorded_ms) {
+  if (isnan(model_ms[0])) { /* its echoes ran away */
+    for (int32_t i = 0; i < n; i++) {
+      recorded_ms[i] = NAN;
+    }
+    return;
+  }
+  time_beats(patient, cn_refractory_ms, rng, model_ms, n, recorded_ms);
+  if (patient->false_share > 0 && n > 1) {
+    add_false_beats(patient->false_share, rng, recorded_ms, n);
+  }
+  if (patient->lost_share > 0) {
+    add_gaps(patient->lost_share, (int32_t)patient->lost_run, rng, recorded_ms, n);
+  }
+}
