@@ -4,7 +4,8 @@
 #'
 #' Read a recording with [read_rr()], then fit a segment with [av_fit()] or follow a whole day with
 #' [av_track()]. Intervals and model parameters are in ms, rates in Hz, and positions in a
-#' recording in seconds. [set.seed()] decides every result.
+#' recording in seconds. [set.seed()] decides every random result, and the trained posterior has
+#' none.
 #'
 #' @section Options:
 #' Neither the number of threads nor the choice among the vector paths changes a result.
@@ -16,12 +17,12 @@
 #'   [av_simulate()] instead, which is slower and agrees in distribution only.
 #' @useDynLib avnode, .registration = TRUE, .fixes = "C_"
 #' @importFrom rlang .data %||% caller_arg caller_env
-#' @importFrom stats coef simulate
+#' @importFrom stats coef predict simulate
 #' @keywords internal
 "_PACKAGE"
 
 # Stored objects carry this number. Raise it only together with a migration.
-format_version <- 1L
+format_version <- 2L
 
 # Here because this file is read first, and the constants of others need them.
 param_names <- c(

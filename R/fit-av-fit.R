@@ -1,32 +1,57 @@
 #' Fit the AV node model to a segment
 #'
-#' Finds the parameters whose simulated Poincare histogram matches that of `x`. It suits 15 to 30
-#' minutes of atrial fibrillation (AF); [av_track()] follows longer recordings.
+#' Estimates the model's parameters from 15 to 30 minutes of atrial fibrillation (AF). [av_track()]
+#' follows longer recordings. No estimate is clinically validated.
 #'
-#' The 12 parameters trade off against each other, and some are barely fixed by RR intervals. Read
-#' the per-pathway summaries first: each pathway's mean refractory period and total delay as they
-#' occur in a simulation, and the slow pathway's share of beats, defined in [av_sweep()]. No
-#' estimate is clinically validated.
+#' Read `refractory_node` first: the refractory period that limits the heart rate. It is the longer
+#' of the slow pathway's (`refractory_sp`) and the coupling node's (`cn_refractory`). RR intervals
+#' fix it well, but often cannot say which of the two it is. The other summaries are defined in
+#' [av_sweep()]. The 12 parameters trade off against each other, and most are barely fixed.
+#' `vignette("limits")` says what a recording can and cannot tell.
 #'
 #' @section The posterior:
-#' `method = "posterior"` finds all the sets that the data support, and so gives
-#' [intervals][confint.av_fit]. The estimates are their means. The prior is flat within `bounds` and
-#' the two-pathway rule. The coupling node's refractory period is estimated from 200 ms up to the
-#' shortest intervals (at most 700 ms), and an unknown atrial rate from 4 to 9 Hz.
+#' `method = "posterior"` gives all the values that the data support, and so
+#' [intervals][confint.av_fit]. The estimates are their means. They come from neural networks that
+#' were trained once, on simulated patients, and **do not depend on the seed**.
 #'
-#' The method is approximate Bayesian computation. Sequential Monte Carlo brings a population of
-#' sets close to the data in RR histogram, dependence between successive intervals, mean RR and
-#' lag-1 autocorrelation. A quadratic regression then corrects each set for the distance that is
-#' left. Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
+#' Those patients are the prior. Their parameters are flat within the default `bounds` and the
+#' two-pathway rule. Their coupling node is refractory for 150 to 1,300 ms, and their atrial rate is
+#' 3 to 10 Hz; both are estimated unless you give them. About a third follow the published model.
+#' The others have more regular atrial input, a drifting tone, breathing, timing noise and a few
+#' false beats. Three pairs of networks saw different kinds of such patients, and their draws are
+#' pooled, so that any disagreement widens the intervals. These stop narrowing at 3,000 beats.
 #'
-#' A mean of sets that fit need not fit. Ten draws are therefore kept as `fitting`: the one that
-#' matches the data best, and those that best make up for what it lacks. The first gives the error,
-#' the fitted rhythm and the misfit ratio. `simulate()` and the plots use all ten.
+#' The result also holds:
+#'
+#' * `explanations`: the shares of the two accounts, that the `slow_pathway` or the `coupling_node`
+#'   limits the rate. Where the second needs more timing noise than a recorder has, which is usual
+#'   in real recordings, its share is held to two thirds.
+#' * `evidence`: a row a summary. `narrowing` is the share by which its 90% interval is narrower
+#'   than the prior's. `cn_shortest` and `cn_250` are its estimates with the coupling node at the
+#'   shortest intervals (Karlsson et al.) and at 250 ms (Plappert et al.), and `shift` is their
+#'   relative difference. The `grade` is *measured* for a narrowing of two thirds and a shift within
+#'   10%, *weakly measured* for one third and 25%, and otherwise *assumed*. Grades do not depend on
+#'   your `bounds` or `cn_refractory`. `coupling` has those estimates for each window.
+#' * `flags`: sentences that warn of an estimate within 5% of its range from a bound, and of a
+#'   rhythm less like the training than 999 in 1,000 of its patients.
+#' * in `draws`, `atrial_cv` (the sd of atrial intervals over their mean) and `drift` (the relative
+#'   sd of the tone).
+#'
+#' Settings that the training does not cover run a sampler instead, with a message: wider `bounds`,
+#' a parameter held fixed, bounds that exclude nearly every draw, `ordered = FALSE`, and an atrial
+#' rate or coupling node outside the ranges above. It is approximate Bayesian computation on the
+#' published model alone. It is slower, varies with the seed and gives no grades, and on real
+#' patients its intervals are too narrow. `estimator` says which ran.
 #'
 #' @section Check of fit:
 #' `misfit` is the Poincare error over the error that sampling noise alone would give. It is near 1
 #' if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
 #' A longer series shows the same mismatch more clearly, and so has a higher ratio.
+#'
+#' A mean of sets that fit need not fit, so a posterior's check uses the draw that matches the data
+#' best, simulated with its own drift, atrial regularity and noise. That draw also gives `error` and
+#' the fitted rhythm. A fit keeps it in `fitting`, with nine that best make up for what it lacks.
+#' `simulate()` and the plots use all ten.
 #'
 #' @section The genetic algorithm:
 #' `method = "ga"` is the search of Karlsson et al. (2021), section 2.5, for the lowest [av_score()]
@@ -44,11 +69,10 @@
 #' stops when the mean best error of three generations has changed by under 2%, three times running.
 #'
 #' @section Rhythm check:
-#' A series is refused if its rhythm annotations mark no AF. Without annotations, a block of 100
-#' intervals counts as AF if the median difference between intervals one, two and three apart is
-#' each over 7% of the median interval. Under 25% of such blocks is refused, and under 60% gives a
-#' warning. This guards against the wrong file and is no diagnosis. A fit also needs 200 pairs of
-#' adjacent valid intervals.
+#' Only atrial fibrillation (AF) is fitted. Where the rhythm is not labelled, [rr_af()] finds the
+#' AF, and a message says how much was left out. Under 10% of AF gives a warning, because premature
+#' beats or noise can pass for that little. A series without AF is refused. This is no diagnosis. A
+#' fit also needs 200 pairs of adjacent valid intervals.
 #'
 #' @section Atrial rate:
 #' A trend is reduced to one median a minute. Values over 0.5 Hz and three robust standard
@@ -65,10 +89,11 @@
 #'   algorithm.
 #' @param ... Must be empty.
 #' @param check_rhythm `TRUE` or `FALSE`. `FALSE` fits the series whatever its rhythm, and takes in
-#'   the intervals outside annotated AF.
-#' @param cn_refractory Number in ms: the coupling node's refractory period. `NULL` takes the mean
-#'   of the ten shortest intervals, as the papers do, but passes over those under 85% of the second
-#'   centile as false detections. The posterior takes that as the upper limit of its estimate.
+#'   the intervals outside AF.
+#' @param cn_refractory Number in ms: the coupling node's refractory period. With `NULL` the
+#'   posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
+#'   intervals, as the papers do, but passes over those under 85% of the second centile as false
+#'   detections.
 #' @param bounds Named list of lower and upper bounds in ms, such as `list(r_min_sp = c(200, 400))`.
 #'   The others keep those of Karlsson et al. (2022): `r_min` 150 to 650, `r_delta` 0 to 700,
 #'   `d_min` 0 to 30, `d_delta` 0 to 75, and time constants 40 to 300.
@@ -80,45 +105,52 @@
 #'   `1 + (miss / 0.05)^2`, where `miss` is the relative miss in mean RR. `FALSE` ranks by the error
 #'   alone, as the papers do. The error reported is the plain one either way. For the posterior it
 #'   sets whether heart rate and autocorrelation count in the choice of the `fitting` draws.
-#' @param effort Number from 0.1 to 10 that scales the posterior sampler's population, and with it
-#'   most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.
+#' @param effort Number from 0.1 to 10 that scales the posterior's simulations: the draws that the
+#'   check of fit tries, and the sampler's population. The trained estimates do not depend on it.
+#' @param plain `TRUE` or `FALSE`, for `method = "ga"`. `TRUE` runs the plain genetic algorithm
+#'   that the papers compare theirs with; see [plot_ga()]. A fit then has no islands and scores every
+#'   generation on 5,000 beats, and a track works equally hard on every window.
+#' @param pull `TRUE` or `FALSE`, for `method = "ga"`. `FALSE` searches as published: mutations are
+#'   not pulled to mid-range, and the estimate is the winner, never the finalists' mean. The paper's
+#'   ranking also needs `match_rate = FALSE` and `ordered = FALSE`.
 #' @inheritParams av_score
 #' @return An object of class `av_fit`, with the [methods][av_fit-methods] `print()`, `summary()`,
-#'   `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_fit]. It is a list that
+#'   `coef()`, `simulate()` and `as.data.frame()`, [predict()][predict.av_fit] and
+#'   [plot()][plot.av_fit]. It is a list that
 #'   holds, among others, `params`, `cn_refractory`, `afr`, `error`, `misfit`, `pathways` and
 #'   `data`, and for a posterior the data frames `draws` and `fitting`.
 #' @inherit av_params references
 #' @examples
 #' set.seed(1)
 #' x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 1500)
-#' fit <- av_fit(x, afr = 6, effort = 0.3) # a quick look
+#' fit <- av_fit(x, afr = 6)
 #' summary(fit)
 #' @export
 av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE,
                    cn_refractory = NULL, bounds = NULL, ordered = TRUE,
-                   weight = c("observed", "simulated"), match_rate = TRUE, effort = 1) {
+                   weight = c("observed", "simulated"), match_rate = TRUE, effort = 1,
+                   plain = FALSE, pull = TRUE) {
   check_no_dots(...)
   method <- check_choice(method, c("posterior", "ga"))
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
+  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort, plain, pull)
   input <- fit_input(x, afr)
   x <- fittable_series(input$x, check_rhythm)
   check_coupling_node(settings$cn_refractory, x)
   atrial_rate <- atrial_rate_for(method, input$afr, x)
   afr <- known_afr(atrial_rate, min(x$time[x$valid]), max(x$time[x$valid]))
 
-  rr <- valid_runs(x)
-  estimate <- if (method == "ga") ga_estimate else posterior_estimate
-  fit <- estimate(rr, afr, attr(x, "clock_hz"), settings)
-  best <- fitted_sets(fit)[1, ]
-  counts <- poincare_counts(rr)
-  simulated <- unlist(simulated_summaries(
-    as.matrix(best[param_names]), best$afr, best$cn_refractory, cbind(counts), attr(x, "clock_hz")
-  ))
-  fit$pathways <- fit$pathways %||% simulated[summary_columns()]
-  observed <- observed_rhythm(rr)
+  seen <- observe_windows(x)
+  fit <- if (method == "ga") {
+    c(ga_estimate(seen$rr, afr, seen$clock_hz, settings), estimator = "ga")
+  } else {
+    posterior_estimate(seen, afr, settings)
+  }
+  simulated <- unlist(check_fit(fitted_sets(fit)[1, ], seen))
+  fit$pathways <- (fit$pathways %||% simulated)[stored_summaries()]
+  observed <- observed_rhythm(seen$rr)
   structure(c(fit, list(
     rhythm = rbind(observed = observed, fitted = simulated[names(observed)]),
-    misfit = simulated[["misfit"]], outside_share = outside_share(counts),
+    misfit = simulated[["misfit"]], outside_share = outside_share(seen$counts),
     method = method, afr_source = atrial_rate$source, settings = settings, data = x,
     format_version = format_version
   )), class = "av_fit")

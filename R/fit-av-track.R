@@ -11,12 +11,12 @@
 #' `method = "posterior"` gives every window the posterior of [av_fit()], and so
 #' [intervals][confint.av_fit]. A window first pools its evidence with that of the windows within
 #' `smooth` seconds whose rhythm is nearly the same. That removes noise, and leaves a sudden change
-#' sharp. Windows are then sorted into groups of about 100 with a like rhythm, the sampler runs once
-#' a group, and each window is estimated from the simulations of the three nearest groups.
+#' sharp. The whole recording settles the shares of the two explanations, which then hold in every
+#' window. Only with a given `cn_refractory` does each window have its own. A track has the same
+#' `explanations`, `evidence`, `coupling` and `flags` as a fit; its grades are the median window's.
 #'
-#' Intervals are no narrower than 3,000 beats support, or than the evidence that three windows in
-#' four have. Errors of neighbouring windows are not independent. The check of fit uses each
-#' window's own beats, and its draw that fits best.
+#' Errors of neighbouring windows are not independent. The check of fit uses each window's own
+#' beats, and the draw that fits them best among its own and its neighbours'.
 #'
 #' @inheritSection av_fit Check of fit
 #' @section The genetic algorithm:
@@ -41,22 +41,23 @@
 #' @param smooth Number in s: how far apart windows may be and still pool their evidence. With 0,
 #'   each stands alone. The genetic algorithm does not use it.
 #' @return An object of class `av_track`, with the [methods][av_track-methods] `print()`,
-#'   `summary()`, `coef()`, `simulate()` and `as.data.frame()`, and [plot()][plot.av_track].
+#'   `summary()`, `coef()`, `simulate()` and `as.data.frame()`, [predict()][predict.av_fit] and
+#'   [plot()][plot.av_track].
 #' @inherit av_params references
 #' @examples
 #' set.seed(1)
 #' x <- av_example_day(hours = 1)
-#' track <- av_track(x, afr = 6, step = 300, effort = 0.2) # a quick look
+#' track <- av_track(x, afr = 6, step = 300)
 #' summary(track)
 #' plot(track)
 #' @export
 av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, step = 108,
                      max_gap = 300, check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL,
                      ordered = TRUE, weight = c("observed", "simulated"), match_rate = TRUE,
-                     effort = 1, smooth = 3600) {
+                     effort = 1, smooth = 3600, plain = FALSE) {
   check_no_dots(...)
   method <- check_choice(method, c("posterior", "ga"))
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort)
+  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort, plain)
   settings$window <- check_number(window, 300, 1e5, whole = TRUE)
   settings$step <- check_number(step, 1, unit = "s")
   settings$max_gap <- check_number(max_gap, 0, unit = "s")
@@ -68,41 +69,57 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   atrial_rate <- atrial_rate_for(method, input$afr, x)
   afr <- known_afr(atrial_rate, windows$time_start, windows$time_end)
 
-  runs_at <- function(i) window_runs(x, windows$first[i], windows$last[i])
+  inform_long_track(nrow(windows), method)
+
+  seen <- observe_windows(x, windows$first, windows$last)
   found <- if (method == "ga") {
-    ga_trends(x, windows, runs_at, afr, settings)
+    c(ga_trends(x, windows, \(i) seen_rr(seen, i), afr, settings), estimator = "ga")
   } else {
-    track_posterior(windows, runs_at, afr, attr(x, "clock_hz"), settings)
+    posterior_trends(seen, windows, afr, settings)
   }
   windows$afr <- afr %||% found$means[, "afr"]
-  structure(list(
-    trends = track_table(found, windows, runs_at, x), windows = windows,
-    fitting = as.data.frame(found$fitting), quantiles = found$quantiles,
-    method = method, afr_source = atrial_rate$source, afr_outliers = atrial_rate$n_outliers,
-    settings = settings, data = x, format_version = format_version
+  kept <- c("quantiles", "draws", "estimator", "explanations", "coupling", "evidence", "flags")
+  structure(c(
+    list(
+      trends = track_table(found, windows, seen, x, settings), windows = windows,
+      fitting = as.data.frame(found$fitting), method = method, afr_source = atrial_rate$source,
+      afr_outliers = atrial_rate$n_outliers, settings = settings, data = x,
+      format_version = format_version
+    ),
+    found[intersect(kept, names(found))]
   ), class = "av_track")
+}
+
+# About how many windows take a minute on two cores.
+windows_a_minute <- c(posterior = 15000, ga = 2000)
+
+inform_long_track <- function(n_windows, method) {
+  if (n_windows > windows_a_minute[[method]]) {
+    inform_avnode("slow", c(
+      "Tracking {format_count(n_windows)} windows may take minutes.",
+      i = "A longer {.arg step} gives fewer."
+    ))
+  }
 }
 
 # `found` has the `fitting` set of each window, and a posterior's `means` and `quantiles` or the
 # genetic algorithm's `generations`.
-track_table <- function(found, windows, runs_at, x) {
-  rows <- seq_len(nrow(windows))
-  counts <- vapply(rows, function(i) poincare_counts(runs_at(i)), integer(poincare_bins^2 + 1))
+track_table <- function(found, windows, seen, x, settings) {
   sets <- found$fitting
-  simulated <- simulated_summaries(
-    sets[, param_names, drop = FALSE], sets[, "afr"], sets[, "cn_refractory"], counts,
-    attr(x, "clock_hz")
-  )
+  simulated <- check_fit(sets, seen)
   estimates <- as.data.frame(found$means %||% cbind(sets, simulated))
   table <- data.frame(
     windows[c("time_start", "time_end")],
     hour = clock_hour(attr(x, "start"), (windows$time_start + windows$time_end) / 2),
     estimates[c(param_names, "cn_refractory")],
     afr = windows$afr, error = sets[, "error"], estimates[summary_columns()],
-    heart_rate = vapply(rows, function(i) heart_rate(runs_at(i)), numeric(1)),
-    heart_rate_fitted = simulated$heart_rate, outside_share = apply(counts, 2, outside_share),
-    misfit = simulated$misfit, row.names = NULL
+    heart_rate = 60000 / seen$mean_rr, heart_rate_fitted = simulated$heart_rate,
+    outside_share = apply(seen$counts, 2, outside_share), misfit = simulated$misfit,
+    poincare_difference = poincare_differences(x, windows, settings$window), row.names = NULL
   )
   table$generations <- found$generations
+  table$atrial_cv <- estimates$atrial_cv
+  table$drift <- estimates$drift
+  table$unfamiliar <- found$unfamiliar
   if (is.null(found$quantiles)) table else cbind(table, window_limits(found$quantiles))
 }

@@ -14,21 +14,24 @@
 #' @return A data frame of class `av_fit_comparison` with one row a `quantity`, named and in units
 #'   as in [confint.av_fit()]: the means `first` and `second`, their `difference` (second less
 #'   first), `difference_lower`, `difference_upper`, and `p_increase`, the posterior probability of
-#'   a rise. `plot()` returns a ggplot.
+#'   a rise. `grade` is the lower of the two fits' grades, where they have them. `plot()` returns a
+#'   ggplot.
 #' @inherit av_params references
 #' @examples
 #' set.seed(1)
 #' fit_under <- function(tone) {
 #'   x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 500, tone = tone)
-#'   av_fit(x, afr = 6, effort = 0.2)
+#'   av_fit(x, afr = 6)
 #' }
 #' change <- compare_fits(fit_under(av_tone()), fit_under(av_tone(1.2)))
-#' change[1:5, ]
+#' change[1:6, ]
 #' @export
 compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "Second")) {
   check_no_dots(...)
   check_posterior(check_class(first, "av_fit", "`av_fit()`"), "first")
   check_posterior(check_class(second, "av_fit", "`av_fit()`"), "second")
+  first <- upgrade_estimate(first)
+  second <- upgrade_estimate(second)
   tails <- interval_tails(level)
   if (!is.character(labels) || length(labels) != 2 || anyNA(labels) || anyDuplicated(labels)) {
     abort_argument("labels", "two different strings", labels)
@@ -47,6 +50,7 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
   table$difference_lower <- unname(limits[, "lower"])
   table$difference_upper <- unname(limits[, "upper"])
   table$p_increase <- unname(colMeans(differences > 0))
+  table$grade <- lower_grade(first$evidence, second$evidence, columns)
 
   misfit <- stats::setNames(c(first$misfit, second$misfit), labels)
   if (any(is_poor_fit(misfit))) {
@@ -61,4 +65,9 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
     curves = stats::setNames(curves, labels), level = level, misfit = misfit,
     format_version = format_version, class = c("av_fit_comparison", "data.frame")
   )
+}
+
+lower_grade <- function(first, second, columns) {
+  rank <- function(evidence) match(grade_in(evidence, columns), grade_names)
+  grade_names[pmax(rank(first), rank(second))]
 }

@@ -1,6 +1,3 @@
-# The level of the intervals in tables, summaries and plots.
-shown_level <- 0.9
-
 # An interval is "nearly the whole range" from this share of the width that a flat prior gives.
 undetermined_width <- 0.8
 
@@ -8,27 +5,31 @@ undetermined_width <- 0.8
 #'
 #' Gives equal-tailed credible intervals for a fit or a track made with `method = "posterior"`.
 #'
-#' The intervals hold if the model does. They leave out any mismatch between model and patient, so
-#' read them together with the misfit ratio; see `vignette("fitting")`.
+#' The intervals allow for the untidiness on which the posterior was trained, but not for a node
+#' that is unlike the model's. Read them with the grades, the flags and the misfit in `summary()`;
+#' see `vignette("fitting")`.
 #'
 #' @param object An [av_fit()] or [av_track()].
 #' @param parm Character vector of names, or their positions: any of the 12 parameters,
-#'   `"cn_refractory"`, `"afr"`, `"refractory_fp"`, `"refractory_sp"`, `"delay_fp"`, `"delay_sp"`
-#'   and `"slow_share"`. The default is all. A value that was given has an interval of no width.
+#'   `"cn_refractory"`, `"afr"`, `"refractory_fp"`, `"refractory_sp"`, `"delay_fp"`, `"delay_sp"`,
+#'   `"slow_share"`, `"refractory_node"` and, for the trained posterior, `"atrial_cv"` and
+#'   `"drift"`. The default is all. A value that was given has an interval of no width.
 #' @param level Number from 0.01 to 0.99.
 #' @param ... Must be empty.
 #' @return For a fit, a matrix with a row a quantity and the two limits in its columns. For a track,
 #'   a data frame with a row a window: `time_start`, `time_end`, and `<name>_lower` and
-#'   `<name>_upper` for each quantity. Units are ms, but Hz for `afr` and 0 to 1 for `slow_share`.
+#'   `<name>_upper` for each quantity. Units are ms, but Hz for `afr`; `slow_share`, `atrial_cv`
+#'   and `drift` are ratios.
 #' @examples
 #' set.seed(1)
-#' fit <- av_fit(av_example_day(hours = 0.2), afr = 6, effort = 0.3)
-#' confint(fit, c("refractory_sp", "delay_sp"), level = 0.9)
+#' fit <- av_fit(av_example_day(hours = 0.2), afr = 6)
+#' confint(fit, c("refractory_node", "delay_sp"), level = 0.9)
 #' @export
 confint.av_fit <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   check_posterior(object)
-  parm <- check_parm(if (!missing(parm)) parm)
+  object <- upgrade_estimate(object)
+  parm <- check_parm(if (!missing(parm)) parm, object)
   tails <- interval_tails(level)
   limits <- draw_limits(object$draws[parm], tails)
   colnames(limits) <- paste(format(100 * tails, trim = TRUE, digits = 3), "%")
@@ -40,7 +41,8 @@ confint.av_fit <- function(object, parm, level = 0.95, ...) {
 confint.av_track <- function(object, parm, level = 0.95, ...) {
   check_no_dots(...)
   check_posterior(object)
-  parm <- check_parm(if (!missing(parm)) parm)
+  object <- upgrade_estimate(object)
+  parm <- check_parm(if (!missing(parm)) parm, object)
   tails <- interval_tails(level)
   cbind(object$trends[c("time_start", "time_end")], window_limits(object$quantiles, parm, tails))
 }
@@ -58,32 +60,23 @@ check_posterior <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
 }
 
-check_parm <- function(parm, call = caller_env()) {
-  all <- c(set_columns(), summary_columns())
-  if (is.numeric(parm)) parm <- all[check_numbers(parm, 1, length(all), whole = TRUE, call = call)]
-  check_choice(parm %||% all, all, several = TRUE, arg = "parm", call = call)
+# The summaries in the order of a fit's `pathways`, where programs may find them by position.
+stored_summaries <- function() c(summary_columns()[-1], "refractory_node")
+
+# The quantities that have an interval.
+quantities_with_limits <- function(x) {
+  c(set_columns(), stored_summaries(), if (x$estimator == "trained") c("atrial_cv", "drift"))
 }
 
-interval_tails <- function(level = shown_level, call = caller_env()) {
-  (1 + c(-1, 1) * check_number(level, 0.01, 0.99, call = call)) / 2
+check_parm <- function(parm, x, call = caller_env()) {
+  all <- quantities_with_limits(x)
+  if (is.numeric(parm)) parm <- all[check_numbers(parm, 1, length(all), whole = TRUE, call = call)]
+  check_choice(parm %||% all, all, several = TRUE, arg = "parm", call = call)
 }
 
 # A row for each column of the data frame `draws`.
 draw_limits <- function(draws, tails = interval_tails()) {
   t(vapply(draws, stats::quantile, c(lower = 0, upper = 0), tails, names = FALSE))
-}
-
-limit_names <- function(columns) {
-  paste0(rep(columns, each = 2), c("_lower", "_upper"))
-}
-
-# Interpolates between the centiles that a track keeps.
-window_limits <- function(quantiles, columns = colnames(quantiles), tails = interval_tails()) {
-  limits <- lapply(columns, function(column) {
-    at <- function(values) stats::approx(kept_probabilities, values, tails)$y
-    t(apply(quantiles[, column, , drop = FALSE], 3, at))
-  })
-  stats::setNames(as.data.frame(do.call(cbind, limits)), limit_names(columns))
 }
 
 # The names of the estimated unknowns whose interval, of `width`, is nearly their whole range.

@@ -11,10 +11,16 @@
 #'   * `time_start`, `time_end`: in s from the start of the recording.
 #'   * `hour`: the hour of the day at the window's middle, or `NA` without a clock start.
 #'   * The 12 parameters and `cn_refractory` in ms, `afr` in Hz, and the [av_score()] `error`.
+#'   * `refractory_node`: the longer of `refractory_sp` and `cn_refractory`, in ms.
 #'   * `refractory_fp`, `refractory_sp`, `delay_fp`, `delay_sp`, `slow_share`: see [av_sweep()].
 #'   * `heart_rate`, `heart_rate_fitted`: observed and simulated, in bpm.
 #'   * `outside_share`: the share of observed pairs outside the Poincare grid.
 #'   * `misfit`: the error over that of sampling noise; over 2 is a poor fit (see [av_fit()]).
+#'   * `poincare_difference`: how fast the Poincare histogram changes there (Karlsson et al. 2022,
+#'     equation 5).
+#'   * `atrial_cv`, `drift`, `unfamiliar`, for the trained posterior: the sd of atrial intervals
+#'     over their mean, the relative sd of the tone within the window, and whether its rhythm is
+#'     unlike any in the training.
 #'   * `generations`, for the genetic algorithm: how long it worked on the window.
 #'   * `<column>_lower`, `<column>_upper`, for a posterior: 90% intervals. Its estimates are means,
 #'     while `error`, `heart_rate_fitted`, `misfit` and `simulate()` use the draw that fits best.
@@ -24,7 +30,7 @@
 #' * `simulate()`: an [rr_series()], or a list of `nsim` of them.
 #' @examples
 #' set.seed(1)
-#' track <- av_track(av_example_day(hours = 0.5), afr = 6, method = "ga", step = 300)
+#' track <- av_track(av_example_day(hours = 0.5), afr = 6, step = 300)
 #' as.data.frame(track)
 #' coef(track)
 #' simulate(track, window = 2)
@@ -34,7 +40,7 @@ NULL
 #' @rdname av_track-methods
 #' @export
 as.data.frame.av_track <- function(x, ...) {
-  x$trends
+  upgrade_estimate(x)$trends
 }
 
 #' @rdname av_track-methods
@@ -55,13 +61,15 @@ simulate.av_track <- function(object, nsim = 1, seed = NULL, n_beats = object$se
 #' @rdname av_track-methods
 #' @export
 summary.av_track <- function(object, ...) {
+  object <- upgrade_estimate(object)
   trends <- object$trends
   columns <- c(summary_columns(), param_names, "cn_refractory", "error", "misfit")
   n_rows <- nrow(object$data)
   open_windows <- cumsum(
     tabulate(object$windows$first, n_rows) - tabulate(object$windows$last + 1, n_rows)
   )
-  structure(list(
+  structure(c(finding_fields(object), list(
+    traits = if (object$estimator == "trained") typical_traits(trends),
     quartiles = vapply(trends[columns], stats::quantile, numeric(3), 1:3 / 4, na.rm = TRUE),
     n_windows = nrow(trends), n_poor = sum(is_poor_fit(trends$misfit)),
     undetermined = if (has_posterior(object)) undetermined_trends(object),
@@ -70,7 +78,14 @@ summary.av_track <- function(object, ...) {
     n_unused = sum(object$data$valid & open_windows == 0),
     afr = range(trends$afr), afr_source = object$afr_source, afr_outliers = object$afr_outliers,
     method = object$method, data = summary(object$data)
-  ), class = "summary_av_track")
+  )), class = "summary_av_track")
+}
+
+# The median window's estimate and limits.
+typical_traits <- function(trends) {
+  vapply(c("atrial_cv", "drift"), function(name) {
+    vapply(trends[c(name, limit_names(name))], stats::median, 0, USE.NAMES = FALSE)
+  }, c(mean = 0, lower = 0, upper = 0))
 }
 
 # The parameters that the median window does not determine.
@@ -113,16 +128,13 @@ print.summary_av_track <- function(x, ...) {
 
 print_track_lead <- function(x) {
   cat(sprintf(
-    "<AV node track> %s windows over %s, method \"%s\", atrial rate %s\n\nMedian (quartiles):\n",
+    "<AV node track> %s windows over %s, method \"%s\", atrial rate %s\n\n",
     format_count(x$n_windows), format_duration(3600 * x$data$span_hours), x$method,
     format_afr(x$afr, x$afr_source)
   ))
-  print_pathways(function(column, transform) {
-    value <- sort(transform(x$quartiles[, column]))
-    sprintf("%.0f (%.0f-%.0f)", value[2], value[1], value[3])
-  })
-  cat(sprintf(
-    "\nPoor fit in %s of %s windows. The median error is %.1f times that of sampling noise.\n",
-    format_count(x$n_poor), format_count(x$n_windows), x$quartiles[2, "misfit"]
+  print_summaries(x$quartiles[c(2, 1, 3), ], "median (quartiles)", x$evidence)
+  print_findings(x, sprintf(
+    "Poor fit in %s of %s windows (median misfit %.1f; 1 is perfect, and over %g is poor).",
+    format_count(x$n_poor), format_count(x$n_windows), x$quartiles[2, "misfit"], max_misfit
   ))
 }

@@ -5,23 +5,33 @@ summary_beats <- 20000
 
 set_columns <- function() c(param_names, "cn_refractory", "afr")
 
-summary_columns <- function() c(pathway_columns, "slow_share")
+summary_columns <- function() c("refractory_node", pathway_columns, "slow_share")
 
-# What each row of `params` does in a long simulation: the per-pathway summaries and its rhythm.
-# With `observed`, a column of Poincare counts for each row, also its `misfit`.
-simulated_summaries <- function(params, afr, cn_refractory, observed = NULL, clock_hz = NA) {
-  run <- run_batch(
-    params, atrial_from_afr(afr), summary_beats, cn_refractory,
-    clock_hz = clock_hz, histograms = !is.null(observed), metrics = TRUE
-  )
-  metrics <- as.data.frame(run$metrics)
-  summaries <- cbind(
+# Adds to a matrix or data frame the refractory period that limits the heart rate. RR intervals fix
+# it far better than they say whether it is the slow pathway's or the coupling node's.
+add_refractory_node <- function(sets) {
+  cbind(sets, refractory_node = pmax(sets[, "refractory_sp"], sets[, "cn_refractory"]))
+}
+
+# What each row of `params` does under the published model: the summaries and its rhythm.
+simulated_summaries <- function(params, afr, cn_refractory) {
+  run <- run_batch(params, atrial_from_afr(afr), summary_beats, cn_refractory, metrics = TRUE)
+  metrics <- add_refractory_node(data.frame(run$metrics, cn_refractory = cn_refractory))
+  cbind(
     metrics[summary_columns()],
     heart_rate = 60000 / metrics$mean_rr, metrics[c("rmssd", "lag1")]
   )
-  if (!is.null(observed)) {
-    misfit_of <- function(i) misfit_ratio(observed[, i], run$histograms[, i])
-    summaries$misfit <- vapply(seq_len(nrow(params)), misfit_of, numeric(1))
-  }
-  summaries
+}
+
+# The summaries in words, in the order in which they are shown. Shares are shown in percent.
+summary_labels <- c(
+  refractory_node = "Rate-limiting refractory period (ms)",
+  refractory_sp = "Slow pathway refractory period (ms)",
+  refractory_fp = "Fast pathway refractory period (ms)",
+  delay_sp = "Slow pathway delay (ms)", delay_fp = "Fast pathway delay (ms)",
+  slow_share = "Beats by the slow pathway (%)"
+)
+
+shown_scale <- function(columns) {
+  ifelse(columns == "slow_share", 100, 1)
 }

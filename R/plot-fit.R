@@ -9,24 +9,29 @@
 #'   * `"fit"`: the next three together (Karlsson et al. 2021, figure 7).
 #'   * `"poincare"`, `"histogram"`, `"autocorrelation"`: observed against fitted intervals.
 #'   * `"curves"`: each pathway's refractory period and total delay against the time that it has
-#'     rested (figure 6). A posterior has its median curves, with 90% bands.
+#'     rested (figure 6). A posterior has its median curves, with 90% bands. A curve is
+#'     dashed where the recording leaves its summary only assumed.
+#'   * `"summaries"`: each summary with its 90% interval and its grade, beside the estimates under
+#'     the papers' two coupling nodes.
 #' @param ... Must be empty.
 #' @return A ggplot.
 #' @examples
 #' set.seed(1)
-#' fit <- av_fit(av_example_day(hours = 0.3), afr = 6, method = "ga")
+#' fit <- av_fit(av_example_day(hours = 0.3), afr = 6)
 #' plot(fit)
 #' plot(fit, "curves")
 #' @export
-plot.av_fit <- function(x, type = c("fit", "poincare", "histogram", "autocorrelation", "curves"),
-                        ...) {
+plot.av_fit <- function(x, type = "fit", ...) {
   check_no_dots(...)
-  type <- check_choice(type, c("fit", "poincare", "histogram", "autocorrelation", "curves"))
+  types <- c("fit", "poincare", "histogram", "autocorrelation", "curves")
+  type <- check_choice(if (identical(type, types)) "fit" else type, c(types, "summaries"))
+  x <- upgrade_estimate(x)
   caption <- describe_misfit(x$misfit)
+  if (type == "summaries") {
+    return(plot_summaries(x, caption))
+  }
   if (type == "curves") {
-    curves <- if (has_posterior(x)) curve_bands(x$draws) else model_curves(x$params)
-    lines <- c(if (has_posterior(x)) band_caption(), caption)
-    return(plot_curves(curves) + ggplot2::labs(caption = paste(lines, collapse = "\n")))
+    return(plot_fit_curves(x, caption) + ggplot2::labs(subtitle = describe_node(x)))
   }
   observed <- valid_runs(x$data)
   fitted <- simulate(x, seed = 1, n_beats = max(summary_beats, length(observed)))$rr
@@ -38,8 +43,31 @@ plot.av_fit <- function(x, type = c("fit", "poincare", "histogram", "autocorrela
     fit = patchwork::wrap_plots(
       plot_poincare(series), plot_histogram(series), plot_autocorrelation(series),
       design = "AA\nBC", heights = c(1.3, 1)
-    ) + patchwork::plot_annotation(caption = caption)
+    ) + patchwork::plot_annotation(subtitle = describe_node(x), caption = caption)
   )
+}
+
+describe_node <- function(fit) {
+  limits <- if (has_posterior(fit)) draw_limits(fit$draws["refractory_node"])
+  grade <- grade_in(fit$evidence, "refractory_node")
+  paste0(
+    sprintf("Rate-limiting refractory period: %.0f ms", fit$pathways[["refractory_node"]]),
+    if (!is.null(limits)) sprintf(" (90%% interval %.0f-%.0f)", limits[1], limits[2]),
+    if (!is.na(grade)) paste0(", ", grade)
+  )
+}
+
+plot_fit_curves <- function(fit, caption) {
+  curves <- if (has_posterior(fit)) curve_bands(fit$draws) else model_curves(fit$params)
+  column <- paste0(
+    c("refractory", "delay")[as.integer(curves$panel)],
+    ifelse(curves$pathway == "Fast pathway", "_fp", "_sp")
+  )
+  curves$linetype <- grade_linetype(grade_in(fit$evidence, column))
+  dashed <- if (any(curves$linetype != "solid")) " Dashed: only assumed."
+  lines <- c(if (has_posterior(fit)) paste0(band_caption(), dashed), caption)
+  plot_curves(curves) + ggplot2::aes(linetype = .data$linetype) +
+    ggplot2::scale_linetype_identity() + ggplot2::labs(caption = paste(lines, collapse = "\n"))
 }
 
 # Stacks the data frames that `f` makes of the observed and the fitted intervals.

@@ -1,6 +1,7 @@
 # What all plots share. The colours are Okabe and Ito's, which colour-blind readers can tell apart.
 
 pathway_colours <- c("Fast pathway" = "#D55E00", "Slow pathway" = "#0072B2")
+node_colour <- "grey10"
 source_colours <- c(Observed = "grey25", Fitted = "#009E73")
 
 theme_avnode <- function() {
@@ -54,4 +55,13 @@ metric_label <- function(name) {
     mu = "Atrial mean (ms)", sigma = "Atrial SD (ms)"
   )
   ifelse(name %in% names(labels), labels[name], name)
+}
+
+# Plots play down what a recording does not determine. What has no grade is drawn in full.
+grade_alpha <- function(grade) {
+  c(1, 0.7, 0.35)[match(grade, grade_names, nomatch = 1)]
+}
+
+grade_linetype <- function(grade) {
+  ifelse(grade %in% "assumed", "22", "solid")
 }

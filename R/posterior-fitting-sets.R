@@ -1,40 +1,58 @@
-# A mean of sets that fit need not fit, and adjusted draws have not been simulated. So simulations
-# pick the sets that stand for a posterior.
+# A mean of sets that fit need not fit, and no draw has been simulated. So simulations pick the sets
+# that stand for a posterior. `seen` is from observe_windows() throughout.
 
 # The relative miss in mean RR, and the miss in lag-1 autocorrelation, that double a cost.
 doubling_misses <- c(rate = 0.025, lag1 = 0.15)
 
-# A column for each row of `metrics`: the means of RR, of its square, and of its product with the
-# next. Unlike the autocorrelation, these can be averaged over sets.
-raw_moments <- function(metrics) {
-  mean_rr <- metrics[, "mean_rr"]
-  variance <- metrics[, "rmssd"]^2 / (2 * (1 - metrics[, "lag1"]))
-  rbind(mean_rr, variance + mean_rr^2, metrics[, "lag1"] * variance + mean_rr^2)
+# A trial is a list of `sets`, and the `counts` and `moments` of their simulated recordings.
+run_trial <- function(sets, n_beats, seen, engine) {
+  sets <- sets[, intersect(c(set_columns(), trait_columns), colnames(sets)), drop = FALSE]
+  run <- run_patients(
+    on_clock(sets, seen$clock_hz), n_beats, mean(seen$mean_rr), c("histograms", "moments"), engine
+  )
+  list(sets = sets, counts = run$histograms, moments = run$moments)
 }
 
-# A trial is a list of `sets`, and the `counts` and `moments` of their simulations. This simulates a
-# list of matrices of sets in one batch, which keeps the engine's lanes full.
-run_trials <- function(candidates, n_beats, recorder) {
-  run <- run_sets(do.call(rbind, candidates), n_beats, recorder, histograms = TRUE)
-  moments <- raw_moments(run$metrics)
+trial_rows <- function(trial, rows) {
+  list(
+    sets = trial$sets[rows, , drop = FALSE], counts = trial$counts[, rows, drop = FALSE],
+    moments = trial$moments[, rows, drop = FALSE]
+  )
+}
+
+# One trial for each of a list of matrices of sets. One batch keeps the engine's lanes full.
+run_trials <- function(candidates, n_beats, seen, engine) {
+  trial <- run_trial(do.call(rbind, candidates), n_beats, seen, engine)
   owner <- rep(seq_along(candidates), vapply(candidates, nrow, 1L))
-  Map(function(sets, i) {
-    list(sets = sets, counts = run$histograms[, i], moments = moments[, i])
-  }, candidates, split(seq_along(owner), owner))
+  lapply(unname(split(seq_along(owner), owner)), trial_rows, trial = trial)
+}
+
+observed_window <- function(i, seen, settings) {
+  list(
+    target = list(counts = seen$counts[, i], by_simulated = settings$weight == "simulated"),
+    match_rate = settings$match_rate, mean_rr = seen$mean_rr[i], lag1 = seen$lag1[i]
+  )
+}
+
+# The factor by which misses in heart rate and autocorrelation raise the cost of each set.
+rhythm_penalty <- function(moments, observed) {
+  misses <- rbind(moments[1, ] / observed$mean_rr - 1, moments_lag1(moments) - observed$lag1)
+  penalty <- 1 + observed$match_rate * colSums((misses / doubling_misses)^2, na.rm = TRUE)
+  replace(penalty, is.na(moments[1, ]), Inf)
 }
 
 # For each set of a trial, how badly it matches `observed` once pooled with the `chosen` ones.
 pooled_cost <- function(trial, observed, chosen = integer()) {
-  counts <- trial$counts + as.integer(rowSums(trial$counts[, chosen, drop = FALSE]))
-  moments <- (trial$moments + rowSums(trial$moments[, chosen, drop = FALSE])) / (length(chosen) + 1)
-  lag1 <- (moments[3, ] - moments[1, ]^2) / (moments[2, ] - moments[1, ]^2)
-  misses <- rbind(moments[1, ] / observed$mean_rr - 1, lag1 - observed$lag1) / doubling_misses
-  penalty <- observed$match_rate * colSums(misses^2, na.rm = TRUE)
-  ifelse(is.na(moments[1, ]), Inf, poincare_error(observed$target, counts) * (1 + penalty))
+  if (length(chosen) > 0) {
+    sums <- trial_rows(trial, chosen)
+    trial$counts <- trial$counts + as.integer(rowSums(sums$counts))
+    trial$moments <- (trial$moments + rowSums(sums$moments)) / (length(chosen) + 1)
+  }
+  poincare_error(observed$target, trial$counts) * rhythm_penalty(trial$moments, observed)
 }
 
 best_sets <- function(trial, observed, n) {
-  trial$sets[nearest_rows(pooled_cost(trial, observed), n), ]
+  trial$sets[nearest_rows(pooled_cost(trial, observed), n), , drop = FALSE]
 }
 
 # The best set, and then each time the one that best makes up for what those before it lack.
@@ -45,20 +63,45 @@ complementary_sets <- function(trial, observed, n) {
   cbind(trial$sets[chosen, , drop = FALSE], error = error)
 }
 
-# For each of `runs`, from valid_runs(), picks `plan$n_fitting` of its `candidates`. The first
-# `plan$n_tried[1]` are simulated briefly, and the best `plan$n_tried[2]` of those at length.
-fitting_sets <- function(candidates, runs, settings, recorder, plan) {
-  observed <- lapply(runs, function(rr) {
-    list(
-      target = poincare_target(rr, settings$weight), match_rate = settings$match_rate,
-      mean_rr = mean(rr, na.rm = TRUE), lag1 = rr_autocorrelation(rr, 1)
-    )
-  })
-  candidates <- lapply(candidates, \(sets) utils::head(sets[, set_columns()], plan$n_tried[1]))
-  trials <- run_trials(candidates, plan$tried_beats[1], recorder)
+# For each of the `windows`, picks `plan$n_fitting` of its `candidates`. The first `plan$n_tried[1]`
+# are simulated briefly, and the best `plan$n_tried[2]` of those at length.
+fitting_sets <- function(candidates, seen, windows, settings, engine, plan) {
+  observed <- lapply(windows, observed_window, seen, settings)
+  candidates <- lapply(candidates, utils::head, plan$n_tried[1])
+  trials <- run_trials(candidates, plan$tried_beats[1], seen, engine)
   candidates <- Map(best_sets, trials, observed, plan$n_tried[2])
-  trials <- run_trials(candidates, plan$tried_beats[2], recorder)
+  trials <- run_trials(candidates, plan$tried_beats[2], seen, engine)
   Map(complementary_sets, trials, observed, plan$n_fitting)
+}
+
+# One set for each window of a track, which has `plan$n_kept` rows of `draws` for each. Windows
+# overlap, so each simulates only a few of its draws, and picks among those of the `plan$reach`
+# windows on either side too, if a known `afr` is nearly the same there.
+nearby_fitting_sets <- function(draws, seen, afr, settings, engine, plan) {
+  n_windows <- length(seen$mean_rr)
+  n_each <- min(ceiling(plan$n_tried * settings$effort * max(1, plan$reach / n_windows)), plan$n_kept)
+  pick <- function(windows) {
+    owner <- rep(windows, each = n_each)
+    rows <- (owner - 1) * plan$n_kept + replicate(length(windows), sample.int(plan$n_kept, n_each))
+    trial <- run_trial(draws[rows, , drop = FALSE], plan$tried_beats, seen, engine)
+    do.call(rbind, lapply(windows, function(i) {
+      observed <- observed_window(i, seen, settings)
+      same_rate <- if (is.null(afr)) TRUE else abs(afr[owner] / afr[i] - 1) < 0.01
+      near <- which(abs(owner - i) <= plan$reach & same_rate)
+      near <- near[nearest_rows(rhythm_penalty(trial$moments[, near, drop = FALSE], observed), 64)]
+      complementary_sets(trial_rows(trial, near), observed, 1)
+    }))
+  }
+  blocks <- even_blocks(n_windows, plan$block)
+  steps <- cli::cli_progress_along(blocks, "Checking the fit")
+  sets <- do.call(rbind, lapply(steps, \(i) pick(blocks[[i]])))
+  if (!is.null(afr)) sets[, "afr"] <- afr
+  sets
+}
+
+# 1 to `n` in equal blocks of at most `size`.
+even_blocks <- function(n, size) {
+  unname(split(seq_len(n), ceiling(seq_len(n) * ceiling(n / size) / n)))
 }
 
 # The rows of two matrices in turn.

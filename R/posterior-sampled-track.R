@@ -1,5 +1,5 @@
-# A posterior for every window. A simulation does not depend on the data, so windows share them: the
-# sampler runs once for each group of like windows, and a window draws on the nearest groups' banks.
+# The sampler's posterior for every window. A simulation does not depend on the data, so the sampler
+# runs once for each group of like windows, and a window draws on the nearest groups' banks.
 
 shared_plan <- list(
   windows_per_group = 100, min_groups = 3,
@@ -10,9 +10,6 @@ shared_plan <- list(
   block = 1000, # windows that share banks, which bounds the memory
   afr_noise_hz = 0.1 # the gap in a known atrial rate that counts as one standard error
 )
-
-# The centiles that are kept of each window's posterior.
-kept_probabilities <- c(0, 0.005, 0.01, 1:39 / 40, 0.99, 0.995, 1)
 
 column_quantiles <- function(draws) {
   n <- nrow(draws)
@@ -37,20 +34,22 @@ with_rate <- function(features, afr, n_beats) {
   if (is.null(afr)) features else rbind(features, afr / shared_plan$afr_noise_hz / sqrt(n_beats))
 }
 
-# A block is a list of the windows' valid_runs() in `runs`, their `afr` or NULL, and their pooled
+# A block is a list of some `windows` of those `seen`, their `afr` or NULL, and their pooled
 # `features` with the `n_beats` behind them. Returns a list for each window, of its posterior's
 # `mean` and `quantiles` and the `set` that fits best.
 track_block <- function(block, settings, recorder, tick) {
   afr <- block$afr
+  seen <- block$seen
   n_beats <- round(stats::quantile(block$n_beats, shared_plan$pooled_centile, names = FALSE))
   n_beats <- min(n_beats, sampler_plan$max_beats)
   features <- with_rate(block$features, afr, n_beats)
-  groups <- split(seq_along(block$runs), group_windows(features))
+  groups <- split(seq_along(block$windows), group_windows(features))
 
-  shortest <- vapply(block$runs, shortest_rr, numeric(1))
+  shortest <- seen$shortest[block$windows]
   whole <- new_prior(settings, afr, max(shortest))
   whole$lower <- pmin(whole$lower, new_prior(settings, afr, min(shortest))$lower)
-  size <- sampler_size(shared_plan$sampled_minutes, unlist(block$runs), n_beats, settings$effort)
+  mean_rr <- seen$mean_rr[block$windows]
+  size <- sampler_size(shared_plan$sampled_minutes, mean_rr, n_beats, settings$effort)
   banks <- lapply(groups, function(members) {
     prior <- new_prior(settings, afr[members], max(shortest[members]))
     targets <- block$features[, members, drop = FALSE]
@@ -74,7 +73,9 @@ track_block <- function(block, settings, recorder, tick) {
       window_posterior(blend_posteriors(posteriors, centres, features[, i], widening), afr[i])
     })
     candidates <- lapply(found, `[[`, "candidates")
-    sets <- fitting_sets(candidates, block$runs[members], settings, recorder, shared_plan)
+    sets <- fitting_sets(
+      candidates, seen, block$windows[members], settings, recorder$engine, shared_plan
+    )
     results[members] <- Map(\(x, set) c(x[c("mean", "quantiles")], list(set = set)), found, sets)
     tick(length(members) / 2)
   }
@@ -106,12 +107,13 @@ window_posterior <- function(found, afr) {
   spread <- round(seq(1, nrow(draws), length.out = n_tried))
   candidates <- interleave(utils::head(found$nearest, n_tried), draws[spread, ])
   if (!is.null(afr)) candidates[, "afr"] <- draws[, "afr"] <- afr
+  draws <- add_refractory_node(draws)
   list(mean = colMeans(draws), quantiles = column_quantiles(draws), candidates = candidates)
 }
 
 # Returns `means` and `fitting`, with a row a window, and `quantiles` (centile, column, window).
-track_posterior <- function(windows, runs_at, afr, clock_hz, settings) {
-  recorder <- list(clock_hz = clock_hz, engine = engine_settings())
+sampled_track <- function(seen, portraits, windows, afr, settings, engine) {
+  recorder <- list(clock_hz = seen$clock_hz, engine = engine)
   rows <- seq_len(nrow(windows))
   bar <- cli::cli_progress_bar("Tracking", total = length(rows) + 1)
   done <- 0
@@ -119,20 +121,21 @@ track_posterior <- function(windows, runs_at, afr, clock_hz, settings) {
     done <<- done + n_windows
     cli::cli_progress_update(set = floor(done), id = bar)
   }
-  features <- do.call(cbind, lapply(rows, \(i) observed_features(runs_at(i))))
-  pooled <- pool_windows(features, windows, settings$window, settings$smooth)
-  n_blocks <- ceiling(length(rows) / shared_plan$block)
-  blocks <- unname(split(rows, ceiling(rows * n_blocks / length(rows))))
-  results <- do.call(c, lapply(blocks, function(i) {
+  features <- do.call(cbind, lapply(rows, \(i) observed_features(seen_rr(seen, i))))
+  pooled <- pool_windows(features, portraits, windows, settings$window, settings$smooth)
+  results <- do.call(c, lapply(even_blocks(length(rows), shared_plan$block), function(i) {
     block <- list(
-      runs = lapply(i, runs_at), afr = afr[i], features = pooled$features[, i, drop = FALSE],
+      seen = seen, windows = i, afr = afr[i], features = pooled$features[, i, drop = FALSE],
       n_beats = pooled$n_beats[i]
     )
     track_block(block, settings, recorder, tick)
   }))
   stack <- function(name) do.call(rbind, lapply(results, `[[`, name))
+  means <- stack("mean")
+  prior <- new_prior(settings, afr[1], sampler_plan$cn_refractory_ms[2])
   list(
-    means = stack("mean"), fitting = stack("set"),
+    estimator = "sampler", means = means, fitting = stack("set"),
+    flags = posterior_flags(means, prior),
     quantiles = vapply(results, `[[`, results[[1]]$quantiles, "quantiles")
   )
 }

@@ -1,4 +1,4 @@
-# The posterior of one segment.
+# The posterior of one segment from the sampler.
 
 posterior_plan <- list(
   sampled_minutes = 10000, # of simulated rhythm in each generation
@@ -6,9 +6,10 @@ posterior_plan <- list(
   n_fitting = 10
 )
 
-# `afr` is NULL if unknown. Returns the posterior's `draws`, and the `fitting` sets.
-fit_posterior <- function(rr, afr, clock_hz, settings) {
-  recorder <- list(clock_hz = clock_hz, engine = engine_settings())
+# `seen` is from observe_windows(), and `afr` is NULL if unknown.
+sampled_fit <- function(seen, afr, settings, engine) {
+  rr <- seen$rr
+  recorder <- list(clock_hz = seen$clock_hz, engine = engine)
   prior <- new_prior(settings, afr, shortest_rr(rr))
   target <- observed_features(rr)
   n_beats <- min(sum(poincare_counts(rr)) + 1, sampler_plan$max_beats)
@@ -21,19 +22,10 @@ fit_posterior <- function(rr, afr, clock_hz, settings) {
   bank <- bank_rows(bank, nearest_rows(distances, posterior_plan$nearest_share * length(distances)))
   found <- learn_posterior(bank, prior, n_beats)(target, posterior_plan$n_draws)
   candidates <- interleave(bank$values, found$draws)
+  draws <- add_refractory_node(found$draws[sample.int(nrow(found$draws)), ])
   list(
-    draws = found$draws[sample.int(nrow(found$draws)), ], prior = prior,
-    fitting = fitting_sets(list(candidates), list(rr), settings, recorder, posterior_plan)[[1]]
-  )
-}
-
-posterior_estimate <- function(rr, afr, clock_hz, settings) {
-  found <- fit_posterior(rr, afr, clock_hz, settings)
-  means <- apply(found$draws, 2, mean)
-  list(
-    params = means[param_names], cn_refractory = means[["cn_refractory"]], afr = means[["afr"]],
-    error = found$fitting[[1, "error"]], pathways = means[summary_columns()],
-    draws = as.data.frame(found$draws), fitting = as.data.frame(found$fitting),
-    prior = found$prior[c("lower", "upper")]
+    estimator = "sampler", draws = draws, prior = prior[c("lower", "upper")],
+    fitting = fitting_sets(list(candidates), seen, 1, settings, engine, posterior_plan)[[1]],
+    flags = posterior_flags(t(colMeans(draws)), prior)
   )
 }

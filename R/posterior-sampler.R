@@ -4,7 +4,7 @@
 
 sampler_plan <- list(
   max_size = 640, min_size = 64, kept_share = 0.9, max_beats = 3000,
-  afr_hz = c(4, 9), cn_refractory_ms = c(200, 700)
+  cn_refractory_ms = c(200, 700)
 )
 
 # Simulations last a `share` of the data; short ones are enough while the population is far from it.
@@ -51,7 +51,7 @@ nearest_rows <- function(distances, n) {
 new_prior <- function(settings, afr, shortest) {
   longest <- min(shortest, sampler_plan$cn_refractory_ms[2])
   cn <- settings$cn_refractory %||% c(min(sampler_plan$cn_refractory_ms[1], 0.8 * longest), longest)
-  afr <- afr %||% sampler_plan$afr_hz
+  afr <- afr %||% trained_afr_hz
   space <- settings$space
   list(
     lower = c(space$lower, cn_refractory = min(cn), afr = min(afr)),
@@ -66,18 +66,14 @@ sample_prior <- function(prior, n) {
 }
 
 # `recorder` is a list of the recording's `clock_hz`, and the `engine`.
-run_sets <- function(sets, n_beats, recorder, ...) {
-  run_batch(
+simulate_bank <- function(sets, n_beats, recorder) {
+  run <- run_batch(
     sets[, param_names, drop = FALSE], atrial_from_afr(sets[, "afr"]), n_beats,
     sets[, "cn_refractory"],
-    clock_hz = recorder$clock_hz, metrics = TRUE, engine = recorder$engine, ...
+    clock_hz = recorder$clock_hz, features = TRUE, metrics = TRUE, engine = recorder$engine
   )
-}
-
-simulate_bank <- function(sets, n_beats, recorder) {
-  run <- run_sets(sets, n_beats, recorder, features = TRUE)
   list(
-    values = cbind(sets, run$metrics[, summary_columns(), drop = FALSE]),
+    values = cbind(sets, run$metrics[, c(pathway_columns, "slow_share"), drop = FALSE]),
     features = rhythm_features(run$features, run$metrics[, "mean_rr"], run$metrics[, "lag1"])
   )
 }

@@ -33,8 +33,6 @@ is_poor_fit <- function(misfit) {
 }
 
 describe_misfit <- function(misfit) {
-  sprintf(
-    "%s Poincare error is %.1f times that of sampling noise.",
-    if (is_poor_fit(misfit)) "POOR FIT: the" else "The", misfit
-  )
+  verdict <- if (is_poor_fit(misfit)) "POOR FIT: the model does not reproduce" else "The model reproduces"
+  sprintf("%s this recording (misfit %.1f; 1 is perfect, and over %g is poor).", verdict, misfit, max_misfit)
 }

@@ -15,7 +15,9 @@ av_fit(
   ordered = TRUE,
   weight = c("observed", "simulated"),
   match_rate = TRUE,
-  effort = 1
+  effort = 1,
+  plain = FALSE,
+  pull = TRUE
 )
 }
 \arguments{
@@ -33,11 +35,12 @@ algorithm.}
 \item{...}{Must be empty.}
 
 \item{check_rhythm}{\code{TRUE} or \code{FALSE}. \code{FALSE} fits the series whatever its rhythm, and takes in
-the intervals outside annotated AF.}
+the intervals outside AF.}
 
-\item{cn_refractory}{Number in ms: the coupling node's refractory period. \code{NULL} takes the mean
-of the ten shortest intervals, as the papers do, but passes over those under 85\% of the second
-centile as false detections. The posterior takes that as the upper limit of its estimate.}
+\item{cn_refractory}{Number in ms: the coupling node's refractory period. With \code{NULL} the
+posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
+intervals, as the papers do, but passes over those under 85\% of the second centile as false
+detections.}
 
 \item{bounds}{Named list of lower and upper bounds in ms, such as \code{list(r_min_sp = c(200, 400))}.
 The others keep those of Karlsson et al. (2022): \code{r_min} 150 to 650, \code{r_delta} 0 to 700,
@@ -56,40 +59,70 @@ heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error time
 alone, as the papers do. The error reported is the plain one either way. For the posterior it
 sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws.}
 
-\item{effort}{Number from 0.1 to 10 that scales the posterior sampler's population, and with it
-most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.}
+\item{effort}{Number from 0.1 to 10 that scales the posterior's simulations: the draws that the
+check of fit tries, and the sampler's population. The trained estimates do not depend on it.}
+
+\item{plain}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{TRUE} runs the plain genetic algorithm
+that the papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores every
+generation on 5,000 beats, and a track works equally hard on every window.}
+
+\item{pull}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{FALSE} searches as published: mutations are
+not pulled to mid-range, and the estimate is the winner, never the finalists' mean. The paper's
+ranking also needs \code{match_rate = FALSE} and \code{ordered = FALSE}.}
 }
 \value{
 An object of class \code{av_fit}, with the \link[=av_fit-methods]{methods} \code{print()}, \code{summary()},
-\code{coef()}, \code{simulate()} and \code{as.data.frame()}, and \link[=plot.av_fit]{plot()}. It is a list that
+\code{coef()}, \code{simulate()} and \code{as.data.frame()}, \link[=predict.av_fit]{predict()} and
+\link[=plot.av_fit]{plot()}. It is a list that
 holds, among others, \code{params}, \code{cn_refractory}, \code{afr}, \code{error}, \code{misfit}, \code{pathways} and
 \code{data}, and for a posterior the data frames \code{draws} and \code{fitting}.
 }
 \description{
-Finds the parameters whose simulated Poincare histogram matches that of \code{x}. It suits 15 to 30
-minutes of atrial fibrillation (AF); \code{\link[=av_track]{av_track()}} follows longer recordings.
+Estimates the model's parameters from 15 to 30 minutes of atrial fibrillation (AF). \code{\link[=av_track]{av_track()}}
+follows longer recordings. No estimate is clinically validated.
 }
 \details{
-The 12 parameters trade off against each other, and some are barely fixed by RR intervals. Read
-the per-pathway summaries first: each pathway's mean refractory period and total delay as they
-occur in a simulation, and the slow pathway's share of beats, defined in \code{\link[=av_sweep]{av_sweep()}}. No
-estimate is clinically validated.
+Read \code{refractory_node} first: the refractory period that limits the heart rate. It is the longer
+of the slow pathway's (\code{refractory_sp}) and the coupling node's (\code{cn_refractory}). RR intervals
+fix it well, but often cannot say which of the two it is. The other summaries are defined in
+\code{\link[=av_sweep]{av_sweep()}}. The 12 parameters trade off against each other, and most are barely fixed.
+\code{vignette("limits")} says what a recording can and cannot tell.
 }
 \section{The posterior}{
 
-\code{method = "posterior"} finds all the sets that the data support, and so gives
-\link[=confint.av_fit]{intervals}. The estimates are their means. The prior is flat within \code{bounds} and
-the two-pathway rule. The coupling node's refractory period is estimated from 200 ms up to the
-shortest intervals (at most 700 ms), and an unknown atrial rate from 4 to 9 Hz.
+\code{method = "posterior"} gives all the values that the data support, and so
+\link[=confint.av_fit]{intervals}. The estimates are their means. They come from neural networks that
+were trained once, on simulated patients, and \strong{do not depend on the seed}.
 
-The method is approximate Bayesian computation. Sequential Monte Carlo brings a population of
-sets close to the data in RR histogram, dependence between successive intervals, mean RR and
-lag-1 autocorrelation. A quadratic regression then corrects each set for the distance that is
-left. Simulations are as long as the data, up to 3,000 beats, so intervals stop narrowing there.
+Those patients are the prior. Their parameters are flat within the default \code{bounds} and the
+two-pathway rule. Their coupling node is refractory for 150 to 1,300 ms, and their atrial rate is
+3 to 10 Hz; both are estimated unless you give them. About a third follow the published model.
+The others have more regular atrial input, a drifting tone, breathing, timing noise and a few
+false beats. Three pairs of networks saw different kinds of such patients, and their draws are
+pooled, so that any disagreement widens the intervals. These stop narrowing at 3,000 beats.
 
-A mean of sets that fit need not fit. Ten draws are therefore kept as \code{fitting}: the one that
-matches the data best, and those that best make up for what it lacks. The first gives the error,
-the fitted rhythm and the misfit ratio. \code{simulate()} and the plots use all ten.
+The result also holds:
+\itemize{
+\item \code{explanations}: the shares of the two accounts, that the \code{slow_pathway} or the \code{coupling_node}
+limits the rate. Where the second needs more timing noise than a recorder has, which is usual
+in real recordings, its share is held to two thirds.
+\item \code{evidence}: a row a summary. \code{narrowing} is the share by which its 90\% interval is narrower
+than the prior's. \code{cn_shortest} and \code{cn_250} are its estimates with the coupling node at the
+shortest intervals (Karlsson et al.) and at 250 ms (Plappert et al.), and \code{shift} is their
+relative difference. The \code{grade} is \emph{measured} for a narrowing of two thirds and a shift within
+10\%, \emph{weakly measured} for one third and 25\%, and otherwise \emph{assumed}. Grades do not depend on
+your \code{bounds} or \code{cn_refractory}. \code{coupling} has those estimates for each window.
+\item \code{flags}: sentences that warn of an estimate within 5\% of its range from a bound, and of a
+rhythm less like the training than 999 in 1,000 of its patients.
+\item in \code{draws}, \code{atrial_cv} (the sd of atrial intervals over their mean) and \code{drift} (the relative
+sd of the tone).
+}
+
+Settings that the training does not cover run a sampler instead, with a message: wider \code{bounds},
+a parameter held fixed, bounds that exclude nearly every draw, \code{ordered = FALSE}, and an atrial
+rate or coupling node outside the ranges above. It is approximate Bayesian computation on the
+published model alone. It is slower, varies with the seed and gives no grades, and on real
+patients its intervals are too narrow. \code{estimator} says which ran.
 }
 
 \section{Check of fit}{
@@ -97,6 +130,11 @@ the fitted rhythm and the misfit ratio. \code{simulate()} and the plots use all 
 \code{misfit} is the Poincare error over the error that sampling noise alone would give. It is near 1
 if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
 A longer series shows the same mismatch more clearly, and so has a higher ratio.
+
+A mean of sets that fit need not fit, so a posterior's check uses the draw that matches the data
+best, simulated with its own drift, atrial regularity and noise. That draw also gives \code{error} and
+the fitted rhythm. A fit keeps it in \code{fitting}, with nine that best make up for what it lacks.
+\code{simulate()} and the plots use all ten.
 }
 
 \section{The genetic algorithm}{
@@ -118,11 +156,10 @@ stops when the mean best error of three generations has changed by under 2\%, th
 
 \section{Rhythm check}{
 
-A series is refused if its rhythm annotations mark no AF. Without annotations, a block of 100
-intervals counts as AF if the median difference between intervals one, two and three apart is
-each over 7\% of the median interval. Under 25\% of such blocks is refused, and under 60\% gives a
-warning. This guards against the wrong file and is no diagnosis. A fit also needs 200 pairs of
-adjacent valid intervals.
+Only atrial fibrillation (AF) is fitted. Where the rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds the
+AF, and a message says how much was left out. Under 10\% of AF gives a warning, because premature
+beats or noise can pass for that little. A series without AF is refused. This is no diagnosis. A
+fit also needs 200 pairs of adjacent valid intervals.
 }
 
 \section{Atrial rate}{
@@ -135,7 +172,7 @@ deviations from the median of the surrounding 70 minutes are dropped, where Karl
 \examples{
 set.seed(1)
 x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 1500)
-fit <- av_fit(x, afr = 6, effort = 0.3) # a quick look
+fit <- av_fit(x, afr = 6)
 summary(fit)
 }
 \references{

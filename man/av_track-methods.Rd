@@ -43,10 +43,16 @@
 \item \code{time_start}, \code{time_end}: in s from the start of the recording.
 \item \code{hour}: the hour of the day at the window's middle, or \code{NA} without a clock start.
 \item The 12 parameters and \code{cn_refractory} in ms, \code{afr} in Hz, and the \code{\link[=av_score]{av_score()}} \code{error}.
+\item \code{refractory_node}: the longer of \code{refractory_sp} and \code{cn_refractory}, in ms.
 \item \code{refractory_fp}, \code{refractory_sp}, \code{delay_fp}, \code{delay_sp}, \code{slow_share}: see \code{\link[=av_sweep]{av_sweep()}}.
 \item \code{heart_rate}, \code{heart_rate_fitted}: observed and simulated, in bpm.
 \item \code{outside_share}: the share of observed pairs outside the Poincare grid.
 \item \code{misfit}: the error over that of sampling noise; over 2 is a poor fit (see \code{\link[=av_fit]{av_fit()}}).
+\item \code{poincare_difference}: how fast the Poincare histogram changes there (Karlsson et al. 2022,
+equation 5).
+\item \code{atrial_cv}, \code{drift}, \code{unfamiliar}, for the trained posterior: the sd of atrial intervals
+over their mean, the relative sd of the tone within the window, and whether its rhythm is
+unlike any in the training.
 \item \code{generations}, for the genetic algorithm: how long it worked on the window.
 \item \verb{<column>_lower}, \verb{<column>_upper}, for a posterior: 90\% intervals. Its estimates are means,
 while \code{error}, \code{heart_rate_fitted}, \code{misfit} and \code{simulate()} use the draw that fits best.
@@ -62,7 +68,7 @@ Methods for the result of \code{\link[=av_track]{av_track()}}.
 }
 \examples{
 set.seed(1)
-track <- av_track(av_example_day(hours = 0.5), afr = 6, method = "ga", step = 300)
+track <- av_track(av_example_day(hours = 0.5), afr = 6, step = 300)
 as.data.frame(track)
 coef(track)
 simulate(track, window = 2)

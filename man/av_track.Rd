@@ -19,7 +19,8 @@ av_track(
   weight = c("observed", "simulated"),
   match_rate = TRUE,
   effort = 1,
-  smooth = 3600
+  smooth = 3600,
+  plain = FALSE
 )
 }
 \arguments{
@@ -43,11 +44,12 @@ algorithm.}
 \item{max_gap}{Number in s: the longest gap that a window may span.}
 
 \item{check_rhythm}{\code{TRUE} or \code{FALSE}. \code{FALSE} fits the series whatever its rhythm, and takes in
-the intervals outside annotated AF.}
+the intervals outside AF.}
 
-\item{cn_refractory}{Number in ms: the coupling node's refractory period. \code{NULL} takes the mean
-of the ten shortest intervals, as the papers do, but passes over those under 85\% of the second
-centile as false detections. The posterior takes that as the upper limit of its estimate.}
+\item{cn_refractory}{Number in ms: the coupling node's refractory period. With \code{NULL} the
+posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
+intervals, as the papers do, but passes over those under 85\% of the second centile as false
+detections.}
 
 \item{bounds}{Named list of lower and upper bounds in ms, such as \code{list(r_min_sp = c(200, 400))}.
 The others keep those of Karlsson et al. (2022): \code{r_min} 150 to 650, \code{r_delta} 0 to 700,
@@ -66,15 +68,20 @@ heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error time
 alone, as the papers do. The error reported is the plain one either way. For the posterior it
 sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws.}
 
-\item{effort}{Number from 0.1 to 10 that scales the posterior sampler's population, and with it
-most of the time. Raise it if two seeds disagree. Below 1, intervals are less reliable.}
+\item{effort}{Number from 0.1 to 10 that scales the posterior's simulations: the draws that the
+check of fit tries, and the sampler's population. The trained estimates do not depend on it.}
 
 \item{smooth}{Number in s: how far apart windows may be and still pool their evidence. With 0,
 each stands alone. The genetic algorithm does not use it.}
+
+\item{plain}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{TRUE} runs the plain genetic algorithm
+that the papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores every
+generation on 5,000 beats, and a track works equally hard on every window.}
 }
 \value{
 An object of class \code{av_track}, with the \link[=av_track-methods]{methods} \code{print()},
-\code{summary()}, \code{coef()}, \code{simulate()} and \code{as.data.frame()}, and \link[=plot.av_track]{plot()}.
+\code{summary()}, \code{coef()}, \code{simulate()} and \code{as.data.frame()}, \link[=predict.av_fit]{predict()} and
+\link[=plot.av_track]{plot()}.
 }
 \description{
 Estimates the model's parameters in overlapping windows, as \code{\link[=av_fit]{av_fit()}} does for one segment.
@@ -90,12 +97,12 @@ many intervals that leaves out.
 \code{method = "posterior"} gives every window the posterior of \code{\link[=av_fit]{av_fit()}}, and so
 \link[=confint.av_fit]{intervals}. A window first pools its evidence with that of the windows within
 \code{smooth} seconds whose rhythm is nearly the same. That removes noise, and leaves a sudden change
-sharp. Windows are then sorted into groups of about 100 with a like rhythm, the sampler runs once
-a group, and each window is estimated from the simulations of the three nearest groups.
+sharp. The whole recording settles the shares of the two explanations, which then hold in every
+window. Only with a given \code{cn_refractory} does each window have its own. A track has the same
+\code{explanations}, \code{evidence}, \code{coupling} and \code{flags} as a fit; its grades are the median window's.
 
-Intervals are no narrower than 3,000 beats support, or than the evidence that three windows in
-four have. Errors of neighbouring windows are not independent. The check of fit uses each
-window's own beats, and its draw that fits best.
+Errors of neighbouring windows are not independent. The check of fit uses each window's own
+beats, and the draw that fits them best among its own and its neighbours'.
 }
 
 \section{The genetic algorithm}{
@@ -118,15 +125,19 @@ generations, and ten generations for the first window.
 \code{misfit} is the Poincare error over the error that sampling noise alone would give. It is near 1
 if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
 A longer series shows the same mismatch more clearly, and so has a higher ratio.
+
+A mean of sets that fit need not fit, so a posterior's check uses the draw that matches the data
+best, simulated with its own drift, atrial regularity and noise. That draw also gives \code{error} and
+the fitted rhythm. A fit keeps it in \code{fitting}, with nine that best make up for what it lacks.
+\code{simulate()} and the plots use all ten.
 }
 
 \section{Rhythm check}{
 
-A series is refused if its rhythm annotations mark no AF. Without annotations, a block of 100
-intervals counts as AF if the median difference between intervals one, two and three apart is
-each over 7\% of the median interval. Under 25\% of such blocks is refused, and under 60\% gives a
-warning. This guards against the wrong file and is no diagnosis. A fit also needs 200 pairs of
-adjacent valid intervals.
+Only atrial fibrillation (AF) is fitted. Where the rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds the
+AF, and a message says how much was left out. Under 10\% of AF gives a warning, because premature
+beats or noise can pass for that little. A series without AF is refused. This is no diagnosis. A
+fit also needs 200 pairs of adjacent valid intervals.
 }
 
 \section{Atrial rate}{
@@ -139,7 +150,7 @@ deviations from the median of the surrounding 70 minutes are dropped, where Karl
 \examples{
 set.seed(1)
 x <- av_example_day(hours = 1)
-track <- av_track(x, afr = 6, step = 300, effort = 0.2) # a quick look
+track <- av_track(x, afr = 6, step = 300)
 summary(track)
 plot(track)
 }

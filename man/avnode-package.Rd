@@ -14,7 +14,8 @@ care of a patient.
 
 Read a recording with \code{\link[=read_rr]{read_rr()}}, then fit a segment with \code{\link[=av_fit]{av_fit()}} or follow a whole day with
 \code{\link[=av_track]{av_track()}}. Intervals and model parameters are in ms, rates in Hz, and positions in a
-recording in seconds. \code{\link[=set.seed]{set.seed()}} decides every result.
+recording in seconds. \code{\link[=set.seed]{set.seed()}} decides every random result, and the trained posterior has
+none.
 }
 \section{Options}{
 

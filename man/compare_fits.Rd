@@ -24,7 +24,8 @@ compare_fits(first, second, ..., level = 0.9, labels = c("First", "Second"))
 A data frame of class \code{av_fit_comparison} with one row a \code{quantity}, named and in units
 as in \code{\link[=confint.av_fit]{confint.av_fit()}}: the means \code{first} and \code{second}, their \code{difference} (second less
 first), \code{difference_lower}, \code{difference_upper}, and \code{p_increase}, the posterior probability of
-a rise. \code{plot()} returns a ggplot.
+a rise. \code{grade} is the lower of the two fits' grades, where they have them. \code{plot()} returns a
+ggplot.
 }
 \description{
 Gives the change from one posterior to another, such as from baseline to a drug, with intervals.
@@ -38,10 +39,10 @@ independent. The intervals do not include a patient's variation from hour to hou
 set.seed(1)
 fit_under <- function(tone) {
   x <- av_simulate(av_params(), atrial_poisson(8.57), n_beats = 500, tone = tone)
-  av_fit(x, afr = 6, effort = 0.2)
+  av_fit(x, afr = 6)
 }
 change <- compare_fits(fit_under(av_tone()), fit_under(av_tone(1.2)))
-change[1:5, ]
+change[1:6, ]
 }
 \references{
 Karlsson M, Sandberg F, Ulimoen SR, Wallman M (2021). Non-invasive characterization of human

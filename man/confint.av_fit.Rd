@@ -13,8 +13,9 @@
 \item{object}{An \code{\link[=av_fit]{av_fit()}} or \code{\link[=av_track]{av_track()}}.}
 
 \item{parm}{Character vector of names, or their positions: any of the 12 parameters,
-\code{"cn_refractory"}, \code{"afr"}, \code{"refractory_fp"}, \code{"refractory_sp"}, \code{"delay_fp"}, \code{"delay_sp"}
-and \code{"slow_share"}. The default is all. A value that was given has an interval of no width.}
+\code{"cn_refractory"}, \code{"afr"}, \code{"refractory_fp"}, \code{"refractory_sp"}, \code{"delay_fp"}, \code{"delay_sp"},
+\code{"slow_share"}, \code{"refractory_node"} and, for the trained posterior, \code{"atrial_cv"} and
+\code{"drift"}. The default is all. A value that was given has an interval of no width.}
 
 \item{level}{Number from 0.01 to 0.99.}
 
@@ -23,17 +24,19 @@ and \code{"slow_share"}. The default is all. A value that was given has an inter
 \value{
 For a fit, a matrix with a row a quantity and the two limits in its columns. For a track,
 a data frame with a row a window: \code{time_start}, \code{time_end}, and \verb{<name>_lower} and
-\verb{<name>_upper} for each quantity. Units are ms, but Hz for \code{afr} and 0 to 1 for \code{slow_share}.
+\verb{<name>_upper} for each quantity. Units are ms, but Hz for \code{afr}; \code{slow_share}, \code{atrial_cv}
+and \code{drift} are ratios.
 }
 \description{
 Gives equal-tailed credible intervals for a fit or a track made with \code{method = "posterior"}.
 }
 \details{
-The intervals hold if the model does. They leave out any mismatch between model and patient, so
-read them together with the misfit ratio; see \code{vignette("fitting")}.
+The intervals allow for the untidiness on which the posterior was trained, but not for a node
+that is unlike the model's. Read them with the grades, the flags and the misfit in \code{summary()};
+see \code{vignette("fitting")}.
 }
 \examples{
 set.seed(1)
-fit <- av_fit(av_example_day(hours = 0.2), afr = 6, effort = 0.3)
-confint(fit, c("refractory_sp", "delay_sp"), level = 0.9)
+fit <- av_fit(av_example_day(hours = 0.2), afr = 6)
+confint(fit, c("refractory_node", "delay_sp"), level = 0.9)
 }

@@ -4,11 +4,7 @@
 \alias{plot.av_fit}
 \title{Plot a fit}
 \usage{
-\method{plot}{av_fit}(
-  x,
-  type = c("fit", "poincare", "histogram", "autocorrelation", "curves"),
-  ...
-)
+\method{plot}{av_fit}(x, type = "fit", ...)
 }
 \arguments{
 \item{x}{An \code{\link[=av_fit]{av_fit()}}.}
@@ -18,7 +14,10 @@
 \item \code{"fit"}: the next three together (Karlsson et al. 2021, figure 7).
 \item \code{"poincare"}, \code{"histogram"}, \code{"autocorrelation"}: observed against fitted intervals.
 \item \code{"curves"}: each pathway's refractory period and total delay against the time that it has
-rested (figure 6). A posterior has its median curves, with 90\% bands.
+rested (figure 6). A posterior has its median curves, with 90\% bands. A curve is
+dashed where the recording leaves its summary only assumed.
+\item \code{"summaries"}: each summary with its 90\% interval and its grade, beside the estimates under
+the papers' two coupling nodes.
 }}
 
 \item{...}{Must be empty.}
@@ -33,7 +32,7 @@ stream as it was.
 }
 \examples{
 set.seed(1)
-fit <- av_fit(av_example_day(hours = 0.3), afr = 6, method = "ga")
+fit <- av_fit(av_example_day(hours = 0.3), afr = 6)
 plot(fit)
 plot(fit, "curves")
 }

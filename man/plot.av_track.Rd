@@ -4,15 +4,16 @@
 \alias{plot.av_track}
 \title{Plot a track}
 \usage{
-\method{plot}{av_track}(x, type = c("pathways", "parameters", "fit"), ...)
+\method{plot}{av_track}(x, type = c("pathways", "parameters", "fit", "node"), ...)
 }
 \arguments{
 \item{x}{An \code{\link[=av_track]{av_track()}}.}
 
 \item{type}{String.
 \itemize{
-\item \code{"pathways"}: each pathway's refractory period and total delay, and the slow pathway's share
-of beats.
+\item \code{"pathways"}: the refractory period that limits the heart rate, then each pathway's
+refractory period and total delay, and the slow pathway's share of beats.
+\item \code{"node"}: that first period, and the heart rate.
 \item \code{"parameters"}: the 12 parameters.
 \item \code{"fit"}: the observed and fitted heart rate, the Poincare error and the misfit ratio.
 }}
@@ -29,12 +30,13 @@ Crosses are windows with a poor fit. A posterior's bands are the running medians
 90\% limits, so they show how uncertain one window is.
 }
 \details{
-Unlike parameter sets can fit one window equally well, and a search may switch between them. A
-jump in the trends that the heart rate does not share (\code{type = "fit"}) is likely such a switch.
+Each summary carries its grade (see \code{\link[=av_fit]{av_fit()}}), and one that is only assumed is pale and dashed.
+The genetic algorithm has no grades. It may switch between different parameter values that fit
+equally well: a jump in its trends that the heart rate does not share is likely such a switch.
 }
 \examples{
 set.seed(1)
-track <- av_track(av_example_day(hours = 1), afr = 6, method = "ga", step = 300)
+track <- av_track(av_example_day(hours = 1), afr = 6, step = 300)
 plot(track)
 plot(track, "parameters")
 }

@@ -9,6 +9,7 @@ test_that("no layer of R/ calls a later one", {
   uses <- list()
   for (file in files) {
     for (code in Filter(\(code) rlang::is_call(code, "<-"), parse(file))) {
+      if (!is.name(code[[2]])) next
       name <- as.character(code[[2]])
       layer[name] <- match(sub("-.*", "", basename(file)), layers)
       uses[[name]] <- codetools::findGlobals(as.function(list(code[[3]])))

@@ -20,13 +20,17 @@ valid_calls <- function(out_dir) {
     av_example_day = list(hours = 1, start = "08:00"),
     av_example_ecg = formals(av_example_ecg)[1],
     av_fit = list(
-      x = x, afr = 6, method = "ga", cn_refractory = 300, bounds = NULL, ordered = TRUE, effort = 1
+      x = x, afr = 6, method = "ga", cn_refractory = 300, bounds = NULL, ordered = TRUE, effort = 1,
+      plain = FALSE, pull = TRUE
     ),
     av_params = list(r_min_sp = 300),
     av_score = list(params = params, x = x, afr = 6, n_beats = 10, weight = "observed"),
     av_sensitivity = list(n = 100, n_beats = 100, n_boot = 10),
     av_simulate = list(params = params, atrial = atrial, n_beats = 10, clock_hz = 128),
     av_sweep = list(params = params, atrial = atrial, n_beats = 10, metrics = "rmssd"),
+    av_tilt = list(
+      manifest = system.file("extdata", "tilt.csv", package = "avnode"), out_dir = out_dir, seed = 1
+    ),
     av_tone = list(refractory = 1, delay = 1, steps = TRUE),
     av_tone_respiration = list(amplitude = 0.1, frequency = 0.2, scale_coupling = TRUE),
     av_track = list(x = x, afr = 6, window = 1000, step = 108, max_gap = 1, smooth = 0),
@@ -43,6 +47,7 @@ valid_calls <- function(out_dir) {
     pawn = list(x = 1:100, y = 1:100, intervals = 2, n_boot = 10),
     read_ecg = list(path = cbind(sin(1:5000)), rate_hz = 200, leads = 1),
     read_rr = list(path = file, column = 1, kind = "intervals", unit = "ms", clock_hz = 128),
+    plot_ga = list(runs = example_fit()), rr_af = list(x = x),
     rr_metrics = list(x = x), rr_poincare = list(x = x), rr_sampen = list(x = x, m = 2, r = 0.2),
     rr_series = list(rr = c(600, 700), time = 1:2, valid = c(TRUE, TRUE), start = "08:00"),
     rr_trend = list(x = x, step = 10, window = 200),

@@ -1,6 +1,6 @@
 test_that("a fit leads with the pathways, and says that it is not validated", {
   text <- utils::capture.output(summary(example_fit()))
-  expect_lt(grep("refractory period", text), grep("r_min", text))
+  expect_lt(grep("Rate-limiting refractory period", text), grep("r_min", text))
   expect_output(print(example_fit()), "not clinically validated")
 })
 

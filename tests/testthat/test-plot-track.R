@@ -1,5 +1,5 @@
 test_that("every view of a track draws", {
-  for (type in c("pathways", "parameters", "fit")) expect_draws(plot(example_track(), type))
+  for (type in c("pathways", "parameters", "fit", "node")) expect_draws(plot(example_track(), type))
 })
 
 test_that("no line crosses a gap, and the axis shows the clock", {

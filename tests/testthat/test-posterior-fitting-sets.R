@@ -2,8 +2,8 @@ pick_sets <- function(rr, n) {
   sets <- t(vapply(c(150, 250, 350, 450), \(ms) av_params(r_min_sp = ms), av_params()))
   sets <- cbind(sets, cn_refractory = 250, afr = 6)
   fitting_sets(
-    list(sets), list(rr), list(weight = "observed", match_rate = TRUE),
-    list(clock_hz = NA, engine = engine_settings()),
+    list(sets), observe_windows(rr_series(rr)), 1, list(weight = "observed", match_rate = TRUE),
+    engine_settings(),
     list(n_tried = c(4, 4), tried_beats = c(500, 5000), n_fitting = n)
   )[[1]]
 }

@@ -8,7 +8,7 @@ test_that("without a ridge the regression is lm's", {
 test_that("a parameter seen through noise and a curve gets its known posterior", {
   set.seed(1)
   prior <- utils::modifyList(default_prior(), list(ordered = FALSE, space = list(ordered = FALSE)))
-  summaries <- matrix(0.5, 8000, 5, dimnames = list(NULL, summary_columns()))
+  summaries <- matrix(0.5, 8000, 5, dimnames = list(NULL, summary_columns()[-1]))
   values <- cbind(sample_prior(prior, 8000), summaries)
   values[, "r_min_sp"] <- stats::runif(8000, 300, 500) # as near as the sampler brings a bank
   features <- rbind(exp((values[, "r_min_sp"] + stats::rnorm(8000, 0, 10)) / 300), 0)

@@ -1,27 +1,13 @@
-test_that("a posterior track follows a step, with intervals that tell the two sides apart", {
-  trends <- as.data.frame(posterior_track())
-  before <- utils::head(trends, 5)
-  after <- utils::tail(trends, 5)
-  expect_equal(mean(after$refractory_sp) / mean(before$refractory_sp), 1.3, tolerance = 0.1)
-  expect_gt(mean(after$refractory_sp_lower), mean(before$refractory_sp_upper))
-  expect_equal(confint(posterior_track(), "delay_sp", 0.9)$delay_sp_upper, trends$delay_sp_upper)
-  expect_false(any(is_poor_fit(c(before$misfit, after$misfit))))
-  expect_output(print(posterior_track()), sprintf("Poor fit in %d of", sum(trends$misfit > 2)))
-})
-
-test_that("one window with an unknown rate is a track too", {
+test_that("bounds that exclude the trained posterior's draws go to the sampler", {
   set.seed(1)
-  track <- av_track(posterior_fit()$data[1:400, ], window = 400, effort = 0.2)
-  expect_identical(nrow(confint(track)), 1L)
-  expect_gt(track$trends$afr_upper, track$trends$afr_lower)
-  expect_equal(mean(simulate(track, n_beats = 5000)$rr), mean(track$data$rr), tolerance = 0.05)
-})
-
-test_that("each window keeps its own rate from a trend", {
-  set.seed(1)
-  x <- av_example_day(hours = 0.5)
-  afr <- data.frame(time = 0:30 * 60, afr = seq(5, 7, length.out = 31))
-  track <- av_track(x, afr, window = 400, step = 900, effort = 0.1)
-  expect_equal(track$fitting$afr, track$trends$afr)
-  expect_gt(diff(range(track$trends$afr)), 0)
+  x <- posterior_fit()$data
+  expect_message(
+    track <- av_track(x, 6, window = 400, step = 900, effort = 0.1, bounds = list(r_tau_fp = c(100, 100.1))),
+    "leave out nearly all"
+  )
+  expect_identical(track$estimator, "sampler")
+  expect_equal(track$trends$r_tau_fp, c(100, 100), tolerance = 0.001)
+  expect_equal(track$trends$heart_rate_fitted, track$trends$heart_rate, tolerance = 0.05)
+  expect_true(all(track$trends$refractory_node_lower < track$trends$refractory_node))
+  expect_draws(plot(track))
 })

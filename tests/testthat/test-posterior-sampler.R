@@ -31,8 +31,7 @@ test_that("features are the shares of bins and the dependence between ranks", {
 
 test_that("the batch engine's features are those of its histograms", {
   set.seed(1)
-  recorder <- list(clock_hz = 128, engine = engine_settings())
-  sets <- sample_prior(default_prior(), 20)
-  run <- run_sets(sets, 500, recorder, histograms = TRUE, features = TRUE)
+  sets <- sample_space(search_space(), 20)
+  run <- run_batch(sets, atrial_poisson(8), 500, 250, clock_hz = 128, histograms = TRUE, features = TRUE)
   expect_identical(run$features, .Call(C_histogram_features, run$histograms))
 })

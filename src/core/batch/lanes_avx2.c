@@ -1,4 +1,4 @@
-/* The batch kernel for AVX2. Only this file is compiled for that target. */
+/* The vector kernels for AVX2. Only this file is compiled for that target. */
 #include "batch.h"
 
 #ifdef AV_WIDE_PATHS
@@ -16,7 +16,10 @@
 
 #include "simd_avx2.h"
 
+#include "../search/posterior_kernels.h"
 #include "lanes.h"
+
+const av_kernels av_kernels_avx2 = {run_layer, draw_tile};
 
 av_status av_lanes_avx2(const av_batch *batch, int32_t *next_set) {
   return run_lanes(batch, next_set);

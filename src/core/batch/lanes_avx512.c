@@ -1,4 +1,4 @@
-/* The batch kernel for AVX-512. Only this file is compiled for that target. */
+/* The vector kernels for AVX-512. Only this file is compiled for that target. */
 #include "batch.h"
 
 #ifdef AV_WIDE_PATHS
@@ -17,7 +17,10 @@
 
 #include "simd_avx512.h"
 
+#include "../search/posterior_kernels.h"
 #include "lanes.h"
+
+const av_kernels av_kernels_avx512 = {run_layer, draw_tile};
 
 av_status av_lanes_avx512(const av_batch *batch, int32_t *next_set) {
   return run_lanes(batch, next_set);

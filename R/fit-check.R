@@ -1,0 +1,23 @@
+# The check of fit: a long simulation of each window's set, beside what was recorded.
+
+# `sets` has a row for each window of `seen`, from observe_windows(). Returns a row each: the set's
+# summaries, its `heart_rate`, `rmssd` and `lag1`, and its `misfit`.
+check_fit <- function(sets, seen) {
+  sets <- as.matrix(sets)[, intersect(c(set_columns(), trait_columns), colnames(sets)), drop = FALSE]
+  rownames(sets) <- NULL
+  keys <- drop(sets %*% sqrt(seq_len(ncol(sets))))
+  own <- match(keys, unique(keys)) # neighbours often share a set
+  run <- with_fixed_seed(check_seed_value + 1, run_patients(
+    on_clock(sets[!duplicated(keys), , drop = FALSE], seen$clock_hz), summary_beats,
+    mean(seen$mean_rr), c("metrics", "histograms", "moments")
+  ))
+  moments <- run$moments[, own, drop = FALSE]
+  summaries <- cbind(run$metrics[own, , drop = FALSE], cn_refractory = sets[, "cn_refractory"])
+  data.frame(
+    add_refractory_node(summaries)[, summary_columns(), drop = FALSE],
+    heart_rate = 60000 / moments[1, ], rmssd = sqrt(2 * pmax(moments[2, ] - moments[3, ], 0)),
+    lag1 = moments_lag1(moments),
+    misfit = vapply(seq_along(own), \(i) misfit_ratio(seen$counts[, i], run$histograms[, own[i]]), 0),
+    row.names = NULL
+  )
+}

@@ -1,0 +1,97 @@
+# method = "posterior": the trained networks where they cover the settings, and else the sampler.
+
+# `n_blocks` and `n_kept` are for draw_windows(), and the rest for the check of fit.
+trained_fit_plan <- list(
+  n_blocks = 48, n_other_blocks = 48, n_kept = 2000,
+  n_tried = c(600, 60), tried_beats = c(2000, 16000), n_fitting = 10
+)
+trained_track_plan <- list(
+  n_blocks = 16, n_other_blocks = 5, n_kept = 32,
+  n_tried = 5, tried_beats = 4000, reach = 40, block = 400
+)
+
+# The simulations of the check of fit draw from this seed, and leave the user's stream alone.
+check_seed_value <- 1
+
+inform_sampler <- function(reason) {
+  inform_avnode("sampler", c(
+    "The trained posterior does not cover {reason}, so the sampler runs instead.",
+    "!" = "It takes from seconds to many minutes, and its answer varies with the seed.",
+    "!" = "It assumes steady tone and Poisson input, so its intervals are too narrow for patients."
+  ))
+}
+
+# The result of trained_posterior(), or NULL after saying why the sampler must run.
+try_trained <- function(portraits, seen, afr, settings, plan, engine) {
+  reason <- beyond_training(settings, afr)
+  found <- if (is.null(reason)) trained_posterior(portraits, seen, afr, settings, plan, engine)
+  if (is.null(found)) inform_sampler(reason %||% "bounds that leave out nearly all that it finds")
+  found
+}
+
+# `seen` is from observe_windows(), and `afr` is NULL if unknown. Returns the fields of a fit.
+posterior_estimate <- function(seen, afr, settings) {
+  engine <- engine_settings()
+  portraits <- portraits_of(seen$rr, seen$first, seen$last, engine)
+  found <- try_trained(portraits, seen, afr, settings, trained_fit_plan, engine)
+  found <- if (is.null(found)) {
+    sampled_fit(seen, afr, settings, engine)
+  } else {
+    trained_fit(found, seen, afr, settings, engine, is_unfamiliar(portraits, engine))
+  }
+  means <- apply(found$draws, 2, mean)
+  found$draws <- as.data.frame(found$draws)
+  found$fitting <- as.data.frame(found$fitting)
+  c(list(
+    params = means[param_names], cn_refractory = means[["cn_refractory"]], afr = means[["afr"]],
+    error = found$fitting$error[1], pathways = means[summary_columns()]
+  ), found)
+}
+
+# The networks work in single precision. What the user gave comes back as it was given.
+with_known <- function(values, afr, settings) {
+  if (!is.null(afr)) values[, "afr"] <- rep(afr, each = nrow(values) / length(afr))
+  if (!is.null(settings$cn_refractory)) values[, "cn_refractory"] <- settings$cn_refractory
+  values[!is.na(values[, 1]), reported_columns(), drop = FALSE]
+}
+
+trained_fit <- function(found, seen, afr, settings, engine, unfamiliar) {
+  draws <- with_known(found$draws, afr, settings)
+  plan <- trained_fit_plan
+  plan$n_tried <- ceiling(plan$n_tried * settings$effort)
+  prior <- trained_prior(settings, afr)
+  with_fixed_seed(check_seed_value, {
+    draws <- draws[sample.int(nrow(draws)), ]
+    fitting <- fitting_sets(list(draws), seen, 1, settings, engine, plan)[[1]]
+  })
+  c(
+    list(estimator = "trained", draws = draws, fitting = fitting, prior = prior),
+    found[c("explanations", "coupling", "evidence")],
+    list(flags = posterior_flags(t(colMeans(draws)), prior, unfamiliar))
+  )
+}
+
+# The same for the `windows` of a track. Returns `means` and `fitting` with a row a window, and the
+# fields of a track.
+posterior_trends <- function(seen, windows, afr, settings) {
+  engine <- engine_settings()
+  portraits <- portraits_of(seen$rr, seen$first, seen$last, engine)
+  pooled <- pool_portraits(portraits, windows, settings$window, settings$smooth)
+  found <- try_trained(pooled, seen, afr, settings, trained_track_plan, engine)
+  if (is.null(found)) {
+    return(sampled_track(seen, portraits, windows, afr, settings, engine))
+  }
+  found$means <- with_known(found$means, afr, settings)
+  found$draws <- with_known(found$draws, afr, settings)
+  found$quantiles <- found$quantiles[, c(set_columns(), summary_columns(), "atrial_cv", "drift"), , drop = FALSE]
+  if (!is.null(afr)) found$quantiles[, "afr", ] <- rep(afr, each = length(kept_probabilities))
+  if (!is.null(settings$cn_refractory)) found$quantiles[, "cn_refractory", ] <- settings$cn_refractory
+  found$unfamiliar <- is_unfamiliar(portraits, engine)
+  c(found, list(
+    estimator = "trained",
+    fitting = with_fixed_seed(
+      check_seed_value, nearby_fitting_sets(found$draws, seen, afr, settings, engine, trained_track_plan)
+    ),
+    flags = posterior_flags(found$means, trained_prior(settings, afr), found$unfamiliar)
+  ))
+}

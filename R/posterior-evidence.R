@@ -1,0 +1,81 @@
+# What a recording determines.
+
+# A grade needs the 90% interval to be this much narrower than the prior's, and the estimate to move
+# no more than this between the papers' two coupling nodes.
+grade_limits <- data.frame(
+  grade = c("measured", "weakly measured"), narrowing = c(2 / 3, 1 / 3), shift = c(0.1, 0.25)
+)
+
+grade_names <- c(grade_limits$grade, "assumed")
+
+# The grades of `columns` in a result's `evidence`; NA where it has none.
+grade_in <- function(evidence, columns) {
+  as.character(evidence$grade)[match(columns, evidence$quantity)]
+}
+
+grade_of <- function(narrowing, shift) {
+  reaches <- function(i) narrowing >= grade_limits$narrowing[i] & shift <= grade_limits$shift[i]
+  grade <- rep("assumed", length(narrowing))
+  for (i in rev(seq_len(nrow(grade_limits)))) grade[which(reaches(i))] <- grade_limits$grade[i]
+  grade
+}
+
+# A row for each summary, with the median over the windows of everything.
+grade_summaries <- function(means, quantiles, coupling) {
+  columns <- summary_columns()
+  typical <- function(x) unname(apply(as.matrix(x), 2, stats::median, na.rm = TRUE))
+  narrowing <- 1 - typical(interval_widths(quantiles, columns)) /
+    unname(trained_networks()$prior_width[columns])
+  size <- (coupling$cn_shortest + coupling$cn_250) / 2
+  size$slow_share <- 1 # it is a share already
+  shift <- typical(abs(coupling$cn_shortest - coupling$cn_250) / size)
+  data.frame(
+    quantity = columns, grade = grade_of(narrowing, shift), narrowing = narrowing, shift = shift,
+    estimate = typical(means[, columns, drop = FALSE]), lapply(coupling, typical)
+  )
+}
+
+# An estimate presses on a bound within this share of its range.
+pressing_share <- 0.05
+
+# A track is flagged from this share of its windows.
+flagged_share <- 0.1
+
+# Sentences that warn of estimates on a bound of `prior`, and of `unfamiliar` windows. `means` has a
+# row a window. Zero is a limit of nature, not of the prior.
+posterior_flags <- function(means, prior, unfamiliar = FALSE) {
+  where <- function(marked) {
+    if (length(marked) > 1) sprintf(" in %.0f%% of windows", 100 * mean(marked)) else ""
+  }
+  on_bound <- function(name, side) {
+    range <- prior$upper[[name]] - prior$lower[[name]]
+    bound <- prior[[side]][[name]]
+    pressing <- abs(means[, name] - bound) < pressing_share * range
+    if (bound > 0 && mean(pressing) >= flagged_share) {
+      sprintf(
+        "%s presses on its %s bound of %.3g%s%s. The true value may lie beyond it.",
+        name, side, bound, switch(name, afr = " Hz", drift = "", " ms"), where(pressing)
+      )
+    }
+  }
+  c(
+    character(),
+    if (mean(unfamiliar) >= flagged_share) {
+      paste0(
+        "The rhythm is unlike any that the estimator was trained on", where(unfamiliar),
+        ". Estimates and intervals may be wrong there."
+      )
+    },
+    unlist(lapply(c("lower", "upper"), \(side) lapply(names(prior$lower), on_bound, side)))
+  )
+}
+
+# The ranges within which the trained posterior estimates. What is known has none.
+trained_prior <- function(settings, afr) {
+  limits <- cbind(
+    cn_refractory = settings$cn_refractory %||% trained_cn_ms,
+    afr = if (is.null(afr)) trained_afr_hz else afr[1],
+    from_unit(cbind(drift = 0:1, timing_noise = 0:1))
+  )
+  list(lower = c(settings$space$lower, limits[1, ]), upper = c(settings$space$upper, limits[2, ]))
+}

@@ -1,0 +1,185 @@
+#include "posterior.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "posterior_networks.h"
+
+/* Bounds that accept under 1 draw in 80 lie where the networks have seen too little. */
+enum { MAX_ROUNDS = 40 };
+
+/* Quantiles are read from a histogram of this many bins between a column's extremes. */
+enum { QUANTILE_BINS = 512 };
+
+typedef float draw[AV_DRAWN_COLUMNS];
+
+/* One thread's memory. */
+typedef struct {
+  av_tile heads[AV_EXPERTS][AV_HEAD_SIZE];
+  float head[AV_EXPERTS][AV_HEAD_SIZE]; /* of the window in hand */
+  int32_t n_draws;
+  draw draws[]; /* two rounds' worth */
+} workspace;
+
+static int32_t round_size(const av_drawing *drawing) {
+  return drawing->n_blocks * AV_MEMBERS * AV_TILE;
+}
+
+static void to_values(const av_drawing *drawing, av_tile *tile) {
+  for (ptrdiff_t q = 0; q < AV_QUANTITIES; q++) {
+    const double(*plan)[AV_QUANTITIES] = (const double(*)[AV_QUANTITIES])drawing->plan;
+    const float from = (float)plan[0][q], idle = (float)plan[2][q];
+    const float slope = ((float)plan[1][q] - from) / (1 - idle);
+    const float squared = (float)plan[3][q];
+    for (int32_t lane = 0; lane < AV_TILE; lane++) {
+      const float active = tile[q][lane] - idle;
+      const float value = from + slope * (active + fabsf(active)) / 2;
+      tile[q][lane] = value * (squared * value + (1 - squared));
+    }
+  }
+}
+
+static bool is_allowed(const av_drawing *drawing, av_tile *tile, int32_t lane) {
+  double params[AV_N_PARAMS];
+  for (int32_t p = 0; p < AV_N_PARAMS; p++) {
+    params[p] = tile[AV_DRAWN_PARAMS + p][lane];
+    if (!(params[p] >= drawing->lower[p] && params[p] <= drawing->upper[p])) {
+      return false;
+    }
+  }
+  const av_model model = av_model_from(params, 1, 0, 0);
+  return av_model_is_ordered(&model);
+}
+
+static void accept_draws(const av_drawing *drawing, int32_t window, av_tile *tile,
+                         workspace *work) {
+  for (int32_t lane = 0; lane < AV_TILE; lane++) {
+    if (!is_allowed(drawing, tile, lane)) {
+      continue;
+    }
+    float *out = work->draws[work->n_draws++];
+    for (int32_t q = 0; q < AV_QUANTITIES; q++) {
+      out[q] = tile[q][lane];
+    }
+    if (drawing->afr != NULL) {
+      out[AV_DRAWN_AFR] = (float)drawing->afr[window];
+    }
+    if (drawing->cn_ms != NULL) {
+      out[AV_DRAWN_CN] = (float)drawing->cn_ms[window];
+    }
+    out[AV_DRAWN_NODE] =
+        out[out[AV_DRAWN_CN] > out[AV_DRAWN_REFRACTORY_SP] ? AV_DRAWN_CN : AV_DRAWN_REFRACTORY_SP];
+    out[AV_DRAWN_ATRIAL_CV] =
+        out[AV_DRAWN_SPREAD] * (1 - out[AV_DRAWN_AFR] * (float)(drawing->dead_time_ms / 1000));
+  }
+}
+
+static void draw_window(const av_networks *networks, const av_drawing *drawing, int32_t window,
+                        workspace *work) {
+  const uint32_t known = (drawing->afr != NULL ? 1U << AV_DRAWN_AFR : 0) |
+                         (drawing->cn_ms != NULL ? 1U << AV_DRAWN_CN : 0);
+  const int32_t n_tiles = drawing->n_blocks * AV_MEMBERS;
+  work->n_draws = 0;
+  for (int32_t round = 0; round < MAX_ROUNDS && 2 * work->n_draws < round_size(drawing); round++) {
+    for (int32_t i = 0; i < n_tiles; i++) {
+      const int32_t m = i / drawing->n_blocks;
+      const double place = (i % drawing->n_blocks + (m + 0.5) / AV_MEMBERS) / drawing->n_blocks;
+      const int32_t e = 2 * m + (place < drawing->shares[window]);
+      const av_density density = {work->head[e], networks->experts[e].to_hidden,
+                                  networks->experts[e].to_mixture, known,
+                                  (uint32_t)(round * n_tiles + i)};
+      av_tile tile[AV_QUANTITIES];
+      networks->kernels->draw(&density, tile);
+      to_values(drawing, tile);
+      accept_draws(drawing, window, tile, work);
+    }
+  }
+  if (2 * work->n_draws < round_size(drawing)) {
+    work->n_draws = 0;
+  }
+}
+
+static void find_quantiles(const av_drawing *drawing, const workspace *work, int32_t column,
+                           double *out) {
+  float least = INFINITY, most = -INFINITY;
+  for (int32_t i = 0; i < work->n_draws; i++) {
+    const float value = work->draws[i][column];
+    least = value < least ? value : least;
+    most = value > most ? value : most;
+  }
+  int32_t counts[QUANTILE_BINS + 1] = {0};
+  const double width = ((double)most - least) / QUANTILE_BINS;
+  const double per_width = width > 0 ? 1 / width : 0;
+  for (int32_t i = 0; i < work->n_draws; i++) {
+    counts[(int32_t)(((double)work->draws[i][column] - least) * per_width)]++;
+  }
+  for (int32_t k = 0, bin = 0, below = 0; k < drawing->n_probabilities; k++) {
+    const double rank = drawing->probabilities[k] * work->n_draws;
+    while (below + counts[bin] < rank) {
+      below += counts[bin++];
+    }
+    out[k] =
+        work->n_draws > 0 ? fmin(least + width * (bin + (rank - below) / counts[bin]), most) : NAN;
+  }
+}
+
+static void report(const av_drawing *drawing, ptrdiff_t window, const workspace *work) {
+  double sums[AV_DRAWN_COLUMNS] = {0};
+  for (int32_t i = 0; i < work->n_draws; i++) {
+    for (int32_t c = 0; c < AV_DRAWN_COLUMNS; c++) {
+      sums[c] += work->draws[i][c];
+    }
+  }
+  for (int32_t c = 0; c < AV_DRAWN_COLUMNS; c++) {
+    const ptrdiff_t at = window * AV_DRAWN_COLUMNS + c;
+    drawing->means[at] = work->n_draws > 0 ? sums[c] / work->n_draws : NAN;
+    if (drawing->n_probabilities > 0) {
+      find_quantiles(drawing, work, c, drawing->quantiles + at * drawing->n_probabilities);
+    }
+  }
+  /* Evenly spaced, so that every member and explanation has its share of them. */
+  const int32_t n_kept = drawing->n_kept < work->n_draws ? drawing->n_kept : work->n_draws;
+  double *kept = drawing->kept + window * drawing->n_kept * AV_DRAWN_COLUMNS;
+  for (int32_t i = 0; i < drawing->n_kept; i++) {
+    for (int32_t c = 0; c < AV_DRAWN_COLUMNS; c++) {
+      *kept++ = i < n_kept ? work->draws[(int32_t)((i + 0.5) * work->n_draws / n_kept)][c] : NAN;
+    }
+  }
+}
+
+static av_status draw_tile_of_windows(const av_networks *networks, const av_windows *windows,
+                                      const av_drawing *drawing, int32_t first) {
+  workspace *work = malloc(sizeof *work + 2 * (size_t)round_size(drawing) * sizeof(draw));
+  if (work == NULL) {
+    return AV_NO_MEMORY;
+  }
+  av_tile inputs[AV_INPUTS];
+  av_load_inputs(windows, first, inputs);
+  for (int32_t e = 0; e < AV_EXPERTS; e++) {
+    av_run_trunk(networks->kernels, &networks->experts[e].trunk, inputs, work->heads[e]);
+  }
+  for (int32_t lane = 0; lane < AV_TILE && first + lane < windows->n; lane++) {
+    for (int32_t e = 0; e < AV_EXPERTS; e++) {
+      for (int32_t i = 0; i < AV_HEAD_SIZE; i++) {
+        work->head[e][i] = work->heads[e][i][lane];
+      }
+    }
+    draw_window(networks, drawing, first + lane, work);
+    report(drawing, first + lane, work);
+  }
+  free(work);
+  return AV_OK;
+}
+
+av_status av_posterior_draw(const av_windows *windows, const av_drawing *drawing) {
+  const av_networks networks = av_networks_of(windows);
+  int32_t n_failed = 0;
+#ifdef _OPENMP
+#pragma omp parallel for schedule(dynamic) num_threads(windows->n_threads) reduction(+ : n_failed) if (windows->n > AV_TILE)
+#endif
+  for (int32_t first = 0; first < windows->n; first += AV_TILE) {
+    n_failed += draw_tile_of_windows(&networks, windows, drawing, first) != AV_OK;
+  }
+  return n_failed > 0 ? AV_NO_MEMORY : AV_OK;
+}

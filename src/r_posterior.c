@@ -1,0 +1,91 @@
+#include "core/search/posterior.h"
+#include "r_util.h"
+#include "threads.h"
+
+static SEXP r_portraits(SEXP rr, SEXP first, SEXP last, SEXP threads) {
+  const int32_t n = Rf_length(first);
+  const double *rr_ms = r_doubles(rr, -1), *from = r_doubles(first, n), *to = r_doubles(last, n);
+  for (int32_t i = 0; i < n; i++) {
+    if (!(from[i] >= 1 && from[i] <= to[i] && to[i] <= (double)Rf_xlength(rr))) {
+      Rf_error("avnode: a window reached the C core that lies outside its series.");
+    }
+  }
+  SEXP portraits = PROTECT(Rf_allocMatrix(REALSXP, AV_PORTRAIT_SIZE, n));
+  r_check_status(
+      av_portraits(rr_ms, from, to, n, REAL(portraits), threads_allowed(Rf_asReal(threads))));
+  UNPROTECT(1);
+  return portraits;
+}
+
+static const Rbyte *bytes_of(SEXP x, size_t bytes_per_weight) {
+  if (TYPEOF(x) != RAWSXP ||
+      (size_t)Rf_xlength(x) != bytes_per_weight * (size_t)av_posterior_size()) {
+    Rf_error("avnode: the stored weights do not fit the networks. Install the package again.");
+  }
+  return RAW(x);
+}
+
+/* The result holds floats. */
+static SEXP r_unpack_weights(SEXP halves) {
+  const Rbyte *bytes = bytes_of(halves, 2);
+  SEXP weights = Rf_allocVector(RAWSXP, av_posterior_size() * (R_xlen_t)sizeof(float));
+  av_posterior_unpack(bytes, (float *)(void *)RAW(weights));
+  return weights;
+}
+
+static av_windows windows_of(SEXP args) {
+  const int32_t n = Rf_ncols(r_field(args, "inputs"));
+  return (av_windows){
+      (const float *)(const void *)bytes_of(r_field(args, "weights"), sizeof(float)),
+      r_field_doubles(args, "inputs", (R_xlen_t)n * AV_INPUTS), n,
+      (av_path)r_field_number(args, "path"), threads_allowed(r_field_number(args, "threads"))};
+}
+
+/* Element `index` of `list`, with a column a window. */
+static double *new_columns(SEXP list, R_xlen_t index, int32_t rows, int32_t n) {
+  return REAL(SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, rows, n)));
+}
+
+static SEXP r_weigh(SEXP args) {
+  const av_windows windows = windows_of(args);
+  const char *names[] = {"log_odds", "novelty", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  double *log_odds = new_columns(result, 0, 1, windows.n);
+  av_posterior_weigh(&windows, log_odds, new_columns(result, 1, 1, windows.n));
+  UNPROTECT(1);
+  return result;
+}
+
+static const double *if_known(SEXP args, const char *name, int32_t n) {
+  return Rf_isNull(r_field(args, name)) ? NULL : r_field_doubles(args, name, n);
+}
+
+static SEXP r_draw(SEXP args) {
+  const av_windows windows = windows_of(args);
+  const int32_t n = windows.n;
+  av_drawing drawing = {.plan = r_field_doubles(args, "plan", (R_xlen_t)4 * AV_QUANTITIES),
+                        .lower = r_field_doubles(args, "lower", AV_N_PARAMS),
+                        .upper = r_field_doubles(args, "upper", AV_N_PARAMS),
+                        .afr = if_known(args, "afr", n),
+                        .cn_ms = if_known(args, "cn_refractory", n),
+                        .shares = r_field_doubles(args, "shares", n),
+                        .dead_time_ms = r_field_number(args, "dead_time"),
+                        .n_blocks = (int32_t)r_field_number(args, "n_blocks"),
+                        .n_probabilities = Rf_length(r_field(args, "probabilities")),
+                        .probabilities = r_field_doubles(args, "probabilities", -1),
+                        .n_kept = (int32_t)r_field_number(args, "n_kept")};
+  const char *names[] = {"means", "quantiles", "kept", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  drawing.means = new_columns(result, 0, AV_DRAWN_COLUMNS, n);
+  drawing.quantiles = new_columns(result, 1, AV_DRAWN_COLUMNS * drawing.n_probabilities, n);
+  drawing.kept = new_columns(result, 2, AV_DRAWN_COLUMNS * drawing.n_kept, n);
+  r_check_status(av_posterior_draw(&windows, &drawing));
+  UNPROTECT(1);
+  return result;
+}
+
+const R_CallMethodDef r_posterior_routines[] = {R_ROUTINE(portraits, 4),
+                                                R_ROUTINE(unpack_weights, 1),
+                                                R_ROUTINE(weigh, 1),
+                                                R_ROUTINE(draw, 1),
+                                                {NULL, NULL, 0}};

@@ -1,0 +1,36 @@
+test_that("a grade needs both a narrow interval and a steady estimate", {
+  expect_identical(
+    grade_of(c(0.9, 0.9, 0.9, 0.5, 0.2, NA), c(0.05, 0.2, 0.4, 0, 0, 0)), grade_names[c(1, 2, 3, 2, 3, 3)]
+  )
+  evidence <- posterior_fit()$evidence
+  expect_identical(grade_in(evidence, "refractory_node"), "measured")
+  expect_false(grade_in(evidence, "delay_fp") == "measured")
+})
+
+test_that("an estimate on a bound is flagged, but not one at zero, nor a given one", {
+  prior <- list(
+    lower = c(afr = 4, r_delta_sp = 0, cn_refractory = 250),
+    upper = c(afr = 9, r_delta_sp = 700, cn_refractory = 250)
+  )
+  flags <- function(afr) posterior_flags(cbind(afr = afr, r_delta_sp = 1, cn_refractory = 250), prior)
+  expect_match(flags(4.16), "afr presses on its lower bound of 4 Hz")
+  expect_match(flags(c(6, 8.9)), "upper bound of 9 Hz in 50% of windows")
+  expect_identical(flags(6), character())
+})
+
+test_that("regular input and drift are found where they are, and not where they are not", {
+  set.seed(1)
+  tone <- av_tone(data.frame(time = 0:60 * 30, value = exp(0.14 * sin(0:60))))
+  untidy <- as.data.frame(av_fit(av_simulate(av_params(), atrial_pearson(167, 20), 2000, tone), 6, effort = 0.1))
+  tidy <- as.data.frame(posterior_fit())
+  expect_lt(untidy$atrial_cv, 0.3)
+  expect_gt(tidy$atrial_cv, 0.55)
+  expect_equal(untidy$drift, 0.09, tolerance = 0.4)
+  expect_lt(tidy$drift, 0.03)
+})
+
+test_that("sinus rhythm is unlike the training, and simulated AF is not", {
+  sinus <- read_rr(shared_path("data", "rr-exports", "rest_rri.txt"))
+  expect_match(av_fit(sinus, 6, check_rhythm = FALSE, effort = 0.1)$flags, "unlike any", all = FALSE)
+  expect_identical(posterior_fit()$flags, character())
+})
