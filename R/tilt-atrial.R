@@ -73,6 +73,7 @@ steady_atrial <- function(afr, protocol) {
 
 atrial_intervals <- function(trend, call) {
   check_columns(trend, c("time", "afr"), "afr", call)
+  trend <- trend[!is.na(trend$time), ]
   time <- check_numbers(trend$time, unit = "s", arg = "afr$time", call = call)
   afr <- trend[["afr_unsmoothed"]] %||% trend$afr
   known <- !is.na(afr)

@@ -7,7 +7,7 @@
 #' @section The atrial input:
 #' The model needs the mean `mu` and the standard deviation `sigma` of the atrial intervals. As in
 #' the paper, they are those of `1000 / afr`, for each position and in one-minute windows. An ECG's
-#' rate comes from `ecg_afr(method = "harmonic", smooth = 0)`, because smoothing shrinks `sigma`.
+#' rate is that of `ecg_afr(method = "harmonic")` before smoothing, which would shrink `sigma`.
 #' A number, or a trend with less than one value a second, gives `mu` alone, and `sigma` is then the
 #' protocol's. Without any rate, or where an ECG's f-waves are too poor, both are the protocol's.
 #'

@@ -40,6 +40,7 @@
 tilt_fit <- function(data, population = tilt_population(data), by = c("group", "patient", "shared"),
                      limits = c(0.75, 1.25), level = 0.9) {
   check_tilt_data(data)
+  if (identical(by, c("group", "patient"))) by <- "group" # as a caller's own default may be
   by <- check_choice(by, c("group", "patient", "shared"))
   limits <- check_limits(limits)
   level <- check_number(level, 0.5, 0.999)

@@ -53,7 +53,7 @@ middle of one position and cut to the protocol's length, and trends are averaged
 
 The model needs the mean \code{mu} and the standard deviation \code{sigma} of the atrial intervals. As in
 the paper, they are those of \code{1000 / afr}, for each position and in one-minute windows. An ECG's
-rate comes from \code{ecg_afr(method = "harmonic", smooth = 0)}, because smoothing shrinks \code{sigma}.
+rate is that of \code{ecg_afr(method = "harmonic")} before smoothing, which would shrink \code{sigma}.
 A number, or a trend with less than one value a second, gives \code{mu} alone, and \code{sigma} is then the
 protocol's. Without any rate, or where an ECG's f-waves are too poor, both are the protocol's.
 }

@@ -9,6 +9,9 @@ test_that("an ECG's sigma is that of the unsmoothed rate", {
   expect_identical(data$patients$afr_source, "ECG")
   expect_equal(data$metrics$sigma[1], sigma(0))
   expect_gt(data$metrics$sigma[1], 1.2 * sigma(1))
+  smoothed <- list(a = ecg_afr(ecg, "harmonic"))
+  given <- suppressMessages(tilt_data(list(a = ecg), afr = smoothed, protocol = data$protocol))
+  expect_equal(given$metrics$sigma, data$metrics$sigma)
 })
 
 test_that("numbers and coarse trends give the mean alone, and patients may differ in source", {
