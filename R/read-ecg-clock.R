@@ -40,7 +40,7 @@ table_sampling <- function(table, timing, options, path, call) {
 counted_rows <- function(table, timing) {
   text <- Find(is_counter, table[timing])
   count <- if (!is.null(text)) parse_numbers(text)
-  if (is.null(count) || anyNA(count) || any(count %% 1 != 0)) {
+  if (is.null(count) || anyNA(count) || any(count != round(count))) {
     return(NULL)
   }
   steps <- diff(count)

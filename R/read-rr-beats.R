@@ -27,7 +27,7 @@ table_beat_times <- function(table, columns, options, source) {
 }
 
 check_beat_steps <- function(steps_ms, n_columns, source) {
-  problem <- if (all(steps_ms %% 1000 == 0)) {
+  problem <- if (all(steps_ms == 1000 * round(steps_ms / 1000))) {
     "are whole seconds, which is too coarse for RR intervals"
   } else if (n_columns > 1 && diff(range(steps_ms)) < 0.01) {
     "come at a fixed step, so they are not beats"

@@ -93,7 +93,7 @@ clocked_unit <- function(pace, rows, stated, source) {
     return(list(unit = "1/1024 s", factor = 1000 / ticks_per_second))
   }
   if (is.null(pace$exact) || !is.null(stated) || pace_mismatch(pace) < 0.005 ||
-    any(rows$value %% 1 != 0, na.rm = TRUE)) {
+    any(rows$value != round(rows$value), na.rm = TRUE)) {
     return(NULL)
   }
   per_value_ms <- sum(rows$rr, na.rm = TRUE) / sum(rows$value, na.rm = TRUE)

@@ -77,7 +77,7 @@ repeated_rows <- function(stamps, lengths, rows) {
     twice <- twice | again
   }
   twice <- twice & !is.na(lengths)
-  if (!any(twice) || mean(diff(stamps[first & !twice]) == 0) < 0.01) {
+  if (!any(twice) || !isTRUE(mean(diff(stamps[first & !twice]) == 0) >= 0.01)) {
     return(twice)
   }
   with <- clock_pace(stamps, lengths)

@@ -59,7 +59,7 @@ bad_values <- function(values, negative) {
   poor <- grepl("^(bad|poor|low|nois|art[ie]f|inval|un[aur]|reject|ectop|miss)", tolower(values))
   if (!anyNA(as_yes(values))) {
     as_yes(values) == negative
-  } else if (negative && isTRUE(all(numbers %% 1 == 0)) && length(values) <= 12) {
+  } else if (negative && isTRUE(all(numbers == round(numbers))) && length(values) <= 12) {
     numbers != 0
   } else if (all(good | poor)) {
     poor

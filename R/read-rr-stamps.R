@@ -85,7 +85,7 @@ counted_seconds <- function(table, column, rows, clock_hz, source) {
     return(NULL)
   }
   # Sample numbers keep step with the intervals at a rate of their own.
-  pace <- if (all(values %% 1 == 0, na.rm = TRUE)) {
+  pace <- if (all(values == round(values), na.rm = TRUE)) {
     clock_pace(values[beats$row] / per_second, beats$rr / 1000)
   }
   rate_hz <- if (!is.null(pace$exact)) per_second * pace$ratio

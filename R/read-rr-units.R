@@ -33,7 +33,7 @@ infer_rr_unit <- function(steps, kind, where, call) {
 
 # Whole numbers may be ms or samples. Times in ms betray a coarser clock, and sample numbers do not.
 infer_time_unit <- function(steps, name, clock_hz, where, call) {
-  if (any(steps %% 1 != 0) || unit_by_size(steps) != "ms") {
+  if (any(steps != round(steps)) || unit_by_size(steps) != "ms") {
     return(infer_rr_unit(steps, "times", where, call))
   }
   is_ms <- function(hz) hz <= 500 && all(abs(steps - round(steps * hz / 1000) * 1000 / hz) < 1)

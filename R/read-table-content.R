@@ -18,7 +18,7 @@ is_numeric_column <- function(text) {
 # Whether nearly all `values` could be RR intervals, in ms or else in s.
 are_intervals <- function(values) {
   within <- function(ms) mean(!is.na(ms) & ms >= 200 & ms <= max_interval_ms) >= 0.95
-  length(values) > 0 && (within(values) || (within(1000 * values) && any(values %% 1 != 0)))
+  length(values) > 0 && (within(values) || (within(1000 * values) && any(values != round(values))))
 }
 
 # A row for each sample, with 1 at each beat and 0 between.

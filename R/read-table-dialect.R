@@ -106,7 +106,7 @@ are_two_columns <- function(whole, digits) {
   values <- as.numeric(digits)
   follows <- function(x) length(step) > 2 && isTRUE(mean(step == x) > 0.8)
   # Fractions are all of one length or else end in no 0, and a tenth of them begin with 0.
-  ragged <- mean(nchar(digits) != max(nchar(digits))) > 0.02 && any(grepl(".0$", digits))
+  ragged <- mean(nchar(digits) != max(0, nchar(digits))) > 0.02 && any(grepl(".0$", digits))
   unpadded <- length(unique(digits)) >= 40 && length(unique(whole)) > 3 &&
     !any(startsWith(digits, "0"))
   ragged || unpadded || follows(1) || follows(values[-1]) || follows(values[-length(values)])

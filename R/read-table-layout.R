@@ -50,10 +50,10 @@ layout_by_values <- function(cells) {
   n_filled <- rowSums(cells[top, , drop = FALSE] != "")
   belongs <- count(is_mistyped_number, top) > 0 | (is_data(top) & ncol(cells) == 1) |
     (count(is_value_text, top) > 0 & (is_data(top) | n_filled >= n_filled[first])) |
-    (is_data(top) & rowSums(!test(is_missing_text, top)) > 0 & count(nzchar, top) > 0) |
-    (is_data(top) & n_filled > 1)
-  belongs <- belongs & below & !(numeric[1] & is_wordy(cells[top, 1])) &
-    !is_setting_row(cells[top, , drop = FALSE])
+    (is_data(top) & rowSums(!test(is_missing_text, top)) > 0 & count(nzchar, top) > 0)
+  is_text <- (numeric[1] & is_wordy(cells[top, 1])) | is_setting_row(cells[top, , drop = FALSE])
+  headed <- first > 2 && names_recording(cells[first - 2, ])
+  belongs <- belongs & below & (!is_text | (headed & top == first - 1))
   # Python heads its row numbers with nothing, and columns without names with their numbers.
   numbered <- n > 1 && ncol(cells) > 1 && cells[2, 1] == "0" &&
     identical(unname(cells[1, ]), c("", seq_len(ncol(cells) - 1) - 1))

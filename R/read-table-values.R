@@ -11,7 +11,7 @@ abort_cell <- function(table, column, row, problem, path, call, hint = NULL, kin
 # A point or comma groups thousands if the other mark follows it, or if the column's unmarked
 # values are in the hundreds while its marked ones are like "1,023". Else it marks decimals.
 parse_numbers <- function(text) {
-  values <- suppressWarnings(as.numeric(text))
+  values <- plain_numbers(text)
   pointed <- grepl(".", text, fixed = TRUE)
   if (!anyNA(values) && (all(pointed) || !any(pointed) || any(values < 1 & pointed))) {
     return(values)
@@ -28,7 +28,13 @@ parse_numbers <- function(text) {
   text <- gsub(",(?=.*[.])|[.](?=.*,)", "", text, perl = TRUE)
   repeated <- grepl("^[0-9]{1,3}([.,][0-9]{3}){2,}$", text)
   text[repeated] <- gsub("[.,]", "", text[repeated])
-  suppressWarnings(as.numeric(sub(",", ".", text, fixed = TRUE)))
+  plain_numbers(sub(",", ".", text, fixed = TRUE))
+}
+
+# The largest numbers in a recording are ns since 1970.
+plain_numbers <- function(text) {
+  values <- suppressWarnings(as.numeric(text))
+  replace(values, which(abs(values) > 1e20), NA)
 }
 
 table_numbers <- function(table, column, path, call = caller_env()) {
@@ -55,16 +61,22 @@ filled_down <- function(text) {
   c("", text[filled])[cumsum(filled) + 1]
 }
 
-# Day numbers for dates, or NULL if there are none, or if day and month cannot be told apart.
-parse_days <- function(text) {
-  dates <- unique(text)
+# The day numbers of `dates`, for each order of day and month in which all of them are dates.
+date_readings <- function(dates) {
   as_days <- function(format) as.numeric(as.Date(gsub("[/.]", "-", dates), format))
   formats <- if (all(grepl("^[0-9]{4}", dates))) {
     "%Y-%m-%d"
   } else if (all(grepl("[0-9]{4}$", dates))) {
     c("%d-%m-%Y", if (!any(grepl(".", dates, fixed = TRUE))) "%m-%d-%Y")
   }
-  readings <- unique(Filter(Negate(anyNA), lapply(formats, as_days)))
+  unique(Filter(Negate(anyNA), lapply(formats, as_days)))
+}
+
+# Day numbers for a recording's dates, or NULL if there are none, or if day and month cannot be told
+# apart.
+parse_days <- function(text) {
+  dates <- unique(text)
+  readings <- date_readings(dates)
   if (length(readings) > 1 && length(dates) > 1) {
     readings <- Filter(function(days) all(diff(days) %in% 1:20), readings)
   }

@@ -32,6 +32,8 @@ read_table <- function(path, call = caller_env(), header = NULL, sheet = NULL, l
   if (is.null(header)) {
     names <- recording_names(names, body, lines, preamble, found, path, call)
     if (identical(found$separator, ",")) body <- with_rejoined_decimals(body, names, path, call)
+  } else {
+    body <- with_plain_dates(body)
   }
   kept <- which(nzchar(names) | colSums(body != "") > 0)
   new_table(
@@ -88,6 +90,21 @@ with_numeric_months <- function(cells) {
     for (month in 1:12) {
       numeric <- sprintf("\\3-%02d-\\1", month)
       cells[, j] <- sub(sprintf(pattern, month.abb[month]), numeric, cells[, j], ignore.case = TRUE)
+    }
+  }
+  cells
+}
+
+# Spreadsheets save "2024-03-15 08:30" as "15.03.2024 08:30" or the like. It is turned back where
+# day and month can be told apart.
+with_plain_dates <- function(cells) {
+  pattern <- "^([0-9]{1,4}[./][0-9]{1,2}[./][0-9]{1,4}),? +([0-9]{1,2}:[0-9:.]+)$"
+  for (j in seq_len(ncol(cells))) {
+    dated <- grep(pattern, cells[, j])
+    readings <- date_readings(sub(pattern, "\\1", cells[dated, j]))
+    if (length(dated) > 0 && length(readings) == 1) {
+      dates <- as.Date(readings[[1]], origin = "1970-01-01")
+      cells[dated, j] <- paste(dates, sub(pattern, "\\2", cells[dated, j]))
     }
   }
   cells

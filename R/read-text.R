@@ -39,7 +39,9 @@ is_text_file <- function(path) {
     endian <- if (encoding == "UTF-16LE") "little" else "big"
     codes <- readBin(bytes, "integer", length(bytes) %/% 2, 2, signed = FALSE, endian = endian)
   }
-  !any(codes < 32 & !codes %in% c(9, 10, 12, 13, 26))
+  # A long text may hold a stray control character.
+  stray <- sum(codes < 32 & !codes %in% c(9, 10, 12, 13, 26))
+  stray <= min(sum(codes %in% c(10, 13)) / 20, length(codes) / 100)
 }
 
 read_text_lines <- function(path, call = caller_env()) {
@@ -55,7 +57,8 @@ read_text_lines <- function(path, call = caller_env()) {
   on.exit(close(connection))
   lines <- readLines(connection, warn = FALSE, encoding = "UTF-8")
   # Windows-1252 is what Windows means by Latin-1.
-  if (!all(validUTF8(lines))) lines <- iconv(lines, "CP1252", "UTF-8", sub = "?")
+  legacy <- !validUTF8(lines)
+  lines[legacy] <- iconv(lines[legacy], "CP1252", "UTF-8", sub = "?")
   odd <- grep("[^\t -~]", lines, perl = TRUE)
   lines[odd] <- gsub("[\u00a0\u202f\u2009]", " ", gsub("[\u001a\f\ufeff\u200b]", "", lines[odd]))
   lines

@@ -26,3 +26,12 @@ test_that("HRV Logger files give their intervals", {
   expect_equal(as.data.frame(x)[1:3], as.data.frame(rr_series(rr))[1:3])
   expect_equal(attr(x, "start")$hour, 23.5, tolerance = 1e-4)
 })
+
+test_that("stamps may count in any unit, from any origin", {
+  rr <- table_rr()
+  for (per_second in c(1 / 60, 1, 1000, 1e9)) {
+    stamps <- sprintf("%.6f", per_second * (6e5 + cumsum(rr) / 1000 + 20 * (1:60 > 30)))
+    x <- quiet_read(csv_lines("timestamp,rr", stamps, rr))
+    expect_identical(which(x$reason == "gap"), 31L)
+  }
+})

@@ -4,7 +4,7 @@ test_that("titles, comments, units and empty rows do not change the result", {
   files <- list(
     c("Holter export", "Patient;12", "", "Time;RR", rows[1:9], ";", "# pause", rows[-(1:9)], ""),
     c("sep=;", "Time;RR", "s;ms", rows, "Mean;812"),
-    c("# time;rr", rows),
+    c("# time;rr", rows), c("time;rr", "-;-", rows),
     paste0(";", c("Time;RR", rows), ";;")
   )
   for (lines in files) expect_equal(quiet_read(lines), rr_series(rr))
@@ -16,5 +16,30 @@ test_that("a value that is no number is reported with its line, wherever it stan
   }
   rows <- paste(cumsum(table_rr()), table_rr(), sep = ",")
   expect_error(quiet_read(c("time,rr", "500,about 500", rows)), "Line 2")
+  expect_error(quiet_read(c("time,rr", "about 500,500", rows)), "Line 2")
   expect_error(quiet_read(c("rr", "#DIV/0!", table_rr())), "Line 2")
+})
+
+test_that("a sheet's dates are read as a spreadsheet saves them, unless they are ambiguous", {
+  starts <- function(...) {
+    read_table(text_file(c("patient;start", paste0("a;", c(...)))), header = "patient")$start
+  }
+  expected <- c("2024-03-01 08:30", "2024-03-15 9:00", "10:00")
+  expect_identical(starts("01.03.2024 08:30", "15.03.2024 9:00", "10:00"), expected)
+  expect_identical(starts("3/1/2024 08:30", "3/15/2024 9:00", "10:00"), expected)
+  expect_identical(starts("01/03/2024 08:30"), "01/03/2024 08:30")
+})
+
+test_that("damaged tables give a recording or a classed error", {
+  withr::local_seed(1)
+  rr <- table_rr()
+  lines <- c("Start: 08:30", csv_lines("time,rr,label,rhythm", cumsum(rr) / 1000, rr, "N", "AF"))
+  bytes <- charToRaw(paste(lines, collapse = "\n"))
+  path <- local_path("a.csv")
+  for (i in 1:30) {
+    damaged <- replace(bytes, sample(80, 3), sample(charToRaw(",;.:\"\n -0e#["), 3))
+    writeBin(utils::head(damaged, sample(c(60, 200, 2000), 1)), path)
+    result <- tryCatch(collect_notes(read_recording(path))$value, avnode_error = identity)
+    expect_s3_class(result, c("rr_series", "ecg", "avnode_error"))
+  }
 })
