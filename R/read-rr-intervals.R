@@ -16,6 +16,9 @@ table_intervals <- function(table, columns, options, source) {
   several <- attr(rows, "several")
   rows$stamp <- stamps$seconds[rows$row]
   rows <- beat_rows(rows, table, stamps$column, source)
+  if (nrow(rows) < 2) {
+    abort_avnode("too_short", "{.file {source$path}} holds only one interval.", call = source$call)
+  }
   pace <- clock_pace(rows$stamp, rows$rr / 1000)
   clocked <- if (is.null(options$unit)) clocked_unit(pace, rows, unit, source)
   if (is.null(clocked)) {

@@ -43,7 +43,9 @@ loose_pace <- function(stamps, lengths) {
   closed <- ratios(ifelse(steps - filled > 2 + stats::median(steps), filled, steps))
   if (isTRUE(ratio > 1)) ratio <- max(1, stats::median(closed, na.rm = TRUE))
   spread <- min(stats::mad(closed, na.rm = TRUE), stats::mad(ratios(steps), na.rm = TRUE))
-  if (is.finite(ratio)) list(ratio = ratio, error = spread / sqrt(length(steps) / lag))
+  # However even they look, the stamps at either end may be a beat out.
+  error <- max(spread / sqrt(length(steps) / lag), 1 / length(stamps))
+  if (is.finite(ratio)) list(ratio = ratio, error = error)
 }
 
 pace_mismatch <- function(pace) {
@@ -52,7 +54,7 @@ pace_mismatch <- function(pace) {
 
 is_tick_pace <- function(pace) {
   off <- abs(pace$ratio - 1000 / ticks_per_second)
-  isTRUE(off < 0.003 + 2 * pace$error && off < abs(pace$ratio - 1) / 2 && pace$error < 0.01)
+  isTRUE(off < 0.003 + 2 * pace$error && off < abs(pace$ratio - 1) / 2 && pace$error < 0.006)
 }
 
 # Rows without an interval are missing beats, unless the clock has no time for them: then they are

@@ -61,6 +61,10 @@ delimited_cells <- function(lines, words, path, call) {
   if (length(used) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
   separator <- if (declared) sub("^\"?sep=(.).*", "\\1", tolower(lines[1]))
   separator <- separator %||% guess_separator(lines[used], words)
+  if (separator == ", ") {
+    lines <- gsub(separator, "\t", lines, fixed = TRUE)
+    separator <- "\t"
+  }
   # A series may stand on a single line.
   if (length(used) == 1 && length(split_roughly(lines[used], separator)[[1]]) > 20) {
     values <- gsub("[][\"]", "", split_roughly(lines[used], separator)[[1]])

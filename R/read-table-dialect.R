@@ -57,7 +57,13 @@ guess_separator <- function(lines, words = NULL) {
   is_single <- max(scores) == -Inf ||
     (separator == "" && (mean(grepl(one_value, probe)) >= 0.5 || has_spaced_thousands(probe))) ||
     (separator == "," && is_decimal_comma(last(10 * n_probe_lines), heading))
-  if (is_single) "\n" else separator
+  if (is_single) "\n" else if (separator == "," && has_spaced_commas(probe)) ", " else separator
+}
+
+# "1, 0,812": a space follows the commas between cells, and not those inside numbers.
+has_spaced_commas <- function(lines) {
+  all(grepl(", ", lines, fixed = TRUE)) && mean(grepl("[0-9],[0-9]", lines)) > 0.5 &&
+    all(is_tidy_cell(unlist(strsplit(lines, ", ", fixed = TRUE))))
 }
 
 # "1 023" among values such as "812".

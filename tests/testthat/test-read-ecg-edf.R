@@ -1,6 +1,5 @@
-skip_if_not_installed("edfReader")
-
 test_that("samples match edfReader's", {
+  skip_if_not_installed("edfReader")
   path <- shared_path("data", "edf", "test_subsecond.edf")
   ecg <- read_ecg(path)
   expected <- edfReader::readEdfSignals(edfReader::readEdfHeader(path), 1)$signal

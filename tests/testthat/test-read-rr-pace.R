@@ -68,3 +68,11 @@ test_that("seconds without a beat are no missing intervals", {
     expect_equal(quiet_read(csv_lines("time,rr", clock_text(seq_along(cells)), cells))$rr, rr)
   }
 })
+
+test_that("a short stretch of coarse stamps changes no unit", {
+  withr::local_seed(1)
+  for (i in 1:10) {
+    rr <- round(250 + stats::rgamma(40, 3, scale = 10))
+    expect_equal(quiet_read(csv_lines("time,rr", clock_text(floor(cumsum(rr) / 1000)), rr))$rr, rr)
+  }
+})

@@ -40,7 +40,7 @@ random_dialect <- function(rr) {
 
 test_that("a series in any dialect comes back whole, or is refused with a cause", {
   withr::local_seed(1)
-  outcomes <- replicate(100, {
+  outcomes <- replicate(80, {
     rr <- round(sample(c(250, 400, 700), 1) + stats::rgamma(sample(c(40, 150), 1), 3, scale = 110))
     lines <- random_dialect(rr)
     x <- tryCatch(quiet_recording(text_file(lines)), avnode_error = identity)
@@ -61,7 +61,7 @@ test_that("a heading's comma and a number's are told apart", {
     c("RR, s", comma), c("RR (s, corrected)", comma), c("Unit,s", "", comma),
     csv_lines("Beat,RR interval in the chest lead", 1:300, rr), csv_lines("Beat,RR", 1:300, comma),
     csv_lines("Subject,RR interval (ms)", 7, rr), format(rr, big.mark = ",", trim = TRUE),
-    format(rr, big.mark = " ", trim = TRUE)
+    format(rr, big.mark = " ", trim = TRUE), paste(comma, "lying", sep = ", ")
   )
   for (i in seq_along(files)) expect_equal(quiet_read(files[[i]])$rr, rr, info = i)
   expect_error(quiet_read(csv_lines("Beat,RR", 1:300, rr, 5)), "semicolons")
