@@ -103,6 +103,8 @@ is_decimal_comma <- function(lines, heading) {
   if (one != two) {
     return(one)
   }
+  # Values such as "0,461" are seconds, under any title that only happens to hold a comma.
+  if (all(whole %in% 0:2)) heading <- heading[is_recording_name(sub(".*,", "", heading))]
   if (length(heading) > 0) !names_two_columns(heading) else one || !all(pointed)
 }
 
@@ -115,7 +117,11 @@ are_two_columns <- function(whole, digits) {
   ragged <- mean(nchar(digits) != max(0, nchar(digits))) > 0.02 && any(grepl(".0$", digits))
   unpadded <- length(unique(digits)) >= 40 && length(unique(whole)) > 3 &&
     !any(startsWith(digits, "0"))
-  ragged || unpadded || follows(1) || follows(values[-1]) || follows(values[-length(values)])
+  # An interval and its heart rate.
+  per_minute <- isTRUE(mean(abs(log(abs(values * plain_numbers(whole)) / 60000)) < 0.3) > 0.9)
+  any(
+    ragged, unpadded, per_minute, follows(1), follows(values[-1]), follows(values[-length(values)])
+  )
 }
 
 # "Beat,RR" does, and "RR, ms" does not.
@@ -135,7 +141,7 @@ with_rejoined_decimals <- function(body, names, path, call) {
   n_named <- max(0, which(nzchar(names)))
   probe <- utils::head(body, 10 * n_probe_lines)
   width <- max.col(cbind(TRUE, probe != ""), "last") - 1
-  if (n_named == 0 || mean(width > n_named) <= 0.5) {
+  if (mean(width > n_named) <= 0.5) {
     return(body)
   }
   is_digits <- apply(probe, 2, function(text) all(grepl("^[0-9]*$", text)) && any(nzchar(text)))
@@ -143,7 +149,13 @@ with_rejoined_decimals <- function(body, names, path, call) {
     j > 1 && is_digits[j] && all(grepl("^-?[0-9]+$|:[0-9]+$", probe[, j - 1])) &&
       (has_leading_zeros(probe[, j]) || mean(probe[, j - 1] %in% c("0", "-0", "1")) > 0.9)
   }, NA)
-  if (all(width == n_named + sum(is_fraction)) && !any(diff(which(is_fraction)) == 1)) {
+  # Without a header to count by, only both signs together mark a fraction.
+  if (n_named == 0) {
+    is_fraction <- is_fraction & apply(probe, 2, has_leading_zeros) &
+      c(FALSE, colMeans(probe == "0" | probe == "1")[-ncol(probe)] > 0.9)
+  }
+  fits <- n_named == 0 || all(width == n_named + sum(is_fraction))
+  if (fits && !any(diff(which(is_fraction)) == 1)) {
     for (j in which(is_fraction)) body[, j - 1] <- paste0(body[, j - 1], ".", body[, j])
     body[, is_fraction] <- ""
     return(body[, order(is_fraction), drop = FALSE])

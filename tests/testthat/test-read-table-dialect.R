@@ -61,8 +61,10 @@ test_that("a heading's comma and a number's are told apart", {
     c("RR, s", comma), c("RR (s, corrected)", comma), c("Unit,s", "", comma),
     csv_lines("Beat,RR interval in the chest lead", 1:300, rr), csv_lines("Beat,RR", 1:300, comma),
     csv_lines("Subject,RR interval (ms)", 7, rr), format(rr, big.mark = ",", trim = TRUE),
-    format(rr, big.mark = " ", trim = TRUE), paste(comma, "lying", sep = ", ")
+    format(rr, big.mark = " ", trim = TRUE), paste(comma, "lying", sep = ", "),
+    paste(rr, round(60000 / rr), sep = ","), paste(comma, round(60000 / rr), sep = ",")
   )
   for (i in seq_along(files)) expect_equal(quiet_read(files[[i]])$rr, rr, info = i)
+  expect_equal(quiet_read(c("Holter export, v. 2", comma[rr < 1000]))$rr, rr[rr < 1000])
   expect_error(quiet_read(csv_lines("Beat,RR", 1:300, rr, 5)), "semicolons")
 })
