@@ -94,9 +94,9 @@ harmonic_block_s <- 5
 # The mean of the values within `reach` places.
 running_mean <- function(x, reach) {
   sums <- cumsum(c(0, x))
-  first <- pmax(seq_along(x) - reach, 1)
-  last <- pmin(seq_along(x) + reach, length(x))
-  (sums[last + 1] - sums[first]) / (last - first + 1)
+  first <- pmax(seq_along(x) - as.integer(reach), 1L)
+  last <- pmin(seq_along(x) + as.integer(reach), length(x))
+  (sums[last + 1L] - sums[first]) / (last - first + 1L)
 }
 
 # Each of the list `fwaves` starts at its `origin` in s. Returns for each the `spectra`, and the

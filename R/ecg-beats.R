@@ -41,17 +41,15 @@ ecg_beats <- function(ecg) {
   ecg <- check_ecg(ecg)
   chunks <- map_chunks(ecg, "Finding beats", function(from, to) detect_chunks(ecg, from, to))
   time <- gather_chunks(chunks, "time")
-  shapes <- gather_chunks(chunks, "shapes", cbind)
-  traits <- stats::setNames(as.data.frame(t(gather_chunks(chunks, "traits", cbind))), trait_names)
+  traits <- lapply(stats::setNames(nm = trait_names), \(name) gather_chunks(chunks, name))
   reading <- judge_peaks(time, traits, gather_chunks(chunks, "unreadable", rbind), ecg_seconds(ecg))
-  rm(chunks)
   reason <- reading$reason
   if (!is.null(reason)) warn_avnode("no_beats", "Found no beats: {reason}.")
   time <- time[reading$is_beat]
-  shapes <- shapes[, reading$is_beat, drop = FALSE]
-  normal <- is_normal_beat(time, shapes, traits[reading$is_beat, ])
+  shapes <- shape_reader(lapply(chunks, `[[`, "shapes"), which(reading$is_beat))
+  normal <- is_normal_beat(time, shapes, some_traits(traits, reading$is_beat))
   morphology <- rep(1L, length(time))
-  morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes[, !normal, drop = FALSE])
+  morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes(which(!normal)))
   structure(
     data.frame(time = round(time * ecg$rate_hz) / ecg$rate_hz, normal, morphology),
     class = c("ecg_beats", "data.frame"), unreadable = reading$unreadable, reason = reason,
@@ -71,12 +69,24 @@ detect_chunks <- function(ecg, from, to) {
     own <- which(time >= from & time < to)
     edges <- pmin(pmax(origin + found$edges / ecg_work_hz, from), to, ecg_seconds(ecg))
     lost <- matrix(edges, ncol = 2, byrow = TRUE)
-    list(
+    traits <- lapply(seq_along(trait_names), \(i) found$traits[i, own])
+    c(stats::setNames(traits, trait_names), list(
       time = time[own], shapes = found$shapes[, own, drop = FALSE],
-      traits = found$traits[, own, drop = FALSE],
       unreadable = lost[lost[, 2] > lost[, 1], , drop = FALSE]
-    )
+    ))
   }, .Call(C_ecg_detect, sources, engine_threads()), origin, from, to)
+}
+
+# A function that gives the shapes of some beats, which are the columns `kept` of the matrices in
+# `parts`. Joining those would double the memory of a long recording.
+shape_reader <- function(parts, kept) {
+  before <- cumsum(c(0, vapply(parts, ncol, 0)))
+  function(beats) {
+    columns <- kept[beats]
+    part <- findInterval(columns - 1, before)
+    pieces <- lapply(unique(part), \(i) parts[[i]][, columns[part == i] - before[i], drop = FALSE])
+    do.call(cbind, c(list(parts[[1]][, 0]), pieces))
+  }
 }
 
 # Noise, or a change of posture, moves all beats from the prevailing shape. A beat that the detector
@@ -97,12 +107,12 @@ is_normal_beat <- function(time, shapes, traits) {
 
 # In batches, so that R can be interrupted. Batch and margin are multiples of the core's groups.
 shape_deviance <- function(time, shapes, batch = 8192, margin = 128) {
-  n <- ncol(shapes)
+  n <- length(time)
   threads <- engine_threads()
   lateness <- c(0, -diff(log(diff(time))), 0)
   as.numeric(unlist(lapply(batch * (seq_len(ceiling(n / batch)) - 1), function(done) {
     near <- seq(max(0, done - margin) + 1, min(n, done + batch + margin))
-    deviance <- .Call(C_ecg_deviance, shapes[, near, drop = FALSE], lateness[near], threads)
+    deviance <- .Call(C_ecg_deviance, shapes(near), lateness[near], threads)
     deviance[near > done & near <= done + batch]
   })))
 }

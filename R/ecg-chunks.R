@@ -25,10 +25,10 @@ check_ecg <- function(ecg, call = caller_env()) {
   ecg
 }
 
-# About a million samples, in whole multiples of 10 s, on which all frames and blocks fall.
+# About 700,000 samples, in whole multiples of 10 s, on which all frames and blocks fall.
 chunk_seconds <- function(ecg) {
   per_second <- max(ecg$rate_hz, ecg_work_hz) * length(ecg$leads)
-  10 * min(180, max(12, round(1e5 / per_second)))
+  10 * min(180, max(12, round(7e4 / per_second)))
 }
 
 # Each chunk at work holds its own samples, so memory limits the threads.
@@ -43,6 +43,8 @@ map_chunks <- function(ecg, label, f) {
   bar <- cli::cli_progress_bar(label, total = length(batches))
   do.call(c, lapply(unname(batches), function(from) {
     cli::cli_progress_update(id = bar)
+    # R would let the bytes of many chunks pile up.
+    if (from[1] > 0) gc(full = FALSE)
     f(from, from + size)
   }))
 }
@@ -95,8 +97,9 @@ holds_plainly <- function(segment, ecg, span) {
   if (!identical(as.double(channels$lead), as.double(seq_along(ecg$leads)))) {
     return(FALSE)
   }
-  layouts <- unique(channels[c("file", "format", "offset", "frame_size")])
-  nrow(layouts) == 1 && all(
+  layouts <- lapply(channels[c("file", "format", "offset", "frame_size")], unique)
+  all(
+    lengths(layouts) == 1,
     span %% 1 == 0, span[1] >= 0, span[2] <= c(segment$n_frames, channels$n_held),
     channels$skew == 0, channels$per_frame == ecg$per_frame,
     channels$format %in% c(16, 24, 32, 61, 80, 160, 212)

@@ -60,7 +60,7 @@ fwaves_between <- function(ecg, beats, from, to) {
   lost <- attr(beats, "unreadable")
   edges <- as.numeric(rbind(lost$from, lost$to))
   Map(function(fwaves, origin, from, to) {
-    rows <- seq((from - origin) * fwave_hz + 1, min((to - origin) * fwave_hz, nrow(fwaves)))
+    rows <- ((from - origin) * fwave_hz + 1):min((to - origin) * fwave_hz, nrow(fwaves))
     fwaves <- fwaves[rows, , drop = FALSE]
     if (length(edges) > 0) {
       fwaves[findInterval((origin * fwave_hz + rows - 1) / fwave_hz, edges) %% 2 == 1, ] <- NA

@@ -4,6 +4,10 @@
 # The fields of av_traits in src/core/ecg/qrs.h.
 trait_names <- c("likeness", "fit", "sharp", "keen", "noise", "clutter", "restless", "twin")
 
+some_traits <- function(traits, kept) {
+  if (all(kept)) traits else lapply(traits, `[`, kept)
+}
+
 # No heart that still beats pauses for longer, in s.
 max_pause_s <- 10
 
@@ -12,7 +16,7 @@ max_pause_s <- 10
 judge_peaks <- function(time, traits, missing, seconds) {
   noise <- is_smooth_noise(traits) | is_ventricular_flutter(traits) | is_alone(time)
   is_smooth <- all(noise) || is_readable_by_chance(time, noise, seconds)
-  noise[!noise] <- is_spiky_noise(time[!noise], traits[!noise, ], mean(noise))
+  noise[!noise] <- is_spiky_noise(time[!noise], some_traits(traits, !noise), mean(noise))
   reason <- if (sum(missing[, 2] - missing[, 1]) > seconds - 0.1) {
     "every lead is flat or missing"
   } else if (is_smooth) {

@@ -1,6 +1,7 @@
 # Beats, ectopy and atrial rate against reference annotations, electrograms and known f-waves.
 source("inst/bench/common.R")
 source("tests/testthat/helper-ecg.R")
+source("tests/testthat/helper-ecg-hard.R")
 
 records <- sub("[.]dat$", "", Sys.glob(data_path(c("mitdb", "cpsc2021"), "*.dat")))
 records <- c(records, data_path("wfdb-formats", "100"))
@@ -10,11 +11,19 @@ scores <- t(sapply(records, function(record) {
 }))
 rownames(scores) <- basename(records)
 print(round(100 * scores, 2))
-for (record in records[1:3]) {
-  reference <- reference_beats(record, 360)
-  alone <- sapply(1:2, function(lead) score_beats(ecg_beats(read_ecg(record, lead)), reference))
-  cat(basename(record), "on each lead alone:", round(100 * alone, 1), "\n")
+
+# The mean scores of some cases, and the lowest sensitivity.
+mean_scores <- function(cases) {
+  scores <- sapply(cases, \(case) score_beats(case_beats(case), case$beats))
+  round(100 * c(rowMeans(scores, na.rm = TRUE), lowest = min(scores["sensitivity", ])), 1)
 }
+mitdb <- grep("cpsc", records, value = TRUE, invert = TRUE)
+print(t(sapply(c("first lead" = 1, "second lead" = 2), function(lead) {
+  mean_scores(lapply(mitdb, recorded_case, lead))
+})))
+set.seed(1)
+easy <- lapply(mitdb, recorded_case, from = 720, to = 900)
+print(t(sapply(hardships, \(hardship) mean_scores(lapply(easy, hardship)))))
 
 summarise_rate <- function(fwaves) {
   unlist(lapply(c(hmm = "hmm", harmonic = "harmonic"), function(method) {

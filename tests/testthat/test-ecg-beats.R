@@ -103,6 +103,7 @@ test_that("in bigeminy the narrow beats are the normal ones", {
 
 test_that("batches of beats leave no seams", {
   found <- detect_chunks(simulated_ecg(5), 0, 300)[[1]]
-  deviance <- function(...) shape_deviance(found$time, found$shapes, ...)
+  shapes <- shape_reader(list(found$shapes), seq_along(found$time))
+  deviance <- function(...) shape_deviance(found$time, shapes, ...)
   expect_identical(deviance(batch = 64), deviance())
 })

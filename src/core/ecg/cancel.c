@@ -221,8 +221,9 @@ static void fit_template(const workspace *w, int32_t b, int32_t lead, double *fi
 }
 
 static void draw_line(double *x, int32_t from, int32_t to, double share) {
+  const double start = x[from], slope = to > from ? (x[to] - start) / (to - from) : 0;
   for (int32_t i = from + 1; i < to; i++) {
-    x[i] += share * (x[from] + (x[to] - x[from]) * (i - from) / (to - from) - x[i]);
+    x[i] += share * (start + slope * (i - from) - x[i]);
   }
 }
 

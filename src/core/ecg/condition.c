@@ -6,7 +6,7 @@
 #include "calibration.h"
 #include "filter.h"
 
-enum { N_PHASES = 128 };
+enum { N_PHASES = 128, BATCH = 4 };
 
 static const double wander_hz = 0.5, cutoff_hz = 35, kernel_reach_s = 0.1;
 /* A lead is off when it is constant for this long. Shorter dropouts than `bridged_s` hide no beat.
@@ -60,48 +60,77 @@ static int32_t bridge(double *x, int32_t n, double max_length, uint8_t *lost) {
 static void fill_kernel(float *taps, int32_t reach, double phase, double rate_hz) {
   const double hz = fmin(cutoff_hz, 0.4 * rate_hz);
   double sum = 0;
-  for (int32_t j = 0; j <= 2 * reach; j++) {
+  for (int32_t j = 0; j <= 2 * reach + 1; j++) {
     const double t = (j - reach - phase) / rate_hz, u = AV_ECG_PI * t / kernel_reach_s;
     const double window = fabs(u) < AV_ECG_PI ? 0.42 + 0.5 * cos(u) + 0.08 * cos(2 * u) : 0;
     const double angle = 2 * AV_ECG_PI * hz * t;
     sum += taps[j] = (float)(window * (angle == 0 ? 1 : sin(angle) / angle));
   }
-  for (int32_t j = 0; j <= 2 * reach; j++) {
+  for (int32_t j = 0; j <= 2 * reach + 1; j++) {
     taps[j] = (float)(taps[j] / sum);
   }
+}
+
+/* Four inner products in one loop, so that none waits for its own last sum. */
+static void four_dots(const float *const *a, const float *const *b, int32_t n, float *out) {
+  float s0[4] = {0}, s1[4] = {0}, s2[4] = {0}, s3[4] = {0};
+  for (int32_t i = 0; i < n; i += 4) {
+    for (int32_t j = 0; j < 4; j++) {
+      s0[j] += a[0][i + j] * b[0][i + j];
+      s1[j] += a[1][i + j] * b[1][i + j];
+      s2[j] += a[2][i + j] * b[2][i + j];
+      s3[j] += a[3][i + j] * b[3][i + j];
+    }
+  }
+  out[0] = (s0[0] + s0[2]) + (s0[1] + s0[3]);
+  out[1] = (s1[0] + s1[2]) + (s1[1] + s1[3]);
+  out[2] = (s2[0] + s2[2]) + (s2[1] + s2[3]);
+  out[3] = (s3[0] + s3[2]) + (s3[1] + s3[3]);
 }
 
 /* Single precision doubles the speed. The first value is taken off, so an offset costs no digits.
  */
 static av_status resample(const double *x, int32_t n, double rate_hz, double offset, double *out,
                           int32_t n_out) {
-  const int32_t reach = (int32_t)(kernel_reach_s * rate_hz);
-  const int32_t n_taps = (2 * reach + AV_LANES) / AV_LANES * AV_LANES;
+  /* The kernel's last 3% are as good as 0. */
+  const int32_t reach = (int32_t)(0.97 * kernel_reach_s * rate_hz);
+  const int32_t n_taps = (2 * reach + 5) / 4 * 4;
   float *padded = calloc((size_t)n + (size_t)n_taps * (N_PHASES + 1), sizeof *padded);
   if (!padded) {
     return AV_NO_MEMORY;
   }
   float *lead = padded + reach, *kernels = padded + n + n_taps;
+#pragma omp simd
   for (int32_t i = 0; i < n; i++) {
     lead[i] = (float)(x[i] - x[0]);
   }
-  for (int32_t j = 1; j <= reach; j++) {
+  for (int32_t j = 0; j <= reach; j++) {
     lead[-j] = lead[av_index_within(j, 0, n - 1)];
-    lead[n - 1 + j] = lead[av_index_within(n - 1 - j, 0, n - 1)];
+    lead[n + j] = lead[av_index_within(n - 2 - j, 0, n - 1)];
   }
   uint8_t is_filled[N_PHASES] = {0};
   /* The ends are held, as hum passes a kernel that hangs over them and would look like a beat. */
-  const double step = rate_hz / AV_ECG_HZ, edge = fmin(0.6 * (reach + 1), (n - 1) / 2.0);
-  for (int32_t i = 0; i < n_out; i++) {
-    const double exact = av_within(offset + i * step, edge, n - 1 - edge);
-    const int64_t position = (int64_t)(exact * N_PHASES + 0.500001);
-    const int64_t phase = position & (N_PHASES - 1);
-    float *taps = kernels + phase * n_taps;
-    if (!is_filled[phase]) {
-      fill_kernel(taps, reach, (double)phase / N_PHASES, rate_hz);
-      is_filled[phase] = 1;
+  const double step = rate_hz / AV_ECG_HZ,
+               edge = fmin(0.6 * (kernel_reach_s * rate_hz + 1), (n - 1) / 2.0);
+  for (int32_t first = 0; first < n_out; first += BATCH) {
+    const int32_t count = av_index_within(n_out - first, 0, BATCH);
+    const float *taps[BATCH], *near[BATCH];
+    for (int32_t i = 0; i < BATCH; i++) {
+      const double exact = av_within(offset + (first + i) * step, edge, n - 1 - edge);
+      const int64_t position = (int64_t)(exact * N_PHASES + 0.500001);
+      const int64_t phase = position & (N_PHASES - 1);
+      if (!is_filled[phase]) {
+        fill_kernel(kernels + phase * n_taps, reach, (double)phase / N_PHASES, rate_hz);
+        is_filled[phase] = 1;
+      }
+      taps[i] = kernels + phase * n_taps;
+      near[i] = padded + (uint64_t)position / N_PHASES;
     }
-    out[i] = av_dot(taps, padded + (uint64_t)position / N_PHASES, n_taps);
+    float sums[BATCH];
+    four_dots(taps, near, n_taps, sums);
+    for (int32_t i = 0; i < count; i++) {
+      out[first + i] = sums[i];
+    }
   }
   free(padded);
   return AV_OK;
