@@ -1,73 +1,132 @@
-# Builds a report from blocks of HTML. All text passes through html_text().
+# The parts that every report is made of. htmltools escapes all text, so users' text stays text.
 
-# Markdown's own marks are escaped too, so that a file name or an id stays text.
+html_tag <- function(.tag, ...) {
+  htmltools::tag(.tag, rlang::list2(...), .noWS = "inside")
+}
+
+# A file name may hold bytes that are no characters.
 html_text <- function(text) {
-  text <- enc2utf8(as.character(text))
-  for (mark in c("&", "<", ">", "\"", "'", "`", "\n", "\r")) {
-    text <- gsub(mark, sprintf("&#%d;", utf8ToInt(mark)), text, fixed = TRUE)
+  iconv(enc2utf8(as.character(text)), "UTF-8", "UTF-8", sub = "byte")
+}
+
+# One paragraph of all the sentences given, or nothing.
+html_paragraph <- function(..., class = NULL) {
+  sentences <- html_text(c(...))
+  if (length(sentences) > 0) html_tag("p", paste(sentences, collapse = " "), class = class)
+}
+
+html_note <- function(...) {
+  html_paragraph(..., class = "note")
+}
+
+html_list <- function(sentences) {
+  if (length(sentences) > 0) html_tag("ul", lapply(html_text(sentences), html_tag, .tag = "li"))
+}
+
+html_section <- function(title, ...) {
+  html_tag("section", html_tag("h2", html_text(title)), ...)
+}
+
+html_fold <- function(title, ...) {
+  html_tag("details", html_tag("summary", html_text(title)), ...)
+}
+
+# A table with more columns than this is set as lists on a narrow screen.
+max_narrow_columns <- 2
+
+# A cell with a longer word than this may break inside it.
+max_whole_word <- 15
+
+# `columns` is a list of text, named by its headings. Columns that are NULL are left out.
+html_table <- function(caption, columns, pale = FALSE) {
+  columns <- lapply(
+    Filter(Negate(is.null), columns), \(x) html_text(ifelse(is.na(x), "", paste(x)))
+  )
+  n_rows <- max(lengths(columns), 0)
+  if (n_rows == 0) {
+    return(NULL)
   }
-  text
-}
-
-html_tag <- function(tag, text) {
-  sprintf("<%s>%s</%s>", tag, html_text(text), tag)
-}
-
-html_printed <- function(x) {
-  withr::local_options(width = 100)
-  html_tag("pre", paste(utils::capture.output(print(x)), collapse = "\n"))
-}
-
-html_table <- function(table) {
-  if (NROW(table) == 0) {
-    return(html_tag("p", "None."))
+  headings <- html_text(names(columns))
+  pale <- rep_len(pale, n_rows)
+  cell <- function(name, text, ...) {
+    long <- grepl(sprintf("\\S{%d}", max_whole_word + 1), text)
+    html_tag(name, text, class = if (long) "long", ...)
   }
-  cells <- lapply(table, function(x) {
-    text <- if (is.double(x)) formatC(signif(x, 3), format = "fg", big.mark = ",") else paste(x)
-    html_tag("td", ifelse(is.na(x), "", text))
-  })
-  rows <- c(paste(html_tag("th", names(table)), collapse = ""), do.call(paste0, unname(cells)))
-  c("<table>", sprintf("<tr>%s</tr>", rows), "</table>")
-}
-
-# Saves the plot as `name`.png in `out_dir`, and gives the HTML that shows it.
-html_plot <- function(plot, name, description, out_dir, height = 7) {
-  file <- paste0(name, ".png")
-  write_atomically(file.path(out_dir, file), function(to) {
-    ggplot2::ggsave(to, plot, width = 9, height = height, dpi = 130)
-  })
-  sprintf("<p><img src=\"%s\" alt=\"%s\"></p>", file, html_text(description))
-}
-
-report_obstacle <- function() {
-  if (!requireNamespace("rmarkdown", quietly = TRUE)) {
-    "the rmarkdown package is not installed"
-  } else if (!rmarkdown::pandoc_available()) {
-    "pandoc was not found; RStudio includes it"
+  row <- function(i) {
+    cells <- Map(\(text, heading) cell("td", text[i], "data-label" = heading), columns, headings)
+    html_tag("tr", unname(cells), class = if (pale[i]) "pale")
   }
+  html_tag(
+    "table",
+    class = if (length(columns) > max_narrow_columns) "wide",
+    html_tag("caption", html_text(caption)),
+    html_tag("thead", html_tag("tr", lapply(headings, cell, name = "th", scope = "col"))),
+    html_tag("tbody", lapply(seq_len(n_rows), row))
+  )
 }
 
-# Writes report.html with its pictures inside it, or says why not.
+# In inches: a plot across the page, and the main one beside the findings.
+figure_width <- c(page = 8, main = 6)
+
+# Saves the plot as `name`.png in `out_dir`, and shows it from within the page.
+html_figure <- function(plot, name, caption, out_dir, height = 6, place = "page") {
+  path <- file.path(out_dir, paste0(name, ".png"))
+  # The device takes a percent sign in a folder's name for a page number.
+  drawn <- withr::local_tempfile(fileext = ".png")
+  ggplot2::ggsave(drawn, plot, width = figure_width[[place]], height = min(height, 40), dpi = 150)
+  write_atomically(path, function(to) file.copy(drawn, to))
+  caption <- html_text(caption)
+  html_tag(
+    "figure",
+    html_tag("img", src = base64enc::dataURI(file = drawn, mime = "image/png"), alt = caption),
+    html_tag("figcaption", caption)
+  )
+}
+
+# The first screen. `cautions` are sentences that the reader must not miss. Without any, the
+# sentence `assurance` stands in their place.
+html_opening <- function(found, figure, cautions, assurance, trust) {
+  verdict <- if (length(cautions) > 0) {
+    html_paragraph(cautions, class = "verdict caution")
+  } else {
+    html_paragraph(assurance, class = "verdict")
+  }
+  html_tag(
+    "div",
+    class = "opening",
+    html_section("What was found", found),
+    html_section("How far to trust it", verdict, html_list(trust)),
+    figure
+  )
+}
+
+research_notice <- paste(
+  "For research only. These estimates are not clinically validated, and must not guide the care of",
+  "a patient."
+)
+
+unfold_to_print <- "addEventListener('beforeprint', () => {
+  for (const fold of document.querySelectorAll('details')) fold.open = true;
+});"
+
+# Writes report.html: one file, with its style and pictures inside it.
 write_report <- function(title, blocks, out_dir) {
-  force(blocks) # this writes the plots, which need no pandoc
-  obstacle <- report_obstacle()
-  if (!is.null(obstacle)) {
-    inform_avnode("no_report", "The tables and plots are written, but no report: {obstacle}.")
-    return(invisible())
-  }
-  work <- withr::local_tempdir()
-  file.copy(
-    c(dir(out_dir, "[.]png$", full.names = TRUE), system.file("report.html", package = "avnode")),
-    work
+  style <- readLines(system.file("report.css", package = "avnode", mustWork = TRUE))
+  title <- html_text(title)
+  page <- html_tag(
+    "html",
+    lang = "en",
+    html_tag(
+      "head", html_tag("meta", charset = "utf-8"),
+      html_tag("meta", name = "viewport", content = "width=device-width, initial-scale=1"),
+      html_tag("title", title), html_tag("style", htmltools::HTML(paste(style, collapse = "\n"))),
+      html_tag("script", htmltools::HTML(unfold_to_print))
+    ),
+    html_tag(
+      "body", html_tag("h1", title), html_paragraph(research_notice, class = "notice"), blocks
+    )
   )
-  source <- c("```{=html}", html_tag("h1", title), blocks, "```")
-  writeLines(enc2utf8(source), file.path(work, "body.md"), useBytes = TRUE)
-  embed <- if (rmarkdown::pandoc_available("2.19")) "--embed-resources" else "--self-contained"
-  rmarkdown::pandoc_convert(
-    "body.md", "html", "markdown", "out.html",
-    options = c(embed, "--template=report.html", "--metadata=pagetitle:avnode"), wd = work
-  )
-  write_atomically(
-    file.path(out_dir, "report.html"), function(to) file.copy(file.path(work, "out.html"), to)
-  )
+  write_atomically(file.path(out_dir, "report.html"), function(to) {
+    writeLines(c("<!DOCTYPE html>", enc2utf8(htmltools::doRenderTags(page))), to, useBytes = TRUE)
+  })
 }

@@ -2,8 +2,9 @@
 min_track_seconds <- 3600
 
 analysis_files <- c(
-  paste0(c("estimates", "exclusions", "rhythm", "units", "settings"), ".csv"),
-  paste0(c("trends", "curves", "tachogram", "fit", "parameters"), ".png"),
+  paste0(c("estimates", "exclusions", "rhythm", "episodes", "units", "settings"), ".csv"),
+  paste0(c("node", "summaries", "trends", "curves", "tachogram", "fit", "parameters"), ".png"),
+  paste0(c("atrial", "strip-typical", "strip-ectopic", "strip-worst"), ".png"),
   "result.rds", "report.html"
 )
 
@@ -11,13 +12,14 @@ analysis_files <- c(
 #'
 #' Reads a recording, estimates the AV node's properties, and writes tables, plots and a report. A
 #' recording with an hour or more of valid intervals goes to [av_track()], and a shorter one to
-#' [av_fit()].
+#' [av_fit()]. It ends by saying what it found, and where the report is.
 #'
 #' | file | content |
 #' | --- | --- |
-#' | `report.html` | everything, in one self-contained page; needs rmarkdown and pandoc |
+#' | `report.html` | the findings, how far to trust them, and the methods; it works offline |
 #' | `estimates.csv`, `units.csv` | `as.data.frame()` of the fit or track, and its units |
 #' | `exclusions.csv` | intervals left out, by reason |
+#' | `episodes.csv` | the episodes of atrial fibrillation; see [summary.rr_series()] |
 #' | `rhythm.csv` | [cosinor_fit()] of each trend, for a whole day with a clock start |
 #' | `settings.csv` | arguments, seed and version |
 #' | `result.rds`, `*.png` | the fit or track, and the plots |
@@ -25,16 +27,14 @@ analysis_files <- c(
 #' @param path String: an RR or ECG file.
 #' @param out_dir String: the folder to write to.
 #' @param ... Named arguments for the reader, such as `start` or `unit` of [read_rr()] or `leads` of
-#'   [read_ecg()], or for [av_track()], such as `afr` or `method`.
+#'   [read_ecg()], or for [av_track()] and [av_fit()], such as `afr` or `method`.
 #' @param overwrite `TRUE` to replace the files above. Otherwise they are never touched.
 #' @param seed Whole number, not negative. `NULL` draws one.
 #' @return Invisibly, the fit or track.
 #' @examples
-#' set.seed(1)
-#' path <- tempfile(fileext = ".txt")
-#' writeLines(format(av_example_day(hours = 0.2)$rr), path)
+#' path <- system.file("extdata", "rr.txt", package = "avnode") # simulated
 #' \donttest{
-#' av_analyse(path, file.path(tempdir(), "example"), afr = 6, overwrite = TRUE)
+#' av_analyse(path, tempfile(), afr = 6)
 #' }
 #' @export
 av_analyse <- function(path, out_dir, ..., overwrite = FALSE, seed = NULL) {
@@ -58,31 +58,68 @@ av_analyse <- function(path, out_dir, ..., overwrite = FALSE, seed = NULL) {
   make_folder(out_dir)
 
   run <- collect_notes(with_fixed_seed(seed, estimate_file(path, given)), muffle = FALSE)
-  result <- run$value
-  settings <- c(
-    file = basename(path), given, seed = seed, version = format(utils::packageVersion("avnode"))
-  )
-  settings$method <- result$method
-  tables <- list(
-    estimates = as.data.frame(result), exclusions = summary(result$data)$excluded,
-    rhythm = track_rhythm(result), units = column_units(names(as.data.frame(result))),
-    settings = settings_table(settings)
-  )
+  analysis <- describe_analysis(run, c(file = basename(path), given, seed = seed))
   unlink(file.path(out_dir, existing))
-  write_atomically(file.path(out_dir, "result.rds"), function(to) saveRDS(result, to))
-  write_csv_tables(Filter(Negate(is.null), tables), out_dir)
-  blocks <- recording_report(result, tables, run$notes, out_dir)
-  write_report(paste("AV node analysis of", basename(path)), blocks, out_dir)
-  invisible(result)
+  write_analysis(analysis, basename(path), out_dir)
+  inform_findings(analysis, out_dir)
+  invisible(analysis$result)
 }
 
+# Returns the `result`, the `defaults` of its estimator, and the `ecg` if the file holds one.
 estimate_file <- function(path, given) {
-  for_track <- names(given) %in% names(formals(av_track))
-  arguments <- given[for_track]
-  input <- fit_input(do.call("read_recording", c(path, given[!for_track])), arguments[["afr"]])
-  arguments$afr <- input$afr
-  x <- fittable_series(input$x, arguments[["check_rhythm"]] %||% TRUE)
+  for_model <- names(given) %in% c(names(formals(av_track)), names(formals(av_fit)))
+  arguments <- given[for_model]
+  x <- do.call("read_recording", c(path, given[!for_model]))
+  ecg <- NULL
+  if (inherits(x, "ecg")) {
+    ecg <- list(
+      signal = x, beats = suppressWarnings(ecg_beats(x), classes = "avnode_warning_no_beats")
+    )
+    x <- rr_from_beats(ecg$beats)
+    if (is.null(arguments[["afr"]])) arguments$afr <- ecg$afr <- afr_trend_of(ecg$signal, ecg$beats)
+  }
+  x <- fittable_series(x, arguments[["check_rhythm"]] %||% TRUE)
   estimator <- if (data_seconds(x) >= min_track_seconds) "av_track" else "av_fit"
-  arguments <- arguments[names(arguments) %in% names(formals(estimator))]
-  do.call(estimator, c(list(quote(input$x)), arguments))
+  defaults <- formals(estimator)
+  defaults <- lapply(defaults[setdiff(names(defaults), c("x", "..."))], eval, topenv())
+  arguments <- arguments[names(arguments) %in% names(defaults)]
+  list(result = do.call(estimator, c(list(quote(x)), arguments)), defaults = defaults, ecg = ecg)
+}
+
+# All that the tables, the report and the closing message draw on.
+describe_analysis <- function(run, given) {
+  result <- run$value$result
+  settings <- c(given, version = format(utils::packageVersion("avnode")))
+  settings$method <- result$method
+  defaults <- run$value$defaults
+  settings <- c(settings, defaults[setdiff(names(defaults), names(settings))])
+  list(
+    result = result, table = as.data.frame(result), data = summary(result$data),
+    rhythm = track_rhythm(result), ecg = run$value$ecg, notes = unique(run$notes),
+    settings = settings_table(settings), check_rhythm = settings$check_rhythm
+  )
+}
+
+write_analysis <- function(analysis, name, out_dir) {
+  write_atomically(file.path(out_dir, "result.rds"), function(to) saveRDS(analysis$result, to))
+  tables <- list(
+    estimates = analysis$table, exclusions = analysis$data$excluded, rhythm = analysis$rhythm,
+    episodes = analysis$data$episodes, units = column_units(names(analysis$table)),
+    settings = analysis$settings
+  )
+  write_csv_tables(Filter(Negate(is.null), tables), out_dir)
+  write_report(paste("AV node analysis of", name), recording_report(analysis, out_dir), out_dir)
+}
+
+inform_findings <- function(analysis, out_dir) {
+  found <- c(node_sentence(analysis), node_rhythm_sentence(analysis$rhythm))
+  bullets <- list("*" = recording_trust(analysis), "!" = recording_cautions(analysis))
+  found <- c(found, unlist(bullets, use.names = FALSE))
+  marks <- c(
+    character(length(found) - sum(lengths(bullets))), rep(names(bullets), lengths(bullets))
+  )
+  inform_avnode("done", c(
+    stats::setNames(sprintf("{found[%d]}", seq_along(found)), marks),
+    i = "The report is {.file {file.path(out_dir, 'report.html')}}."
+  ))
 }

@@ -1,0 +1,108 @@
+# The part of a recording's report that shows its ECG. The analysis's `ecg` is a list of the
+# `signal`, its `beats`, and the `afr` that was measured in it, if that was used.
+
+strip_seconds <- 10
+
+# The noisiest strip is the noisiest of at most this many.
+max_searched_strips <- 360
+
+ecg_section <- function(analysis, out_dir) {
+  ecg <- analysis$ecg
+  beats <- ecg$beats
+  lost <- attr(beats, "unreadable")
+  seconds <- ecg_seconds(ecg$signal)
+  strips <- choose_strips(ecg$signal, beats, analysis$result$data)
+  height <- 1.3 + 1.2 * length(ecg$signal$leads)
+  html_section(
+    "The ECG",
+    html_paragraph(one_line(
+      "%s beats were found, of which %s are marked as ectopic by their shape. Of the %s of ECG, %s
+      could be read. Check the marks: a missed or false beat changes the estimates. The fibrillation
+      waves (f-waves) are what is left when the beats are subtracted.",
+      format_count(nrow(beats)), format_count(sum(!beats$normal)),
+      format_duration(seconds), percent_text(1 - sum(lost$to - lost$from) / seconds)
+    )),
+    lapply(seq_len(nrow(strips)), function(i) {
+      strip <- plot(ecg$signal, from = strips$from[i], beats = beats)
+      html_figure(strip, paste0("strip-", strips$name[i]), strips$caption[i], out_dir, height)
+    }),
+    html_paragraph(
+      if (is.null(ecg$afr) && analysis$result$afr_source %in% c("estimated", "assumed")) {
+        "The f-waves are too poor to give an atrial rate."
+      },
+      atrial_sentence(analysis)
+    ),
+    if (!is.null(ecg$afr)) {
+      html_figure(plot_measured_afr(ecg$afr, analysis$result), "atrial", one_line(
+        "The atrial rate. The f-waves gave one for %s of the time.",
+        percent_text(mean(!is.na(ecg$afr$afr)))
+      ), out_dir, 3.2)
+    }
+  )
+}
+
+# A data frame of `name`, `from` in s and `caption`. `x` is the series that was fitted.
+choose_strips <- function(signal, beats, x) {
+  n_strips <- max(1, floor(ecg_seconds(signal) / strip_seconds))
+  starts <- strip_seconds * (seq_len(n_strips) - 1)
+  count <- function(time) tabulate(time %/% strip_seconds + 1, n_strips)
+  n_used <- count(x$time[x$valid])
+  n_ectopic <- count(beats$time[!beats$normal])
+  usual <- stats::median(n_used[n_used > 0])
+  typical <- order(n_used == 0, count(x$time[!x$valid]), abs(n_used - usual))[1]
+  with_ectopy <- which(n_ectopic > 0)
+  ectopic <- with_ectopy[order(n_ectopic[with_ectopy])][ceiling(length(with_ectopy) / 2)]
+  stack_tables(list(
+    data.frame(
+      name = "typical", from = starts[typical], caption = "A typical strip of the beats used."
+    ),
+    if (length(ectopic) > 0) {
+      data.frame(
+        name = "ectopic", from = starts[ectopic],
+        caption = "A strip with ectopy. The intervals on both sides of a marked beat are left out."
+      )
+    },
+    worst_strip(signal, attr(beats, "unreadable"), starts)
+  ))
+}
+
+worst_strip <- function(signal, lost, starts) {
+  if (NROW(lost) > 0 && max(lost$to - lost$from) >= 1) {
+    longest <- lost[which.max(lost$to - lost$from), ]
+    edge <- if (longest$from >= strip_seconds / 2) longest$from else longest$to
+    return(data.frame(
+      name = "worst", from = min(max(edge - strip_seconds / 2, 0), max(starts)),
+      caption = sprintf(
+        "The worst strip: the edge of the longest unreadable stretch, from %.0f to %.0f s.",
+        longest$from, longest$to
+      )
+    ))
+  }
+  searched <- starts[unique(round(seq(1, length(starts), length.out = max_searched_strips)))]
+  # The median step passes over the QRS complexes, and sees the baseline between them.
+  noise <- vapply(searched, function(from) {
+    samples <- as.matrix(signal, from = from, to = min(from + strip_seconds, ecg_seconds(signal)))
+    sum(apply(abs(diff(samples)), 2, stats::quantile, 0.7, na.rm = TRUE), na.rm = TRUE)
+  }, 0)
+  data.frame(
+    name = "worst", from = searched[which.max(noise)],
+    caption = sprintf("The worst strip: the roughest of %d across the recording.", length(searched))
+  )
+}
+
+plot_measured_afr <- function(measured, result) {
+  table <- as.data.frame(result)
+  used <- if (inherits(result, "av_track")) {
+    data.frame(time = (table$time_start + table$time_end) / 2, afr = table$afr)
+  }
+  if (NROW(used) < 2) used <- data.frame(time = range(measured$time), afr = table$afr)
+  keys <- c("Measured in the f-waves", "Used by the model")
+  ggplot2::ggplot(measured[!is.na(measured$afr), ], ggplot2::aes(.data$time, .data$afr)) +
+    ggplot2::geom_point(ggplot2::aes(colour = keys[1]), shape = 16, size = 0.8, alpha = 0.4) +
+    ggplot2::geom_line(ggplot2::aes(colour = keys[2]), used, linewidth = 0.8) +
+    ggplot2::scale_colour_manual(values = stats::setNames(source_colours, keys)) +
+    scale_recording_time(attr(result$data, "start"), range(measured$time)) +
+    ggplot2::expand_limits(y = c(4, 9)) +
+    ggplot2::labs(y = "Atrial rate (Hz)") +
+    theme_avnode()
+}

@@ -1,0 +1,148 @@
+# The methods paragraph of each report, written from the settings that were used.
+
+# The `settings` table as a function of a setting's name. It gives NA for one that was not set.
+setting_reader <- function(settings) {
+  function(name) {
+    value <- settings$value[match(name, settings$setting)]
+    replace(value, value %in% "NULL", NA)
+  }
+}
+
+methods_section <- function(sentences, settings, help) {
+  references <- format(utils::citation("avnode"), style = "text")
+  value <- setting_reader(settings)(settings$setting)
+  html_section(
+    "Methods",
+    html_note("You may copy this paragraph into a paper."),
+    html_paragraph(sentences),
+    html_fold("References", html_list(gsub("\\s+", " ", gsub("[_*]", "", references)))),
+    html_fold("Settings", html_table(sprintf("Arguments of %s", help), list(
+      Setting = settings$setting,
+      Value = ifelse(is.na(value), "not set", sub('^c\\("observed", .*', "observed", value))
+    )))
+  )
+}
+
+model_methods <- function(setting) {
+  one_line(
+    "Data were analysed with the R package avnode%s. The atrioventricular (AV) node was modelled as
+    a network with a fast and a slow pathway of ten nodes each and a coupling node (Karlsson et al.
+    2021).",
+    if (is.na(setting("version"))) "" else paste0(", version ", setting("version"))
+  )
+}
+
+# `sources` are the `af_source` of the series, or NULL if they are not known.
+selection_methods <- function(setting, sources = NULL) {
+  rhythm <- if (setting("check_rhythm") %in% "FALSE") {
+    "The rhythm was not checked, and all valid intervals were taken for atrial fibrillation (AF)."
+  } else {
+    how <- switch(c(sources, "either")[1],
+      annotated = "as annotated in the recording",
+      detected = "as detected from the RR intervals",
+      "as annotated or, without annotations, as detected from the RR intervals"
+    )
+    sprintf("Only atrial fibrillation (AF) was analysed, %s.", how)
+  }
+  c(rhythm, one_line(
+    "Intervals were left out if they were under %d or over %s ms, lay in a minute with under %d
+    beats, or bordered on a gap or on a beat marked as ectopic or invalid.",
+    min_interval_ms, format_count(max_interval_ms), min_beats_per_minute
+  ))
+}
+
+# `sources` are values of `afr_source`, or "ECG".
+atrial_methods <- function(sources) {
+  words <- c(
+    ECG = "tracked in the f-waves of the ECG with a hidden Markov model (after Sandberg et al.,
+      IEEE Trans Biomed Eng 2008;55:502) and smoothed over 70 minutes",
+    trend = "taken from a measured trend and smoothed over 70 minutes",
+    given = "given as a constant", estimated = "estimated with the model's parameters",
+    assumed = sprintf("assumed to be %g Hz", default_afr_hz)
+  )
+  words <- gsub("\n +", " ", words[names(words) %in% sources])
+  sprintf(
+    "%s atrial fibrillatory rate was %s.",
+    if (length(words) > 1) "Depending on the recording, the" else "The",
+    paste(words, collapse = ", or ")
+  )
+}
+
+window_methods <- function(setting, estimators) {
+  pooled <- any(estimators != "ga") && isTRUE(as.numeric(setting("smooth")) > 0)
+  c(
+    sprintf(
+      "The model was fitted in windows of %s valid intervals, started every %s s.",
+      format_count(as.numeric(setting("window"))), setting("step")
+    ),
+    if (pooled) {
+      sprintf("A window was pooled with those of a like rhythm within %s s.", setting("smooth"))
+    }
+  )
+}
+
+estimator_methods <- function(estimators, setting, tracked) {
+  searches <- lapply(estimators, function(estimator) {
+    switch(estimator,
+      trained = trained_methods(),
+      ga = ga_methods(setting, tracked),
+      one_line("Parameters and their 90%% credible intervals were estimated by approximate Bayesian
+        computation (sequential Monte Carlo with regression adjustment), assuming steady autonomic
+        tone and Poisson atrial input.")
+    )
+  })
+  c(
+    if (tracked) window_methods(setting, estimators),
+    if (length(estimators) > 1) "The estimator differed between recordings, and was one of two.",
+    unlist(searches), constraint_methods(estimators, setting),
+    one_line("The main result is the refractory period that limits the heart rate: the longer of the
+      slow pathway's and the coupling node's. A fit was called poor if its Poincar\u00e9 error was
+      over %g times that expected from sampling noise.", max_misfit)
+  )
+}
+
+trained_methods <- function() {
+  one_line("Parameters were estimated by simulation-based Bayesian inference, which is the package's
+    own method. Three pairs of neural networks gave joint draws from the posterior. They had been
+    trained on simulated patients with atrial input from Poisson to regular, drifting autonomic
+    tone, breathing, timing noise, gaps and false beats. Estimates are posterior means with 90%%
+    credible intervals. Each was graded by how far the data narrowed its prior, and by how far it
+    moved between the coupling nodes of Karlsson et al. (2021) and Plappert et al. (2022).")
+}
+
+ga_methods <- function(setting, tracked) {
+  c(
+    one_line(
+      "Parameters were estimated with the %s of Karlsson et al. (%d), which minimises the error
+      between the recorded and simulated Poincar\u00e9 histograms under Poisson atrial input, and
+      gives no intervals.",
+      if (setting("plain") %in% "TRUE") "plain genetic algorithm" else "genetic algorithm",
+      if (tracked) 2022 else 2021
+    ),
+    if (setting("weight") %in% "simulated") "That error was weighted by the simulated counts.",
+    if (!setting("match_rate") %in% "FALSE") "A penalty for missing the heart rate was added.",
+    if (!tracked && !setting("pull") %in% "FALSE") {
+      one_line("Mutations were pulled towards mid-range, and the mean of the best sets was reported
+        if its error was within 5%% of the best one's.")
+    }
+  )
+}
+
+constraint_methods <- function(estimators, setting) {
+  coupling <- if (!is.na(setting("cn_refractory"))) {
+    sprintf("fixed at %s ms", setting("cn_refractory"))
+  } else if (all(estimators == "ga")) {
+    "the mean of the ten shortest intervals, passing over false detections"
+  } else {
+    "estimated"
+  }
+  c(
+    sprintf("The coupling node's refractory period was %s.", coupling),
+    sprintf(
+      "Bounds were those of Karlsson et al. (2022)%s, and the slow pathway was %s to have the %s.",
+      if (is.na(setting("bounds"))) "" else " except as listed in the settings",
+      if (setting("ordered") %in% "FALSE") "not required" else "required",
+      "shorter refractory period and the longer delay"
+    )
+  )
+}

@@ -1,0 +1,123 @@
+# The words and numbers that the reports share.
+
+report_terms <- c(
+  refractory = "A refractory period is the time after one impulse in which the AV node blocks the
+    next.",
+  pathways = "The model's node has a fast and a slow pathway, which meet in a coupling node. A delay
+    is the time that an impulse takes to pass a pathway.",
+  grades = "Measured: the recording narrows the quantity to a third of the range allowed beforehand,
+    and it hardly depends on what is assumed of the coupling node. Weakly measured: it narrows less,
+    or depends more. Assumed: the value comes mostly from the model's assumptions, so draw no
+    conclusion from it.",
+  misfit = "The misfit compares the recorded pairs of successive RR intervals (the Poincar\u00e9
+    histogram) with the model's: 1 is as close as chance allows, and over 2 is a poor fit.",
+  rr = "RMSSD is the root mean square of the differences between successive RR intervals, and
+    measures their variability.",
+  sampen = "Sample entropy measures their irregularity.",
+  cosinor = "A 24-hour cosine describes the rhythm. Its amplitude is the distance from the daily
+    mean to the peak."
+)
+
+explain <- function(...) {
+  gsub("\n +", " ", unname(report_terms[c(...)]))
+}
+
+number_text <- function(x, digits = 0) {
+  text <- sprintf("%.*f", as.integer(digits), x)
+  ifelse(is.finite(x), sub("^-(0[.]?0*)$", "\\1", text), NA)
+}
+
+range_text <- function(lower, upper, digits = 0) {
+  ifelse(is.na(lower), NA, paste(number_text(lower, digits), "to", number_text(upper, digits)))
+}
+
+# Such as "412 (380 to 450)".
+interval_text <- function(estimate, lower, upper, digits = 0) {
+  interval <- ifelse(is.na(lower), "", sprintf(" (%s)", range_text(lower, upper, digits)))
+  ifelse(is.na(estimate), NA, paste0(number_text(estimate, digits), interval))
+}
+
+percent_text <- function(share) {
+  text <- ifelse(share > 0 & share <= 0.005, "under 1%", sprintf("%.0f%%", 100 * share))
+  ifelse(share < 1 & share >= 0.995, "over 99%", text)
+}
+
+p_cell <- function(p) {
+  sub("^p (= )?", "", p_text(p))
+}
+
+and_list <- function(words) {
+  last <- length(words)
+  if (last < 2) words else paste(toString(words[-last]), "and", words[last])
+}
+
+capitalised <- function(text) {
+  paste0(toupper(substr(text, 1, 1)), substring(text, 2))
+}
+
+curve_words <- c(
+  r_min = "shortest refractory period", r_delta = "lengthening of the refractory period with rest",
+  r_tau = "time constant of the refractory period", d_min = "shortest delay per node",
+  d_delta = "extra delay per node without rest", d_tau = "time constant of the delay"
+)
+
+# Names the 12 parameters and the coupling node in words. Other names are kept.
+parameter_words <- function(name) {
+  pathway <- ifelse(endsWith(name, "_fp"), "Fast", "Slow")
+  words <- sprintf("%s pathway, %s (%s)", pathway, curve_words[sub("_.p$", "", name)], name)
+  words[name == "cn_refractory"] <- "Coupling node, refractory period (cn_refractory)"
+  ifelse(name %in% c(param_names, "cn_refractory"), words, name)
+}
+
+exclusion_words <- function(reason) {
+  words <- c(
+    missing = "Missing", gap = "Gap or unreadable stretch",
+    "too short" = sprintf("Shorter than %d ms", min_interval_ms),
+    ectopic = "Next to an ectopic beat", marked = "Marked as invalid in the file",
+    "slow minute" = sprintf("In a minute with under %d beats", min_beats_per_minute),
+    "not AF" = "Not atrial fibrillation"
+  )
+  reason <- as.character(reason)
+  ifelse(reason %in% names(words), words[reason], capitalised(reason))
+}
+
+# `excluded` has the columns of exclusion_table(), and `ids` is a list of columns to put first.
+exclusions_table <- function(excluded, ids = list()) {
+  if (NROW(excluded) == 0) {
+    return(html_paragraph("No interval was left out."))
+  }
+  html_table("Intervals left out", c(ids, list(
+    Reason = exclusion_words(excluded$reason), Intervals = format_count(excluded$intervals),
+    "Share of all (%)" = number_text(excluded$percent, 1),
+    Duration = format_duration(excluded$seconds)
+  )))
+}
+
+# The means and standard deviations of an av_comparison. `digits` is named by quantity.
+means_table <- function(comparison, label, digits) {
+  quantities <- rownames(comparison$mean)
+  digits <- digits[quantities]
+  groups <- lapply(colnames(comparison$mean), function(group) {
+    spread <- number_text(comparison$sd[, group], digits)
+    mean <- number_text(comparison$mean[, group], digits)
+    ifelse(is.na(spread), mean, paste(mean, "\u00b1", spread))
+  })
+  html_table(
+    "Mean \u00b1 standard deviation between patients",
+    c(list(Quantity = label(quantities)), stats::setNames(groups, colnames(comparison$mean)))
+  )
+}
+
+notes_fold <- function(names, notes) {
+  noted <- nzchar(notes)
+  if (any(noted)) {
+    html_fold("Notes on reading the files", html_list(paste0(names[noted], ": ", notes[noted])))
+  }
+}
+
+# `rhythms` has `peak_hour` with its limits, and `p`.
+peak_text <- function(rhythms) {
+  hours <- lapply(rhythms[paste0("peak_hour", c("", "_lower", "_upper"))], format_hour)
+  clear <- (rhythms$p < 0.05 & !is.na(rhythms$peak_hour_lower)) %in% TRUE
+  ifelse(clear, sprintf("%s (%s to %s)", hours[[1]], hours[[2]], hours[[3]]), "no clear rhythm")
+}

@@ -1,0 +1,17 @@
+test_that("a cohort's report leads with the planted effect in ms, and escapes its names", {
+  withr::local_seed(1)
+  cohort <- made_up_cohort(crossover_sheet(c(baseline = 0, "<i>50%s" = 50), n = 4))
+  text <- report_text(without_figures("cohort_report")(cohort, withr::local_tempdir()))
+  expect_match(
+    text, "^ What was found [A-Za-z -]+: (4[5-9]|5[0-5]) ms \\([^)]+\\) longer on &lt;i&gt;50%s"
+  )
+  expect_match(text, "patients.png.*curves.png.*effects.png")
+  expect_match(text, "|&lt;i&gt;50%s minus baseline|", fixed = TRUE)
+  expect_match(text, "neural networks.*random effect for the patient.*cosinor")
+})
+
+test_that("a cohort in which nothing could be analysed still gets a report that says why", {
+  cohort <- made_up_cohort(crossover_sheet(n = 1), change = \(...) list(error = "It is empty."))
+  text <- report_text(cohort_report(cohort, withr::local_tempdir()))
+  expect_match(text, "The results lack 2 recordings.*It is empty")
+})
