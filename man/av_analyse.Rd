@@ -12,7 +12,7 @@ av_analyse(path, out_dir, ..., overwrite = FALSE, seed = NULL)
 \item{out_dir}{String: the folder to write to.}
 
 \item{...}{Named arguments for the reader, such as \code{start} or \code{unit} of \code{\link[=read_rr]{read_rr()}} or \code{leads} of
-\code{\link[=read_ecg]{read_ecg()}}, or for \code{\link[=av_track]{av_track()}}, such as \code{afr} or \code{method}.}
+\code{\link[=read_ecg]{read_ecg()}}, or for \code{\link[=av_track]{av_track()}} and \code{\link[=av_fit]{av_fit()}}, such as \code{afr} or \code{method}.}
 
 \item{overwrite}{\code{TRUE} to replace the files above. Otherwise they are never touched.}
 
@@ -24,24 +24,23 @@ Invisibly, the fit or track.
 \description{
 Reads a recording, estimates the AV node's properties, and writes tables, plots and a report. A
 recording with an hour or more of valid intervals goes to \code{\link[=av_track]{av_track()}}, and a shorter one to
-\code{\link[=av_fit]{av_fit()}}.
+\code{\link[=av_fit]{av_fit()}}. It ends by saying what it found, and where the report is.
 }
 \details{
 \tabular{ll}{
    file \tab content \cr
-   \code{report.html} \tab everything, in one self-contained page; needs rmarkdown and pandoc \cr
+   \code{report.html} \tab the findings, how far to trust them, and the methods; it works offline \cr
    \code{estimates.csv}, \code{units.csv} \tab \code{as.data.frame()} of the fit or track, and its units \cr
    \code{exclusions.csv} \tab intervals left out, by reason \cr
+   \code{episodes.csv} \tab the episodes of atrial fibrillation; see \code{\link[=summary.rr_series]{summary.rr_series()}} \cr
    \code{rhythm.csv} \tab \code{\link[=cosinor_fit]{cosinor_fit()}} of each trend, for a whole day with a clock start \cr
    \code{settings.csv} \tab arguments, seed and version \cr
    \code{result.rds}, \verb{*.png} \tab the fit or track, and the plots \cr
 }
 }
 \examples{
-set.seed(1)
-path <- tempfile(fileext = ".txt")
-writeLines(format(av_example_day(hours = 0.2)$rr), path)
+path <- system.file("extdata", "rr.txt", package = "avnode") # simulated
 \donttest{
-av_analyse(path, file.path(tempdir(), "example"), afr = 6, overwrite = TRUE)
+av_analyse(path, tempfile(), afr = 6)
 }
 }
