@@ -66,7 +66,7 @@ mean_effects <- function(trends, columns, covariates, pairs) {
 
 # The trends as each check sees them, with only the quantities that it bears on.
 check_variants <- function(trends) {
-  summaries <- intersect(leading_summaries(), names(trends))
+  summaries <- intersect(summary_columns(), names(trends))
   good <- !poor_windows(trends)
   good <- good & stats::ave(good + 0, recording_index(trends)) >= min_good_share
   variants <- list(good = list(trends = trends[good, ], columns = summaries, same = all(good)))
@@ -154,10 +154,9 @@ cohort_grades <- function(evidence) {
   if (NROW(evidence) == 0) {
     return(NULL)
   }
-  grades <- c("measured", "weakly measured", "assumed")
-  ranks <- split(match(evidence$grade, grades), in_order(evidence$quantity))
+  ranks <- split(match(evidence$grade, grade_names), in_order(evidence$quantity))
   data.frame(
-    quantity = names(ranks), grade = grades[ceiling(vapply(ranks, stats::median, 0))],
+    quantity = names(ranks), grade = grade_names[ceiling(vapply(ranks, stats::median, 0))],
     measured_share = vapply(ranks, function(rank) mean(rank == 1), 0), row.names = NULL
   )
 }

@@ -71,9 +71,9 @@ sheet_names <- function(names) {
 
 result_columns <- function() {
   c(
-    leading_summaries(), set_columns(), names(failed_recording_row("")), "time_start", "time_end",
+    summary_columns(), set_columns(), names(failed_recording_row("")), "time_start", "time_end",
     "hour", "error", "heart_rate", "heart_rate_fitted", "outside_share", "misfit", "generations",
-    "atrial_cv", "drift", "poincare_difference"
+    "atrial_cv", "drift", "unfamiliar", "poincare_difference"
   )
 }
 

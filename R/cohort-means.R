@@ -18,7 +18,7 @@
 #' @export
 compare_treatments <- function(trends, baseline = "baseline") {
   check_columns(trends, c("patient", "treatment"))
-  means <- recording_means(with_refractory_node(trends))
+  means <- recording_means(with_refractory_node(as.data.frame(trends)))
   means$treatment <- baseline_first(means$treatment, baseline)
   if (anyNA(means[c("patient", "treatment")]) || nlevels(means$treatment) < 2) {
     abort_avnode("argument", "{.arg trends} must have two or more treatments, and a patient and a

@@ -1,8 +1,8 @@
 # What a cohort's quantities are called, and what can be concluded from each.
 
 quantity_words <- c(
-  refractory_node = "AV node refractory period", heart_rate = "Heart rate", afr = "Atrial rate",
-  refractory_sp = "Slow pathway refractory period",
+  refractory_node = "Rate-limiting refractory period", heart_rate = "Heart rate",
+  afr = "Atrial rate", refractory_sp = "Slow pathway refractory period",
   refractory_fp = "Fast pathway refractory period",
   delay_sp = "Slow pathway delay", delay_fp = "Fast pathway delay",
   slow_share = "Slow pathway share"

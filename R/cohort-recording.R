@@ -48,7 +48,7 @@ track_recording <- function(row, key, out_dir, threads) {
   result <- list(
     key = key, trends = with_coupling_columns(as.data.frame(run$value$table), track[["coupling"]]),
     data = summary(track$data), afr_source = track$afr_source,
-    estimator = track[["estimator"]] %||% track$method, evidence = track[["evidence"]],
+    estimator = track$estimator, evidence = track[["evidence"]],
     notes = c(run$notes, track[["flags"]]), format_version = format_version
   )
   write_atomically(checkpoint_path(row, out_dir, "track"), function(to) saveRDS(track, to))
@@ -59,8 +59,8 @@ track_recording <- function(row, key, out_dir, threads) {
 # Adds the estimates under each of the papers' coupling nodes, as `<summary>_<node>`.
 with_coupling_columns <- function(trends, coupling) {
   for (node in names(coupling)) {
-    columns <- intersect(leading_summaries(), names(coupling[[node]]))
+    columns <- intersect(summary_columns(), names(coupling[[node]]))
     trends[paste0(columns, "_", node)] <- coupling[[node]][columns]
   }
-  with_refractory_node(trends)
+  trends
 }

@@ -49,10 +49,10 @@ track_rhythm <- function(result) {
   if (length(rhythm_obstacles(result)) > 0) {
     return(NULL)
   }
-  table <- with_refractory_node(as.data.frame(result))
+  table <- as.data.frame(result)
   hour <- table$hour[1] + (table$time_start + table$time_end) / 7200 -
     (table$time_start[1] + table$time_end[1]) / 7200
-  columns <- c(leading_summaries(), "heart_rate")
+  columns <- c(summary_columns(), "heart_rate")
   fits <- lapply(table[columns], function(value) {
     fit <- tryCatch(
       cosinor_fit(value, hour, errors = "correlated"),

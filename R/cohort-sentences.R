@@ -168,6 +168,7 @@ fit_sentences <- function(done, cohort) {
   percent <- function(share) sprintf("%.0f%%", 100 * share)
   worst <- done[which.max(done$poor_share), ]
   grades <- cohort_grades(cohort$evidence)
+  unfamiliar <- sum(cohort$trends[["unfamiliar"]], na.rm = TRUE) / nrow(cohort$trends)
   graded <- split(cohort_label(grades$quantity), in_order(as.character(grades$grade)))
   c(
     paste0(
@@ -183,8 +184,13 @@ fit_sentences <- function(done, cohort) {
     ),
     sprintf(
       "In most recordings, %s: %s.", names(graded),
-      gsub("av node", "AV node", tolower(vapply(graded, toString, "")))
+      tolower(vapply(graded, toString, ""))
     ),
+    if (unfamiliar >= flagged_share) {
+      one_line(
+        "%s of the windows are unlike any that the estimator was trained on.", percent(unfamiliar)
+      )
+    },
     if (!"refractory_node_cn_250" %in% names(cohort$trends)) {
       one_line("This estimator gives no check under the other coupling node. For one, run the cohort
         again in another folder with cn_refractory = 250.")

@@ -69,7 +69,7 @@ print.summary_av_cohort <- function(x, ...) {
   section("Day-night rhythm", x$rhythm)
   section("How far to trust this", x$trust)
   others <- x$effects[
-    x$effects$parameter %in% leading_summaries()[-1] & x$effects$reference == x$baseline,
+    x$effects$parameter %in% summary_columns()[-1] & x$effects$reference == x$baseline,
   ]
   if (nrow(others) > 0) {
     cat("\nEach pathway, against ", x$baseline, "\n", sep = "")

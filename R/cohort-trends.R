@@ -21,8 +21,6 @@ match_recordings <- function(table, recordings) {
   match(index[-seq_len(nrow(ids))], index[seq_len(nrow(ids))])
 }
 
-leading_summaries <- function() c("refractory_node", pathway_columns, "slow_share")
-
 is_track_table <- function(trends) {
   all(c(param_names, "time_start") %in% names(trends))
 }
@@ -30,16 +28,13 @@ is_track_table <- function(trends) {
 # Tracks stored in format 1 lack the column.
 with_refractory_node <- function(trends) {
   known <- c("refractory_node", "refractory_sp", "cn_refractory") %in% names(trends)
-  if (identical(known, c(FALSE, TRUE, TRUE))) {
-    trends$refractory_node <- pmax(trends$refractory_sp, trends$cn_refractory)
-  }
-  trends
+  if (identical(known, c(FALSE, TRUE, TRUE))) add_refractory_node(trends) else trends
 }
 
 trend_parameters <- function(trends, parameters, covariates = NULL, call = caller_env()) {
   numeric <- setdiff(names(Filter(is.numeric, trends)), c(recording_columns, "hour", covariates))
   default <- if (is_track_table(trends)) {
-    intersect(c(leading_summaries(), param_names, "heart_rate"), numeric)
+    intersect(c(summary_columns(), param_names, "heart_rate"), numeric)
   } else {
     grep("_(uncertainty|lower|upper)$", numeric, value = TRUE, invert = TRUE)
   }

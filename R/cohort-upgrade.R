@@ -1,6 +1,8 @@
 # Brings a cohort stored in format 1 to today's shape. Its windows are kept as they are, and its
 # statistics are computed again from them.
-upgrade_cohort <- function(x) {
+upgrade_cohort <- function(x, call = caller_env()) {
+  # A later format is refused as it is for a track.
+  if (isTRUE(x$format_version > format_version)) upgrade_estimate(x, call)
   if (!is.null(x[["design"]])) {
     return(x)
   }

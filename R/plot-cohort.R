@@ -10,11 +10,11 @@
 #'   `refractory_node` and the heart rate, and for effects also the per-pathway summaries.
 #' @return A ggplot.
 #' @examples
-#' set.seed(1)
-#' files <- replicate(2, tempfile(fileext = ".txt"))
-#' for (file in files) writeLines(format(av_example_day(hours = 0.2)$rr), file)
-#' manifest <- data.frame(patient = "007", treatment = c("baseline", "drug"), file = files, afr = 6)
-#' plot(av_cohort(manifest, tempfile()))
+#' sheet <- system.file("extdata", "cohort.csv", package = "avnode") # a simulated study
+#' \donttest{
+#' cohort <- av_cohort(sheet, out_dir = tempfile(), step = 600)
+#' plot(cohort)
+#' }
 #' @export
 plot.av_cohort <- function(x, type = c("patients", "effects", "curves"), ..., parameters = NULL) {
   check_no_dots(...)

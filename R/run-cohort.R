@@ -59,7 +59,7 @@
 #'
 #' @section Output:
 #' The tables below are written as CSV files and as the sheets of `cohort.xlsx` (which needs
-#' openxlsx), with `cohort.rds` and `report.html` (which needs pandoc). Each run replaces them. In
+#' openxlsx), with `cohort.rds` and `report.html`. Each run replaces them. In
 #' CSV, text that a spreadsheet would take for a formula is preceded by an apostrophe.
 #'
 #' @param manifest Data frame, or the path of a CSV or Excel file.
@@ -91,12 +91,11 @@
 #' It also holds the objects `comparison` and `cosinor`, the lme4 `models` behind `effects`, and the
 #' study's `design`.
 #' @examples
-#' set.seed(1)
-#' files <- replicate(2, tempfile(fileext = ".txt"))
-#' for (file in files) writeLines(format(av_example_day(hours = 0.2)$rr), file)
-#' manifest <- data.frame(patient = "007", treatment = c("baseline", "drug"), file = files, afr = 6)
-#' cohort <- av_cohort(manifest, tempfile(), method = "ga")
-#' cohort$means
+#' sheet <- system.file("extdata", "cohort.csv", package = "avnode") # a simulated study
+#' \donttest{
+#' cohort <- av_cohort(sheet, out_dir = tempfile(), step = 600)
+#' summary(cohort)
+#' }
 #' @export
 av_cohort <- function(manifest, out_dir, ..., baseline = "baseline", covariates = NULL,
                       uncertainty = FALSE, seed = NULL) {

@@ -8,7 +8,7 @@ noise_kinds <- expand.grid(memory = c(0.5, 1, 2, 4, 8, 16, 64) / 24, white = c(0
 
 # A day of slow noise can look just like a rhythm with brief noise on top. With this much more say
 # for slow noise, under 7% of such days pass for one (inst/bench/cosinor.R).
-noise_kinds$caution <- noise_kinds$memory * ifelse(noise_kinds$white == 0, 2, 1)
+noise_caution <- noise_kinds$memory * ifelse(noise_kinds$white == 0, 2, 1)
 
 min_correlated_hours <- 6
 
@@ -44,6 +44,6 @@ correlated_errors <- function(value, hour, period, weights) {
   likelihood <- exp(log_likelihood - max(log_likelihood))
   list(
     covariances = lapply(kinds, `[[`, "covariance"), mesor_shares = proportions(likelihood),
-    wave_shares = proportions(likelihood * noise_kinds$caution), df = df
+    wave_shares = proportions(likelihood * noise_caution), df = df
   )
 }

@@ -123,15 +123,14 @@ future::plan(future.batchtools::batchtools_slurm, template = "slurm.tmpl",
 \section{Output}{
 
 The tables below are written as CSV files and as the sheets of \code{cohort.xlsx} (which needs
-openxlsx), with \code{cohort.rds} and \code{report.html} (which needs pandoc). Each run replaces them. In
+openxlsx), with \code{cohort.rds} and \code{report.html}. Each run replaces them. In
 CSV, text that a spreadsheet would take for a formula is preceded by an apostrophe.
 }
 
 \examples{
-set.seed(1)
-files <- replicate(2, tempfile(fileext = ".txt"))
-for (file in files) writeLines(format(av_example_day(hours = 0.2)$rr), file)
-manifest <- data.frame(patient = "007", treatment = c("baseline", "drug"), file = files, afr = 6)
-cohort <- av_cohort(manifest, tempfile(), method = "ga")
-cohort$means
+sheet <- system.file("extdata", "cohort.csv", package = "avnode") # a simulated study
+\donttest{
+cohort <- av_cohort(sheet, out_dir = tempfile(), step = 600)
+summary(cohort)
+}
 }

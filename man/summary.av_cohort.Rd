@@ -25,10 +25,9 @@ A cohort stored by version 0.1.0 keeps its windows' estimates, and is summarised
 today's statistics.
 }
 \examples{
-set.seed(1)
-files <- replicate(2, tempfile(fileext = ".txt"))
-for (file in files) writeLines(format(av_example_day(hours = 0.2)$rr), file)
-manifest <- data.frame(patient = "007", treatment = c("baseline", "drug"), file = files, afr = 6)
-cohort <- av_cohort(manifest, tempfile(), method = "ga")
-cohort$means
+sheet <- system.file("extdata", "cohort.csv", package = "avnode") # a simulated study
+\donttest{
+cohort <- av_cohort(sheet, out_dir = tempfile(), step = 600)
+summary(cohort)
+}
 }

@@ -4,7 +4,7 @@ test_that("the summary gives each effect in words, with its unit and direction",
   found <- summary(cohort)
   amounts <- round(-unlist(cohort$effects[1, c("estimate", "upper", "lower")]))
   expect_match(found$findings[1], sprintf(
-    "^AV node refractory period: %d ms \\(%d to %d\\) shorter on drug than on baseline",
+    "^Rate-limiting refractory period: %d ms \\(%d to %d\\) shorter on drug than on baseline",
     amounts[1], amounts[2], amounts[3]
   ))
   expect_match(found$findings[2], "bpm .* higher on drug")
