@@ -30,10 +30,10 @@
 #'   than the prior's. `cn_shortest` and `cn_250` are its estimates with the coupling node at the
 #'   shortest intervals (Karlsson et al.) and at 250 ms (Plappert et al.), and `shift` is their
 #'   relative difference. The `grade` is *measured* for a narrowing of two thirds and a shift within
-#'   10%, *weakly measured* for one third and 25%, and otherwise *assumed*. Grades do not depend on
+#'   15%, *weakly measured* for one third and 30%, and otherwise *assumed*. Grades do not depend on
 #'   your `bounds` or `cn_refractory`. `coupling` has those estimates for each window.
 #' * `flags`: sentences that warn of an estimate within 5% of its range from a bound, and of a
-#'   rhythm less like the training than 999 in 1,000 of its patients.
+#'   rhythm less like the training than 49 in 50 of its patients.
 #' * in `draws`, `atrial_cv` (the sd of atrial intervals over their mean) and `drift` (the relative
 #'   sd of the tone).
 #'

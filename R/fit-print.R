@@ -26,10 +26,10 @@ min_explanation_share <- 0.1
 describe_explanations <- function(shares) {
   words <- c(slow_pathway = "the slow pathway", coupling_node = "the coupling node")
   shares <- sort(shares[shares >= min_explanation_share], decreasing = TRUE)
-  parts <- sprintf("%s (%.0f%%)", words[names(shares)], 100 * shares)
   if (length(parts) == 1) {
-    return(sprintf("What limits the heart rate is most likely %s.", parts))
+    return(sprintf("Within the model, it is most likely %s that limits the heart rate.", words[names(shares)]))
   }
+  parts <- sprintf("%s (%.0f%%)", words[names(shares)], 100 * shares)
   sprintf("The recording has two explanations: %s or %s limits the heart rate.", parts[1], parts[2])
 }
 

@@ -3,7 +3,7 @@
 # A grade needs the 90% interval to be this much narrower than the prior's, and the estimate to move
 # no more than this between the papers' two coupling nodes.
 grade_limits <- data.frame(
-  grade = c("measured", "weakly measured"), narrowing = c(2 / 3, 1 / 3), shift = c(0.1, 0.25)
+  grade = c("measured", "weakly measured"), narrowing = c(2 / 3, 1 / 3), shift = c(0.15, 0.3)
 )
 
 grade_names <- c(grade_limits$grade, "assumed")
@@ -62,7 +62,7 @@ posterior_flags <- function(means, prior, unfamiliar = FALSE) {
     character(),
     if (mean(unfamiliar) >= flagged_share) {
       paste0(
-        "The rhythm is unlike any that the estimator was trained on", where(unfamiliar),
+        "The rhythm is unlike those that the estimator was trained on", where(unfamiliar),
         ". Estimates and intervals may be wrong there."
       )
     },

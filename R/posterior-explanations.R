@@ -2,12 +2,12 @@
 # sooner and the coupling node does.
 
 explanation_plan <- list(
-  max_log_odds = 4, # that one window may bring to the recording's
+  max_log_odds = 7, # that one window may bring to the recording's
   # A coupling node that limits the rate cuts the intervals off sharply. To explain a soft edge it
   # needs timing noise. Beyond a recorder's, here as a share of its period, that noise stands for
   # something that the model lacks, and so cannot rule the slow pathway out. The odds for the
-  # coupling node then fall to at most `blurred_odds`.
-  blur = c(0.015, 0.025), blurred_odds = 2,
+  # coupling node are therefore held to these, by its blur.
+  blur = c(0.015, 0.025), max_odds = c(50, 2),
   # Under this share of the first centile of RR, it limits the rate in under 1% of the training.
   min_reach = 0.85
 )
@@ -24,10 +24,10 @@ explanation_shares <- function(case, engine, settled) {
     log_odds[reach < plan$min_reach] <- if (settled) -plan$max_log_odds else -Inf
   }
   if (settled) log_odds[] <- mean(log_odds)
-  if (any(log_odds > log(plan$blurred_odds))) {
+  if (any(log_odds > log(min(plan$max_odds)))) {
     as_if <- draw_windows(case, rep(1, length(log_odds)), search_space(), engine, 1)$means
     blur <- stats::median(as_if[, "timing_noise"] / as_if[, "cn_refractory"], na.rm = TRUE)
-    most <- stats::approx(plan$blur, c(plan$max_log_odds, log(plan$blurred_odds)), blur, rule = 2)$y
+    most <- stats::approx(plan$blur, log(plan$max_odds), blur, rule = 2)$y
     log_odds <- pmin(log_odds, most, na.rm = TRUE)
   }
   stats::plogis(log_odds)

@@ -55,10 +55,14 @@ trained_posterior <- function(portraits, seen, afr, settings, plan, engine) {
   ))
 }
 
-# Whether each window, on its own, is less like the training than 999 in 1,000 of its patients.
+# Whether each window, on its own, lies further from the training's patients than 49 in 50 of those
+# with as many beats.
 is_unfamiliar <- function(portraits, engine) {
+  networks <- trained_networks()
+  row <- portrait_rows[["count"]]
+  count <- (portraits[row, ] - networks$scaling$centre[row]) / networks$scaling$scale[row]
   novelty <- weigh_windows(list(portraits = portraits), engine)$novelty
-  as.vector(novelty > trained_networks()$novelty_limit)
+  log(novelty) > networks$novelty_limit[1] + networks$novelty_limit[2] * count
 }
 
 # The columns of a posterior that results keep.

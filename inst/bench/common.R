@@ -68,6 +68,20 @@ load_baseline <- function() {
   }
 }
 
+# The library that holds release 0.1.0: AVNODE_OLD_LIB, or else one built from its commit.
+old_library <- function() {
+  if (nzchar(Sys.getenv("AVNODE_OLD_LIB"))) {
+    return(Sys.getenv("AVNODE_OLD_LIB"))
+  }
+  dirs <- file.path(tempdir(), c("source", "library"))
+  lapply(dirs, dir.create)
+  archive <- tempfile(fileext = ".tar")
+  stopifnot(system2("git", c("archive", "-o", archive, "0f3395f")) == 0)
+  utils::untar(archive, exdir = dirs[1])
+  stopifnot(tools::Rcmd(c("INSTALL", "-l", dirs[2], dirs[1]), stdout = FALSE, stderr = FALSE) == 0)
+  dirs[2]
+}
+
 internal <- asNamespace("avnode")
 
 # `f` of 1 to `n` on two processes, each with its own seed, bound along a last dimension.

@@ -1,77 +1,103 @@
-# How well method = "posterior" predicts real recordings, and where its misfit comes from.
+# method = "posterior" on the records of the Long-Term AF Database with sustained AF. Arguments name
+# the studies to run. The atrial rate is not known, and is left to the estimator.
 source("inst/bench/common.R")
-fit <- function(x, afr, method = "posterior", ...) av_fit(x, afr, method, check_rhythm = FALSE, ...)
+summaries <- internal$summary_columns()
+records <- c(11, 12, 15, 17, 20, 21, 34, 43, 49, 54, 68, 201, 205, 207, 208)
+read_record <- function(record) read_rr(data_path("ltafdb", paste0(record, ".atr")))
+fit <- function(x, ...) av_fit(x, check_rhythm = FALSE, ...)
+medians <- function(x) round(apply(x, 1, stats::median), 3)
 
-# Segments of 2,000 valid intervals from the records with sustained AF, at shares `at` of each.
-real_segments <- function(at) {
-  do.call(c, lapply(c(12, 17, 20, 49, 54, 68, 201, 205, 207, 208), function(record) {
-    x <- internal$fittable_series(read_rr(data_path("ltafdb", paste0(record, ".atr"))), TRUE)
+# Segments of `size` valid intervals, at shares `at` of each record.
+real_segments <- function(at, size = 2000) {
+  do.call(c, lapply(records, function(record) {
+    x <- read_record(record)
     valid <- which(x$valid)
-    lapply(round(at * length(valid)), \(i) x[valid[i]:valid[i + 1999], ])
+    lapply(round(at * length(valid)), function(i) {
+      rows <- valid[i]:valid[i + size - 1]
+      rr_series(ifelse(x$valid[rows], x$rr[rows], NA), clock_hz = 128)
+    })
   }))
 }
 
-# Deals a segment's valid intervals into two halves, `block` at a time.
-halves_of <- function(x, block) {
-  half <- ((cumsum(x$valid) - 1) %/% block) %% 2
-  lapply(0:1, \(h) rr_series(ifelse(x$valid & half == h, x$rr, NA), clock_hz = 128))
+# Two fits, each to every other block of 100 intervals.
+blocks <- function() {
+  segments <- real_segments(1:8 / 9)
+  found <- in_parallel(length(segments), function(i) {
+    x <- segments[[i]]
+    half <- ((cumsum(x$valid) - 1) %/% 100) %% 2
+    vapply(0:1, function(h) {
+      part <- fit(rr_series(ifelse(half == h, x$rr, NA), clock_hz = 128), effort = 0.1)
+      cbind(part$pathways[summaries], confint(part, summaries, 0.9))
+    }, matrix(0, length(summaries), 3))
+  })
+  apart <- found[, 2, 1, ] > found[, 3, 2, ] | found[, 2, 2, ] > found[, 3, 1, ]
+  print(round(cbind(
+    apart = 100 * rowMeans(apart), width = medians(found[, 3, 1, ] - found[, 2, 1, ]),
+    correlation = diag(stats::cor(t(found[, 1, 1, ]), t(found[, 1, 2, ])))
+  ), 3))
 }
 
-held_out <- function(block) {
-  segments <- real_segments(c(0.2, 0.35, 0.5, 0.8, 0.9))
-  rhythm <- function(x) internal$observed_rhythm(internal$valid_runs(x))[c("heart_rate", "lag1")]
-  scores <- in_parallel(length(segments), function(i) {
-    halves <- halves_of(segments[[i]], block)
-    target <- internal$poincare_target(internal$valid_runs(halves[[2]]))
-    score <- function(found) {
-      x <- simulate(found, n_beats = 30000)
-      c(
-        error = internal$poincare_error(target, cbind(internal$poincare_counts(x$rr))),
-        misfit = found$misfit,
-        own = abs(rhythm(x) - rhythm(halves[[1]])), other = abs(rhythm(x) - rhythm(halves[[2]])),
-        halves = abs(rhythm(halves[[1]]) - rhythm(halves[[2]]))
-      )
-    }
+coupling <- function() {
+  segments <- real_segments(1:8 / 9, 1500)
+  found <- in_parallel(length(segments), function(i) {
+    free <- fit(segments[[i]], effort = 0.1)
+    evidence <- free$evidence
     cbind(
-      posterior = score(fit(halves[[1]], NULL)), at_6_hz = score(fit(halves[[1]], 6)),
-      ga = score(fit(halves[[1]], 6, "ga"))
+      default = free$pathways[summaries], as.matrix(evidence[c("cn_shortest", "cn_250", "narrowing")]),
+      move = abs(fit(segments[[i]], cn_refractory = 250, effort = 0.1)$pathways / free$pathways - 1)[summaries],
+      measured = evidence$grade == "measured", assumed = evidence$grade == "assumed",
+      coupling_node = free$explanations[["coupling_node"]], flagged = length(free$flags) > 0
     )
   })
-  print(round(apply(scores, 1:2, stats::median), 3))
-  cat("Segments:", length(segments), "\nWith a lower error than the GA's:\n")
-  print(colSums(t(scores["error", , ]) < scores["error", "ga", ]))
-  cat("Poor fits:", rowSums(scores["misfit", , ] > 2), "\n")
+  print(round(apply(found[, 1:5, ], 1:2, stats::median), 3))
+  print(round(apply(found[, 6:9, ], 1:2, mean), 2))
 }
 
-# Evaluates `code` with Pearson IV input in the Poisson input's place. Its standard deviation is
-# `spread` of its mean.
-with_pearson_input <- function(spread, code) {
-  poisson <- internal$atrial_from_afr
-  on.exit(utils::assignInNamespace("atrial_from_afr", poisson, "avnode"))
-  input <- atrial_pearson(150, 20)
-  utils::assignInNamespace("atrial_from_afr", ns = "avnode", function(afr) {
-    utils::modifyList(input, list(mean = 1000 / unname(afr), sd = spread * 1000 / unname(afr)))
+# Each day as recorded, and with all times stretched by 1.15.
+days <- function() {
+  found <- in_parallel(length(records), function(i) {
+    x <- read_record(records[i])
+    track <- av_track(x)
+    trends <- as.data.frame(track)
+    stretched <- av_track(rr_series(1.15 * x$rr, 1.15 * x$time, x$valid), check_rhythm = FALSE, effort = 0.1)
+    step <- function(x) abs(x[-1] / x[-length(x)] - 1)
+    steady <- step(trends$heart_rate) <= 0.03
+    c(
+      record = records[i], node = stats::median(trends$refractory_node),
+      stretch = stats::median(stretched$trends$refractory_node) / stats::median(trends$refractory_node),
+      jumps = 100 * mean(step(trends$refractory_sp)[steady] > 0.2),
+      coupling_node = track$explanations[["coupling_node"]], misfit = stats::median(trends$misfit),
+      poor = 100 * mean(trends$misfit > 2), unfamiliar = 100 * mean(trends$unfamiliar),
+      rate_miss = summary(track)$heart_rate_miss, drift = stats::median(trends$drift),
+      with_rate = stats::cor(trends$refractory_node, 1 / trends$heart_rate)
+    )
   })
-  code
+  print(round(t(found), 3))
+  print(medians(found))
 }
 
-# Changes one suspect at a time. Blocks of 50 have twice the drift of a half, and as many intervals.
+# `held_out` is the Poincare error of simulate()'s series on beats that the fit has not seen, which
+# does not depend on how a release checks its own fit.
+misfit_of <- function(segments) {
+  withr::local_options(avnode.threads = 2, cli.progress_show_after = Inf)
+  set.seed(1)
+  vapply(segments, function(rr) {
+    seen <- ((cumsum(!is.na(rr)) - 1) %/% 100) %% 2 == 0
+    half <- function(kept) avnode::rr_series(ifelse(kept, rr, NA), clock_hz = 128)
+    found <- avnode::av_fit(half(seen), check_rhythm = FALSE)
+    observed <- avnode::rr_poincare(half(!seen))
+    simulated <- avnode::rr_poincare(stats::simulate(found, n_beats = 30000))
+    expected <- simulated * sum(observed) / sum(simulated)
+    c(misfit = found$misfit, held_out = mean((observed - expected)^2 / sqrt(pmax(observed, 1))))
+  }, numeric(2))
+}
+
 misfit <- function() {
-  segments <- real_segments(c(0.3, 0.55, 0.75))
-  results <- in_parallel(length(segments), function(i) {
-    x <- halves_of(segments[[i]], 1000)[[1]]
-    shortest <- internal$shortest_rr(internal$valid_runs(x))
-    fits <- list(
-      both_fixed = fit(x, 6, cn_refractory = shortest), coupling_free = fit(x, 6),
-      both_free = fit(x, NULL), pearson = with_pearson_input(0.135, fit(x, NULL)),
-      twice_the_span = fit(halves_of(segments[[i]], 50)[[1]], NULL)
-    )
-    vapply(fits, \(f) c(misfit = f$misfit, lag1 = unname(diff(f$rhythm[, "lag1"]))), c(0, 0))
-  })
-  print(round(apply(results, 1:2, stats::median), 3))
-  cat("Segments of", length(segments), "whose misfit is below that with both free:\n")
-  print(colSums(t(results["misfit", , ]) < results["misfit", "both_free", ]))
-  print(round(results["misfit", , ], 1))
+  segments <- lapply(real_segments(c(0.3, 0.7), 3000), `[[`, "rr")
+  now <- misfit_of(segments)
+  before <- callr::r(misfit_of, list(segments), libpath = c(old_library(), .libPaths()))
+  print(rbind(now = medians(now), "0.1.0" = medians(before), share_lower = rowMeans(now < before)))
+  cat("Poor fits:", sum(now[1, ] > 2), "against", sum(before[1, ] > 2), "of", ncol(now), "\n")
 }
 
-run_studies(list(halves = \() held_out(1000), blocks = \() held_out(100), misfit = misfit))
+run_studies(list(blocks = blocks, coupling = coupling, days = days, misfit = misfit))

@@ -1,112 +1,145 @@
-# The accuracy of method = "posterior" on simulated patients, beside the genetic algorithm's.
+# The accuracy of method = "posterior" on simulated patients. Arguments name the studies to run.
 source("inst/bench/common.R")
+source("inst/bench/untidy.R")
 summaries <- internal$summary_columns()
 methods <- c(posterior = "posterior", ga = "ga")
 
-true_summaries <- function(...) internal$simulated_summaries(...)[summaries]
-fit <- function(x, afr, method = "posterior") av_fit(x, afr, method, check_rhythm = FALSE)
-rmse <- function(errors) sqrt(rowMeans(errors^2))
-
-prior_patients <- function(n) {
-  settings <- internal$fit_settings(NULL, NULL, TRUE, "observed", TRUE)
-  drawn <- as.data.frame(internal$sample_prior(internal$new_prior(settings, NULL, Inf), n))
-  drawn$rate <- drawn$afr / (1 - 0.05 * drawn$afr)
-  cbind(drawn, true_summaries(as.matrix(drawn[colnames(bounds)]), drawn$afr, drawn$cn_refractory))
+# The estimates do not depend on `effort`, which only scales the check of fit.
+fit <- function(x, afr, method = "posterior") {
+  av_fit(x, afr, method, check_rhythm = FALSE, effort = 0.1)
 }
+rmse <- function(errors) sqrt(colMeans(errors^2))
+rows_of <- function(n, f) as.data.frame(t(in_parallel(n, f)))
 
-recovery <- function(cases) {
-  errors <- in_parallel(nrow(cases), function(i) {
-    x <- simulate_patient(cases[i, ])
-    truth <- unlist(cases[i, colnames(bounds)])
-    vapply(methods, \(method) coef(fit(x, cases$afr[i], method)) - truth, ranges)
-  })
-  errors <- apply(errors, 2, rmse)
-  print(round(rbind(errors, share_of_range = colMeans(errors / ranges)), 3))
-}
-
-calibration <- function(known) {
-  drawn <- prior_patients(200)
-  columns <- c(colnames(bounds), "cn_refractory", summaries, if (!known) "afr")
-  rows <- as.data.frame(t(in_parallel(nrow(drawn), function(i) {
-    unlist(as.data.frame(fit(simulate_patient(drawn[i, ], 10), if (known) drawn$afr[i])))
-  })))
-  lower <- rows[paste0(columns, "_lower")]
-  upper <- rows[paste0(columns, "_upper")]
+# `rows` are tables of fits with the `truth.` of each column. The interval score is the width plus
+# 20 times any miss. The trivial guess is the mean of the patients themselves.
+print_scores <- function(rows, columns) {
+  part <- function(pattern) as.matrix(rows[sprintf(pattern, columns)])
+  truth <- part("truth.%s")
+  miss <- pmax(part("%s_lower") - truth, 0, truth - part("%s_upper"))
+  width <- part("%s_upper") - part("%s_lower")
   print(round(cbind(
-    rmse = rmse(t(rows[columns] - drawn[columns])), width = colMeans(upper - lower),
-    coverage = 100 * colMeans(lower <= drawn[columns] & drawn[columns] <= upper)
-  ), 2))
-  cat("Misfit ratio:\n")
-  print(c(stats::quantile(rows$misfit, c(0.05, 0.5, 0.95)), poor = mean(rows$misfit > 2)))
+    rmse = rmse(part("%s") - truth), trivial = apply(truth, 2, stats::sd), width = colMeans(width),
+    coverage = 100 * colMeans(miss == 0), score = colMeans(width + 20 * miss)
+  ), 3))
+  cat("Median misfit:", stats::median(rows$misfit), "Poor fits:", mean(rows$misfit > 2), "\n")
+}
+
+untidy_rows <- function(n, cn_range, known = TRUE) {
+  rows_of(n, function(i) {
+    patient <- untidy_patient(cn_range)
+    x <- untidy_recording(patient)
+    c(
+      unlist(as.data.frame(fit(x, if (known) patient$afr))),
+      truth = c(untidy_truth(patient), unlist(patient[c("atrial_cv", "drift")])),
+      mean_rr = mean(x$rr[x$valid]), centile_5 = stats::quantile(x$rr[x$valid], 0.05, names = FALSE)
+    )
+  })
+}
+
+# The regression is fitted to the other patients of the same population, and so knows it.
+print_plain <- function(rows) {
+  plain <- stats::lm(truth.refractory_node ~ mean_rr + centile_5, rows)
+  left_out <- stats::residuals(plain) / (1 - stats::hatvalues(plain))
+  cat("RMSE of refractory_node from mean RR and the 5th centile:", sqrt(mean(left_out^2)), "\n")
+}
+
+untidy <- function(cn_range, known = TRUE) {
+  rows <- untidy_rows(300, cn_range, known)
+  print_scores(rows, c(summaries, "atrial_cv", "drift"))
+  print_plain(rows)
+}
+
+# Patients from the training's own prior, of every length.
+calibration <- function() {
+  rows <- rows_of(300, function(i) {
+    set <- internal$draw_patients(2)$sets[1, , drop = FALSE]
+    set[, "lost_share"] <- min(set[, "lost_share"], 0.2)
+    n_beats <- round(internal$log_uniform(1, 350, 3000))
+    pilot <- internal$run_patients(set, 100, 1000, "metrics")$metrics[, "mean_rr"]
+    run <- internal$run_patients(set, n_beats, pilot, c("series", "metrics"))
+    rr <- abs(run$series[, 1])
+    c(
+      unlist(as.data.frame(fit(rr_series(rr), NULL))),
+      truth = internal$add_refractory_node(cbind(set, run$metrics))[1, ],
+      mean_rr = mean(rr, na.rm = TRUE), centile_5 = stats::quantile(rr, 0.05, TRUE, FALSE)
+    )
+  })
+  print_scores(rows, c(summaries, internal$set_columns()))
+  print_plain(rows)
+}
+
+recovery <- function() {
+  cases <- patients[rep(1:5, 12), ]
+  truth <- as.matrix(cases[colnames(bounds)])
+  found <- in_parallel(nrow(cases), function(i) {
+    x <- simulate_patient(cases[i, ])
+    vapply(methods, \(method) coef(fit(x, cases$afr[i], method)), ranges)
+  })
+  errors <- apply(found, 2, \(estimates) rmse(t(estimates) - truth))
+  prior_mean <- colMeans(internal$sample_space(internal$search_space(), 5000))
+  errors <- cbind(errors, no_data = rmse(sweep(truth, 2, prior_mean)))
+  print(round(rbind(errors, share_of_range = colMeans(errors / ranges)), 3))
 }
 
 # Splits 0.25% of the intervals and joins 0.25% to the next.
 false_beats <- function() {
-  shifts <- in_parallel(10, function(i) {
-    patient <- patients[(i + 1) %/% 2, ]
+  shifts <- in_parallel(20, function(i) {
+    patient <- patients[1 + i %% 5, ]
     time <- simulate_patient(patient)$time
     hit <- matrix(sample(length(time) - 1, 2 * ceiling(0.0025 * length(time))), 2)
     extra <- time[hit[1, ]] + stats::runif(ncol(hit), 0.2, 0.8) * diff(time)[hit[1, ]]
     clean <- fit(1000 * diff(time), patient$afr)
     spoilt <- fit(1000 * diff(sort(c(time[-hit[2, ]], extra))), patient$afr)
-    abs(spoilt$pathways - clean$pathways) / drop(confint(clean, summaries, 0.9) %*% c(-1, 1))
+    width <- drop(confint(clean, summaries, 0.9) %*% c(-1, 1))
+    abs(spoilt$pathways - clean$pathways)[summaries] / width
   })
   cat("Shift over the width of the 90% interval:\n")
-  print(round(shifts, 2))
+  print(round(apply(shifts, 1, stats::quantile, c(0.5, 1)), 2))
 }
 
-# A day's tone: a cosine of 10%, and a step from 0.85 to 1 after 12 hours.
-step_s <- 12 * 3600
-tone_at <- function(s) (1 + 0.1 * sin(2 * pi * s / 86400)) * ifelse(s > step_s, 1, 0.85)
-
-simulate_day <- function(patient) {
-  rr <- numeric()
-  while (sum(rr) < 8.64e7) {
-    tone <- tone_at(sum(rr) / 1000)
-    rr <- c(rr, av_simulate(
-      patient, atrial_poisson(patient$rate), 205, av_tone(tone, tone), patient$cn_refractory
-    )$rr[-(1:5)])
-  }
-  rr
-}
-
-score_trends <- function(trends, patient) {
-  middle <- (trends$time_start + trends$time_end) / 2
-  params <- unlist(patient[colnames(bounds)])
-  sets <- t(params * t(outer(tone_at(middle), !grepl("tau", names(params)), `^`)))
-  truth <- true_summaries(sets, patient$afr, patient$cn_refractory * tone_at(middle))
-  # The windows that lie wholly on one side of the step, within two window lengths of it.
-  reach <- 2 * (trends$time_end - trends$time_start)
-  after <- trends$time_start > step_s & trends$time_end < step_s + reach
-  before <- trends$time_end < step_s & trends$time_start > step_s - reach
-  rise <- function(x) mean(x[after]) - mean(x[before])
-  limit <- function(side) trends[paste0(summaries, side)]
-  has_limits <- "delay_sp_lower" %in% names(trends)
-  c(
-    parameters = mean(rmse(t(trends[names(params)] - sets)) / ranges),
-    rmse(t(trends[summaries] - truth)),
-    step_seen = rise(trends$refractory_sp) / rise(truth$refractory_sp),
-    coverage = if (has_limits) mean(limit("_lower") <= truth & truth <= limit("_upper")) else NA
-  )
-}
-
-tracking <- function() {
-  cases <- rbind(patients, prior_patients(5)[names(patients)])
-  scores <- in_parallel(nrow(cases), function(i) {
-    rr <- simulate_day(cases[i, ])
-    vapply(methods, function(method) {
-      track <- av_track(rr, cases$afr[i], method, check_rhythm = FALSE)
-      score_trends(as.data.frame(track), cases[i, ])
-    }, numeric(8))
+# Four hours with a step in tone halfway. It is seen in the windows that lie wholly on one side of
+# it, within two window lengths.
+step <- function() {
+  step_s <- 7200
+  seen <- in_parallel(20, function(i) {
+    patient <- untidy_patient(if (i %% 2 == 0) c(200, 320) else c(200, 600))
+    patient$drift <- 0
+    size <- c(1.05, 1.1, 1.2, 1 / 1.1, 1 / 1.2)[1 + i %% 5]
+    x <- untidy_recording(patient, 240, \(time) ifelse(time > step_s, size, 1))
+    trends <- as.data.frame(av_track(x, patient$afr, check_rhythm = FALSE, effort = 0.1))
+    reach <- 2 * (trends$time_end - trends$time_start)
+    after <- trends$time_start > step_s & trends$time_end < step_s + reach
+    before <- trends$time_end < step_s & trends$time_start > step_s - reach
+    truth <- rbind(untidy_truth(patient), untidy_truth(patient, size))
+    vapply(c("refractory_node", "refractory_sp"), function(name) {
+      wanted <- truth[1 + (trends$time_start > step_s), name]
+      inside <- trends[[paste0(name, "_lower")]] <= wanted & wanted <= trends[[paste0(name, "_upper")]]
+      rise <- mean(trends[[name]][after]) - mean(trends[[name]][before])
+      c(shown = rise / diff(truth[, name]), coverage = mean(inside[trends$time_start > step_s | trends$time_end < step_s]))
+    }, numeric(2))
   })
-  for (method in methods) print(round(scores[, method, ], 3))
-  means <- apply(scores, 1:2, mean)
-  print(round(cbind(means, ratio = means[, 1] / means[, 2]), 3))
+  for (what in c("mean", "min", "max")) print(list(what, round(apply(seen, 1:2, what), 2)))
+}
+
+# 20% more refractoriness. The trivial guesses are no change, and a heart rate lower by that factor.
+prediction <- function() {
+  rows <- rows_of(200, function(i) {
+    patient <- untidy_patient(if (i %% 2 == 0) c(200, 320) else c(200, 600))
+    found <- predict(fit(untidy_recording(patient), patient$afr), av_tone(1.2))
+    later <- untidy_recording(patient, 60, refractory = 1.2)
+    c(unlist(found), truth = 60000 / mean(later$rr))
+  })
+  miss <- function(guess) stats::median(abs(guess - rows$truth))
+  print(round(c(
+    miss = miss(rows$heart_rate), coverage = 100 * mean(rows$lower <= rows$truth & rows$truth <= rows$upper),
+    width = stats::median(rows$upper - rows$lower),
+    no_change = miss(rows$observed), by_the_factor = miss(rows$observed / 1.2)
+  ), 2))
 }
 
 run_studies(list(
-  recovery = \() recovery(patients[rep(1:5, 12), ]),
-  "prior-recovery" = \() recovery(prior_patients(60)),
-  calibration = \() calibration(TRUE), "unknown-rate" = \() calibration(FALSE),
-  "false-beats" = false_beats, tracking = tracking
+  untidy = \() untidy(c(200, 320)), "unknown-rate" = \() untidy(c(200, 320), FALSE),
+  "any-coupling" = \() untidy(c(200, 600)), calibration = calibration, recovery = recovery,
+  "false-beats" = false_beats, step = step, prediction = prediction
 ))

@@ -36,6 +36,6 @@ test_that("a track is the same under any seed, and has one explanation", {
 
 test_that("a rhythm that the model cannot make gives a quick, flagged answer", {
   fit <- av_fit(rep(800, 400), 6, check_rhythm = FALSE, effort = 0.1)
-  expect_match(fit$flags, "unlike any", all = FALSE)
+  expect_match(fit$flags, "unlike those", all = FALSE)
   expect_output(print(fit), "CAUTION")
 })

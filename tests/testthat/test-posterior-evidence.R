@@ -29,8 +29,12 @@ test_that("regular input and drift are found where they are, and not where they 
   expect_lt(tidy$drift, 0.03)
 })
 
-test_that("sinus rhythm is unlike the training, and simulated AF is not", {
-  sinus <- read_rr(shared_path("data", "rr-exports", "rest_rri.txt"))
-  expect_match(av_fit(sinus, 6, check_rhythm = FALSE, effort = 0.1)$flags, "unlike any", all = FALSE)
+test_that("flutter and bigeminy are unlike the training, and AF is not", {
+  set.seed(1)
+  flutter <- 220 * sample(2:4, 1000, TRUE) + stats::rnorm(1000, 0, 8)
+  bigeminy <- rep(c(450, 1000), 500) + stats::runif(1000, 0, 60)
+  real <- valid_runs(read_rr(shared_path("data", "ltafdb", "12.atr")))[1:1000]
+  portraits <- vapply(list(flutter, bigeminy, real), portraits_of, reference_portrait()[, 1])
+  expect_identical(is_unfamiliar(portraits, engine_settings()), c(TRUE, TRUE, FALSE))
   expect_identical(posterior_fit()$flags, character())
 })

@@ -31,7 +31,7 @@ test_that("fresh patients from the prior lie in their 90% intervals nine times i
   expect_gt(min(covered), 0.82)
   expect_lt(mean(covered), 0.94)
   expect_gt(stats::cor(found$means[, "refractory_node"], truth[, "refractory_node"]), 0.98)
-  expect_lt(mean(is_unfamiliar(patients$portraits, engine_settings())), 0.02)
+  expect_lt(mean(is_unfamiliar(patients$portraits, engine_settings())), 0.05)
 })
 
 test_that("means and quantiles are those of the draws", {

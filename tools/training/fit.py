@@ -68,13 +68,11 @@ def expert_loss(expert: Expert, rows: Tensor) -> Tensor:
 
 def judge_loss(judge: Judge, rows: Tensor) -> Tensor:
     forget_some(rows)
-    log_odds = judge(rows[:, :N_INPUTS])[0]
-    return 10 * nn.functional.binary_cross_entropy_with_logits(log_odds, rows[:, LIMITS])
-
-
-def novelty_loss(novelty: Novelty, rows: Tensor) -> Tensor:
-    miss, log_scale = novelty(rows)
-    return N_FEATURES * (miss / 2 + log_scale).mean()
+    head = judge(rows[:, :N_INPUTS])
+    choice = nn.functional.binary_cross_entropy_with_logits(head[0], rows[:, LIMITS])
+    # The two periods behind the choice teach far more than the choice alone.
+    periods = nn.functional.smooth_l1_loss(head[1:3], rows[:, N_INPUTS:N_INPUTS + 2].T, beta=0.05)
+    return 10 * (choice + periods)
 
 
 def train(model: nn.Module, loss_of: Callable, rows: Tensor, n_steps: int) -> None:
@@ -106,16 +104,21 @@ def tensors_of(model: nn.Module) -> List[Tensor]:
     return in_layers + list(model.parameters(recurse=False))
 
 
+def novelty_limit(log_distance: np.ndarray, count: np.ndarray) -> List[float]:
+    """The line in the first feature, the number of beats, under which 49 in 50 cases stay."""
+    slope = np.polyfit(count, log_distance, 1)[0]
+    return [np.quantile(log_distance - slope * count, 0.98), slope]
+
+
 def make_part(folder: Path, part: str, n_steps: int) -> None:
     reference = torch.from_numpy(np.fromfile(folder / "reference.bin", np.float32))[None]
     if part == "novelty":
-        model: nn.Module = Novelty()
-        rows = load(folder, lambda rows: torch.arange(len(rows)) % 3 == 0)
-        train(model, novelty_loss, rows, n_steps // 4)
+        rows = load(folder, lambda rows: torch.arange(len(rows)) % 20 == 0).float()
+        model: nn.Module = Novelty(rows[:, :N_FEATURES])
     elif part == "judge":
         model = Judge()
         rows = load(folder, lambda rows: torch.ones(len(rows), dtype=torch.bool))
-        train(model, judge_loss, rows, n_steps // 2)
+        train(model, judge_loss, rows, 2 * n_steps)
     else:
         model = Expert()
         member, limits = divmod(int(part), 2)
@@ -129,11 +132,9 @@ def make_part(folder: Path, part: str, n_steps: int) -> None:
         model.half().float()
         weights = torch.cat([tensor.flatten() for tensor in tensors_of(model)])
         weights.numpy().astype("<f2").tofile(folder / f"weights-{part}.bin")
-        if isinstance(model, Novelty):
-            usual = model(rows[:N_HELD_OUT].float())[0].quantile(0.999)
-            answers = [model(reference)[0].item(), usual.item()]
-        else:
-            answers = [model(reference)[0].item()]
+        answers = [model(reference)[0].item()]
+        if part == "novelty":
+            answers += novelty_limit(model(rows).log().numpy(), rows[:, 0].numpy())
     np.savetxt(folder / f"answers-{part}.txt", answers)
 
 

@@ -59,7 +59,7 @@ class Judge(Trunk):
     """Its first output is the log odds that the coupling node limits the rate."""
 
     def __init__(self) -> None:
-        super().__init__(N_BLOCKS - 1, 1)
+        super().__init__(N_BLOCKS - 1, 3)
 
 
 class Expert(Trunk):
@@ -109,17 +109,15 @@ class Expert(Trunk):
 
 
 class Novelty(nn.Module):
-    """Rebuilds a portrait from a few numbers, which works only for those like the training's."""
+    """The squared Mahalanobis distance of a portrait from the training's, per feature."""
 
-    def __init__(self) -> None:
+    def __init__(self, features: Tensor) -> None:
         super().__init__()
-        self.layers = nn.Sequential(
-            nn.Linear(N_FEATURES, 64), nn.SiLU(), nn.Linear(64, 16),
-            nn.Linear(16, 64), nn.SiLU(), nn.Linear(64, padded(2 * N_FEATURES)),
-        )
+        covariance = features.double().T.cov() + 0.01 * torch.eye(N_FEATURES)
+        whitening = torch.linalg.cholesky(covariance).inverse().float()
+        self.layer = nn.Linear(N_FEATURES, padded(N_FEATURES))
+        self.layer.weight.data = fn.pad(whitening, (0, 0, 0, padded(N_FEATURES) - N_FEATURES))
+        self.layer.bias.data = -self.layer.weight.data @ features.mean(0)
 
-    def forward(self, inputs: Tensor) -> Tuple[Tensor, Tensor]:
-        """The mean squared miss in units of its expected size, and the mean log of that size."""
-        features = inputs[:, :N_FEATURES]
-        centre, log_scale, _ = self.layers(features).float().split(N_FEATURES, 1)
-        return ((features - centre) * torch.exp(-log_scale)).square().mean(1), log_scale.mean(1)
+    def forward(self, inputs: Tensor) -> Tensor:
+        return self.layer(inputs[:, :N_FEATURES]).square().sum(1) / N_FEATURES

@@ -41,8 +41,8 @@ typedef struct {
   int32_t n_threads;
 } av_windows;
 
-/* `log_odds` are those that the coupling node limits the rate. `novelty` is near 1
- * for portraits like the training's, and grows with the distance from them. */
+/* `log_odds` are those that the coupling node limits the rate. `novelty` is the squared Mahalanobis
+ * distance of a portrait from the training's, per feature. */
 void av_posterior_weigh(const av_windows *windows, double *log_odds, double *novelty);
 
 typedef struct {

@@ -1,13 +1,8 @@
 #include "posterior_networks.h"
 
-#include <math.h>
 #include <string.h>
 
-enum {
-  NOVELTY_WIDTH = 64,
-  NOVELTY_CODE = 16,
-  NOVELTY_OUTPUTS = (2 * AV_PORTRAIT_SIZE + 7) / AV_PADDING * AV_PADDING
-};
+enum { WHITENED = (AV_PORTRAIT_SIZE + 7) / AV_PADDING * AV_PADDING };
 
 /* Deals out the weights in the order in which they are stored. Without any, it only counts. */
 typedef struct {
@@ -43,11 +38,7 @@ static av_networks take_networks(dealer *from) {
     expert->to_mixture = take(from, (ptrdiff_t)AV_QUANTITIES * AV_MIXTURE * AV_HIDDEN);
   }
   networks.judge = take_trunk(from, AV_BLOCKS - 1, AV_PADDING);
-  const int32_t sizes[] = {AV_PORTRAIT_SIZE, NOVELTY_WIDTH, NOVELTY_CODE, NOVELTY_WIDTH,
-                           NOVELTY_OUTPUTS};
-  for (int32_t i = 0; i < 4; i++) {
-    networks.novelty[i] = take_layer(from, sizes[i], sizes[i + 1]);
-  }
+  networks.whitening = take_layer(from, AV_PORTRAIT_SIZE, WHITENED);
   return networks;
 }
 
@@ -99,17 +90,12 @@ void av_run_trunk(const av_kernels *kernels, const av_trunk *trunk, av_tile *inp
 }
 
 static void run_novelty(const av_networks *networks, av_tile *inputs, int32_t n, double *novelty) {
-  av_tile wide[NOVELTY_WIDTH], code[NOVELTY_CODE], rebuilt[NOVELTY_OUTPUTS];
-  networks->kernels->layer(&networks->novelty[0], inputs, wide, AV_STORE_SILU);
-  networks->kernels->layer(&networks->novelty[1], wide, code, AV_STORE);
-  networks->kernels->layer(&networks->novelty[2], code, wide, AV_STORE_SILU);
-  networks->kernels->layer(&networks->novelty[3], wide, rebuilt, AV_STORE);
+  av_tile whitened[WHITENED];
+  networks->kernels->layer(&networks->whitening, inputs, whitened, AV_STORE);
   for (int32_t lane = 0; lane < n; lane++) {
     novelty[lane] = 0;
     for (int32_t i = 0; i < AV_PORTRAIT_SIZE; i++) {
-      const double miss =
-          (inputs[i][lane] - rebuilt[i][lane]) * exp(-rebuilt[AV_PORTRAIT_SIZE + i][lane]);
-      novelty[lane] += miss * miss / AV_PORTRAIT_SIZE;
+      novelty[lane] += (double)whitened[i][lane] * whitened[i][lane] / AV_PORTRAIT_SIZE;
     }
   }
 }

@@ -21,7 +21,7 @@ enum { AV_EXPERTS = 2 * AV_MEMBERS };
 typedef struct {
   av_expert experts[AV_EXPERTS];
   av_trunk judge;
-  av_layer novelty[4];
+  av_layer whitening;
   const av_kernels *kernels;
 } av_networks;
 
