@@ -24,8 +24,8 @@
 #' The result also holds:
 #'
 #' * `explanations`: the shares of the two accounts, that the `slow_pathway` or the `coupling_node`
-#'   limits the rate. Where the second needs more timing noise than a recorder has, which is usual
-#'   in real recordings, its share is held to two thirds.
+#'   limits the rate. Where the second needs much noise or breathing to explain the shortest
+#'   intervals, which is usual in real recordings, its share is held to two thirds.
 #' * `evidence`: a row a summary. `narrowing` is the share by which its 90% interval is narrower
 #'   than the prior's. `cn_shortest` and `cn_250` are its estimates with the coupling node at the
 #'   shortest intervals (Karlsson et al.) and at 250 ms (Plappert et al.), and `shift` is their
@@ -48,10 +48,10 @@
 #' if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
 #' A longer series shows the same mismatch more clearly, and so has a higher ratio.
 #'
-#' A mean of sets that fit need not fit, so a posterior's check uses the draw that matches the data
-#' best, simulated with its own drift, atrial regularity and noise. That draw also gives `error` and
-#' the fitted rhythm. A fit keeps it in `fitting`, with nine that best make up for what it lacks.
-#' `simulate()` and the plots use all ten.
+#' A mean of sets that fit need not fit. A posterior's check therefore simulates its draws, each with
+#' its own drift, atrial regularity and noise, and refines the best by a short search. The winner
+#' gives `misfit`, `error` and the fitted rhythm. A fit keeps it in `fitting`, with nine that best
+#' make up for what it lacks. `simulate()` and the plots use all ten. No estimate depends on them.
 #'
 #' @section The genetic algorithm:
 #' `method = "ga"` is the search of Karlsson et al. (2021), section 2.5, for the lowest [av_score()]

@@ -16,7 +16,7 @@
 #' `explanations`, `evidence`, `coupling` and `flags` as a fit; its grades are the median window's.
 #'
 #' Errors of neighbouring windows are not independent. The check of fit uses each window's own
-#' beats, and the draw that fits them best among its own and its neighbours'.
+#' beats, and the set that fits them best among its own and its neighbours'.
 #'
 #' @inheritSection av_fit Check of fit
 #' @section The genetic algorithm:

@@ -26,7 +26,7 @@ min_explanation_share <- 0.1
 describe_explanations <- function(shares) {
   words <- c(slow_pathway = "the slow pathway", coupling_node = "the coupling node")
   shares <- sort(shares[shares >= min_explanation_share], decreasing = TRUE)
-  if (length(parts) == 1) {
+  if (length(shares) == 1) {
     return(sprintf("Within the model, it is most likely %s that limits the heart rate.", words[names(shares)]))
   }
   parts <- sprintf("%s (%.0f%%)", words[names(shares)], 100 * shares)

@@ -36,7 +36,7 @@ plot.av_prediction <- function(x, ...) {
     )
   }
   axis <- if (nrow(x) == 1) {
-    list(ggplot2::aes(x = .data$source), ggplot2::xlab(NULL), ggplot2::guides(colour = "none"))
+    list(ggplot2::aes(x = .data$source), ggplot2::scale_x_discrete(NULL, limits = names(colours)), ggplot2::guides(colour = "none"))
   } else {
     scale_recording_time(attr(x, "start"), range(rates$time))
   }

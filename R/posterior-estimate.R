@@ -3,11 +3,12 @@
 # `n_blocks` and `n_kept` are for draw_windows(), and the rest for the check of fit.
 trained_fit_plan <- list(
   n_blocks = 48, n_other_blocks = 48, n_kept = 2000,
-  n_tried = c(600, 60), tried_beats = c(2000, 16000), n_fitting = 10
+  n_tried = c(288, 96, 96, 96, 32), tried_beats = c(2000, 4000, 5000, 6000, 16000),
+  n_parents = 24, n_fitting = 10
 )
 trained_track_plan <- list(
   n_blocks = 16, n_other_blocks = 5, n_kept = 32,
-  n_tried = 5, tried_beats = 4000, reach = 40, block = 400
+  n_tried = c(3, 3), tried_beats = c(3000, 5000), n_parents = 12, reach = 40, block = 400
 )
 
 # The simulations of the check of fit draw from this seed, and leave the user's stream alone.
@@ -62,12 +63,15 @@ trained_fit <- function(found, seen, afr, settings, engine, unfamiliar) {
   prior <- trained_prior(settings, afr)
   with_fixed_seed(check_seed_value, {
     draws <- draws[sample.int(nrow(draws)), ]
-    fitting <- fitting_sets(list(draws), seen, 1, settings, engine, plan)[[1]]
+    fitting <- refined_sets(draws, seen, settings, prior, engine, plan)
   })
   c(
-    list(estimator = "trained", draws = draws, fitting = fitting, prior = prior),
+    list(
+      estimator = "trained", draws = draws, fitting = fitting,
+      prior = lapply(prior, `[`, set_columns())
+    ),
     found[c("explanations", "coupling", "evidence")],
-    list(flags = posterior_flags(t(colMeans(draws)), prior, unfamiliar))
+    list(flags = posterior_flags(t(colMeans(draws)), prior, afr, unfamiliar))
   )
 }
 
@@ -87,11 +91,11 @@ posterior_trends <- function(seen, windows, afr, settings) {
   if (!is.null(afr)) found$quantiles[, "afr", ] <- rep(afr, each = length(kept_probabilities))
   if (!is.null(settings$cn_refractory)) found$quantiles[, "cn_refractory", ] <- settings$cn_refractory
   found$unfamiliar <- is_unfamiliar(portraits, engine)
+  prior <- trained_prior(settings, afr)
+  found$fitting <- with_fixed_seed(check_seed_value, refined_track_sets(
+    found$draws, seen, afr, settings, prior, engine, trained_track_plan
+  ))
   c(found, list(
-    estimator = "trained",
-    fitting = with_fixed_seed(
-      check_seed_value, nearby_fitting_sets(found$draws, seen, afr, settings, engine, trained_track_plan)
-    ),
-    flags = posterior_flags(found$means, trained_prior(settings, afr), found$unfamiliar)
+    estimator = "trained", flags = posterior_flags(found$means, prior, afr, found$unfamiliar)
   ))
 }

@@ -42,8 +42,10 @@ pressing_share <- 0.05
 flagged_share <- 0.1
 
 # Sentences that warn of estimates on a bound of `prior`, and of `unfamiliar` windows. `means` has a
-# row a window. Zero is a limit of nature, not of the prior.
-posterior_flags <- function(means, prior, unfamiliar = FALSE) {
+# row a window, and `afr` is NULL unless known. Zero is a limit of nature, not of the prior.
+posterior_flags <- function(means, prior, afr = NULL, unfamiliar = FALSE) {
+  estimated <- c(param_names, "cn_refractory", if (is.null(afr)) "afr", "drift", "timing_noise")
+  estimated <- intersect(estimated, names(prior$lower))
   where <- function(marked) {
     if (length(marked) > 1) sprintf(" in %.0f%% of windows", 100 * mean(marked)) else ""
   }
@@ -66,16 +68,6 @@ posterior_flags <- function(means, prior, unfamiliar = FALSE) {
         ". Estimates and intervals may be wrong there."
       )
     },
-    unlist(lapply(c("lower", "upper"), \(side) lapply(names(prior$lower), on_bound, side)))
+    unlist(lapply(c("lower", "upper"), \(side) lapply(estimated, on_bound, side)))
   )
-}
-
-# The ranges within which the trained posterior estimates. What is known has none.
-trained_prior <- function(settings, afr) {
-  limits <- cbind(
-    cn_refractory = settings$cn_refractory %||% trained_cn_ms,
-    afr = if (is.null(afr)) trained_afr_hz else afr[1],
-    from_unit(cbind(drift = 0:1, timing_noise = 0:1))
-  )
-  list(lower = c(settings$space$lower, limits[1, ]), upper = c(settings$space$upper, limits[2, ]))
 }

@@ -4,10 +4,10 @@
 explanation_plan <- list(
   max_log_odds = 7, # that one window may bring to the recording's
   # A coupling node that limits the rate cuts the intervals off sharply. To explain a soft edge it
-  # needs timing noise. Beyond a recorder's, here as a share of its period, that noise stands for
-  # something that the model lacks, and so cannot rule the slow pathway out. The odds for the
-  # coupling node are therefore held to these, by its blur.
-  blur = c(0.015, 0.025), max_odds = c(50, 2),
+  # needs timing noise or breathing. Much of either may stand for something that the model lacks,
+  # and so cannot rule the slow pathway out. The odds for the coupling node are therefore held to
+  # `max_odds`, by the `blur` that it needs: the sd of the edge over its place.
+  blur = c(0.03, 0.045), max_odds = c(50, 2),
   # Under this share of the first centile of RR, it limits the rate in under 1% of the training.
   min_reach = 0.85
 )
@@ -26,7 +26,8 @@ explanation_shares <- function(case, engine, settled) {
   if (settled) log_odds[] <- mean(log_odds)
   if (any(log_odds > log(min(plan$max_odds)))) {
     as_if <- draw_windows(case, rep(1, length(log_odds)), search_space(), engine, 1)$means
-    blur <- stats::median(as_if[, "timing_noise"] / as_if[, "cn_refractory"], na.rm = TRUE)
+    variance <- 2 * (as_if[, "timing_noise"] / as_if[, "cn_refractory"])^2 + as_if[, "breathing"]^2 / 8
+    blur <- sqrt(stats::median(variance, na.rm = TRUE))
     most <- stats::approx(plan$blur, log(plan$max_odds), blur, rule = 2)$y
     log_odds <- pmin(log_odds, most, na.rm = TRUE)
   }

@@ -74,31 +74,6 @@ fitting_sets <- function(candidates, seen, windows, settings, engine, plan) {
   Map(complementary_sets, trials, observed, plan$n_fitting)
 }
 
-# One set for each window of a track, which has `plan$n_kept` rows of `draws` for each. Windows
-# overlap, so each simulates only a few of its draws, and picks among those of the `plan$reach`
-# windows on either side too, if a known `afr` is nearly the same there.
-nearby_fitting_sets <- function(draws, seen, afr, settings, engine, plan) {
-  n_windows <- length(seen$mean_rr)
-  n_each <- min(ceiling(plan$n_tried * settings$effort * max(1, plan$reach / n_windows)), plan$n_kept)
-  pick <- function(windows) {
-    owner <- rep(windows, each = n_each)
-    rows <- (owner - 1) * plan$n_kept + replicate(length(windows), sample.int(plan$n_kept, n_each))
-    trial <- run_trial(draws[rows, , drop = FALSE], plan$tried_beats, seen, engine)
-    do.call(rbind, lapply(windows, function(i) {
-      observed <- observed_window(i, seen, settings)
-      same_rate <- if (is.null(afr)) TRUE else abs(afr[owner] / afr[i] - 1) < 0.01
-      near <- which(abs(owner - i) <= plan$reach & same_rate)
-      near <- near[nearest_rows(rhythm_penalty(trial$moments[, near, drop = FALSE], observed), 64)]
-      complementary_sets(trial_rows(trial, near), observed, 1)
-    }))
-  }
-  blocks <- even_blocks(n_windows, plan$block)
-  steps <- cli::cli_progress_along(blocks, "Checking the fit")
-  sets <- do.call(rbind, lapply(steps, \(i) pick(blocks[[i]])))
-  if (!is.null(afr)) sets[, "afr"] <- afr
-  sets
-}
-
 # 1 to `n` in equal blocks of at most `size`.
 even_blocks <- function(n, size) {
   unname(split(seq_len(n), ceiling(seq_len(n) * ceiling(n / size) / n)))

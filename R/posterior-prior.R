@@ -96,3 +96,13 @@ training_recordings <- function(n, n_beats, engine = engine_settings()) {
     sets = cbind(drawn$sets, run$metrics)[sound, ]
   )
 }
+
+# The `lower` and `upper` limits of a set and its traits. `afr` is NULL if unknown.
+trained_prior <- function(settings, afr) {
+  traits <- from_unit(matrix(0:1, 2, length(trait_columns), dimnames = list(NULL, trait_columns)))
+  limits <- cbind(
+    cn_refractory = settings$cn_refractory %||% trained_cn_ms,
+    afr = range(afr %||% trained_afr_hz), apply(traits, 2, sort)
+  )
+  list(lower = c(settings$space$lower, limits[1, ]), upper = c(settings$space$upper, limits[2, ]))
+}

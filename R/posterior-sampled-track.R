@@ -132,10 +132,10 @@ sampled_track <- function(seen, portraits, windows, afr, settings, engine) {
   }))
   stack <- function(name) do.call(rbind, lapply(results, `[[`, name))
   means <- stack("mean")
-  prior <- new_prior(settings, afr[1], sampler_plan$cn_refractory_ms[2])
+  prior <- new_prior(settings, afr, sampler_plan$cn_refractory_ms[2])
   list(
     estimator = "sampler", means = means, fitting = stack("set"),
-    flags = posterior_flags(means, prior),
+    flags = posterior_flags(means, prior, afr),
     quantiles = vapply(results, `[[`, results[[1]]$quantiles, "quantiles")
   )
 }

@@ -26,6 +26,6 @@ sampled_fit <- function(seen, afr, settings, engine) {
   list(
     estimator = "sampler", draws = draws, prior = prior[c("lower", "upper")],
     fitting = fitting_sets(list(candidates), seen, 1, settings, engine, posterior_plan)[[1]],
-    flags = posterior_flags(t(colMeans(draws)), prior)
+    flags = posterior_flags(t(colMeans(draws)), prior, afr)
   )
 }

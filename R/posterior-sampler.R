@@ -43,7 +43,7 @@ squared_distances <- function(features, target) {
 }
 
 nearest_rows <- function(distances, n) {
-  utils::head(order(distances), n)
+  order(distances)[seq_len(min(n, length(distances)))]
 }
 
 # The search space with two more ranges. `afr` is the range of the known rates, or NULL. The

@@ -110,10 +110,10 @@ in real recordings, its share is held to two thirds.
 than the prior's. \code{cn_shortest} and \code{cn_250} are its estimates with the coupling node at the
 shortest intervals (Karlsson et al.) and at 250 ms (Plappert et al.), and \code{shift} is their
 relative difference. The \code{grade} is \emph{measured} for a narrowing of two thirds and a shift within
-10\%, \emph{weakly measured} for one third and 25\%, and otherwise \emph{assumed}. Grades do not depend on
+15\%, \emph{weakly measured} for one third and 30\%, and otherwise \emph{assumed}. Grades do not depend on
 your \code{bounds} or \code{cn_refractory}. \code{coupling} has those estimates for each window.
 \item \code{flags}: sentences that warn of an estimate within 5\% of its range from a bound, and of a
-rhythm less like the training than 999 in 1,000 of its patients.
+rhythm less like the training than 49 in 50 of its patients.
 \item in \code{draws}, \code{atrial_cv} (the sd of atrial intervals over their mean) and \code{drift} (the relative
 sd of the tone).
 }

@@ -1,7 +1,5 @@
 """The networks of the trained posterior. src/core/search/posterior.h runs the same ones."""
 
-from typing import Tuple
-
 import torch
 from torch import Tensor, nn
 from torch.nn import functional as fn
