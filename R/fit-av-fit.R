@@ -48,10 +48,11 @@
 #' if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
 #' A longer series shows the same mismatch more clearly, and so has a higher ratio.
 #'
-#' A mean of sets that fit need not fit. A posterior's check therefore simulates its draws, each with
-#' its own drift, atrial regularity and noise, and refines the best by a short search. The winner
-#' gives `misfit`, `error` and the fitted rhythm. A fit keeps it in `fitting`, with nine that best
-#' make up for what it lacks. `simulate()` and the plots use all ten. No estimate depends on them.
+#' A mean of sets that fit need not fit. A posterior's check therefore simulates its draws, each
+#' with its own drift, atrial regularity and noise, and refines the best by a short search. The
+#' winner gives `misfit`, `error` and the fitted rhythm. A fit keeps it in `fitting`, with nine that
+#' best make up for what it lacks. `simulate()` and the plots use all ten. No estimate depends on
+#' them.
 #'
 #' @section The genetic algorithm:
 #' `method = "ga"` is the search of Karlsson et al. (2021), section 2.5, for the lowest [av_score()]
@@ -108,8 +109,8 @@
 #' @param effort Number from 0.1 to 10 that scales the posterior's simulations: the draws that the
 #'   check of fit tries, and the sampler's population. The trained estimates do not depend on it.
 #' @param plain `TRUE` or `FALSE`, for `method = "ga"`. `TRUE` runs the plain genetic algorithm
-#'   that the papers compare theirs with; see [plot_ga()]. A fit then has no islands and scores every
-#'   generation on 5,000 beats, and a track works equally hard on every window.
+#'   that the papers compare theirs with; see [plot_ga()]. A fit then has no islands and scores
+#'   every generation on 5,000 beats, and a track works equally hard on every window.
 #' @param pull `TRUE` or `FALSE`, for `method = "ga"`. `FALSE` searches as published: mutations are
 #'   not pulled to mid-range, and the estimate is the winner, never the finalists' mean. The paper's
 #'   ranking also needs `match_rate = FALSE` and `ordered = FALSE`.

@@ -3,7 +3,7 @@
 # `sets` has a row for each window of `seen`, from observe_windows(). Returns a row each: the set's
 # summaries, its `heart_rate`, `rmssd` and `lag1`, and its `misfit`.
 check_fit <- function(sets, seen) {
-  sets <- as.matrix(sets)[, intersect(c(set_columns(), trait_columns), colnames(sets)), drop = FALSE]
+  sets <- patient_columns(as.matrix(sets))
   rownames(sets) <- NULL
   keys <- drop(sets %*% sqrt(seq_len(ncol(sets))))
   own <- match(keys, unique(keys)) # neighbours often share a set
@@ -17,7 +17,9 @@ check_fit <- function(sets, seen) {
     add_refractory_node(summaries)[, summary_columns(), drop = FALSE],
     heart_rate = 60000 / moments[1, ], rmssd = sqrt(2 * pmax(moments[2, ] - moments[3, ], 0)),
     lag1 = moments_lag1(moments),
-    misfit = vapply(seq_along(own), \(i) misfit_ratio(seen$counts[, i], run$histograms[, own[i]]), 0),
+    misfit = vapply(
+      seq_along(own), \(i) misfit_ratio(seen$counts[, i], run$histograms[, own[i]]), 0
+    ),
     row.names = NULL
   )
 }

@@ -51,7 +51,8 @@ predict.av_track <- function(object, tone = av_tone(), afr = NULL, level = 0.9, 
   check_no_dots(...)
   object <- upgrade_estimate(object)
   windows <- cbind(object$windows, object$trends[c("hour", "misfit")])
-  predict_windows(object, as.matrix(object[["draws"]] %||% object$fitting), windows, tone, afr, level)
+  sets <- object[["draws"]] %||% object$fitting
+  predict_windows(object, as.matrix(sets), windows, tone, afr, level)
 }
 
 # `sets` has equally many rows for each of the `windows`, in their order.
@@ -72,7 +73,7 @@ predict_windows <- function(object, sets, windows, tone, afr, level, call = call
   }, numeric(2))
   n_beats <- if (n_each == 1) summary_beats else predict_plan[[class(object)[1]]][["beats"]]
   mean_rr <- function(sets) {
-    with_fixed_seed(check_seed_value, run_patients(sets, n_beats, mean(rhythm[1, ]), "moments"))$moments[1, ]
+    run_patients(sets, n_beats, mean(rhythm[1, ]), "moments", seed = c(0, 1))$moments[1, ]
   }
   observed <- 60000 / rhythm[1, ]
   rates <- matrix(mean_rr(sets) / mean_rr(changed), n_each) * rep(observed, each = n_each)
@@ -96,7 +97,10 @@ predict_windows <- function(object, sets, windows, tone, afr, level, call = call
 # The `sets` with the tone of `time` s multiplied into them.
 under_tone <- function(sets, tone, time) {
   at_time <- function(trend) {
-    if (!is.list(trend)) trend else stats::approx(trend$time_ms, trend$value, 1000 * time, rule = 2, ties = "ordered")$y
+    if (!is.list(trend)) {
+      return(trend)
+    }
+    stats::approx(trend$time_ms, trend$value, 1000 * time, rule = 2, ties = "ordered")$y
   }
   scaled <- function(sets, pattern, trend) {
     columns <- grep(pattern, colnames(sets))
@@ -116,7 +120,9 @@ under_tone <- function(sets, tone, time) {
 }
 
 describe_scenario <- function(tone, afr) {
-  factor <- function(what, trend) if (!identical(trend, 1)) paste(what, "times", format_trend(trend))
+  factor <- function(what, trend) {
+    if (!identical(trend, 1)) paste(what, "times", format_trend(trend))
+  }
   parts <- c(
     factor("refractory periods", tone$refractory), factor("delays", tone$delay),
     if (tone$amplitude > 0) sprintf("breathing of amplitude %g", tone$amplitude),
@@ -144,7 +150,7 @@ print.av_prediction <- function(x, ...) {
       "<Predicted heart rate> With %s: %.0f bpm (%s), against %.0f bpm as recorded.",
       attr(x, "scenario"), means[["heart_rate"]], interval, means[["observed"]]
     ),
-    if (nrow(x) > 1) sprintf("These are means of %s windows, which are its rows.", format_count(nrow(x))),
+    if (nrow(x) > 1) sprintf("These are the means of its %s windows.", format_count(nrow(x))),
     if (poor > 0) sprintf("CAUTION: The model fits %.0f%% of the recording poorly.", 100 * poor),
     sprintf("CAUTION: %s", attr(x, "flags")), prediction_note
   )))

@@ -15,7 +15,9 @@ print_summaries <- function(values, heading, evidence) {
   evidence <- evidence[match(columns, evidence$quantity), ]
   print(cbind(table, grade = evidence$grade), quote = FALSE, right = TRUE)
   cat("\nWith the coupling node's refractory period set as in the papers:\n")
-  table <- cbind("shortest intervals" = shown(evidence$cn_shortest), "250 ms" = shown(evidence$cn_250))
+  table <- cbind(
+    "shortest intervals" = shown(evidence$cn_shortest), "250 ms" = shown(evidence$cn_250)
+  )
   rownames(table) <- summary_labels
   print(table, quote = FALSE, right = TRUE)
 }
@@ -27,7 +29,7 @@ describe_explanations <- function(shares) {
   words <- c(slow_pathway = "the slow pathway", coupling_node = "the coupling node")
   shares <- sort(shares[shares >= min_explanation_share], decreasing = TRUE)
   if (length(shares) == 1) {
-    return(sprintf("Within the model, it is most likely %s that limits the heart rate.", words[names(shares)]))
+    return(paste("Within the model,", words[names(shares)], "most likely limits the heart rate."))
   }
   parts <- sprintf("%s (%.0f%%)", words[names(shares)], 100 * shares)
   sprintf("The recording has two explanations: %s or %s limits the heart rate.", parts[1], parts[2])
@@ -37,7 +39,8 @@ describe_explanations <- function(shares) {
 describe_traits <- function(traits) {
   shown <- function(x) sprintf("%.0f%% (%.0f-%.0f%%)", 100 * x[1], 100 * x[2], 100 * x[3])
   paste0(
-    "Atrial intervals vary by ", shown(traits[, "atrial_cv"]), " of their mean; random input gives ",
+    "Atrial intervals vary by ", shown(traits[, "atrial_cv"]),
+    " of their mean; random input gives ",
     "about 70%. The tone drifts by ", shown(traits[, "drift"]), " within the fitted beats."
   )
 }

@@ -33,7 +33,9 @@ upgrade_track_1 <- function(track) {
     columns <- c(colnames(old), "refractory_node")
     track$quantiles <- old[, c(colnames(old), "refractory_sp"), , drop = FALSE]
     colnames(track$quantiles) <- columns
-    track$quantiles[, "refractory_node", ] <- pmax(old[, "refractory_sp", ], old[, "cn_refractory", ])
+    track$quantiles[, "refractory_node", ] <- pmax(
+      old[, "refractory_sp", ], old[, "cn_refractory", ]
+    )
     track$trends <- cbind(track$trends, window_limits(track$quantiles, "refractory_node"))
   }
   track

@@ -93,8 +93,8 @@ warn_runaway <- function(ran_away) {
 #' The batch engine runs the model of [av_conduct()] in single precision, with an exponential that
 #' is right to 0.02% of each curve's amplitude. As the model is chaotic, it agrees with the exact
 #' engine in distribution, not beat by beat. Under a tone that changes by less than 5% a second, an
-#' impulse keeps the tone with which it entered the node. Each set draws from its own random stream. See
-#' [avnode-package] for threads.
+#' impulse keeps the tone with which it entered the node. Each set draws from its own random stream.
+#' See [avnode-package] for threads.
 #'
 #' @param params Matrix or data frame in ms with the 12 columns of [av_params()] and one row a set,
 #'   or one named vector.

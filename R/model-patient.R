@@ -70,3 +70,8 @@ on_clock <- function(sets, clock_hz) {
 moments_lag1 <- function(moments) {
   (moments[3, ] - moments[1, ]^2) / (moments[2, ] - moments[1, ]^2)
 }
+
+# The columns of a matrix of draws that make a patient.
+patient_columns <- function(sets) {
+  sets[, intersect(c(set_columns(), trait_columns), colnames(sets)), drop = FALSE]
+}

@@ -21,7 +21,8 @@ plot.av_prediction <- function(x, ...) {
     time = (x$time_start + x$time_end) / 2,
     stretch = cumsum(x$time_start > c(-Inf, x$time_end[-nrow(x)])),
     source = factor(rep(names(colours), each = nrow(x)), names(colours)),
-    value = c(x$observed, x$heart_rate), lower = c(x$observed, x$lower), upper = c(x$observed, x$upper)
+    value = c(x$observed, x$heart_rate), lower = c(x$observed, x$lower),
+    upper = c(x$observed, x$upper)
   )
   limited <- rates[rates$source == "Predicted" & !is.na(rates$lower), ]
   range <- ggplot2::aes(ymin = .data$lower, ymax = .data$upper)
@@ -36,7 +37,10 @@ plot.av_prediction <- function(x, ...) {
     )
   }
   axis <- if (nrow(x) == 1) {
-    list(ggplot2::aes(x = .data$source), ggplot2::scale_x_discrete(NULL, limits = names(colours)), ggplot2::guides(colour = "none"))
+    list(
+      ggplot2::aes(x = .data$source), ggplot2::scale_x_discrete(NULL, limits = names(colours)),
+      ggplot2::guides(colour = "none")
+    )
   } else {
     scale_recording_time(attr(x, "start"), range(rates$time))
   }

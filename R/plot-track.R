@@ -41,7 +41,9 @@ plot.av_track <- function(x, type = c("pathways", "parameters", "fit", "node"), 
   keys <- if (type == "fit") names(source_colours) else names(pathway_colours)
   band <- if (nrow(banded) > 0) {
     ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$line, alpha = 0.2 * .data$alpha),
+      ggplot2::aes(
+        ymin = .data$lower, ymax = .data$upper, fill = .data$line, alpha = 0.2 * .data$alpha
+      ),
       data = banded, colour = NA, show.legend = FALSE
     )
   }
@@ -64,7 +66,9 @@ plot.av_track <- function(x, type = c("pathways", "parameters", "fit", "node"), 
     ggplot2::scale_linetype_identity() +
     ggplot2::scale_size_manual(values = c("FALSE" = 0.8, "TRUE" = 2), guide = "none") +
     ggplot2::scale_shape_manual(values = c("FALSE" = 16, "TRUE" = 4), guide = "none") +
-    ggplot2::scale_colour_manual(values = colours, breaks = keys, aesthetics = c("colour", "fill")) +
+    ggplot2::scale_colour_manual(
+      values = colours, breaks = keys, aesthetics = c("colour", "fill")
+    ) +
     scale_recording_time(attr(x$data, "start"), range(x$data$time)) +
     ggplot2::expand_limits(x = range(x$data$time)) +
     ggplot2::labs(y = NULL, caption = track_caption(x, !is.null(band))) +
@@ -90,7 +94,9 @@ grade_notes <- function(lines) {
     return(NULL)
   }
   shared <- lines$panel %in% lines$panel[duplicated(lines$panel)]
-  words <- ifelse(shared, paste0(lines$line, ": ", lines$grade), sub("^(.)", "\\U\\1", lines$grade, perl = TRUE))
+  words <- ifelse(
+    shared, paste0(lines$line, ": ", lines$grade), sub("^(.)", "\\U\\1", lines$grade, perl = TRUE)
+  )
   notes <- stats::aggregate(list(text = words), lines["panel"], paste, collapse = ". ")
   list(
     ggplot2::geom_text(
@@ -106,12 +112,16 @@ trend_lines <- function(type) {
   pathway <- function(column) names(pathway_colours)[2 - endsWith(column, "_fp")]
   columns <- c(pathway_columns, "slow_share")
   by_row <- param_names[c(1, 7, 2, 8, 3, 9, 4, 10, 5, 11, 6, 12)]
-  node <- data.frame(column = "refractory_node", panel = "Rate-limiting\nrefractory period (ms)", line = "Node")
+  node <- data.frame(
+    column = "refractory_node", panel = "Rate-limiting\nrefractory period (ms)", line = "Node"
+  )
   lines <- switch(type,
     pathways = rbind(node, data.frame(
       column = columns, panel = trend_panels[c(1, 1, 2, 2, 3)], line = pathway(columns)
     )),
-    node = rbind(node, data.frame(column = "heart_rate", panel = "Heart rate (bpm)", line = "Observed")),
+    node = rbind(
+      node, data.frame(column = "heart_rate", panel = "Heart rate (bpm)", line = "Observed")
+    ),
     parameters = data.frame(
       column = by_row, panel = sub("_.p$", " (ms)", by_row), line = pathway(by_row)
     ),

@@ -87,9 +87,11 @@ posterior_trends <- function(seen, windows, afr, settings) {
   }
   found$means <- with_known(found$means, afr, settings)
   found$draws <- with_known(found$draws, afr, settings)
-  found$quantiles <- found$quantiles[, c(set_columns(), summary_columns(), "atrial_cv", "drift"), , drop = FALSE]
-  if (!is.null(afr)) found$quantiles[, "afr", ] <- rep(afr, each = length(kept_probabilities))
-  if (!is.null(settings$cn_refractory)) found$quantiles[, "cn_refractory", ] <- settings$cn_refractory
+  columns <- c(set_columns(), summary_columns(), "atrial_cv", "drift")
+  found$quantiles <- found$quantiles[, columns, , drop = FALSE]
+  for (name in c(if (!is.null(afr)) "afr", if (!is.null(settings$cn_refractory)) "cn_refractory")) {
+    found$quantiles[, name, ] <- rep(found$means[, name], each = length(kept_probabilities))
+  }
   found$unfamiliar <- is_unfamiliar(portraits, engine)
   prior <- trained_prior(settings, afr)
   found$fitting <- with_fixed_seed(check_seed_value, refined_track_sets(

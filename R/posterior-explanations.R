@@ -18,7 +18,8 @@ explanation_plan <- list(
 # added up, because what misleads one window of a patient misleads them all.
 explanation_shares <- function(case, engine, settled) {
   plan <- explanation_plan
-  log_odds <- pmin(pmax(weigh_windows(case, engine)$log_odds, -plan$max_log_odds), plan$max_log_odds)
+  log_odds <- weigh_windows(case, engine)$log_odds
+  log_odds <- pmin(pmax(log_odds, -plan$max_log_odds), plan$max_log_odds)
   if (!is.null(case$cn_refractory)) {
     reach <- case$cn_refractory / exp(case$portraits[portrait_rows[["shortest"]], ])
     log_odds[reach < plan$min_reach] <- if (settled) -plan$max_log_odds else -Inf
@@ -26,7 +27,8 @@ explanation_shares <- function(case, engine, settled) {
   if (settled) log_odds[] <- mean(log_odds)
   if (any(log_odds > log(min(plan$max_odds)))) {
     as_if <- draw_windows(case, rep(1, length(log_odds)), search_space(), engine, 1)$means
-    variance <- 2 * (as_if[, "timing_noise"] / as_if[, "cn_refractory"])^2 + as_if[, "breathing"]^2 / 8
+    noise <- as_if[, "timing_noise"] / as_if[, "cn_refractory"]
+    variance <- 2 * noise^2 + as_if[, "breathing"]^2 / 8
     blur <- sqrt(stats::median(variance, na.rm = TRUE))
     most <- stats::approx(plan$blur, log(plan$max_odds), blur, rule = 2)$y
     log_odds <- pmin(log_odds, most, na.rm = TRUE)

@@ -6,7 +6,7 @@ doubling_misses <- c(rate = 0.025, lag1 = 0.15)
 
 # A trial is a list of `sets`, and the `counts` and `moments` of their simulated recordings.
 run_trial <- function(sets, n_beats, seen, engine) {
-  sets <- sets[, intersect(c(set_columns(), trait_columns), colnames(sets)), drop = FALSE]
+  sets <- patient_columns(sets)
   run <- run_patients(
     on_clock(sets, seen$clock_hz), n_beats, mean(seen$mean_rr), c("histograms", "moments"), engine
   )

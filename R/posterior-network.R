@@ -82,7 +82,9 @@ draw_windows <- function(case, shares, space, engine, n_blocks, probabilities = 
     )))
   })
   columns <- drawn_columns()
-  by_row <- function(x) matrix(x, ncol = length(columns), byrow = TRUE, dimnames = list(NULL, columns))
+  by_row <- function(x) {
+    matrix(x, ncol = length(columns), byrow = TRUE, dimnames = list(NULL, columns))
+  }
   sizes <- c(length(probabilities), length(columns), ncol(case$portraits))
   list(
     means = by_row(found$means), draws = by_row(found$kept),

@@ -17,7 +17,8 @@ limit_names <- function(columns) {
 window_quantile <- function(quantiles, columns, probability) {
   below <- findInterval(probability, kept_probabilities, all.inside = TRUE)
   part <- (probability - kept_probabilities[below]) / diff(kept_probabilities[below + 0:1])
-  values <- quantiles[below, columns, ] + part * (quantiles[below + 1, columns, ] - quantiles[below, columns, ])
+  values <- quantiles[below, columns, ]
+  values <- values + part * (quantiles[below + 1, columns, ] - values)
   matrix(values, ncol = length(columns), byrow = TRUE, dimnames = list(NULL, columns))
 }
 

@@ -75,7 +75,8 @@ refined_track_sets <- function(draws, seen, afr, settings, prior, engine, plan) 
   }
   pick <- function(windows) {
     owner <- rep(windows, each = n_each[1])
-    rows <- (owner - 1) * plan$n_kept + c(replicate(length(windows), sample.int(plan$n_kept, n_each[1])))
+    rows <- c(replicate(length(windows), sample.int(plan$n_kept, n_each[1])))
+    rows <- rows + (owner - 1) * plan$n_kept
     trial <- run_trial(draws[rows, , drop = FALSE], plan$tried_beats[1], seen, engine)
     families <- do.call(rbind, lapply(windows, function(i) {
       draw_families(trial, best_near(i, trial, owner, plan$n_parents), n_each[2])

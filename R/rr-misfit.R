@@ -33,6 +33,9 @@ is_poor_fit <- function(misfit) {
 }
 
 describe_misfit <- function(misfit) {
-  verdict <- if (is_poor_fit(misfit)) "POOR FIT: the model does not reproduce" else "The model reproduces"
-  sprintf("%s this recording (misfit %.1f; 1 is perfect, and over %g is poor).", verdict, misfit, max_misfit)
+  sprintf(
+    "%s this recording (misfit %.1f; 1 is perfect, and over %g is poor).",
+    if (is_poor_fit(misfit)) "POOR FIT: the model does not reproduce" else "The model reproduces",
+    misfit, max_misfit
+  )
 }

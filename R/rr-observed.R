@@ -1,7 +1,8 @@
 # What estimates and checks need to know of the stretches of `x` from each row `first` to `last`.
 
 # Returns the whole series as from valid_runs() in `rr`, its `clock_hz`, and for each window its
-# `first` and `last` place there, its Poincare `counts` (a column), `mean_rr`, `lag1` and `shortest`.
+# `first` and `last` place there, its Poincare `counts` (a column), `mean_rr`, `lag1` and
+# `shortest`.
 observe_windows <- function(x, first = 1, last = nrow(x)) {
   place <- seq_len(nrow(x)) + cumsum(!follows_on(x$time, x$rr))
   seen <- list(

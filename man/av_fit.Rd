@@ -63,8 +63,8 @@ sets whether heart rate and autocorrelation count in the choice of the \code{fit
 check of fit tries, and the sampler's population. The trained estimates do not depend on it.}
 
 \item{plain}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{TRUE} runs the plain genetic algorithm
-that the papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores every
-generation on 5,000 beats, and a track works equally hard on every window.}
+that the papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores
+every generation on 5,000 beats, and a track works equally hard on every window.}
 
 \item{pull}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{FALSE} searches as published: mutations are
 not pulled to mid-range, and the estimate is the winner, never the finalists' mean. The paper's
@@ -104,8 +104,8 @@ pooled, so that any disagreement widens the intervals. These stop narrowing at 3
 The result also holds:
 \itemize{
 \item \code{explanations}: the shares of the two accounts, that the \code{slow_pathway} or the \code{coupling_node}
-limits the rate. Where the second needs more timing noise than a recorder has, which is usual
-in real recordings, its share is held to two thirds.
+limits the rate. Where the second needs much noise or breathing to explain the shortest
+intervals, which is usual in real recordings, its share is held to two thirds.
 \item \code{evidence}: a row a summary. \code{narrowing} is the share by which its 90\% interval is narrower
 than the prior's. \code{cn_shortest} and \code{cn_250} are its estimates with the coupling node at the
 shortest intervals (Karlsson et al.) and at 250 ms (Plappert et al.), and \code{shift} is their
@@ -131,10 +131,11 @@ patients its intervals are too narrow. \code{estimator} says which ran.
 if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
 A longer series shows the same mismatch more clearly, and so has a higher ratio.
 
-A mean of sets that fit need not fit, so a posterior's check uses the draw that matches the data
-best, simulated with its own drift, atrial regularity and noise. That draw also gives \code{error} and
-the fitted rhythm. A fit keeps it in \code{fitting}, with nine that best make up for what it lacks.
-\code{simulate()} and the plots use all ten.
+A mean of sets that fit need not fit. A posterior's check therefore simulates its draws, each
+with its own drift, atrial regularity and noise, and refines the best by a short search. The
+winner gives \code{misfit}, \code{error} and the fitted rhythm. A fit keeps it in \code{fitting}, with nine that
+best make up for what it lacks. \code{simulate()} and the plots use all ten. No estimate depends on
+them.
 }
 
 \section{The genetic algorithm}{

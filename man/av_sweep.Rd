@@ -48,8 +48,8 @@ Runs one simulation for each parameter set on the batch engine, and gives its st
 The batch engine runs the model of \code{\link[=av_conduct]{av_conduct()}} in single precision, with an exponential that
 is right to 0.02\% of each curve's amplitude. As the model is chaotic, it agrees with the exact
 engine in distribution, not beat by beat. Under a tone that changes by less than 5\% a second, an
-impulse keeps the tone with which it entered the node. Each set draws from its own random stream. See
-\link{avnode-package} for threads.
+impulse keeps the tone with which it entered the node. Each set draws from its own random stream.
+See \link{avnode-package} for threads.
 }
 \examples{
 set.seed(1)

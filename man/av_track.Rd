@@ -75,8 +75,8 @@ check of fit tries, and the sampler's population. The trained estimates do not d
 each stands alone. The genetic algorithm does not use it.}
 
 \item{plain}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{TRUE} runs the plain genetic algorithm
-that the papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores every
-generation on 5,000 beats, and a track works equally hard on every window.}
+that the papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores
+every generation on 5,000 beats, and a track works equally hard on every window.}
 }
 \value{
 An object of class \code{av_track}, with the \link[=av_track-methods]{methods} \code{print()},
@@ -102,7 +102,7 @@ window. Only with a given \code{cn_refractory} does each window have its own. A 
 \code{explanations}, \code{evidence}, \code{coupling} and \code{flags} as a fit; its grades are the median window's.
 
 Errors of neighbouring windows are not independent. The check of fit uses each window's own
-beats, and the draw that fits them best among its own and its neighbours'.
+beats, and the set that fits them best among its own and its neighbours'.
 }
 
 \section{The genetic algorithm}{
@@ -126,10 +126,11 @@ generations, and ten generations for the first window.
 if the model could have made the data. Summaries and plots flag a ratio over 2 as a poor fit.
 A longer series shows the same mismatch more clearly, and so has a higher ratio.
 
-A mean of sets that fit need not fit, so a posterior's check uses the draw that matches the data
-best, simulated with its own drift, atrial regularity and noise. That draw also gives \code{error} and
-the fitted rhythm. A fit keeps it in \code{fitting}, with nine that best make up for what it lacks.
-\code{simulate()} and the plots use all ten.
+A mean of sets that fit need not fit. A posterior's check therefore simulates its draws, each
+with its own drift, atrial regularity and noise, and refines the best by a short search. The
+winner gives \code{misfit}, \code{error} and the fitted rhythm. A fit keeps it in \code{fitting}, with nine that
+best make up for what it lacks. \code{simulate()} and the plots use all ten. No estimate depends on
+them.
 }
 
 \section{Rhythm check}{

@@ -41,10 +41,12 @@ coupling <- function() {
   segments <- real_segments(1:8 / 9, 1500)
   found <- in_parallel(length(segments), function(i) {
     free <- fit(segments[[i]], effort = 0.1)
+    fixed <- fit(segments[[i]], cn_refractory = 250, effort = 0.1)
     evidence <- free$evidence
     cbind(
-      default = free$pathways[summaries], as.matrix(evidence[c("cn_shortest", "cn_250", "narrowing")]),
-      move = abs(fit(segments[[i]], cn_refractory = 250, effort = 0.1)$pathways / free$pathways - 1)[summaries],
+      default = free$pathways[summaries],
+      as.matrix(evidence[c("cn_shortest", "cn_250", "narrowing")]),
+      move = abs(fixed$pathways / free$pathways - 1)[summaries],
       measured = evidence$grade == "measured", assumed = evidence$grade == "assumed",
       coupling_node = free$explanations[["coupling_node"]], flagged = length(free$flags) > 0
     )
@@ -55,16 +57,19 @@ coupling <- function() {
 
 # Each day as recorded, and with all times stretched by 1.15.
 days <- function() {
+  node_of <- function(track) stats::median(track$trends$refractory_node)
   found <- in_parallel(length(records), function(i) {
     x <- read_record(records[i])
     track <- av_track(x)
     trends <- as.data.frame(track)
-    stretched <- av_track(rr_series(1.15 * x$rr, 1.15 * x$time, x$valid), check_rhythm = FALSE, effort = 0.1)
+    stretched <- av_track(
+      rr_series(1.15 * x$rr, 1.15 * x$time, x$valid), check_rhythm = FALSE, effort = 0.1
+    )
     step <- function(x) abs(x[-1] / x[-length(x)] - 1)
     steady <- step(trends$heart_rate) <= 0.03
     c(
-      record = records[i], node = stats::median(trends$refractory_node),
-      stretch = stats::median(stretched$trends$refractory_node) / stats::median(trends$refractory_node),
+      record = records[i], node = node_of(track),
+      stretch = node_of(stretched) / node_of(track),
       jumps = 100 * mean(step(trends$refractory_sp)[steady] > 0.2),
       coupling_node = track$explanations[["coupling_node"]], misfit = stats::median(trends$misfit),
       poor = 100 * mean(trends$misfit > 2), unfamiliar = 100 * mean(trends$unfamiliar),

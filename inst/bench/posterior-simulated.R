@@ -114,9 +114,13 @@ step <- function() {
     truth <- rbind(untidy_truth(patient), untidy_truth(patient, size))
     vapply(c("refractory_node", "refractory_sp"), function(name) {
       wanted <- truth[1 + (trends$time_start > step_s), name]
-      inside <- trends[[paste0(name, "_lower")]] <= wanted & wanted <= trends[[paste0(name, "_upper")]]
+      limits <- trends[internal$limit_names(name)]
+      inside <- limits[[1]] <= wanted & wanted <= limits[[2]]
       rise <- mean(trends[[name]][after]) - mean(trends[[name]][before])
-      c(shown = rise / diff(truth[, name]), coverage = mean(inside[trends$time_start > step_s | trends$time_end < step_s]))
+      c(
+        shown = rise / diff(truth[, name]),
+        coverage = mean(inside[trends$time_start > step_s | trends$time_end < step_s])
+      )
     }, numeric(2))
   })
   for (what in c("mean", "min", "max")) print(list(what, round(apply(seen, 1:2, what), 2)))
@@ -132,7 +136,8 @@ prediction <- function() {
   })
   miss <- function(guess) stats::median(abs(guess - rows$truth))
   print(round(c(
-    miss = miss(rows$heart_rate), coverage = 100 * mean(rows$lower <= rows$truth & rows$truth <= rows$upper),
+    miss = miss(rows$heart_rate),
+    coverage = 100 * mean(rows$lower <= rows$truth & rows$truth <= rows$upper),
     width = stats::median(rows$upper - rows$lower),
     no_change = miss(rows$observed), by_the_factor = miss(rows$observed / 1.2)
   ), 2))

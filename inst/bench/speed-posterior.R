@@ -17,5 +17,9 @@ times <- rbind(
 )
 print(round(cbind(times, ratio = times[, "ga"] / times[, "posterior"]), 2))
 cat("A day's peak memory:", round(memory), "MB\n")
-ten <- rr_series(rep(day$rr, 10), valid = rep(day$valid, 10), af = rep(TRUE, 10 * nrow(day)), clock_hz = 128)
-cat("Ten days over one:", seconds(av_track(ten, 6)) / one_day, "with", round(peak_memory_mb()), "MB\n")
+ten <- rr_series(
+  rep(day$rr, 10), valid = rep(day$valid, 10), af = rep(TRUE, 10 * nrow(day)), clock_hz = 128
+)
+cat(
+  "Ten days over one:", seconds(av_track(ten, 6)) / one_day, "with", round(peak_memory_mb()), "MB\n"
+)

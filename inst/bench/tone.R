@@ -14,11 +14,16 @@ cat("Pearson / Poisson, both at 175 ms:", ratio(sweep(atrial_pearson(175, 20)), 
 breathing <- sweep(atrial_poisson(8), av_tone_respiration(0.2, 0.25))
 cat("Respiratory / constant tone:", ratio(breathing, poisson), "\n")
 knots <- seq(0, 3000, by = 10)
-drifting <- data.frame(time = knots, value = exp(0.04 * stats::arima.sim(list(ar = 0.8), length(knots)) * 0.6))
-cat("Drifting / constant tone:", ratio(sweep(atrial_poisson(8), av_tone(drifting, drifting)), poisson), "\n")
+drifting <- data.frame(
+  time = knots, value = exp(0.04 * stats::arima.sim(list(ar = 0.8), length(knots)) * 0.6)
+)
+cat(
+  "Drifting / constant tone:",
+  ratio(sweep(atrial_poisson(8), av_tone(drifting, drifting)), poisson), "\n"
+)
 sets <- cbind(workload, cn_refractory = 250, afr = 8 / 1.4)
-patients_with <- function(drift) \() internal$run_patients(cbind(sets, drift = drift), 1500, 750, "metrics")
-cat("A drift for each set / constant tone:", ratio(patients_with(0.04), poisson), "\n")
+each_own <- function() internal$run_patients(cbind(sets, drift = 0.04), 1500, 750, "metrics")
+cat("A drift for each set / constant tone:", ratio(each_own, poisson), "\n")
 
 day <- av_example_day()
 x <- day[1:4000, ]

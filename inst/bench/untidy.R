@@ -11,7 +11,8 @@
 untidy_patient <- function(cn_range = c(200, 320)) {
   repeat {
     params <- av_params() * exp(stats::rnorm(12, 0, 0.25))
-    if (all(params > bounds["lower", ] & params < bounds["upper", ]) && internal$is_ordered(t(params))) break
+    within <- all(params > bounds["lower", ] & params < bounds["upper", ])
+    if (within && internal$is_ordered(t(params))) break
   }
   list(
     params = params, cn_refractory = stats::runif(1, cn_range[1], cn_range[2]),
@@ -23,7 +24,8 @@ untidy_patient <- function(cn_range = c(200, 320)) {
 
 # Mean 0 and sd 1 over `time`, in s.
 slow_wander <- function(time) {
-  waves <- sin(outer(time, 2 * pi / exp(stats::runif(3, log(60), log(1500)))) + rep(stats::runif(3, 0, 7), each = length(time)))
+  periods <- exp(stats::runif(3, log(60), log(1500)))
+  waves <- sin(outer(time, 2 * pi / periods) + rep(stats::runif(3, 0, 7), each = length(time)))
   step <- stats::rnorm(1) * stats::plogis((time - stats::runif(1, 0, max(time))) / 10)
   as.vector(scale(rowSums(waves) + step))
 }
@@ -66,7 +68,9 @@ untidy_recording <- function(patient, minutes = 15, level = \(time) 1, refractor
 untidy_truth <- function(patient, level = 1) {
   input <- atrial_pearson(1000 / patient$afr, patient$atrial_cv * 1000 / patient$afr)
   spread <- sqrt(log(1 + patient$atrial_cv^2))
-  lognormal <- function(lower) stats::qlnorm(internal$tail_probabilities, -spread^2 / 2, spread, lower)
+  lognormal <- function(lower) {
+    stats::qlnorm(internal$tail_probabilities, -spread^2 / 2, spread, lower)
+  }
   input$quantiles <- (c(lognormal(TRUE), lognormal(FALSE)) - 1) / patient$atrial_cv
   truth <- av_sweep(
     patient$params, input, 30000, av_tone(level, level), patient$cn_refractory,

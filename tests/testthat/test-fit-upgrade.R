@@ -2,14 +2,14 @@ released <- function(name) readRDS(shared_path("released", "format-1", name))
 
 test_that("everything that format 1 stored opens, prints and plots", {
   folder <- shared_path("released", "format-1")
-  files <- grep("(seed|result)[.]rds$", dir(folder, "[.]rds$", recursive = TRUE), invert = TRUE, value = TRUE)
+  files <- grep(
+    "(seed|result)[.]rds$", dir(folder, "[.]rds$", recursive = TRUE), invert = TRUE, value = TRUE
+  )
   expect_gte(length(files), 14)
   objects <- c(lapply(setdiff(files, "tilt.rds"), released), released("tilt.rds"))
   for (object in objects) {
     expect_output(print(object), "[a-z]")
-    if (!is.null(utils::getS3method("plot", class(object)[1], TRUE)) && !identical(class(object), "data.frame")) {
-      expect_draws(plot(object))
-    }
+    if (!identical(class(object), "data.frame")) expect_draws(plot(object))
   }
 })
 
@@ -19,7 +19,9 @@ test_that("stored fits and tracks keep every value, gain refractory_node, and se
     table <- as.data.frame(old)
     stored <- old$trends %||% data.frame(t(old$params), t(old$pathways), misfit = old$misfit)
     expect_identical(table[names(stored)], stored)
-    expect_equal(table$refractory_node, pmax(table$refractory_sp, table$cn_refractory), tolerance = 0.03)
+    expect_equal(
+      table$refractory_node, pmax(table$refractory_sp, table$cn_refractory), tolerance = 0.03
+    )
     expect_output(print(summary(old)), "Rate-limiting")
     expect_identical(nrow(simulate(old, n_beats = 10)), 10L)
     expect_true(all(predict(old, av_tone(1.2))$change < 0))

@@ -5,7 +5,9 @@ test_that("a patient without traits follows the published model", {
   set.seed(1)
   exact <- av_simulate(av_params(), atrial_from_afr(6), 20000)
   signed <- run_patients(tidy_set(), 20000, 600, "series")$series[, 1]
-  expect_equal(stats::quantile(abs(signed), 1:9 / 10), stats::quantile(exact$rr, 1:9 / 10), tolerance = 0.01)
+  expect_equal(
+    stats::quantile(abs(signed), 1:9 / 10), stats::quantile(exact$rr, 1:9 / 10), tolerance = 0.01
+  )
   expect_equal(mean(signed < 0), mean(exact$pathway == "slow"), tolerance = 0.02)
 })
 

@@ -1,6 +1,7 @@
 test_that("a grade needs both a narrow interval and a steady estimate", {
   expect_identical(
-    grade_of(c(0.9, 0.9, 0.9, 0.5, 0.2, NA), c(0.05, 0.2, 0.4, 0, 0, 0)), grade_names[c(1, 2, 3, 2, 3, 3)]
+    grade_of(c(0.9, 0.9, 0.9, 0.5, 0.2, NA), c(0.05, 0.2, 0.4, 0, 0, 0)),
+    grade_names[c(1, 2, 3, 2, 3, 3)]
   )
   evidence <- posterior_fit()$evidence
   expect_identical(grade_in(evidence, "refractory_node"), "measured")
@@ -12,7 +13,9 @@ test_that("an estimate on a bound is flagged, but not one at zero, nor a given o
     lower = c(afr = 4, r_delta_sp = 0, cn_refractory = 250),
     upper = c(afr = 9, r_delta_sp = 700, cn_refractory = 250)
   )
-  flags <- function(afr) posterior_flags(cbind(afr = afr, r_delta_sp = 1, cn_refractory = 250), prior)
+  flags <- function(afr) {
+    posterior_flags(cbind(afr = afr, r_delta_sp = 1, cn_refractory = 250), prior)
+  }
   expect_match(flags(4.16), "afr presses on its lower bound of 4 Hz")
   expect_match(flags(c(6, 8.9)), "upper bound of 9 Hz in 50% of windows")
   expect_identical(flags(6), character())
@@ -21,7 +24,9 @@ test_that("an estimate on a bound is flagged, but not one at zero, nor a given o
 test_that("regular input and drift are found where they are, and not where they are not", {
   set.seed(1)
   tone <- av_tone(data.frame(time = 0:60 * 30, value = exp(0.14 * sin(0:60))))
-  untidy <- as.data.frame(av_fit(av_simulate(av_params(), atrial_pearson(167, 20), 2000, tone), 6, effort = 0.1))
+  untidy <- as.data.frame(
+    av_fit(av_simulate(av_params(), atrial_pearson(167, 20), 2000, tone), 6, effort = 0.1)
+  )
   tidy <- as.data.frame(posterior_fit())
   expect_lt(untidy$atrial_cv, 0.3)
   expect_gt(tidy$atrial_cv, 0.55)

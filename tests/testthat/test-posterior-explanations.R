@@ -11,7 +11,9 @@ test_that("a real recording keeps both explanations, and either fits it", {
   x <- read_rr(shared_path("data", "ltafdb", "12.atr"))[20001:21500, ]
   fit <- av_fit(x, 6)
   expect_gt(min(fit$explanations), 0.3)
-  expect_identical(grade_in(fit$evidence, c("refractory_node", "refractory_sp")), grade_names[c(1, 3)])
+  expect_identical(
+    grade_in(fit$evidence, c("refractory_node", "refractory_sp")), grade_names[c(1, 3)]
+  )
   expect_output(print(fit), "two explanations")
   expect_false(is_poor_fit(av_fit(x, 6, cn_refractory = 250)$misfit))
 })

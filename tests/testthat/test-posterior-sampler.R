@@ -32,6 +32,8 @@ test_that("features are the shares of bins and the dependence between ranks", {
 test_that("the batch engine's features are those of its histograms", {
   set.seed(1)
   sets <- sample_space(search_space(), 20)
-  run <- run_batch(sets, atrial_poisson(8), 500, 250, clock_hz = 128, histograms = TRUE, features = TRUE)
+  run <- run_batch(
+    sets, atrial_poisson(8), 500, 250, clock_hz = 128, histograms = TRUE, features = TRUE
+  )
   expect_identical(run$features, .Call(C_histogram_features, run$histograms))
 })

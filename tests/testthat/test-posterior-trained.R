@@ -4,7 +4,9 @@ test_that("a posterior recovers the slow pathway, and simulates from draws that 
   truth <- simulated_summaries(t(av_params()), 6, 250)
   expect_equal(fit$pathways[["refractory_sp"]], truth$refractory_sp, tolerance = 0.05)
   expect_true(all(is_ordered(as.matrix(fit$draws[param_names]))))
-  expect_identical(fit$draws$refractory_node, pmax(fit$draws$refractory_sp, fit$draws$cn_refractory))
+  expect_identical(
+    fit$draws$refractory_node, pmax(fit$draws$refractory_sp, fit$draws$cn_refractory)
+  )
   for (n in c(1, 13)) expect_equal(nrow(simulate(fit, n_beats = n)), n)
   for (x in simulate(fit, nsim = 3, n_beats = 5000)) {
     expect_equal(mean(x$rr), mean(fit$data$rr), tolerance = 0.03)

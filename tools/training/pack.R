@@ -5,7 +5,9 @@ parts <- c(0:5, "judge", "novelty")
 path_of <- function(pattern) file.path(args[1], sprintf(pattern, parts))
 answers <- lapply(path_of("answers-%s.txt"), scan, quiet = TRUE)
 networks <- c(readRDS(file.path(args[1], "prior.rds")), list(
-  weights = unlist(lapply(path_of("weights-%s.bin"), \(path) readBin(path, "raw", file.size(path)))),
+  weights = unlist(
+    lapply(path_of("weights-%s.bin"), \(path) readBin(path, "raw", file.size(path)))
+  ),
   novelty_limit = answers[[8]][2:3], quantities = asNamespace("avnode")$trained_quantities,
   reference = list(log_odds = answers[[7]], novelty = answers[[8]][1])
 ))
