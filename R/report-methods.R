@@ -13,7 +13,10 @@ methods_section <- function(sentences, settings, help) {
   value <- setting_reader(settings)(settings$setting)
   html_section(
     "Methods",
-    html_note("You may copy this paragraph into a paper."),
+    html_note(
+      "You may copy this paragraph into a paper. The manual's page \"papers\" lists where the",
+      "package departs from the published methods."
+    ),
     html_paragraph(sentences),
     html_fold("References", html_list(gsub("\\s+", " ", gsub("[_*]", "", references)))),
     html_fold("Settings", html_table(sprintf("Arguments of %s", help), list(

@@ -90,6 +90,10 @@ estimates_section <- function(analysis, figure) {
     estimates_table(
       analysis, columns, summary_labels, "Estimates", if (graded) grade_in(result$evidence, columns)
     ),
+    if (is_tracked(analysis) && has_posterior(result)) {
+      html_note("The median window stands for the medians, over all windows, of the estimate and of
+        each limit. Its interval shows how uncertain one window is.")
+    },
     if (graded) list(html_note(explain("grades")), coupling_fold(result)),
     if (is_tracked(analysis)) {
       html_fold("Each pathway through the recording", figure(
