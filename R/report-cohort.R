@@ -27,7 +27,7 @@ cohort_opening <- function(cohort, told, out_dir) {
     found = list(
       html_list(if (any(leading)) effects$sentence[leading] else told$findings),
       html_note(
-        explain("refractory"), "The one reported is that which limits the heart rate.",
+        explain("refractory"), "The rate-limiting one sets the heart rate.",
         if (any(leading)) "Brackets hold 95% intervals.",
         "A window is a stretch of beats with a fit of its own. The coupling node is the last part",
         "of the modelled node, on which the papers make two different assumptions."
@@ -213,7 +213,7 @@ cohort_means_section <- function(cohort, grades) {
     },
     html_fold("Each recording", html_table("Means over each recording", list(
       Patient = means$patient, Treatment = means$treatment,
-      "AV node refractory period (ms)" = number_text(means$refractory_node),
+      "Rate-limiting refractory period (ms)" = number_text(means$refractory_node),
       "Heart rate (bpm)" = number_text(means$heart_rate),
       "Atrial rate (Hz)" = if (!is.null(means$afr)) number_text(means$afr, 1)
     )))

@@ -117,7 +117,7 @@ coupling_fold <- function(result) {
     html_paragraph(
       describe_explanations(result$explanations),
       "RR intervals from a patient seldom settle this, and the papers assume different coupling",
-      "nodes. Do not rely on a quantity that differs between the last two columns."
+      "nodes. The more the last two columns differ, the more a quantity rests on that assumption."
     ),
     html_table("Estimates under each coupling node", list(
       Quantity = summary_labels, "As reported" = shown(evidence$estimate),

@@ -6,9 +6,9 @@ report_terms <- c(
   pathways = "The model's node has a fast and a slow pathway, which meet in a coupling node. A delay
     is the time that an impulse takes to pass a pathway.",
   grades = "Measured: the recording narrows the quantity to a third of the range allowed beforehand,
-    and it hardly depends on what is assumed of the coupling node. Weakly measured: it narrows less,
-    or depends more. Assumed: the value comes mostly from the model's assumptions, so draw no
-    conclusion from it.",
+    and what is assumed of the coupling node typically moves it by under a tenth. Weakly measured:
+    it narrows less, or moves more. Assumed: the value comes mostly from the model's assumptions, so
+    draw no conclusion from it.",
   misfit = "The misfit compares the recorded pairs of successive RR intervals (the Poincar\u00e9
     histogram) with the model's: 1 is as close as chance allows, and over 2 is a poor fit.",
   rr = "RMSSD is the root mean square of the differences between successive RR intervals, and
