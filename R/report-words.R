@@ -5,10 +5,13 @@ report_terms <- c(
     next.",
   pathways = "The model's node has a fast and a slow pathway, which meet in a coupling node. A delay
     is the time that an impulse takes to pass a pathway.",
-  grades = "Measured: the recording narrows the quantity to a third of the range allowed beforehand,
-    and what is assumed of the coupling node typically moves it by under a tenth. Weakly measured:
-    it narrows less, or moves more. Assumed: the value comes mostly from the model's assumptions, so
+  grades = sprintf(
+    "Measured: the recording narrows the range allowed beforehand by at least %.0f%%, and what is
+    assumed of the coupling node typically moves the estimate by at most %.0f%%. Weakly measured: it
+    narrows less, or moves more. Assumed: the value comes mostly from the model's assumptions, so
     draw no conclusion from it.",
+    100 * grade_limits$narrowing[1], 100 * grade_limits$shift[1]
+  ),
   misfit = "The misfit compares the recorded pairs of successive RR intervals (the Poincar\u00e9
     histogram) with the model's: 1 is as close as chance allows, and over 2 is a poor fit.",
   rr = "RMSSD is the root mean square of the differences between successive RR intervals, and
