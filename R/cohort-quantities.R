@@ -32,8 +32,10 @@ quantity_caveat <- function(name) {
     "The 12 parameters trade off, so an effect on one cannot be told from an effect on another."
   caveat[name %in% c("refractory_fp", "refractory_sp")] <-
     "A change in one pathway's refractory period cannot be told from one elsewhere in the node."
-  caveat[name %in% c("delay_fp", "delay_sp", "slow_share")] <-
-    "A change in the delays or the slow pathway's share cannot be told from one in refractoriness."
+  caveat[name %in% c("delay_fp", "delay_sp", "slow_share")] <- paste(
+    "The delays and the slow pathway's share also follow refractoriness and the atrial rate, so an",
+    "effect on them cannot be told from an effect on those."
+  )
   caveat
 }
 

@@ -21,9 +21,9 @@ summary.av_cohort <- function(object, ...) {
   if (nrow(effects) > 0) {
     effects$label <- cohort_label(effects$parameter)
     effects$sentence <- effect_sentences(effects, cohort$sensitivity, "mean")
-    main <- effects$parameter %in% main_quantities &
-      (effects$parameter != "afr" | effects$verdict %in% c("found", "not found"))
-    findings <- effects$sentence[main]
+    # An atrial rate that was not measured, or was given as the same on both, is no finding.
+    idle <- effects$parameter == "afr" & (nzchar(effects$caveat) | effects$estimate %in% c(0, NA))
+    findings <- effects$sentence[effects$parameter %in% main_quantities & !idle]
   }
   structure(list(
     study = study_sentence(cohort), findings = findings, rhythm = rhythm_sentences(cohort),

@@ -59,10 +59,9 @@ compare <- function(manifest, ...) {
   found <- subset(cohort$fixed_effects, term == "amplitude" & treatment == "baseline")
   found <- found[match(columns, found$parameter), ]
   mark <- ifelse(found$p_adjusted < 0.05, ifelse(nzchar(found$caveat), "?", "*"), "")
-  print(cbind(effects, amplitude = cell(planted, found$estimate, mark)), quote = FALSE)
+  print(data.frame(effects, amplitude = cell(planted, found$estimate, mark), row.names = columns))
   print(subset(cohort$sensitivity, parameter == "refractory_node" & reference == "baseline" &
     term == "mean", c(treatment, check, estimate, p)), digits = 2, row.names = FALSE)
-  print(summary(cohort))
 }
 
 run_studies(list(
