@@ -231,6 +231,10 @@ cohort_recordings_section <- function(cohort) {
     html_table("Recordings that could not be analysed", list(
       Recording = names[!done], File = recordings$file[!done], Reason = recordings$notes[!done]
     )),
+    if (!all(done)) {
+      html_note("A cohort's files are read without options. Where a reason asks for one, such as a
+        unit or a column, save the intervals alone under the heading \"RR (ms)\" instead.")
+    },
     if (any(done)) {
       html_fold(
         "The recordings that were analysed",
