@@ -56,12 +56,15 @@ compare <- function(manifest, ...) {
   planted <- vapply(truth[truth$treatment == "baseline", columns], function(value) {
     cosinor_fit(value, rep(0:23, n_patients))$amplitude
   }, 0)
-  found <- subset(cohort$fixed_effects, term == "amplitude" & treatment == "baseline")
+  found <- cohort$fixed_effects
+  found <- found[found$term == "amplitude" & found$treatment == "baseline", ]
   found <- found[match(columns, found$parameter), ]
   mark <- ifelse(found$p_adjusted < 0.05, ifelse(nzchar(found$caveat), "?", "*"), "")
   print(data.frame(effects, amplitude = cell(planted, found$estimate, mark), row.names = columns))
-  print(subset(cohort$sensitivity, parameter == "refractory_node" & reference == "baseline" &
-    term == "mean", c(treatment, check, estimate, p)), digits = 2, row.names = FALSE)
+  checks <- cohort$sensitivity
+  shown <- checks$parameter == "refractory_node" & checks$term == "mean" &
+    checks$reference %in% "baseline"
+  print(checks[shown, c("treatment", "check", "estimate", "p")], digits = 2, row.names = FALSE)
 }
 
 run_studies(list(
