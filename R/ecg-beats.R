@@ -74,7 +74,7 @@ detect_chunks <- function(ecg, from, to) {
       time = time[own], shapes = found$shapes[, own, drop = FALSE],
       unreadable = lost[lost[, 2] > lost[, 1], , drop = FALSE]
     ))
-  }, .Call(C_ecg_detect, sources, engine_threads()), origin, from, to)
+  }, .Call(C_ecg_detect, sources, beat_weights, FALSE, engine_threads()), origin, from, to)
 }
 
 # A function that gives the shapes of some beats, which are the columns `kept` of the matrices in

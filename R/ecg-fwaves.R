@@ -8,7 +8,8 @@
 #'
 #' These parts are avnode's own. The mixing is a ridge regression on the two neighbouring leads,
 #' in place of a rotation of all leads, so that it cannot absorb the f-waves. What is left of a QRS
-#' complex is damped. A beat with under three peers is bridged by a line.
+#' complex is damped. A beat with under three peers is bridged by a line. A beat that an artefact
+#' makes twice as large as its neighbours is left out of their templates.
 #'
 #' Atrial waves that keep step with the beats, as in flutter with a fixed block, are
 #' cancelled with them.

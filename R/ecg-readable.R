@@ -14,7 +14,7 @@ max_pause_s <- 10
 # `missing` has a row of `from` and `to` in s for each stretch without signal. Returns `is_beat`,
 # the `unreadable` stretches, and a `reason` if there are no beats.
 judge_peaks <- function(time, traits, missing, seconds) {
-  noise <- is_smooth_noise(traits) | is_ventricular_flutter(traits) | is_alone(time)
+  noise <- is_smooth_noise(traits) | is_ventricular_flutter(traits) | is_alone(time, traits)
   is_smooth <- all(noise) || is_readable_by_chance(time, noise, seconds)
   noise[!noise] <- is_spiky_noise(time[!noise], some_traits(traits, !noise), mean(noise))
   reason <- if (sum(missing[, 2] - missing[, 1]) > seconds - 0.1) {
@@ -34,17 +34,24 @@ judge_peaks <- function(time, traits, missing, seconds) {
   list(is_beat = !noise, unreadable = join_stretches(lost[, 1], lost[, 2]))
 }
 
-# Peaks that hardly stand out. The more alike they are, the less they need to.
+# How little a peak stands out. The more it is like the others, the less it needs to.
+murk_of <- function(traits) {
+  traits$noise - 0.36 * pmax(0, traits$likeness)
+}
+
 is_smooth_noise <- function(traits) {
-  murk <- traits$noise - 0.36 * pmax(0, traits$likeness)
+  murk <- murk_of(traits)
   noise <- bridge_runs(running_mean(murk, 6) > 0.25, 8)
   # The mean blurs the ends of a stretch, so there each peak speaks for itself.
   (noise & murk > -0.15) | (running_mean(noise, 4) > 0 & murk > 0.2) | running_mean(noise, 4) == 1
 }
 
-is_alone <- function(time) {
-  far <- diff(c(-Inf, time, Inf)) > max_pause_s
-  length(time) > 1 & far[-1] & far[-length(far)]
+# One peak far from all others, or a few murky ones, for which distant beats must not vouch.
+is_alone <- function(time, traits) {
+  group <- cumsum(diff(c(-Inf, time)) > max_pause_s)
+  size <- tabulate(group)[group]
+  murk <- rowsum(murk_of(traits), group)[group] / size
+  size < length(time) & (size == 1 | (size <= 12 & murk > 0.25))
 }
 
 # Six or more blunt waves with no baseline between them.

@@ -1,3 +1,5 @@
+#include <string.h>
+
 #include "core/ecg/chunk.h"
 #include "core/ecg/decode.h"
 #include "core/ecg/morphology.h"
@@ -85,18 +87,29 @@ static int32_t unreadable_edges(const uint8_t *readable, int32_t n, double *edge
   return count;
 }
 
+/* A column for each peak, and then columns of zeros. */
+static av_candidate *new_candidates(SEXP list, R_xlen_t index, int32_t n_samples) {
+  const int32_t most = av_most_peaks(n_samples);
+  double *values = new_matrix(list, index, sizeof(av_candidate) / sizeof(double), most);
+  return memset(values, 0, (size_t)most * sizeof(av_candidate));
+}
+
 /* `position`, `shapes` and `traits` have room to spare after the `n` beats. */
-static SEXP r_ecg_detect(SEXP chunks, SEXP threads) {
+static SEXP r_ecg_detect(SEXP chunks, SEXP weights, SEXP with_candidates, SEXP threads) {
   const int32_t n_chunks = Rf_length(chunks);
   av_beats_job *jobs = (av_beats_job *)R_alloc(n_chunks, sizeof *jobs);
   SEXP out = PROTECT(Rf_allocVector(VECSXP, n_chunks));
   for (int32_t i = 0; i < n_chunks; i++) {
     const av_source source = source_of(VECTOR_ELT(chunks, i));
     const int32_t most = av_most_beats(source.n_out);
-    SEXP found = SET_VECTOR_ELT(
-        out, i,
-        Rf_mkNamed(VECSXP, (const char *[]){"position", "shapes", "n", "edges", "traits", ""}));
+    SEXP found =
+        SET_VECTOR_ELT(out, i,
+                       Rf_mkNamed(VECSXP, (const char *[]){"position", "shapes", "n", "edges",
+                                                           "traits", "candidates", ""}));
     jobs[i].source = source;
+    jobs[i].weights = r_doubles(weights, AV_N_TERMS);
+    jobs[i].candidates =
+        Rf_asLogical(with_candidates) ? new_candidates(found, 5, source.n_out) : NULL;
     jobs[i].found = (av_qrs){REAL(r_new_element(found, 0, REALSXP, most)), 0,
                              (av_traits *)new_matrix(found, 4, AV_N_TRAITS, most), NULL,
                              (uint8_t *)R_alloc(source.n_out, 1)};
@@ -179,6 +192,6 @@ static SEXP r_ecg_harmonic(SEXP signal, SEXP prior, SEXP block_hz) {
 }
 
 const R_CallMethodDef r_ecg_routines[] = {
-    R_ROUTINE(ecg_decode, 3),   R_ROUTINE(ecg_condition, 1), R_ROUTINE(ecg_detect, 2),
+    R_ROUTINE(ecg_decode, 3),   R_ROUTINE(ecg_condition, 1), R_ROUTINE(ecg_detect, 4),
     R_ROUTINE(ecg_deviance, 3), R_ROUTINE(ecg_cluster, 1),   R_ROUTINE(ecg_cancel, 2),
     R_ROUTINE(ecg_rate, 3),     R_ROUTINE(ecg_harmonic, 3),  {NULL, NULL, 0}};

@@ -2,19 +2,6 @@
 # release 0.1.0. That is taken from the library in AVNODE_OLD_LIB, or else built from its commit.
 source("inst/bench/common.R")
 
-old_library <- function() {
-  if (nzchar(Sys.getenv("AVNODE_OLD_LIB"))) {
-    return(Sys.getenv("AVNODE_OLD_LIB"))
-  }
-  dirs <- file.path(tempdir(), c("source", "library"))
-  lapply(dirs, dir.create)
-  archive <- tempfile(fileext = ".tar")
-  stopifnot(system2("git", c("archive", "-o", archive, "0f3395f")) == 0)
-  utils::untar(archive, exdir = dirs[1])
-  stopifnot(tools::Rcmd(c("INSTALL", "-l", dirs[2], dirs[1]), stdout = FALSE, stderr = FALSE) == 0)
-  dirs[2]
-}
-
 set.seed(1)
 piece <- as.integer(round(1000 * t(as.matrix(av_example_ecg(minutes = 20)))))
 record <- file.path(tempdir(), "day")

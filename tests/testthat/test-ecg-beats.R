@@ -107,3 +107,16 @@ test_that("batches of beats leave no seams", {
   deviance <- function(...) shape_deviance(found$time, shapes, ...)
   expect_identical(deviance(batch = 64), deviance())
 })
+
+test_that("a T wave whose beat is cut off is no beat, and a first beat is kept", {
+  ecg <- read_ecg(shared_path("data", "user-files", "ecg-tall-t.csv"))
+  x <- as.matrix(ecg)
+  time <- ecg_beats(ecg)$time
+  for (start in time[3] + c(-0.3, -0.15, -0.08, seq(0.08, 0.4, by = 0.04))) {
+    before <- seq_len(start * ecg$rate_hz)
+    cut <- ecg_beats(read_ecg(x[-before, ], rate_hz = ecg$rate_hz))
+    expect_equal(start + cut$time, time[time > start], tolerance = 1e-3)
+    lost <- ecg_beats(read_ecg(replace(x, before, NA), rate_hz = ecg$rate_hz))
+    expect_equal(lost$time, time[time > start], tolerance = 1e-3)
+  }
+})

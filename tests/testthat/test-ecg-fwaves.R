@@ -20,3 +20,15 @@ test_that("the user's beats are used, and checked", {
   expect_error(size(data.frame(time = c(1, NA))), class = "avnode_error_argument")
   expect_error(size(1:3), class = "avnode_error_argument")
 })
+
+test_that("an artefact after one beat leaves no trace in the others", {
+  ecg <- simulated_ecg(1)
+  beats <- ecg$truth$beats
+  x <- as.matrix(ecg)
+  at <- beats$time[beats$normal & beats$time > 30][1] + 0.2
+  jolt <- 5 * exp(-((seq_len(nrow(x)) / 200 - at) / 0.03)^2 / 2)
+  fwaves <- lapply(list(x, x + jolt), function(x) {
+    as.matrix(ecg_fwaves(read_ecg(x, rate_hz = 200), beats = beats), from = 10, to = 27)
+  })
+  expect_lt(stats::sd(fwaves[[2]] - fwaves[[1]]), 0.1 * stats::sd(fwaves[[1]]))
+})

@@ -59,7 +59,7 @@ test_that("users' ECG tables give one lead at its rate, with its beats", {
     "long-heading-ecg.csv" = c(200, 26), "ecg-watch-german.csv" = c(512, 26),
     "ecg-stamped-on-arrival.csv" = c(130, 26), "ecg-stamp-a-packet.csv" = c(130, 26),
     "ecg-nanoseconds.csv" = c(130, 26), "ecg-unit-column.csv" = c(512, 7),
-    "decimal-comma.edf" = c(200, 41)
+    "decimal-comma.edf" = c(200, 41), "opensignals.txt" = c(1000, 29)
   )
   for (name in names(expected)) {
     expect_true(is_ecg_file(user_file(name)))
@@ -68,7 +68,6 @@ test_that("users' ECG tables give one lead at its rate, with its beats", {
   }
   ecg <- quiet_recording(user_file("opensignals.txt"))
   expect_equal(as.matrix(ecg), cbind(ECG = utils::read.table(user_file("opensignals.txt"))[[6]]))
-  expect_identical(ecg$rate_hz, 1000)
   expect_identical(format_start(ecg$start), "from 2016-06-11 07:03")
 })
 

@@ -37,6 +37,7 @@ typedef struct {
   double *windows;   /* [beat][lead][WIDTH] */
   double *templates; /* [lead][WIDTH], of the beat at hand */
   double *residual;  /* like the ECG */
+  uint8_t *spoilt;   /* [beat][lead]: whether an artefact keeps the window out of templates */
   int32_t width;     /* how much of each window is in use */
   int32_t n_sums;
   peer_sum sums[N_SUMS];
@@ -67,8 +68,45 @@ static void cut_windows(workspace *w, int32_t width) {
 /* How much of a beat's window in one lead goes into templates. */
 static int32_t shared_length(const workspace *w, int32_t b, int32_t lead) {
   const int32_t centre = av_index_within((int32_t)w->beats->position[b], 0, w->ecg->n_samples - 1);
-  return isnan(av_lead(w->ecg, lead)[centre]) ? 0
-                                              : av_index_within(window_length(w, b), 0, w->width);
+  if (isnan(av_lead(w->ecg, lead)[centre]) || w->spoilt[(ptrdiff_t)b * w->ecg->n_leads + lead]) {
+    return 0;
+  }
+  return av_index_within(window_length(w, b), 0, w->width);
+}
+
+static double window_energy(const workspace *w, int32_t b, int32_t lead) {
+  const double *window = window_of(w, b, lead);
+  const int32_t length = window_length(w, b);
+  double sum = 0, squares = 0, count = 0;
+  for (int32_t j = 0; j < length; j += 2) {
+    sum += window[j];
+    squares += window[j] * window[j];
+    count++;
+  }
+  return count > 0 ? squares - sum * sum / count : 0;
+}
+
+/* One jolt of an electrode would leave its trace in every beat whose template it entered. So a
+ * window is left out if it swings twice as far as most nearby ones of its morphology. `energy` is
+ * room for a value a beat. */
+static void mark_spoilt(workspace *w, int32_t lead, double *energy) {
+  enum { REACH = 6, REACH_SAMPLES = 8 * AV_ECG_HZ };
+  const av_beat_list *beats = w->beats;
+  for (int32_t b = 0; b < beats->n_beats; b++) {
+    energy[b] = window_energy(w, b, lead);
+  }
+  for (int32_t b = 0; b < beats->n_beats; b++) {
+    int32_t n_peers = 0, n_dwarfed = 0;
+    for (int32_t p = b < REACH ? 0 : b - REACH; p <= b + REACH && p < beats->n_beats; p++) {
+      if (p != b && beats->morphology[p] == beats->morphology[b] &&
+          fabs(beats->position[p] - beats->position[b]) < REACH_SAMPLES) {
+        n_peers++;
+        n_dwarfed += energy[b] > 4 * energy[p];
+      }
+    }
+    w->spoilt[(ptrdiff_t)b * w->ecg->n_leads + lead] =
+        n_peers >= MIN_PEERS && 4 * n_dwarfed >= 3 * n_peers;
+  }
 }
 
 static void add_peer(const workspace *w, const peer_sum *sum, int32_t b, double sign) {
@@ -267,11 +305,16 @@ av_status av_cancel_qrst(const av_leads *ecg, const av_beat_list *beats, double 
   const size_t n_beats = (size_t)beats->n_beats, size = (size_t)ecg->n_leads * WIDTH;
   const size_t n_values = (size_t)n * (size_t)ecg->n_leads;
   double *memory =
-      malloc((n_beats + (n_beats + 1 + 2 * (size_t)N_SUMS) * size + n_values) * sizeof *memory);
-  if (!memory) {
+      malloc((2 * n_beats + (n_beats + 1 + 2 * (size_t)N_SUMS) * size + n_values) * sizeof *memory);
+  uint8_t *spoilt = calloc(n_beats * (size_t)ecg->n_leads + 1, sizeof *spoilt);
+  if (!memory || !spoilt) {
+    free(memory);
+    free(spoilt);
     return AV_NO_MEMORY;
   }
-  workspace w = {.ecg = ecg, .beats = beats, .position = memory, .windows = memory + n_beats};
+  workspace w = {.ecg = ecg, .beats = beats, .position = memory, .spoilt = spoilt};
+  double *energy = memory + n_beats;
+  w.windows = energy + n_beats;
   w.templates = w.windows + n_beats * size;
   w.residual = w.templates + size;
   for (size_t slot = 0; slot < N_SUMS; slot++) {
@@ -294,6 +337,9 @@ av_status av_cancel_qrst(const av_leads *ecg, const av_beat_list *beats, double 
     w.position[b] += misalignment(&w, b);
   }
   cut_windows(&w, WIDTH);
+  for (int32_t lead = 0; lead < ecg->n_leads; lead++) {
+    mark_spoilt(&w, lead, energy);
+  }
   for (int32_t b = 0; b < beats->n_beats; b++) {
     cancel_beat(&w, b);
   }
@@ -306,5 +352,6 @@ av_status av_cancel_qrst(const av_leads *ecg, const av_beat_list *beats, double 
     }
   }
   free(memory);
+  free(spoilt);
   return AV_OK;
 }

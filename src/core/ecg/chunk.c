@@ -59,7 +59,9 @@ av_status av_chunk_beats(void *job) {
   chunk->found.say =
       malloc((size_t)av_most_beats(ecg.n_samples) * (size_t)ecg.n_leads * sizeof(double));
   if (status == AV_OK) {
-    status = chunk->found.say ? av_detect_qrs(&ecg, &chunk->found) : AV_NO_MEMORY;
+    status = chunk->found.say
+                 ? av_detect_qrs(&ecg, chunk->weights, &chunk->found, chunk->candidates)
+                 : AV_NO_MEMORY;
   }
   if (status == AV_OK) {
     av_hermite_shapes(&ecg, chunk->found.position, chunk->found.say, chunk->found.n_beats,

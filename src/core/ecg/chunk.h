@@ -32,7 +32,9 @@ typedef av_status (*av_job)(void *job);
 
 typedef struct {
   av_source source;
+  const double *weights;
   av_qrs found;
+  av_candidate *candidates;
   double *shapes;
 } av_beats_job;
 av_status av_chunk_beats(void *job);

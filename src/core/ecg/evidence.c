@@ -1,5 +1,7 @@
 #include "evidence.h"
 
+#include <string.h>
+
 /* A smooth ventricular beat is low in both channels. But it swings as far as other beats in every
  * lead, has a T wave, and is no T wave itself. */
 static double wide_evidence(const av_peak *peak) {
@@ -27,26 +29,32 @@ double av_first_evidence(const av_peak *peak) {
   return av_max(av_plain_evidence(peak), wide_evidence(peak));
 }
 
-/* Low peaks are P, T and f-waves unless they are narrow. Far too tall ones are artefacts. */
-static double size_evidence(const av_peak *peak) {
+void av_evidence_terms(const av_peak *peak, double *terms) {
   const double agreed = log(av_min(peak->agreed, 1)), lowness = av_within(log(0.6) - agreed, 0, 1);
-  return 5.5 * agreed - av_max(0, log(0.3) - agreed) + 4 * lowness * log(peak->keen / AV_KEENEST) -
-         log((av_min(peak->sharp, 1.2) + 0.03) * av_max(1, peak->sharp / 1.6));
+  const double all[AV_N_TERMS] = {
+      1,
+      /* Low peaks are P, T and f-waves unless they are narrow. Far too tall ones are artefacts. */
+      agreed, av_max(0, log(0.3) - agreed), lowness * log(peak->keen / AV_KEENEST),
+      log((av_min(peak->sharp, 1.2) + 0.03) * av_max(1, peak->sharp / 1.6)),
+      /* Ectopic beats are unlike the usual one, so below a half, likeness says nothing. */
+      av_max(0.5, peak->likeness), av_max(0, peak->likeness - 0.77),
+      /* What lies around the peak. */
+      log(peak->noise + 0.05), log(av_max(1, 2 * av_min(peak->rival, 0.45) / peak->agreed)),
+      peak->shadow, peak->echo};
+  memcpy(terms, all, sizeof all);
 }
 
-/* Ectopic beats are unlike the usual one, so below a half, likeness says nothing. */
-static double shape_evidence(const av_peak *peak) {
-  return 3 * av_max(0.5, peak->likeness) + 6 * av_max(0, peak->likeness - 0.77);
-}
-
-static double surroundings_evidence(const av_peak *peak) {
-  const double rivalled = log(av_max(1, 2 * av_min(peak->rival, 0.45) / peak->agreed));
-  return -2.9 * log(peak->noise + 0.05) - 5 * rivalled - 2.1 * peak->shadow - 4 * peak->echo;
-}
-
-double av_evidence(const av_peak *peak) {
+double av_smooth_evidence(const av_peak *peak) {
   /* A blocked P wave is no taller than the P waves around it. */
   const double unrivalled = 2.5 * log(av_within(peak->height / (2 * peak->rival + 1e-9), 0.6, 2));
-  return av_max(size_evidence(peak) + shape_evidence(peak) + surroundings_evidence(peak) - 0.5,
-                wide_evidence(peak) + unrivalled);
+  return wide_evidence(peak) + unrivalled;
+}
+
+double av_evidence(const av_peak *peak, const double *weights) {
+  double terms[AV_N_TERMS], sum = 0;
+  av_evidence_terms(peak, terms);
+  for (int32_t i = 0; i < AV_N_TERMS; i++) {
+    sum += weights[i] * terms[i];
+  }
+  return av_max(sum, av_smooth_evidence(peak));
 }

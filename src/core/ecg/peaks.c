@@ -174,17 +174,68 @@ static void relate(const av_leads *ecg, const av_channels *all, av_peak *peaks, 
   }
 }
 
+static int32_t has_signal(const av_leads *ecg, int32_t cell) {
+  const int32_t i = cell * AV_CELL;
+  for (int32_t lead = 0; lead < ecg->n_leads && i >= 0 && i < ecg->n_samples; lead++) {
+    if (!isnan(av_lead(ecg, lead)[i])) {
+      return 1;
+    }
+  }
+  return 0;
+}
+
+static int32_t is_near(double a, double b) {
+  return a < 1.3 * b && b < 1.3 * a;
+}
+
+/* At the edge of the signal, the beat of a T or P wave may be out of sight. So a peak there takes
+ * the `shadow` and `echo` of the nearby peaks that look like it. */
+static void relate_by_lookalikes(av_peak *peaks, int32_t n, int32_t i) {
+  av_peak *peak = peaks + i;
+  double shadows[2 * N_PEERS], echoes[2 * N_PEERS];
+  int32_t count = 0;
+  for (int32_t way = -1; way <= 1; way += 2) {
+    const int32_t enough = count + N_PEERS;
+    for (int32_t p = i + way;
+         p >= 0 && p < n && count < enough && way * (peaks[p].cell - peak->cell) < PEER_REACH;
+         p += way) {
+      if (is_near(peaks[p].height, peak->height) && is_near(peaks[p].keen, peak->keen)) {
+        shadows[count] = peaks[p].shadow;
+        echoes[count++] = peaks[p].echo;
+      }
+    }
+  }
+  if (count >= 2) {
+    peak->shadow = av_max(peak->shadow, av_select_quantile(shadows, count, 0.5));
+    peak->echo = av_max(peak->echo, av_select_quantile(echoes, count, 0.5));
+  }
+}
+
+/* A blunt wave that the edge of the signal cuts through looks like no other, and may be anything.
+ * The cut itself makes a low, sharp peak. */
+static int32_t is_cut_wave(const av_leads *ecg, const av_peak *peak) {
+  const int32_t reach = peak->keen < 0.6 && peak->sharp < 0.5 ? CLEAR : 2;
+  return peak->sharp < 0.7 &&
+         !(has_signal(ecg, peak->cell - reach) && has_signal(ecg, peak->cell + reach));
+}
+
 int32_t av_find_peaks(const av_leads *ecg, const av_channels *all, av_peak *peaks) {
   int32_t n = 0;
   for (int32_t cell = 0; cell < all->n_cells; cell++) {
     if (is_peak(all->height + cell)) {
-      peaks[n++] = describe(all, cell);
+      peaks[n] = describe(all, cell);
+      n += !is_cut_wave(ecg, peaks + n);
     }
   }
   for (int32_t i = 0; i < n; i++) {
     relate(ecg, all, peaks, n, i);
     if (peaks[i].keen < 0.7 && peaks[i].height > 0.15) {
       measure_bulk(ecg, all, peaks, n, i);
+    }
+  }
+  for (int32_t i = 0; i < n; i++) {
+    if (!has_signal(ecg, peaks[i].cell - T_REACH) || !has_signal(ecg, peaks[i].cell + P_REACH)) {
+      relate_by_lookalikes(peaks, n, i);
     }
   }
   return n;

@@ -2,10 +2,10 @@
 
 #include <stdlib.h>
 
-#include "evidence.h"
 #include "matched.h"
 
 typedef struct {
+  const double *weights;
   av_channels channels;
   av_peak *peaks;
   int32_t n_peaks;
@@ -57,7 +57,7 @@ static av_status find_beats(const av_leads *ecg, search *s, av_qrs *found) {
   av_measure_rivals(channels, s->cell, found->n_beats, s->between, s->peaks, s->n_peaks);
   for (int32_t i = 0; i < s->n_peaks; i++) {
     av_match_peak(channels, s->templates, s->peaks + i);
-    s->peaks[i].evidence = av_evidence(s->peaks + i);
+    s->peaks[i].evidence = av_evidence(s->peaks + i, s->weights);
   }
   /* Each choice gives the next a better idea of the rhythm. */
   status = choose(s, found->n_beats, found);
@@ -110,10 +110,19 @@ static void mark_readable(const av_leads *ecg, uint8_t *readable) {
   }
 }
 
-av_status av_detect_qrs(const av_leads *ecg, av_qrs *found) {
-  search s = {0};
+static void list_candidates(const search *s, av_candidate *candidates) {
+  for (int32_t i = 0; i < s->n_peaks; i++) {
+    const av_peak *peak = s->peaks + i;
+    candidates[i] = (av_candidate){peak->position, peak->height, av_smooth_evidence(peak), {0}};
+    av_evidence_terms(peak, candidates[i].terms);
+  }
+}
+
+av_status av_detect_qrs(const av_leads *ecg, const double *weights, av_qrs *found,
+                        av_candidate *candidates) {
+  search s = {.weights = weights};
   av_status status = av_channels_open(ecg, &s.channels);
-  const size_t most = (size_t)s.channels.n_cells / AV_PEAK_SPACING + 1;
+  const size_t most = (size_t)av_most_peaks(ecg->n_samples);
   s.peaks = malloc(most * sizeof *s.peaks);
   s.chosen = malloc(2 * most * sizeof *s.chosen);
   s.between = malloc(most * sizeof *s.between);
@@ -129,6 +138,9 @@ av_status av_detect_qrs(const av_leads *ecg, av_qrs *found) {
       }
     }
     mark_readable(ecg, found->readable);
+    if (candidates && status == AV_OK) {
+      list_candidates(&s, candidates);
+    }
   } else {
     status = AV_NO_MEMORY;
   }

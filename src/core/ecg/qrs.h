@@ -2,6 +2,7 @@
 #ifndef AV_ECG_QRS_H
 #define AV_ECG_QRS_H
 
+#include "evidence.h"
 #include "rhythm.h"
 
 /* What tells beats from noise, over many of them. The first four are those of av_peak, and
@@ -23,7 +24,19 @@ typedef struct {
   uint8_t *readable; /* for each sample: whether any lead has signal */
 } av_qrs;
 
-/* The ECG must last at least a second. `found` has room for av_most_beats(). */
-av_status av_detect_qrs(const av_leads *ecg, av_qrs *found);
+/* A peak as the fit of the weights sees it. */
+typedef struct {
+  double position, height, smooth_evidence, terms[AV_N_TERMS];
+} av_candidate;
+
+static inline int32_t av_most_peaks(int32_t n_samples) {
+  return (n_samples / AV_CELL + 1) / AV_PEAK_SPACING + 1;
+}
+
+/* The ECG must last at least a second. `found` has room for av_most_beats(). `candidates` is NULL,
+ * or room for av_most_peaks(), of which the first receive the peaks among which beats were chosen.
+ */
+av_status av_detect_qrs(const av_leads *ecg, const double *weights, av_qrs *found,
+                        av_candidate *candidates);
 
 #endif
