@@ -1,5 +1,5 @@
-# The patients on which the posterior is trained. They are its prior. After any change here, run
-# tools/train.
+# The patients on which the posterior is trained. They are its prior. After any change here,
+# the networks must be trained again with tools/train.
 
 trained_afr_hz <- c(3, 10)
 trained_cn_ms <- c(150, 1300)

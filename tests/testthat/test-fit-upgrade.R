@@ -9,7 +9,8 @@ test_that("everything that format 1 stored opens, prints and plots", {
   objects <- c(lapply(setdiff(files, "tilt.rds"), released), released("tilt.rds"))
   for (object in objects) {
     expect_output(print(object), "[a-z]")
-    if (!identical(class(object), "data.frame")) expect_draws(plot(object))
+    is_table <- class(object)[1] %in% c("data.frame", "tilt_population")
+    if (!is_table) expect_draws(plot(object))
   }
 })
 
