@@ -63,7 +63,8 @@ days <- function() {
     track <- av_track(x)
     trends <- as.data.frame(track)
     stretched <- av_track(
-      rr_series(1.15 * x$rr, 1.15 * x$time, x$valid), check_rhythm = FALSE, effort = 0.1
+      rr_series(1.15 * x$rr, time = 1.15 * x$time, valid = x$valid), check_rhythm = FALSE,
+      effort = 0.1
     )
     step <- function(x) abs(x[-1] / x[-length(x)] - 1)
     steady <- step(trends$heart_rate) <= 0.03

@@ -14,7 +14,7 @@ valid_calls <- function(out_dir) {
     av_analyse = list(path = file, out_dir = out_dir, overwrite = FALSE, seed = 1),
     av_cohort = list(
       manifest = data.frame(patient = 1, treatment = "a", file = file), out_dir = out_dir,
-      baseline = "a", uncertainty = FALSE, seed = 1
+      baseline = "a", uncertainty = FALSE, seed = 1, covariates = NULL
     ),
     av_conduct = list(arrivals = 0, params = params, tone = av_tone(), cn_delay = 0, horizon = 1),
     av_example_day = list(hours = 1, start = "08:00"),
@@ -39,7 +39,9 @@ valid_calls <- function(out_dir) {
     compare_paired = list(data = datasets::sleep, value = "extra", group = "group", id = "ID"),
     compare_treatments = list(trends = trends, baseline = "baseline"),
     cosinor_fit = list(value = 1:5, hour = 1:5, period = 24, weights = 1:5, level = 0.9),
-    cosinor_mixed = list(trends = trends, baseline = "baseline", weighted = FALSE, level = 0.9),
+    cosinor_mixed = list(
+      trends = trends, baseline = "baseline", weighted = FALSE, level = 0.9, method = "population"
+    ),
     dpearson4 = c(x = 0, moments), ppearson4 = c(q = 0, moments), qpearson4 = c(p = 0, moments),
     rpearson4 = c(n = 1, moments),
     ecg_afr = list(ecg = ecg, method = "hmm"), ecg_beats = list(ecg = ecg),
