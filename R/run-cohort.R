@@ -139,7 +139,9 @@ report_cohort_problems <- function(recordings) {
   if (length(failed) > 0) {
     warn_avnode("recording", c(
       "Could not analyse {.val {failed}}.",
-      i = "The first reason: {recordings$notes[!done][1]}"
+      i = "The first reason: {recordings$notes[!done][1]}",
+      i = "A sheet passes no options to the readers. If a file needs one, read it with {.fn read_rr}
+        and save its intervals in ms as a plain file."
     ))
   }
   if (length(unclocked) > 0) {

@@ -6,7 +6,7 @@ day <- read_rr(data_path("ltafdb", "12.atr"))
 time_fits <- function(method) {
   stats::median(vapply(1:5, \(i) seconds(av_fit(segments[[i]], patients$afr[i], method)), 0))
 }
-time_days <- function(x, ...) stats::median(replicate(3, seconds(av_track(x, 6, ...))))
+time_days <- function(x) stats::median(replicate(3, seconds(av_track(x, 6))))
 
 # The peak of memory never falls, so the lightest go first.
 one_day <- time_days(day)

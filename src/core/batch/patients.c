@@ -69,7 +69,10 @@ static av_status record_sets(const av_batch *batch, const av_recordings *out, in
 av_status av_patients_run(const av_batch *batch, const av_recordings *out, av_path path,
                           int32_t n_threads) {
   const size_t n_sets = (size_t)batch->n_sets;
-  size_t size = n_sets * (size_t)batch->n_intervals;
+  const bool recorded = out->histograms != NULL || out->moments != NULL || out->portraits != NULL ||
+                        out->series != NULL;
+  const size_t series_size = recorded ? n_sets * (size_t)batch->n_intervals : 0;
+  size_t size = series_size;
   for (size_t set = 0; set < n_sets; set++) {
     size += (size_t)av_patient_tone_size(&out->patients[set]);
   }
@@ -77,7 +80,7 @@ av_status av_patients_run(const av_batch *batch, const av_recordings *out, av_pa
   av_tone *tones = malloc((n_sets + 1) * sizeof *tones);
   av_status status = AV_NO_MEMORY;
   if (memory != NULL && tones != NULL) {
-    double *knots = memory + n_sets * (size_t)batch->n_intervals;
+    double *knots = memory + series_size;
     for (int32_t set = 0; set < batch->n_sets; set++) {
       av_rng rng = stream_of(batch, set, TONE_STREAM);
       tones[set] = av_patient_tone(&out->patients[set], &rng, knots);
@@ -85,10 +88,10 @@ av_status av_patients_run(const av_batch *batch, const av_recordings *out, av_pa
     }
     av_batch toned = *batch;
     toned.tones = tones;
-    toned.series = memory;
+    toned.series = recorded ? memory : NULL;
     toned.signed_series = true;
     status = av_batch_run(&toned, path, n_threads);
-    if (status == AV_OK && (batch->stop == NULL || !batch->stop->is_set)) {
+    if (status == AV_OK && recorded && (batch->stop == NULL || !batch->stop->is_set)) {
       status = record_sets(&toned, out, n_threads);
     }
   }
