@@ -2,7 +2,7 @@
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",
-  filter = if (length(filter) > 0) filter[1],
+  filter = if (length(filter) > 0) filter[1], perl = TRUE,
   package = "avnode", load_package = "installed", reporter = "summary", stop_on_failure = FALSE
 ))
 failed <- results$failed > 0 | results$error | results$warning > 0
