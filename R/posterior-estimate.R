@@ -8,7 +8,8 @@ trained_fit_plan <- list(
 )
 trained_track_plan <- list(
   n_blocks = 16, n_other_blocks = 5, n_kept = 32,
-  n_tried = c(3, 3), tried_beats = c(3000, 5000), n_parents = 12, reach = 40, block = 400
+  n_tried = c(3, 3), tried_beats = c(3000, 5000), n_parents = 12, reach = 40, block = 400,
+  usual_step = 108, max_alone = 5
 )
 
 # The simulations of the check of fit draw from this seed, and leave the user's stream alone.

@@ -62,7 +62,9 @@ refined_sets <- function(draws, seen, settings, prior, engine, plan) {
 # `plan$reach` windows on either side too, if a known `afr` is nearly the same there.
 refined_track_sets <- function(draws, seen, afr, settings, prior, engine, plan) {
   n_windows <- length(seen$mean_rr)
-  n_each <- ceiling(plan$n_tried * settings$effort * max(1, plan$reach / n_windows))
+  # Few or sparse windows get less from their neighbours, and so try more themselves.
+  alone <- max(1, plan$reach / n_windows, min(settings$step / plan$usual_step, plan$max_alone))
+  n_each <- ceiling(plan$n_tried * settings$effort * alone)
   n_each[1] <- min(n_each[1], plan$n_kept)
 
   # The `n` best rows of a trial for window `i`, which is first sifted by its cheap penalty.
@@ -91,7 +93,7 @@ refined_track_sets <- function(draws, seen, afr, settings, prior, engine, plan) 
     }, windows, chosen)
     cbind(trial$sets[chosen, , drop = FALSE], error = error)
   }
-  blocks <- even_blocks(n_windows, plan$block)
+  blocks <- even_blocks(n_windows, max(plan$block / max(alone * settings$effort, 1), plan$reach))
   steps <- cli::cli_progress_along(blocks, "Checking the fit")
   sets <- do.call(rbind, lapply(steps, \(i) pick(blocks[[i]])))
   if (!is.null(afr)) sets[, "afr"] <- afr
