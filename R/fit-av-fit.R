@@ -33,7 +33,8 @@
 #'   15%, *weakly measured* for one third and 30%, and otherwise *assumed*. Grades do not depend on
 #'   your `bounds` or `cn_refractory`. `coupling` has those estimates for each window.
 #' * `flags`: sentences that warn of an estimate within 5% of its range from a bound, and of a
-#'   rhythm less like the training than 49 in 50 of its patients.
+#'   rhythm less like the training than 49 in 50 of its patients. The model can imitate sinus
+#'   rhythm, so only the rhythm check keeps that out.
 #' * in `draws`, `atrial_cv` (the sd of atrial intervals over their mean) and `drift` (the relative
 #'   sd of the tone).
 #'

@@ -16,7 +16,8 @@ ready <- session$run(function() {
 })
 
 calls <- alist(
-  av_fit(day[1:2000, ], effort = 10), av_track(day), av_track(day, 6, "ga"), av_uncertainty(track),
+  av_fit(day[1:2000, ], effort = 10), av_track(day), predict(track, av_tone(1.2)),
+  av_track(day, 6, "ga"), av_uncertainty(track),
   av_sweep(sets, atrial_poisson(8), 2e6, metrics = "mean_rr"),
   av_sweep(sets, atrial_poisson(8), 1e6), av_simulate(av_params(), atrial_poisson(8), 1e7),
   rr_sampen(fortnight), rr_trend(fortnight), pawn(inputs, inputs[, 1]), av_sensitivity(),
