@@ -113,7 +113,8 @@ relative difference. The \code{grade} is \emph{measured} for a narrowing of two 
 15\%, \emph{weakly measured} for one third and 30\%, and otherwise \emph{assumed}. Grades do not depend on
 your \code{bounds} or \code{cn_refractory}. \code{coupling} has those estimates for each window.
 \item \code{flags}: sentences that warn of an estimate within 5\% of its range from a bound, and of a
-rhythm less like the training than 49 in 50 of its patients.
+rhythm less like the training than 49 in 50 of its patients. The model can imitate sinus
+rhythm, so only the rhythm check keeps that out.
 \item in \code{draws}, \code{atrial_cv} (the sd of atrial intervals over their mean) and \code{drift} (the relative
 sd of the tone).
 }
