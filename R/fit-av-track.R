@@ -103,7 +103,7 @@ inform_long_track <- function(n_windows, method) {
 }
 
 # `found` has the `fitting` set of each window, and a posterior's `means` and `quantiles` or the
-# genetic algorithm's `generations`.
+# genetic algorithm's `generations` and `poincare_difference`.
 track_table <- function(found, windows, seen, x, settings) {
   sets <- found$fitting
   simulated <- check_fit(sets, seen)
@@ -115,8 +115,10 @@ track_table <- function(found, windows, seen, x, settings) {
     afr = windows$afr, error = sets[, "error"], estimates[summary_columns()],
     heart_rate = 60000 / seen$mean_rr, heart_rate_fitted = simulated$heart_rate,
     outside_share = apply(seen$counts, 2, outside_share), misfit = simulated$misfit,
-    poincare_difference = poincare_differences(x, windows, settings$window), row.names = NULL
+    row.names = NULL
   )
+  table$poincare_difference <- found$poincare_difference %||%
+    poincare_differences(x, windows, settings$window)
   table$generations <- found$generations
   table$atrial_cv <- estimates$atrial_cv
   table$drift <- estimates$drift
