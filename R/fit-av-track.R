@@ -69,7 +69,7 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   atrial_rate <- atrial_rate_for(method, input$afr, x)
   afr <- known_afr(atrial_rate, windows$time_start, windows$time_end)
 
-  inform_long_track(nrow(windows), method)
+  inform_long_track(nrow(windows), method, settings$effort)
 
   seen <- observe_windows(x, windows$first, windows$last)
   found <- if (method == "ga") {
@@ -93,8 +93,9 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
 # About how many windows take a minute on two cores.
 windows_a_minute <- c(posterior = 15000, ga = 2000)
 
-inform_long_track <- function(n_windows, method) {
-  if (n_windows > windows_a_minute[[method]]) {
+inform_long_track <- function(n_windows, method, effort) {
+  work <- n_windows * if (method == "posterior") max(effort, 1) else 1
+  if (work > windows_a_minute[[method]]) {
     inform_avnode("slow", c(
       "Tracking {format_count(n_windows)} windows may take minutes.",
       i = "A longer {.arg step} gives fewer."

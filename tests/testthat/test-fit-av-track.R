@@ -23,3 +23,9 @@ test_that("a real recording's heart rate is reproduced", {
   track <- av_track(x[x$time < 5400, ], afr = 6, method = "ga")
   expect_lt(summary(track)$heart_rate_miss, 2)
 })
+
+test_that("a track that will take minutes says so, also if its effort is the cause", {
+  expect_no_message(inform_long_track(8000, "posterior", 1))
+  expect_message(inform_long_track(8000, "posterior", 10), class = "avnode_message_slow")
+  expect_message(inform_long_track(8000, "ga", 1), class = "avnode_message_slow")
+})
