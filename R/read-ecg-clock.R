@@ -24,7 +24,7 @@ sample_time_unit <- function(text) {
   if (is_counter(text)) {
     "samples"
   } else if (are_intervals(steps) && stats::mad(steps) > 0.01 * stats::median(steps)) {
-    unit_by_size(steps)
+    unit_by_size(median_positive(steps))
   } else {
     step <- max(0, typical_step(values), na.rm = TRUE)
     c("none", "s", "ms", "us", "ns")[findInterval(step, c(1e-9, 0.1, 100, 1e5)) + 1]

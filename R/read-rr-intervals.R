@@ -5,12 +5,13 @@ table_intervals <- function(table, columns, options) {
   rows <- interval_rows(table, column)
   several <- attr(rows, "several", exact = TRUE)
   unit <- interval_unit(table, columns, rows$value, options)
-  rows$rr <- to_ms(rows$value, unit %||% unit_by_size(rows$value), options$clock_hz, table, column)
+  typical <- median_positive(rows$value)
+  rows$rr <- to_ms(rows$value, unit %||% unit_by_size(typical), options$clock_hz, table, column)
   stamps <- if (options$stamps && length(columns$time) > 0 && nrow(rows) > 1) {
     interval_stamps(table, columns$time, rows, options$clock_hz)
   }
   if (is.null(stamps)) {
-    unit <- unit %||% infer_rr_unit(rows$value, "intervals", table, column)
+    unit <- unit %||% infer_rr_unit(typical, "intervals", table, column)
     beats <- counted_intervals(rows, table, options$stamps && !several)
     return(c(beats, read_as = paste("intervals in", unit)))
   }
@@ -22,7 +23,7 @@ table_intervals <- function(table, columns, options) {
     rows$rr <- rows$rr * clocked$factor
     pace$ratio <- pace$ratio / clocked$factor
   }
-  unit <- clocked$unit %||% unit %||% infer_rr_unit(rows$value, "intervals", table, column)
+  unit <- clocked$unit %||% unit %||% infer_rr_unit(typical, "intervals", table, column)
   in_step <- pace$exact && pace_mismatch(pace) < min_pace_mismatch
   step <- if (!several && !in_step) fixed_step(rows$stamp, rows$rr / 1000)
   check_pace(pace, step, table, column)
@@ -35,11 +36,14 @@ table_intervals <- function(table, columns, options) {
 # Without a clock the intervals are added up. Beat numbers still show repeated rows and lost beats.
 counted_intervals <- function(rows, table, use_numbers) {
   column <- if (use_numbers) Find(function(j) is_beat_counter(table, j), seq_along(table))
-  step <- if (!is.null(column)) c(1, diff(parse_numbers(table[[column]])))
-  if (is.null(step) || anyNA(step)) step <- rep(1, nrow(rows))
+  step <- if (is.null(column)) NA else c(1, diff(parse_numbers(table[[column]])))
+  rr <- round(rows$rr, 6)
+  if (anyNA(step)) {
+    return(list(time = times_from_intervals(rr), rr = rr, row = rows$row))
+  }
   twice <- step == 0 & c(FALSE, diff(rows$key) == 0)
   if (any(twice)) warn_repeated(table, table_lines(table)[twice])
-  rr <- round(rows$rr[!twice], 6)
+  rr <- rr[!twice]
   lost_s <- cumsum(pmax(0, step[!twice] - 1)) * stats::median(rr, na.rm = TRUE) / 1000
   list(time = times_from_intervals(rr) + lost_s, rr = rr, row = rows$row[!twice])
 }
@@ -67,11 +71,17 @@ interval_unit <- function(table, columns, values, options) {
       i = "Export one row for each beat. If they are beats, give {.code stamps = FALSE}."
     ))
   }
-  # The differences of sample numbers are samples too.
-  counted <- Find(function(j) identical(stated_unit(table, j), "samples"), columns$time)
-  steps <- if (is.null(unit) && !is.null(counted)) diff(parse_numbers(table[[counted]]))
-  same <- function(x) length(x) == length(steps) && mostly(steps == x)
-  unit %||% if (same(values[-1]) || same(values[-length(values)])) "samples"
+  unit %||% if (are_sample_steps(values, table, columns$time)) "samples"
+}
+
+# Whether `values` are the differences of the sample numbers in one of `columns`.
+are_sample_steps <- function(values, table, columns) {
+  column <- Find(function(j) identical(stated_unit(table, j), "samples"), columns)
+  if (is.null(column) || length(values) != nrow(table)) {
+    return(FALSE)
+  }
+  steps <- diff(parse_numbers(table[[column]]))
+  mostly(steps == values[-1]) || mostly(steps == values[-length(values)])
 }
 
 # The `rows` without those that are idle or repeated.

@@ -11,7 +11,7 @@ read_rr_table <- function(table, options) {
     table <- table_rows(table, beat_rows)
   }
   stated_hz <- stated_rate(table)
-  if (isTRUE(stated_hz >= min_clock_hz && stated_hz <= 1e5)) {
+  if (isTRUE(stated_hz >= min_clock_hz && stated_hz <= max_clock_hz)) {
     options$clock_hz <- options$clock_hz %||% stated_hz
   }
   read <- switch(columns$kind,
@@ -33,7 +33,8 @@ read_rr_table <- function(table, options) {
     "Read {where} as {beats$read_as}",
     if (length(labels$used) > 0) ", with labels in {describe_column(table, labels$used)}", "."
   ))
-  marks <- interval_marks(labels, beat_rows[beats$row], length(rr))
+  marks <- list(marked = logical(length(rr)))
+  if (length(labels$used) > 0) marks <- interval_marks(labels, beat_rows[beats$row], length(rr))
   marks$marked[beats$repeated] <- TRUE
   start <- options$start %||% if (isTRUE(beats$start$hour >= 0)) beats$start
   screened_rr_series(
@@ -44,6 +45,8 @@ read_rr_table <- function(table, options) {
 
 # A stated rate below this, in Hz, is that of a resampled series and not of an ECG.
 min_clock_hz <- 20
+# A finer time resolution than this is that of the file, and no ECG's sampling rate.
+max_clock_hz <- 1e5
 
 # The marks of `n` intervals from the labels of their `rows`. With a row more than intervals, each
 # row is a beat. Else each is an interval, and its beat label is of the beat that ends it.

@@ -10,18 +10,19 @@ max_unquestioned_bpm <- 120
 # Bluetooth heart rate sensors count intervals in ticks of 1/1024 s.
 ticks_per_second <- 1024
 
-# The one unit of time in which `steps`, intervals or the differences of beat times, could be beats.
-unit_by_size <- function(steps) {
-  typical <- stats::median(steps[steps > 0], na.rm = TRUE)
+median_positive <- function(x) {
+  stats::median(x[which(x > 0)])
+}
+
+# The one unit of time in which a `typical` value could be an RR interval, which is under 5 s.
+unit_by_size <- function(typical) {
   c("s", "ms", "us", "ns")[findInterval(max(0, typical, na.rm = TRUE), c(5, 5e4, 5e7)) + 1]
 }
 
-# The unit of `steps` in a column that states none.
-infer_rr_unit <- function(steps, kind, table, column) {
-  unit <- unit_by_size(steps)
-  typical <- stats::median(steps[steps > 0], na.rm = TRUE)
-  whole <- all(steps == round(steps), na.rm = TRUE)
-  if (unit == "ms" && typical < min_plain_ms[[if (whole) kind else "intervals"]]) {
+# The unit of a column that states none, whose intervals have this `typical` value.
+infer_rr_unit <- function(typical, kind, table, column, min_ms = min_plain_ms[[kind]]) {
+  unit <- unit_by_size(typical)
+  if (unit == "ms" && typical < min_ms) {
     abort_table(table, "unit", c(
       "The {kind} in {column_in_file(table, column)} are typically
        {signif(typical, 3)}{if (kind == 'times') ' apart'}, which could be sample
@@ -35,26 +36,35 @@ infer_rr_unit <- function(steps, kind, table, column) {
   unit
 }
 
+# The usual sampling rates of Holter recorders, and the fastest that whole ms could show.
+holter_rates_hz <- c(128, 200, 250)
+max_visible_clock_hz <- 500
+# Fewer different steps than this may fit one of those rates by chance.
+min_distinct_steps <- 5
+
 # Whole numbers may be ms or samples. Times in ms betray a coarser clock, and sample numbers do not.
 infer_time_unit <- function(steps, clock_hz, table, column) {
-  if (any(steps != round(steps)) || unit_by_size(steps) != "ms") {
-    return(infer_rr_unit(steps, "times", table, column))
+  typical <- median_positive(steps)
+  if (any(steps != round(steps)) || unit_by_size(typical) != "ms") {
+    return(infer_rr_unit(typical, "times", table, column, min_plain_ms[["intervals"]]))
   }
-  is_ms <- function(hz) hz <= 500 && all(abs(steps - round(steps * hz / 1000) * 1000 / hz) < 1)
+  on_clock <- function(hz) {
+    hz <= max_visible_clock_hz && all(abs(steps - round(steps * hz / 1000) * 1000 / hz) < 1)
+  }
   name <- names(table)[column]
   named_time <- has_word(name, "t|times?|time ?stamps?")
   if (!is.null(clock_hz)) {
-    return(if (named_time || is_ms(clock_hz)) "ms" else "samples")
+    return(if (named_time || on_clock(clock_hz)) "ms" else "samples")
   }
-  if (length(unique(steps)) > 4 && any(vapply(c(128, 200, 250), is_ms, NA))) {
-    return(infer_rr_unit(steps, "times", table, column))
-  }
-  if (!named_time && has_word(name, "r?peaks?|index|indices|idx|locs?|locations?|pos\\w*|qrs")) {
+  shows_clock <- length(unique(steps)) >= min_distinct_steps &&
+    any(vapply(holter_rates_hz, on_clock, NA))
+  named_samples <- has_word(name, "r?peaks?|index|indices|idx|locs?|locations?|pos\\w*|qrs")
+  if (named_samples && !named_time && !shows_clock) {
     return("samples")
   }
-  unit <- infer_rr_unit(steps, "times", table, column)
+  unit <- infer_rr_unit(typical, "times", table, column)
   bpm <- round(60000 / stats::median(steps))
-  if (bpm > max_unquestioned_bpm || !named_time) {
+  if (!shows_clock && (bpm > max_unquestioned_bpm || !named_time)) {
     warn_table(table, "unit", c(
       "The times in {column_in_file(table, column)} have no unit. As ms, they give {bpm} bpm.",
       i = 'If they are sample numbers, give {.code unit = "samples"} and the sampling rate in

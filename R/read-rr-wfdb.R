@@ -34,7 +34,7 @@ read_wfdb_events <- function(path, header, options, call) {
 
 # "(AFIB" begins a rhythm and ")" ends it. Some writers put the note on a beat or a comment.
 rhythm_changes <- function(events) {
-  noted <- events[nzchar(events$note), ]
+  noted <- event_rows(events, which(nzchar(events$note)))
   note <- trimws(noted$note)
   opens <- startsWith(note, "(") & (noted$symbol %in% "+" | !is.na(is_af_label(note)))
   closes <- grepl("^[A-Z]*[)]$", note, perl = TRUE) & (noted$symbol %in% "+" | any(opens))
@@ -45,24 +45,27 @@ rhythm_changes <- function(events) {
 # changes at `time`, and is `initial` before.
 touches_state <- function(beat_time, time, state, initial) {
   states <- c(initial, state)
-  from <- findInterval(beat_time[-length(beat_time)], time) + 1
-  to <- pmax(from, findInterval(beat_time[-1], time, left.open = TRUE) + 1)
-  seen <- c(0, cumsum(states))
-  seen[to + 1] > seen[from]
+  if (!any(states)) {
+    return(logical(length(beat_time) - 1))
+  }
+  from <- findInterval(beat_time[-length(beat_time)], time) + 1L
+  to <- pmax(from, findInterval(beat_time[-1], time, left.open = TRUE) + 1L)
+  n_seen <- c(0L, cumsum(states))
+  n_seen[to + 1L] > n_seen[from]
 }
 
 # Bits 4 and 5 of a noise mark say that both signals are unreadable; -1 has them too. The next noise
 # mark or beat in the same file ends that.
 holds_unreadable <- function(beat_time, events) {
-  counts <- events$symbol %in% c("~", beat_symbols)
-  marks <- event_rows(events[c("time", "symbol", "subtype")], counts)
-  lost <- marks$symbol == "~" & bitwAnd(as.integer(marks$subtype), 0x30L) == 0x30L
-  touches_state(beat_time, marks$time, lost, initial = FALSE)
+  noise <- which(events$symbol == "~")
+  lost <- noise[bitwAnd(as.integer(events$subtype[noise]), 0x30L) == 0x30L]
+  marks <- if (length(lost) > 0) which(events$symbol %in% c("~", beat_symbols))
+  touches_state(beat_time, events$time[marks], marks %in% lost, initial = FALSE)
 }
 
 # "[" and "]" enclose ventricular flutter or fibrillation.
 in_ventricular_flutter <- function(beat_time, events) {
-  marks <- events[events$symbol %in% c("[", "]"), ]
+  marks <- event_rows(events, which(events$symbol %in% c("[", "]")))
   touches_state(beat_time, marks$time, marks$symbol == "[", identical(marks$symbol[1], "]"))
 }
 
@@ -95,7 +98,8 @@ read_rr_wfdb <- function(path, rhythm, options, call) {
 
 # The beats are in `events` and the rhythm in `episodes`, both as from read_wfdb_events().
 annotated_rr_series <- function(events, episodes, start, path, call) {
-  beats <- event_rows(events[c("time", "sample", "symbol")], events$symbol %in% beat_symbols)
+  is_beat <- events$symbol %in% beat_symbols
+  beats <- event_rows(events[c("time", "sample", "symbol")], which(is_beat))
   if (nrow(beats) < 2) {
     abort_avnode("too_short", "{.file {path}} holds only {nrow(beats)} beat{?s}.", call = call)
   }
@@ -109,15 +113,15 @@ annotated_rr_series <- function(events, episodes, start, path, call) {
   if (annotated) {
     af <- is_af_label(changes$note) %in% TRUE & startsWith(trimws(changes$note), "(")
     marks[["not AF"]] <- flutter | touches_state(beats$time, changes$time, !af, initial = TRUE)
-    in_af <- c(FALSE, af)[findInterval(beats$time, changes$time) + 1]
+    in_af <- c(FALSE, af)[findInterval(beats$time, changes$time) + 1L]
     normal <- normal | conducted_in_af(beats$symbol, normal, in_af, path)
   }
-  marks$ectopic <- flutter | !normal[-1] | !normal[-nrow(beats)]
+  marks$ectopic <- flutter | !(normal[-1] & normal[-nrow(beats)])
   rate_hz <- attr(events, "rate_hz")
   screened_rr_series(
     beats$time[-1], diff(beats$sample) * 1000 / rate_hz, marks,
     start = start %||% new_start(),
-    clock_hz = if (rate_hz <= 1e5) rate_hz else NA_real_,
+    clock_hz = if (rate_hz <= max_clock_hz) rate_hz else NA_real_,
     rhythm = if (annotated) "annotated" else "unknown"
   )
 }

@@ -106,14 +106,13 @@ read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, normal =
 }
 
 read_rr_text <- function(path, options, call) {
-  lines <- function(...) read_text_lines(path, call, options$encoding, ...)
-  top <- if (is.null(excel_format(path))) suppressMessages(lines(max_blocks = 1))
+  top <- top_lines(path, options, call)
   if (is_polar_hrm(top)) {
-    read_rr_polar(lines(), options, path, call)
+    read_rr_polar(read_text_lines(path, call, options$encoding), options, path, call)
   } else if (is_rdann_text(top)) {
-    read_rr_rdann(lines(), options, path, call)
+    read_rr_rdann(read_text_lines(path, call, options$encoding), options, path, call)
   } else {
-    read_rr_table(read_table(table_layout(path, options, call)), options)
+    read_rr_table(read_table(table_layout(path, options, call, top)), options)
   }
 }
 

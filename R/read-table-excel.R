@@ -47,6 +47,6 @@ excel_cells <- function(path, sheet, call) {
   rownames(cells) <- seq_len(nrow(cells))
   structure(
     cells[!grepl("^#[^0-9N]", cells[, 1]), , drop = FALSE],
-    top_lines = apply(utils::head(cells, 10 * max_title_rows), 1, paste, collapse = "\t")
+    lines = apply(utils::head(cells, 10 * max_title_rows), 1, paste, collapse = "\t")
   )
 }

@@ -9,16 +9,22 @@ max_footer_rows <- 5
 # A column with this many distinct numbers or fewer may hold flags or codes, and stays text.
 max_codes <- 12
 
+# The lines of a text file's first block, or NULL for a workbook.
+top_lines <- function(path, options, call) {
+  if (is.null(excel_format(path))) {
+    suppressMessages(read_text_lines(path, call, options$encoding, max_blocks = 1))
+  }
+}
+
 # A list of the `sample` as a table of text, the `separator`, the column `names`, the columns that
 # are `fractions` split off by a decimal comma, those that are `valued` (with numbers or times), and
 # their column_kinds(). A workbook or a single line is also there `whole`.
-table_layout <- function(path, options, call) {
+table_layout <- function(path, options, call, lines = top_lines(path, options, call)) {
   if (is.null(excel_format(path))) {
-    lines <- suppressMessages(read_text_lines(path, call, options$encoding, max_blocks = 1))
     cells <- sample_cells(lines, path, call)
   } else {
     cells <- excel_cells(path, options$sheet, call)
-    lines <- attr(cells, "top_lines")
+    lines <- attr(cells, "lines")
   }
   found <- attributes(cells)
   bare <- without_bare_preamble(cells[rowSums(cells != "") > 0, , drop = FALSE])

@@ -49,6 +49,9 @@ table_columns <- function(table, columns) {
 
 # Later tables may be wider, and hold text where earlier ones hold numbers.
 bind_tables <- function(tables) {
+  if (length(tables) == 1) {
+    return(tables[[1]])
+  }
   widest <- tables[[which.max(lengths(tables))]]
   columns <- lapply(seq_along(widest), function(j) {
     parts <- lapply(tables, \(table) if (j <= ncol(table)) table[[j]] else character(nrow(table)))

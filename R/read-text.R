@@ -147,7 +147,7 @@ replace_all <- function(pattern, replacement, text) {
 }
 
 holds_cells <- function(lines) {
-  !grepl(no_cells_pattern, lines, perl = TRUE)
+  by_distinct(lines, function(distinct) !grepl(no_cells_pattern, distinct, perl = TRUE))
 }
 
 max_columns <- 500

@@ -34,17 +34,19 @@ read_wfdb_annotations <- function(path, call = caller_env(), partial = FALSE) {
     not_annotations("data follow its end mark")
   }
 
-  # Notes at sample 0 between these marks describe the file, and are no events.
-  is_note <- fields$sample == 0 & fields$code == match("\"", wfdb_symbols)
-  defining <- cumsum(is_note & fields$note == "## annotation type definitions") >
-    cumsum(is_note & fields$note == "## end of definitions")
-  preamble <- is_note & (defining | startsWith(fields$note, "## "))
-  symbols <- defined_symbols(fields$note[is_note & defining])
-  resolution <- grep("^## time resolution: [0-9.]+$", fields$note[preamble], value = TRUE)
+  # Notes at sample 0 describe the file, and are no events, if they begin with "## " or stand
+  # between the two marks that enclose definitions.
+  first <- which(fields$sample == 0)
+  first <- first[fields$code[first] == match("\"", wfdb_symbols)]
+  note <- fields$note[first]
+  defining <- cumsum(note == "## annotation type definitions") >
+    cumsum(note == "## end of definitions")
+  resolution <- grep("^## time resolution: [0-9.]+$", note, value = TRUE)
+  no_events <- c(first[defining | startsWith(note, "## ")], which(fields$code == 0))
 
-  columns <- c("sample", "code", "subtype", "channel", "number", "note")
-  events <- event_rows(fields[columns], !preamble & fields$code != 0)
-  events$symbol <- symbols[events$code]
+  events <- list2DF(fields[c("sample", "code", "subtype", "channel", "number", "note")])
+  if (length(no_events) > 0) events <- event_rows(events, seq_len(nrow(events))[-no_events])
+  events$symbol <- defined_symbols(note[defining])[events$code]
   if (length(resolution) > 0) attr(events, "rate_hz") <- as.numeric(sub(".*: ", "", resolution[1]))
   events
 }
