@@ -32,7 +32,8 @@ plot.av_cosinor_mixed <- function(x, type = c("effects", "curves", "recording"),
   few <- type == "curves" || (type == "recording" && length(all) > length(param_names))
   parameters <- parameters %||% if (few) utils::head(all, 4) else all
   parameters <- check_choice(parameters, all, several = TRUE)
-  if (type != "effects" && NROW(x[[c(curves = "curves", recording = "recordings")[type]]]) == 0) {
+  table <- c(effects = "fixed", curves = "curves", recording = "recordings")[[type]]
+  if (NROW(x[[table]]) == 0) {
     abort_avnode("argument", c(
       "{.arg x} holds no such curves.",
       i = "Fit it with today's {.fn cosinor_mixed} and its default method."
@@ -43,29 +44,6 @@ plot.av_cosinor_mixed <- function(x, type = c("effects", "curves", "recording"),
     curves = plot_cosinor_curves(x, parameters),
     recording = plot_cosinor_recording(x, parameters, patient, treatment)
   )
-}
-
-# The baseline is grey, and each drug has the same colour in every plot.
-scale_treatments <- function(treatments) {
-  drugs <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-  n_drugs <- length(treatments) - 1
-  if (n_drugs > length(drugs)) drugs <- grDevices::hcl.colors(n_drugs, "Dark 3")
-  colours <- stats::setNames(c("grey35", drugs)[seq_along(treatments)], treatments)
-  ggplot2::scale_colour_manual(
-    values = colours, aesthetics = c("colour", "fill"), labels = legend_labels,
-    guide = fitted_legend(treatments, order = 1)
-  )
-}
-
-# A title says where the `grades` of the `parameters` leave nothing to conclude from.
-quantity_panels <- function(parameter, parameters, grades) {
-  suffix <- ifelse(is_unfounded(grades), paste(":", grades), "")
-  factor(parameter, parameters, paste0(cohort_label(parameters, with_unit = TRUE), suffix))
-}
-
-# The grades that a table of effects gives the `parameters`, or NA.
-effect_grades <- function(effects, parameters) {
-  as.character(effects[["grade"]])[match(parameters, effects$parameter)]
 }
 
 plot_cosinor_effects <- function(x, parameters) {
@@ -112,11 +90,8 @@ hourly_means <- function(x, name) {
 
 plot_cosinor_curves <- function(x, parameters) {
   treatments <- unique(x$fixed$treatment)
-  arranged <- function(rows) {
-    rows$panel <- quantity_panels(rows$parameter, parameters, effect_grades(x$fixed, parameters))
-    rows$treatment <- factor(rows$treatment, treatments)
-    rows[!is.na(rows$panel), ]
-  }
+  grades <- effect_grades(x$fixed, parameters)
+  arranged <- function(rows) in_quantity_panels(rows, parameters, treatments, grades)
   curves <- arranged(x$curves)
   if (nrow(curves) == 0) {
     abort_avnode("argument", "No curve could be fitted to {.field {parameters}}.", call = NULL)
@@ -140,14 +115,19 @@ plot_cosinor_curves <- function(x, parameters) {
     facet_panels(ncol = 1 + (length(parameters) > 2))
 }
 
-# One parameter's windows, with the limits of their uncertainty or their interval.
+# One parameter's windows, with the limits of their uncertainty or their credible interval.
 window_bands <- function(windows, name) {
   column <- function(suffix) windows[[paste0(name, suffix)]]
-  step <- column("_uncertainty")
   rows <- data.frame(parameter = name, hour = windows$hour %% 24, value = windows[[name]])
-  reach <- replace(step, is.na(step), Inf)
-  rows$lower <- if (is.null(step)) column("_lower") %||% NA_real_ else pmax(0, rows$value - reach)
-  rows$upper <- if (is.null(step)) column("_upper") %||% NA_real_ else rows$value + reach
+  uncertainty <- column("_uncertainty")
+  if (is.null(uncertainty)) {
+    rows$lower <- column("_lower") %||% NA_real_
+    rows$upper <- column("_upper") %||% NA_real_
+  } else {
+    uncertainty[is.na(uncertainty)] <- Inf # the window does not determine it
+    rows$lower <- pmax(0, rows$value - uncertainty)
+    rows$upper <- rows$value + uncertainty
+  }
   rows$state <- names(uncertainty_colours)[1 + is.infinite(rows$upper)]
   rows[!is.na(rows$value), ]
 }
@@ -164,8 +144,7 @@ plot_cosinor_recording <- function(x, parameters, patient, treatment, call = cal
   own <- own[own$treatment == treatment & own$parameter %in% parameters, ]
   peaks <- tapply(format_hour(own$peak_hour), factor(own$parameter, parameters), toString)
   peaks <- ifelse(is.na(peaks), "", paste0("\npeak at ", peaks))
-  grades <- effect_grades(x$fixed, parameters)
-  titles <- paste0(quantity_panels(parameters, parameters, grades), peaks)
+  titles <- paste0(quantity_titles(parameters, effect_grades(x$fixed, parameters)), peaks)
 
   windows <- x$trends[x$trends$patient == patient & x$trends$treatment == treatment, ]
   rows <- stack_tables(lapply(parameters, window_bands, windows = windows))

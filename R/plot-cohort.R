@@ -46,7 +46,11 @@ plot.av_cohort <- function(x,
     patients = plot_cohort_patients(x, parameters),
     effects = plot_cohort_effects(x, parameters),
     curves = plot_cosinor_curves(x$cosinor, parameters),
-    plot_cohort_periods(table, parameters, x$design$treatments)
+    periods = plot_cohort_periods(table, parameters, x$design$treatments),
+    # The table also compares drugs with each other.
+    period_effects = plot_cohort_periods(
+      table[table$reference == x$design$baseline, ], parameters, x$design$treatments
+    )
   )
 }
 
@@ -66,9 +70,7 @@ plot_cohort_patients <- function(x, parameters) {
     stats::aggregate(data.frame(value), means[c("patient", "treatment")], mean)
   }), "parameter")
   grades <- grade_in(cohort_grades(compared_trends(x)), parameters)
-  rows$panel <- quantity_panels(rows$parameter, parameters, grades)
-  rows$treatment <- factor(rows$treatment, x$design$treatments)
-  rows <- rows[!is.na(rows$value), ]
+  rows <- in_quantity_panels(rows[!is.na(rows$value), ], parameters, x$design$treatments, grades)
   centres <- stats::aggregate(rows["value"], rows[c("panel", "treatment")], mean)
   paired <- anyDuplicated(rows[c("patient", "parameter")]) > 0
   new_plot(rows, ggplot2::aes(.data$treatment, .data$value)) +
@@ -88,9 +90,7 @@ plot_cohort_patients <- function(x, parameters) {
 }
 
 plot_cohort_effects <- function(x, parameters) {
-  rows <- x$effects[x$effects$parameter %in% parameters, ]
-  rows$panel <- quantity_panels(rows$parameter, parameters, effect_grades(rows, parameters))
-  rows$treatment <- factor(rows$treatment, rev(x$design$treatments))
+  rows <- in_quantity_panels(x$effects, parameters, rev(x$design$treatments))
   plot_effects(rows, "treatment") +
     scale_treatments(x$design$treatments) +
     ggplot2::guides(colour = "none") +
@@ -104,9 +104,7 @@ plot_cohort_effects <- function(x, parameters) {
 
 # `effects` all have one `reference`, which is a period or the baseline.
 plot_cohort_periods <- function(effects, parameters, treatments) {
-  rows <- effects[effects$parameter %in% parameters, ]
-  rows$panel <- quantity_panels(rows$parameter, parameters, effect_grades(rows, parameters))
-  rows$treatment <- factor(rows$treatment, treatments)
+  rows <- in_quantity_panels(effects, parameters, treatments)
   rows$time_period <- factor(rows$time_period, unique(rows$time_period))
   plot_effects(rows, "time_period", position = ggplot2::position_dodge(0.6)) +
     scale_treatments(treatments) +
@@ -114,4 +112,36 @@ plot_cohort_periods <- function(effects, parameters, treatments) {
     ggplot2::labs(
       x = NULL, y = paste("Difference from", rows$reference[1]), caption = effects_caption(rows)
     )
+}
+
+# The baseline is grey, and each drug has the same colour in every plot.
+scale_treatments <- function(treatments) {
+  drugs <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+  n_drugs <- length(treatments) - 1
+  if (n_drugs > length(drugs)) drugs <- grDevices::hcl.colors(n_drugs, "Dark 3")
+  colours <- stats::setNames(c("grey35", drugs)[seq_along(treatments)], treatments)
+  ggplot2::scale_colour_manual(
+    values = colours, aesthetics = c("colour", "fill"), labels = legend_labels,
+    guide = fitted_legend(treatments, order = 1)
+  )
+}
+
+# The `rows` that are about `parameters`, with the factors `panel` and `treatment`.
+in_quantity_panels <- function(rows, parameters, treatments,
+                               grades = effect_grades(rows, parameters)) {
+  rows <- rows[rows$parameter %in% parameters, ]
+  rows$panel <- factor(rows$parameter, parameters, quantity_titles(parameters, grades))
+  rows$treatment <- factor(rows$treatment, treatments)
+  rows
+}
+
+# A title says where the `grades` of the `parameters` leave nothing to conclude from.
+quantity_titles <- function(parameters, grades) {
+  suffix <- ifelse(is_unfounded(grades), paste(":", grades), "")
+  paste0(cohort_label(parameters, with_unit = TRUE), suffix)
+}
+
+# The grades that a table of effects gives the `parameters`, or NA.
+effect_grades <- function(effects, parameters) {
+  as.character(effects[["grade"]])[match(parameters, effects$parameter)]
 }

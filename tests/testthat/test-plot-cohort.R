@@ -27,3 +27,12 @@ test_that("a cohort's plots show its own means, effects and curves", {
   expect_identical(curves$hour[which.max(curves$estimate)], 4)
   expect_error(plot(cohort, parameters = "age"), class = "avnode_error_argument")
 })
+
+test_that("effects in each period are those against the baseline, not those between drugs", {
+  cohort <- drawn_cohort()
+  against_baseline <- cohort$period_effects
+  between_drugs <- transform(against_baseline, reference = "another drug", estimate = 1000)
+  cohort$period_effects <- rbind(against_baseline, between_drugs)
+  rows <- plot(cohort, "period_effects", parameters = "heart_rate")$data
+  expect_identical(rows$estimate, against_baseline$estimate[5:8])
+})
