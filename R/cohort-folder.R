@@ -1,12 +1,18 @@
 # The folder that a cohort's results are written to, and resumed from.
 
+cohort_pictures <- c("patients.png", "differences.png", "curves.png", "effects.png")
+
+# Whether a run has begun in `out_dir`. A user's own study may have a folder `recordings` too, and
+# beside it files that the results would replace.
+holds_checkpoints <- function(out_dir) {
+  stored <- dir(file.path(out_dir, "recordings"), "^seed[.]rds$|-result[.]rds$")
+  length(stored) > 0 || identical(dir(out_dir), "recordings")
+}
+
 # Returns the run's seed, which is stored so that an interrupted run resumes with it.
 open_cohort_folder <- function(out_dir, seed, version, call = caller_env()) {
-  seed_file <- file.path(check_string(out_dir, call = call), "recordings", "seed.rds")
+  seed_file <- file.path(out_dir, "recordings", "seed.rds")
   if (!is.null(seed)) seed <- check_seed(seed, call)
-  if (length(dir(out_dir)) > 0 && !dir.exists(dirname(seed_file))) {
-    abort_avnode("exists", "{.file {out_dir}} holds other files. Choose a new folder.", call = call)
-  }
   make_folder(dirname(seed_file), call)
   set_aside_other_versions(out_dir, version, call)
   seed <- seed %||% read_stored(seed_file) %||% check_seed(NULL)
@@ -34,8 +40,8 @@ files_by_version <- function(out_dir) {
   }))
   version <- cohort_setting(read_stored(file.path(out_dir, "cohort.rds")), "version") %||%
     utils::head(names(recordings), 1)
-  tables <- c(paste0(cohort_tables, ".csv"), "cohort.xlsx", "report.html", "effects.png")
-  c(named(c(tables, "cohort.rds"), version), recordings)
+  own <- c(paste0(cohort_tables, ".csv"), cohort_pictures, "cohort.xlsx", "report.html")
+  c(named(c(own, "cohort.rds"), version), recordings)
 }
 
 # Another version may estimate differently, so its results are neither reused nor replaced.

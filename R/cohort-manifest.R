@@ -1,26 +1,18 @@
 # The sheet that lists a cohort's recordings.
 
-# The sheet's own columns, with their other spellings.
-manifest_columns <- list(
-  patient = c("patient id", "subject", "subject id"), treatment = NULL,
-  file = c("file name", "filename", "path"), afr = NULL, start = NULL,
-  edits = c("edits file", "edit file"), periods = "periods file"
-)
+# The optional columns that only a cohort's sheet has, with their other spellings.
+cohort_columns <- list(start = NULL, periods = "periods file")
 
-# A data frame of strings with `manifest_columns`, each file's `path` and its reading `options`, or
-# one error that lists every problem. Its attribute `study` has the ids and the other columns.
+# The rows of manifest_rows() with their reading `options`, or one error that lists every problem.
+# The attribute `study` has the ids and the sheet's other columns.
 read_manifest <- function(manifest, baseline = "baseline", encoding = NULL, call = caller_env()) {
-  if (rlang::is_string(manifest) && dir.exists(manifest)) {
-    folder <- normalizePath(manifest)
-    sheet <- read_sheet(data.frame(file = folder_recordings(folder, call)), manifest_columns)
-    attr(sheet, "folder") <- folder
-  } else {
-    sheet <- read_sheet(manifest, manifest_columns, "file", encoding, "manifest", call)
-  }
-  if (nrow(sheet) == 0) abort_avnode("argument", "{.arg manifest} lists no recording.", call = call)
+  folder <- if (rlang::is_string(manifest) && dir.exists(manifest)) normalizePath(manifest)
+  if (!is.null(folder)) manifest <- data.frame(file = folder_recordings(folder, call))
+  sheet <- read_recording_sheet(manifest, "treatment", cohort_columns, "file", encoding, call)
+  if (!is.null(folder)) attr(sheet, "folder") <- folder
   present <- names(attr(sheet, "headings", exact = TRUE))
   rows <- manifest_rows(sheet, present, check_string(baseline, call = call))
-  others <- other_columns(as.list(sheet)[-seq_along(manifest_columns)], nrow(sheet))
+  others <- other_columns(as.list(sheet)[-seq_along(known_columns(sheet))], nrow(sheet))
   options <- sheet_options(sheet)
   rows$options <- options$options
   abort_sheet(c(
@@ -35,6 +27,7 @@ read_manifest <- function(manifest, baseline = "baseline", encoding = NULL, call
   }
 
   pairs <- rows[c("patient", "treatment")]
+  # What else a row needs to have a seed and a checkpoint of its own.
   rows$repeat_id <- paste0(
     ifelse(is_repeated(pairs), paste0("\t", rows$file), ""),
     ifelse(is_repeated(cbind(pairs, rows$file)), paste0("\t", option_text(rows$options)), "")
@@ -51,29 +44,18 @@ is_repeated <- function(x) {
   duplicated(x) | duplicated(x, fromLast = TRUE)
 }
 
-option_text <- function(options) {
-  vapply(options, deparse1, "")
-}
-
-# A sheet without patients names them after their files, and one without treatments has only the
-# baseline.
+# The sheet's own columns as text, with those of with_input_paths() and a `periods_path`. A sheet
+# without patients names them after their files, and one without treatments has only the baseline.
 manifest_rows <- function(sheet, present, baseline) {
-  rows <- data.frame(as.list(sheet)[names(manifest_columns)])
-  for (name in c("afr", "start", "edits", "periods")) {
-    rows[[name]][is_missing_text(rows[[name]])] <- ""
-  }
+  rows <- known_columns(sheet)
   if (!"patient" %in% present) {
     stem <- tools::file_path_sans_ext(sub(".*[/\\\\]", "", rows$file))
     rows$patient <- ifelse(is_repeated(stem), rows$file, stem)
   }
   if (!"treatment" %in% present) rows$treatment <- normal_text(baseline)
   folder <- attr(sheet, "folder", exact = TRUE)
-  locate <- function(files) ifelse(nzchar(files), sheet_paths(files, folder), NA_character_)
-  data.frame(
-    rows,
-    path = sheet_paths(rows$file, folder), sheet_afr(rows$afr, folder),
-    edits_path = locate(rows$edits), periods_path = locate(rows$periods)
-  )
+  rows$periods_path <- optional_paths(rows$periods, folder)
+  with_input_paths(rows, folder)
 }
 
 # Files that lie beside recordings and are none.
@@ -112,6 +94,7 @@ sheet_names <- function(names) {
   ifelse(stem %in% result_columns(), paste0("sheet_", names), names)
 }
 
+# The names that the results use themselves.
 result_columns <- function() {
   c(
     summary_columns(), set_columns(), track_measure_columns(), names(failed_recording_row("")),
@@ -130,7 +113,9 @@ other_columns <- function(columns, n_rows) {
     }
     numbers <- if (!all(is.na(x))) parse_numbers(replace(x, is.na(x), ""))
     absent <- is.na(x) | is_missing_text(x)
-    if (!all(absent) && all(absent | is.finite(numbers)) && !any(grepl("^0[0-9]", x))) {
+    all_numbers <- !all(absent) && all(absent | is.finite(numbers))
+    is_code <- any(grepl("^0[0-9]", x))
+    if (all_numbers && !is_code) {
       return(numbers)
     }
     replace(x, x %in% c("", "NA"), NA)
@@ -145,9 +130,7 @@ manifest_problems <- function(rows, others, where, has_treatments) {
   first_use <- match(source, source)
   dates <- ifelse(grepl("^\\d{4}-", rows$start), substr(rows$start, 1, 10), "")
   row_problems(
-    where, ifelse(rows$patient == "", "the patient is missing", NA),
-    ifelse(rows$treatment == "", "the treatment is missing", NA),
-    ifelse(rows$file == "", "the file is missing", NA),
+    where, empty_cell_problems(rows, "treatment"),
     ifelse(
       has_treatments & duplicated(cbind(rows[c("patient", "treatment")], dates, others)),
       "this patient and treatment are listed twice; if that is meant, number them in a column
@@ -157,8 +140,6 @@ manifest_problems <- function(rows, others, where, has_treatments) {
       utils::file_test("-f", rows$path) & first_use < seq_along(source),
       sprintf("'%s' is also the file of %s", rows$file, fold_case(where[first_use])), NA
     ),
-    file_problems(rows$file, rows$path), afr_problems(rows), clock_problems(rows$start, "start"),
-    file_problems(rows$edits, rows$edits_path, "edits file"),
-    file_problems(rows$periods, rows$periods_path, "periods file")
+    input_problems(rows, "start"), file_problems(rows$periods, rows$periods_path, "periods file")
   )
 }

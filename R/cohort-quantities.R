@@ -1,17 +1,11 @@
 # What a cohort's quantities are called, and what can be concluded from each.
 
-quantity_words <- c(
-  refractory_node = "Rate-limiting refractory period", heart_rate = "Heart rate",
-  afr = "Atrial rate", refractory_sp = "Slow pathway refractory period",
-  refractory_fp = "Fast pathway refractory period",
-  delay_sp = "Slow pathway delay", delay_fp = "Fast pathway delay",
-  slow_share = "Slow pathway share"
-)
-
-# Other columns keep their names.
+# A quantity in words. Other columns keep their names. A cohort's tables have the slow pathway's
+# share from 0 to 1, and not in percent as a recording's do.
 cohort_label <- function(name, with_unit = FALSE) {
   name <- as.character(name)
-  words <- c(quantity_words, sub(" [(][^()]*[)]$", "", measure_labels))
+  words <- sub(" [(][^()]*[)]$", "", c(summary_labels, measure_labels))
+  words[["slow_share"]] <- "Slow pathway share"
   label <- unname(ifelse(name %in% names(words), words[name], name))
   unit <- cohort_unit(name)
   ifelse(with_unit & nzchar(unit), sprintf("%s (%s)", label, unit), label)
@@ -24,6 +18,9 @@ cohort_unit <- function(name) {
 
 # The quantities on which conclusions rest.
 main_quantities <- c("refractory_node", "heart_rate", "afr")
+
+# Those that are shown first.
+leading_quantities <- c("refractory_node", "rr_p5", "heart_rate")
 
 # Tests are adjusted for their number within each kind.
 quantity_kind <- function(name) {
@@ -49,9 +46,4 @@ quantity_caveat <- function(name) {
 # Each sentence of the caveats in a table of effects, once.
 caveat_sentences <- function(effects) {
   unique(unlist(strsplit(as.character(effects[["caveat"]]), "(?<=[.]) ", perl = TRUE)))
-}
-
-print_sentences <- function(sentences, prefix = "") {
-  wrapped <- lapply(sentences, strwrap, initial = prefix, prefix = strrep(" ", nchar(prefix)))
-  writeLines(as.character(unlist(wrapped)))
 }

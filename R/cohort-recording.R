@@ -25,7 +25,10 @@ table_shares <- function(table, rows, encoding, arg, call) {
   if (is.null(table) || (arg == "periods" && identical(table, "hourly"))) {
     return(rep(list(table), nrow(rows)))
   }
-  ids <- c(manifest_columns[c("patient", "treatment", "file")], list(recording = NULL))
+  spellings <- recording_sheet_columns
+  ids <- list(
+    patient = spellings$patient, treatment = NULL, file = spellings$file, recording = NULL
+  )
   sheet <- read_sheet(table, ids, encoding = encoding, arg = arg, call = call)
   where <- attr(sheet, "where", exact = TRUE)
   recording <- time_text(attr(rows, "study", exact = TRUE)[["recording"]] %||% rep(1, nrow(rows)))

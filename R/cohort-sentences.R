@@ -1,13 +1,5 @@
 # A cohort's results in plain sentences.
 
-one_line <- function(format, ...) {
-  sprintf(gsub("\n +", " ", format), ...)
-}
-
-count_of <- function(n, noun) {
-  paste0(n, " ", noun, ifelse(n == 1, "", "s"))
-}
-
 # Small amounts get a decimal, so that an interval does not seem to touch zero.
 amount_text <- function(x, unit) {
   digits <- ifelse(unit %in% c("ms", "bpm"), ifelse(abs(x) < 9.95, 1L, 0L), 2L + (unit == ""))
@@ -21,21 +13,17 @@ effect_text <- function(estimate, lower, upper, unit) {
   ifelse(is.na(estimate), "", paste0(amount, ifelse(is.na(lower), "", interval)))
 }
 
-p_text <- function(p) {
-  ifelse(p < 0.001, "p < 0.001", sprintf("p = %.2g", p))
-}
-
 study_sentence <- function(cohort) {
   design <- cohort$design
   recordings <- cohort$recordings
   kind <- c(paired = " compared within patients", "parallel groups" = " in parallel groups")
   paste0(
-    count_of(length(unique(recordings$patient)), "patient"),
+    counted(length(unique(recordings$patient)), "patient"),
     if (design$kind %in% names(kind)) {
-      paste0(" and ", count_of(length(design$treatments), "treatment"), kind[[design$kind]])
+      paste0(" and ", counted(length(design$treatments), "treatment"), kind[[design$kind]])
     },
     "; ",
-    sum(recordings$status == "done"), " of ", count_of(nrow(recordings), "recording"), " analysed.",
+    sum(recordings$status == "done"), " of ", counted(nrow(recordings), "recording"), " analysed.",
     if (length(design$adjusted_for) > 0) {
       sprintf(" Effects are adjusted for %s.", toString(design$adjusted_for))
     }
@@ -80,7 +68,7 @@ verdict_text <- function(effects, finding) {
 
 # With one treatment there is nothing to compare, so the recordings are described.
 batch_sentences <- function(means) {
-  shown <- intersect(c("refractory_node", edge_column, "heart_rate"), names(means))
+  shown <- intersect(leading_quantities, names(means))
   vapply(shown, function(name) {
     values <- stats::quantile(means[[name]], c(0.5, 0, 1), na.rm = TRUE)
     amounts <- amount_text(values, cohort_unit(name))
@@ -148,7 +136,7 @@ trust_sentences <- function(cohort) {
   done <- recordings[recordings$status == "done", ]
   n_failed <- nrow(recordings) - nrow(done)
   c(
-    if (n_failed > 0) sprintf("%s could not be analysed.", count_of(n_failed, "recording")),
+    if (n_failed > 0) sprintf("%s could not be analysed.", counted(n_failed, "recording")),
     if (nrow(done) > 0) c(data_sentences(done, cohort), fit_sentences(done, cohort)),
     if (cohort$design$periods_confounded) period_caveat,
     if (identical(cohort_setting(cohort, "version"), "0.1.0")) {
@@ -177,13 +165,13 @@ data_sentences <- function(done, cohort) {
     } else if (n_mixed > 0) {
       one_line(
         "Other rhythms than AF are left out, and fill over 5%% of %s.",
-        count_of(n_mixed, "recording")
+        counted(n_mixed, "recording")
       )
     },
     if (!all(done$in_tests)) {
       one_line(
         "Left out of the comparisons, with under 12 h of windows or a span under 20 h: %s.",
-        count_of(sum(!done$in_tests), "recording")
+        counted(sum(!done$in_tests), "recording")
       )
     },
     if (!design$whole_days && design$kind != "one treatment") {
@@ -193,7 +181,7 @@ data_sentences <- function(done, cohort) {
     if (n_unmeasured > 0 && has_verdicts(cohort)) {
       one_line("The atrial rate was not measured in %s; one rate given for all counts as a guess.
         The verdicts allow for a change in it of 20%%, and a larger one could pass for a change in
-        the AV node.", count_of(n_unmeasured, "recording"))
+        the AV node.", counted(n_unmeasured, "recording"))
     }
   )
 }

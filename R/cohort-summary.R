@@ -49,7 +49,7 @@ print.av_cohort <- function(x, ...) {
   cohort <- upgrade_cohort(x)
   cat(sprintf(
     "<AV node cohort> %s; %d of %d recordings analysed\n",
-    count_of(length(unique(x$recordings$patient)), "patient"), sum(x$recordings$status == "done"),
+    counted(length(unique(x$recordings$patient)), "patient"), sum(x$recordings$status == "done"),
     nrow(x$recordings)
   ))
   print_sentences(summary(cohort)$findings, "* ")

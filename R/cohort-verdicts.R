@@ -63,10 +63,6 @@ with_checked_verdicts <- function(effects) {
   effects[names(effects) != "failed"]
 }
 
-join_sentences <- function(...) {
-  trimws(gsub(" +", " ", paste(...)))
-}
-
 # Gives each window its recording's grades from `evidence`, as `<summary>_grade`. They then go with
 # the windows into any analysis.
 with_grade_columns <- function(trends, evidence) {

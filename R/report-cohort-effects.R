@@ -98,7 +98,7 @@ cohort_periods_section <- function(cohort, sentences) {
       }
     )
   }
-  leading <- function(name) name %in% c("refractory_node", edge_column, "heart_rate")
+  leading <- function(name) name %in% leading_quantities
   html_section(
     "Periods", html_list(sentences), tables(leading),
     if (is.null(cohort$effects)) verdict_note(),
@@ -122,12 +122,12 @@ checks_table <- function(checks) {
   ))
 }
 
-cohort_rhythm_section <- function(cohort, told, out_dir) {
+cohort_rhythm_section <- function(cohort, described, out_dir) {
   if (is.null(cohort$cosinor)) {
-    return(html_section("Circadian variation", html_paragraph(told$rhythm)))
+    return(html_section("Circadian variation", html_paragraph(described$rhythm)))
   }
   rhythms <- cohort$rhythms
-  rhythms <- rhythms[rhythms$parameter %in% c("refractory_node", edge_column, "heart_rate"), ]
+  rhythms <- rhythms[rhythms$parameter %in% leading_quantities, ]
   unit <- cohort_unit(rhythms$parameter)
   html_section(
     "Circadian variation", html_paragraph(explain("cosinor")),
@@ -135,7 +135,7 @@ cohort_rhythm_section <- function(cohort, told, out_dir) {
       plot(cohort, "curves"), "curves", "The 24-hour curve on each treatment, with its 95% band.",
       out_dir, 5.6
     ),
-    html_list(told$rhythm),
+    html_list(described$rhythm),
     html_table("The 24-hour curves, with 95% confidence intervals", list(
       Quantity = graded_label(cohort_words(rhythms$parameter), rhythms$grade),
       Treatment = rhythms$treatment,

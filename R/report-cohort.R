@@ -1,32 +1,28 @@
 # What the report of a cohort says.
 
-cohort_pictures <- c("patients", "differences", "curves", "effects")
-
 cohort_report <- function(cohort, out_dir) {
   cohort <- upgrade_cohort(cohort)
-  unlink(file.path(out_dir, paste0(cohort_pictures, ".png")))
-  told <- summary(cohort)
+  unlink(file.path(out_dir, cohort_pictures))
+  described <- summary(cohort)
   list(
-    cohort_opening(cohort, told, out_dir),
-    if (nrow(told$effects) > 0) effects_section(cohort, told$effects, out_dir),
-    cohort_rhythm_section(cohort, told, out_dir),
-    if (length(told$periods) > 0) cohort_periods_section(cohort, told$periods),
-    if (!is.null(cohort$means)) cohort_means_section(cohort, told$grades),
+    cohort_opening(cohort, described, out_dir),
+    if (nrow(described$effects) > 0) effects_section(cohort, described$effects, out_dir),
+    cohort_rhythm_section(cohort, described, out_dir),
+    if (length(described$periods) > 0) cohort_periods_section(cohort, described$periods),
+    if (!is.null(cohort$means)) cohort_means_section(cohort, described$grades),
     cohort_recordings_section(cohort),
     methods_section(cohort_methods(cohort), cohort$settings, "av_cohort() and av_track()")
   )
 }
 
-cohort_opening <- function(cohort, told, out_dir) {
-  effects <- told$effects
+cohort_opening <- function(cohort, described, out_dir) {
+  effects <- described$effects
   # Comparisons between drugs, and the atrial rate, wait for the tables.
-  leading <- effects$parameter %in% c("refractory_node", edge_column, "heart_rate") &
-    effects$reference == told$baseline
+  leading <- effects$parameter %in% leading_quantities & effects$reference == described$baseline
   done <- cohort$recordings[cohort$recordings$status == "done", ]
-  sources <- table(done$afr_source)
   html_opening(
     found = list(
-      html_list(if (any(leading)) effects$sentence[leading] else told$findings),
+      html_list(if (any(leading)) effects$sentence[leading] else described$findings),
       html_note(
         explain("refractory"), "The rate-limiting one sets the heart rate.",
         "It is not the effective refractory period of an electrophysiology study, and in real",
@@ -42,10 +38,8 @@ cohort_opening <- function(cohort, told, out_dir) {
       )
     },
     cautions = cohort_cautions(cohort, effects[leading, ]), assurance = NULL,
-    trust = c(told$study, told$trust, if (nrow(done) > 0) {
-      sprintf("The atrial rate was %s.", and_list(paste(
-        cohort_afr_words[names(sources)], "in", count_of(as.vector(sources), "recording")
-      )))
+    trust = c(described$study, described$trust, if (nrow(done) > 0) {
+      atrial_source_sentence(done$afr_source, cohort_afr_words, "recording")
     })
   )
 }
@@ -60,12 +54,12 @@ cohort_cautions <- function(cohort, effects) {
   n_poor <- sum(recordings$poor_share > many_poor_share, na.rm = TRUE)
   c(
     if (n_failed > 0) {
-      sprintf("The results lack %s; the reason is below.", count_of(n_failed, "recording"))
+      sprintf("The results lack %s; the reason is below.", counted(n_failed, "recording"))
     },
     if (n_poor > 0) {
       sprintf(
         "The model fits over %s of the windows poorly in %s.", percent_text(many_poor_share),
-        count_of(n_poor, "recording")
+        counted(n_poor, "recording")
       )
     },
     if (any(effects$verdict == "fragile")) "An effect is fragile: it does not hold in every check."
@@ -203,14 +197,6 @@ cohort_methods <- function(cohort) {
         sprintf("Means over the periods %s were compared within patients.", and_list(periods))
       )
     },
-    if (has_verdicts(cohort)) {
-      one_line(
-        "A change in the refractory period was accepted at the 5%% level only if its 95%%
-        confidence interval, and that of the 5th centile of the RR intervals, lay on the same side
-        beyond the change in the atrial cycle length. Where the atrial rate was not measured, the
-        5th centile had to change by over %.0f ms (half of that for an amplitude).",
-        unmeasured_cycle_ms
-      )
-    }
+    if (has_verdicts(cohort)) verdict_methods("confidence", with_amplitudes = TRUE)
   )
 }

@@ -46,7 +46,7 @@ tilt_report <- function(result, out_dir) {
       )
     ),
     html_section(
-      "Recordings", tilt_recordings_block(result$recordings),
+      "Recordings", tilt_status_table(result$recordings),
       html_fold(
         "Times, and what was left out",
         figure("recordings", "The time in each position.", 2 + 0.25 * nrow(result$recordings)),
@@ -65,15 +65,12 @@ tilt_afr_words <- c(
 
 tilt_trust <- function(result) {
   done <- result$recordings[result$recordings$status == "done", ]
-  sources <- table(in_order(done$afr_source))
   c(
     sprintf(
       "%d of %s analysed, with a median of %.0f minutes of atrial fibrillation (AF).",
       nrow(done), counted(nrow(result$recordings), "patient"), stats::median(done$af_minutes)
     ),
-    sprintf("The atrial rate was %s.", and_list(paste(
-      tilt_afr_words[names(sources)], "for", counted(as.vector(sources), "patient")
-    ))),
+    atrial_source_sentence(done$afr_source, tilt_afr_words, "patient"),
     if (!all(done$sigma_measured)) {
       sprintf(
         "How much the atrial intervals vary was assumed for %s.",
@@ -160,7 +157,7 @@ tilt_check_table <- function(check) {
   ))
 }
 
-tilt_recordings_block <- function(recordings) {
+tilt_status_table <- function(recordings) {
   done <- recordings$status == "done"
   html_table("Each patient", list(
     Patient = recordings$patient, File = recordings$file,
@@ -177,7 +174,7 @@ tilt_methods <- function(result) {
     ECG = "measured in the f-waves of the ECG with a harmonic model (after Henriksson et al., IEEE
       Trans Biomed Eng 2018;65:2600)",
     trend = "taken from a measured trend", given = "given for each position",
-    assumed = sprintf("assumed to be %.1f Hz throughout", 1000 / tilt_protocol()$mu[1])
+    assumed = sprintf("assumed to be %.1f Hz throughout", 1000 / assumed_mu_ms)
   )
   limits <- regmatches(setting("limits"), gregexpr("[0-9.]+", setting("limits")))[[1]]
   c(
@@ -198,10 +195,8 @@ tilt_methods <- function(result) {
       limits[1], limits[2], 100 * verdict_level
     ),
     one_line("A single patient's credible interval allowed for the drift of the refractory period at
-      rest. A change in the refractory period was called found if the model and the 5th centile of
-      the RR intervals both showed it at the 5%% level, and by more than the change in atrial cycle
-      length. Where the atrial rate was not measured, the centile had to change by over %.0f
-      ms.", unmeasured_cycle_ms),
+      rest."),
+    verdict_methods("credible"),
     if (nrow(done) > 1) {
       one_line("The group's mean came from a normal random-effects model, and the confidence
         interval of the 5th centile from a paired t test. RR statistics were

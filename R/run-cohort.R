@@ -168,6 +168,7 @@ av_cohort <- function(manifest, out_dir, ..., baseline = "baseline", covariates 
     track = given$track, uncertainty = check_flag(uncertainty), reports = check_flag(reports),
     version = as.character(utils::packageVersion("avnode"))
   )
+  check_study_folder(out_dir, "cohort", holds_checkpoints(out_dir))
   settings$seed <- open_cohort_folder(out_dir, seed, settings$version)
   out_dir <- normalizePath(out_dir)
 
@@ -176,16 +177,15 @@ av_cohort <- function(manifest, out_dir, ..., baseline = "baseline", covariates 
   # These are listed, but a change in them does not concern every recording.
   settings <- c(settings, given$reading, Filter(length, list(edits = edits, periods = periods)))
   cohort <- cohort_results(rows, results, levels(treatments)[1], covariates, settings, sources)
-  write_cohort(cohort, out_dir)
-  report_cohort_problems(cohort$recordings)
+  write_study(cohort, "cohort", cohort_tables, "AV node cohort", cohort_report, out_dir)
+  inform_cohort_problems(cohort$recordings)
   invisible(cohort)
 }
 
 # The arguments for `reading`, and all those of the `track`, checked.
 cohort_arguments <- function(given, call = caller_env()) {
   track <- track_defaults()
-  known <- c(names(track), reading_options(), "start")
-  if (length(given) > 0) check_choice(rlang::names2(given), known, TRUE, "...", call)
+  check_dot_names(given, c(names(track), reading_options(), "start"), call)
   reading <- Filter(Negate(is.null), given[!names(given) %in% names(track)])
   for (problem in setdiff(unlist(Map(option_problem, reading, names(reading))), "")) {
     abort_avnode("argument", "{problem}", call = call)
@@ -198,20 +198,12 @@ cohort_arguments <- function(given, call = caller_env()) {
   list(reading = reading, track = track)
 }
 
-report_cohort_problems <- function(recordings) {
+inform_cohort_problems <- function(recordings) {
   names <- recording_labels(recordings)
-  done <- recordings$status == "done"
-  failed <- names[!done]
-  unclocked <- names[done & is.na(recordings$start)]
+  warn_failed_recordings(recordings, names)
+  unclocked <- names[recordings$status == "done" & is.na(recordings$start)]
   assumed <- names[recordings$afr_source %in% "assumed"]
   poor <- names[which(recordings$poor_share > many_poor_share)]
-  if (length(failed) > 0) {
-    warn_avnode("recording", c(
-      "Could not analyse {.val {failed}}.",
-      i = "The first reason: {recordings$notes[!done][1]}",
-      i = "The table {.field recordings} has every reason."
-    ))
-  }
   if (length(unclocked) > 0) {
     inform_avnode("clock", c(
       "No clock start, and so no circadian variation, for {.val {unclocked}}.",
@@ -225,16 +217,4 @@ report_cohort_problems <- function(recordings) {
   if (length(assumed) > 0) {
     inform_avnode("assumed", "Assumed an atrial rate of {default_afr_hz} Hz for {.val {assumed}}.")
   }
-}
-
-write_cohort <- function(cohort, out_dir) {
-  withr::local_options(OutDec = ".")
-  tables <- Filter(function(table) NROW(table) > 0, cohort[cohort_tables])
-  # A table that this run lacks must not be left from an earlier one.
-  stale <- c(paste0(setdiff(cohort_tables, names(tables)), ".csv"), "cohort.xlsx", "report.html")
-  unlink(file.path(out_dir, stale))
-  write_rds(cohort, file.path(out_dir, "cohort.rds"))
-  write_csv_tables(tables, out_dir)
-  write_workbook(tables, file.path(out_dir, "cohort.xlsx"))
-  write_report("AV node cohort", cohort_report(cohort, out_dir), out_dir)
 }

@@ -81,7 +81,8 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
                     limits = c(0.75, 1.25), level = 0.9, n_candidates = 20000, seed = NULL,
                     encoding = NULL) {
   call <- rlang::current_env()
-  reader <- reader_arguments(list(...))
+  # Here `unit` and `encoding` are about the sheet, and not about the recordings.
+  reader <- check_dot_names(list(...), setdiff(reading_options(), c("unit", "encoding")))
   settings <- list(
     unit = if (!is.null(unit)) check_choice(unit, c("s", "min", "clock", "elapsed")),
     check_rhythm = check_flag(check_rhythm), limits = check_limits(limits),
@@ -89,7 +90,7 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
     n_candidates = check_number(n_candidates, 100, 1e6, whole = TRUE), seed = check_seed(seed),
     version = format(utils::packageVersion("avnode"))
   )
-  check_tilt_folder(out_dir)
+  check_study_folder(out_dir, "tilt")
   rows <- read_tilt_manifest(manifest, encoding)
   if (!is.null(baseline)) baseline <- check_choice(check_string(baseline), unique(rows$position))
   rows <- place_tilt_times(rows, survey_tilt_files(rows, reader), settings$unit, call)
@@ -100,26 +101,13 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
 
   runs <- run_tilt_patients(rows, reader, layout, check_rhythm)
   result <- with_fixed_seed(settings$seed, tilt_results(rows, runs, layout, settings))
-  write_tilt(result, out_dir)
-  report_tilt_result(result, out_dir)
+  write_study(result, "tilt", tilt_tables, "AV node tilt study", tilt_report, out_dir)
+  warn_failed_recordings(result$recordings, result$recordings$patient)
+  inform_tilt_findings(result, out_dir)
   invisible(result)
 }
 
-reader_arguments <- function(given, call = caller_env()) {
-  known <- setdiff(reading_options(), c("unit", "encoding"))
-  if (length(given) > 0) check_choice(rlang::names2(given), known, TRUE, "...", call)
-  given
-}
-
-check_tilt_folder <- function(out_dir, call = caller_env()) {
-  present <- dir(check_string(out_dir, call = call))
-  earlier <- "tilt.rds" %in% present &&
-    inherits(try(readRDS(file.path(out_dir, "tilt.rds")), silent = TRUE), "av_tilt")
-  if (length(present) > 0 && !earlier) {
-    abort_avnode("exists", "{.file {out_dir}} holds other files. Choose a new folder.", call = call)
-  }
-}
-
+# For each patient, the `value` of tilt_from_files() and its `notes`, or an `error`.
 run_tilt_patients <- function(rows, reader, layout, check_rhythm, call = caller_env()) {
   patients <- unique(rows$patient)
   runs <- lapply(cli::cli_progress_along(patients, "Patients"), function(i) {
@@ -141,30 +129,11 @@ run_tilt_patients <- function(rows, reader, layout, check_rhythm, call = caller_
   stats::setNames(runs, patients)
 }
 
-write_tilt <- function(result, out_dir) {
-  tables <- Filter(function(table) NROW(table) > 0, result[tilt_tables])
-  write_atomically(file.path(out_dir, "tilt.rds"), function(to) saveRDS(result, to))
-  # A table that this run lacks must not be left from an earlier one.
-  stale <- c(paste0(setdiff(tilt_tables, names(tables)), ".csv"), "tilt.xlsx", "report.html")
-  unlink(file.path(out_dir, stale))
-  write_csv_tables(tables, out_dir)
-  write_workbook(tables, file.path(out_dir, "tilt.xlsx"))
-  write_report("AV node tilt study", tilt_report(result, out_dir), out_dir)
-}
-
-report_tilt_result <- function(result, out_dir) {
-  failed <- result$recordings[result$recordings$status == "failed", ]
-  if (nrow(failed) > 0) {
-    warn_avnode("recording", c(
-      "Could not analyse {.val {failed$patient}}.",
-      i = "The first reason: {failed$notes[1]}"
-    ))
-  }
+inform_tilt_findings <- function(result, out_dir) {
   found <- c(tilt_findings(result), result$flags)
-  report <- file.path(out_dir, "report.html")
   inform_avnode("done", c(
     sprintf("{found[%d]}", seq_along(found)),
-    i = if (file.exists(report)) "The report is {.file {report}}." else "See {.file {out_dir}}."
+    i = "The report is {.file {file.path(out_dir, 'report.html')}}."
   ))
 }
 

@@ -49,11 +49,11 @@ describe_tone <- function(tone, baseline) {
     signed_number(tone$edge_change), level, signed_number(tone$edge_lower),
     signed_number(tone$edge_upper)
   )
-  gsub(" +", " ", trimws(paste(
+  join_sentences(
     sprintf("%s, %s: %s.", tone_words[tone$factor], tone$position, verdict), tone$reason,
     ifelse(is_unfounded(tone$grade), "", model), ifelse(is.na(tone$edge_change), "", edge),
     tone$atrial_note
-  )))
+  )
 }
 
 # The refractory period comes first. Delays that nothing determines share one sentence.
@@ -89,7 +89,7 @@ tilt_flags <- function(result) {
       sprintf(paste(
         "The atrial rate was not measured in %d of %d patients, and is taken to be %.1f Hz",
         "throughout. The model would put a change in it down to the AV node."
-      ), sum(assumed), sum(done), 1000 / tilt_protocol()$mu[1])
+      ), sum(assumed), sum(done), 1000 / assumed_mu_ms)
     },
     poor_fit_flags(result)
   )

@@ -1,42 +1,36 @@
 # The sheet that lists a tilt study's recordings, with a row for each patient and position.
 
-# The sheet's own columns, with their other spellings. A `duration` is known only to be refused.
+# The optional columns that only a tilt sheet has, with their other spellings. A `duration` is known
+# only to be refused.
 tilt_columns <- list(
-  patient = c("patient id", "subject", "subject id"), position = NULL,
-  file = c("file name", "filename", "path"), start = NULL, end = NULL, afr = NULL,
+  start = NULL, end = NULL, duration = NULL,
   clock = c(
     "clock start", "clock time", "clock start time", "recording start", "recording start time",
     "start of recording"
-  ),
-  edits = c("edits file", "edit file"), duration = NULL
+  )
 )
 
-# A data frame of strings with `tilt_columns` and `where` each row stands. It also has each row's
-# `path`, `edits_path`, `afr_hz` or `afr_path`, its reading `options`, and the number of its
-# `recording`. The attribute `units` has what the headings of `start` and `end` state.
+# The sheet's columns as text, with those of with_input_paths(), `where` each row stands, its
+# reading `options`, and the number of its `recording`. The attribute `units` has what the headings
+# of `start` and `end` state.
 read_tilt_manifest <- function(manifest, encoding = NULL, call = caller_env()) {
-  sheet <- read_sheet(
-    manifest, tilt_columns, c("patient", "position", "file"), encoding, "manifest", call
+  sheet <- read_recording_sheet(
+    manifest, "position", tilt_columns, c("patient", "position", "file"), encoding, call
   )
   about <- attributes(sheet)
-  if (nrow(sheet) == 0) abort_avnode("argument", "{.arg manifest} lists no recording.", call = call)
   if ("duration" %in% names(about$headings) && !"end" %in% names(about$headings)) {
     abort_sheet("A duration is not read. Give a column 'end'.", call)
   }
-  rows <- data.frame(as.list(sheet)[names(tilt_columns)], where = about$where)
-  for (name in c("start", "end", "afr", "clock", "edits")) {
-    rows[[name]][is_missing_text(rows[[name]])] <- ""
-  }
+  rows <- data.frame(known_columns(sheet), where = about$where)
   rows$file <- fill_blanks(rows$file, rows$patient)
-  rows$path <- sheet_paths(rows$file, about$folder)
+  files <- paste(rows$patient, sheet_paths(rows$file, about$folder))
   options <- sheet_options(sheet)
-  rows$options <- fill_blanks(options$options, paste(rows$patient, rows$path))
+  rows$options <- fill_blanks(options$options, files)
   # One workbook can hold several recordings, in its sheets or columns.
-  source <- paste(rows$patient, rows$path, vapply(rows$options, deparse1, ""))
+  source <- paste(files, option_text(rows$options))
   rows$recording <- match(source, unique(source))
   for (name in c("afr", "clock", "edits")) rows[[name]] <- fill_blanks(rows[[name]], rows$recording)
-  rows[c("afr_hz", "afr_path")] <- sheet_afr(rows$afr, about$folder)
-  rows$edits_path <- replace(sheet_paths(rows$edits, about$folder), rows$edits == "", NA)
+  rows <- with_input_paths(rows, about$folder)
 
   abort_sheet(c(tilt_row_problems(rows), options$problems, shared_file_problems(rows)), call)
   abort_sheet(tilt_design_problems(rows), call)
@@ -56,29 +50,26 @@ tilt_row_problems <- function(rows) {
   spaces_and_dashes <- "[\\h_]|-(?![0-9])" # a minus sign counts, as in "tilt -30"
   c(
     row_problems(
-      rows$where,
-      ifelse(rows$patient == "", "the patient is missing", NA),
-      ifelse(rows$position == "", "the position is missing", NA),
-      ifelse(rows$file == "", "the file is missing", NA),
+      rows$where, empty_cell_problems(rows, "position"),
       ifelse(
         duplicated(rows[c("patient", "position")]),
         "this patient and position are listed twice; a return needs its own name, such as
         'supine 2'", NA
       ),
-      file_problems(rows$file, rows$path), afr_problems(rows), clock_problems(rows$clock, "clock"),
-      file_problems(rows$edits, rows$edits_path, "edits file")
+      input_problems(rows, "clock")
     ),
     same_names_problems(rows$patient, "patients", spaces_and_dashes),
     same_names_problems(rows$position, "positions", spaces_and_dashes)
   )
 }
 
-# A WFDB header says little, and the signals beside it may still differ.
+# Files are compared by their content, but WFDB headers by their path: two that are alike may still
+# stand beside different signals.
 shared_file_problems <- function(rows) {
   rows <- rows[utils::file_test("-f", rows$path) & !duplicated(rows$recording), ]
   content <- unname(tools::md5sum(rows$path))
   content <- ifelse(endsWith(fold_case(rows$path), ".hea"), normalizePath(rows$path), content)
-  source <- in_order(paste(content, vapply(rows$options, deparse1, "")))
+  source <- in_order(paste(content, option_text(rows$options)))
   shared <- Filter(function(own) length(unique(own$patient)) > 1, split(rows, source))
   vapply(unname(shared), function(own) {
     sprintf(

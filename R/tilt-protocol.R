@@ -1,3 +1,15 @@
+# The positions of Plappert 2022, with the mean atrial intervals in ms of its Table 3, and its tone.
+paper_positions <- data.frame(
+  position = c("supine", "head-down", "head-up"), mu = c(147.5, 151.1, 146.2),
+  refractory = c(1, 1, 0.95), delay = c(1, 0.9, 0.9)
+)
+
+# What a study without any atrial rate is taken to have in all positions.
+assumed_mu_ms <- paper_positions$mu[1]
+
+# The shortest and the longest position that a protocol may have.
+position_limits_s <- c(30, 7200)
+
 #' A tilt protocol
 #'
 #' Describes the positions of a tilt test, in order. The first is the reference, on which parameter
@@ -28,26 +40,24 @@
 #' @export
 tilt_protocol <- function(positions = c("supine", "head-down", "head-up"), duration = 300,
                           mu = NULL, sigma = 20, refractory = NULL, delay = NULL) {
-  if (!is.character(positions) || length(positions) < 2 || anyNA(positions) ||
-    anyDuplicated(positions) > 0) {
+  are_names <- is.character(positions) && !anyNA(positions)
+  if (!are_names || length(positions) < 2 || anyDuplicated(positions) > 0) {
     abort_argument("positions", "two or more different names", positions)
   }
   n <- length(positions)
-  known <- match(positions, c("supine", "head-down", "head-up"), nomatch = 1)
+  paper <- paper_positions[match(positions, paper_positions$position, nomatch = 1), ]
   call <- rlang::current_env()
   column <- function(x, default, min, max, unit = NULL, arg = caller_arg(x)) {
-    rep_len(
-      check_numbers(x %||% default[known], min, max, unit, size = c(1, n), arg = arg, call = call),
-      n
-    )
+    given <- check_numbers(x %||% default, min, max, unit, size = c(1, n), arg = arg, call = call)
+    rep_len(given, n)
   }
-  duration <- column(duration, NULL, 30, 7200, "s")
+  duration <- column(duration, NULL, position_limits_s[1], position_limits_s[2], "s")
   protocol <- data.frame(
     position = positions, start = cumsum(duration) - duration, end = cumsum(duration),
-    mu = column(mu, c(147.5, 151.1, 146.2), 20, 5000, "ms"),
+    mu = column(mu, paper$mu, 20, 5000, "ms"),
     sigma = column(sigma, NULL, 0, 1000, "ms"),
-    refractory = column(refractory, c(1, 1, 0.95), 0.1, 10),
-    delay = column(delay, c(1, 0.9, 0.9), 0.1, 10)
+    refractory = column(refractory, paper$refractory, 0.1, 10),
+    delay = column(delay, paper$delay, 0.1, 10)
   )
   structure(protocol, class = c("tilt_protocol", "data.frame"))
 }

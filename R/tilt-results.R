@@ -16,7 +16,7 @@ sheet_protocol <- function(rows, baseline) {
   duration <- tapply(rows$to - rows$from, position, stats::median, na.rm = TRUE)[positions]
   tilt_protocol(
     positions, pmax(round(as.vector(duration)), position_limits_s[1], na.rm = TRUE),
-    mu = tilt_protocol()$mu[1], refractory = 1, delay = 1
+    mu = assumed_mu_ms, refractory = 1, delay = 1
   )
 }
 

@@ -1,8 +1,5 @@
 # The times in a tilt sheet, turned into seconds from the start of each file.
 
-# The shortest and the longest position that tilt_protocol() takes.
-position_limits_s <- c(30, 7200)
-
 # Adds `from` and `to` to the `rows` of read_tilt_manifest(). `files` has, for each row, the clock
 # `start` of its recording and its length in `seconds`, which is NA if the file could not be read.
 place_tilt_times <- function(rows, files, unit, call) {

@@ -5,6 +5,8 @@ test_that("a folder of format 1 keeps every old file, and none enters the new re
     files <- dir(folder, recursive = TRUE)
     stats::setNames(tools::md5sum(file.path(folder, files)), files)
   }
+  pictures <- paste0(c("patients", "differences", "curves", "effects"), ".png")
+  file.create(file.path(out_dir, pictures))
   before <- contents(out_dir)
   writeLines("mine", file.path(out_dir, "notes.txt"))
   sheet <- utils::read.csv(released_cohort("cohort-input", "sheet.csv"), colClasses = "character")
@@ -19,4 +21,14 @@ test_that("a folder of format 1 keeps every old file, and none enters the new re
   expect_true(file.exists(file.path(out_dir, "notes.txt")))
   expect_false(any(grepl("Moved", run()$notes)))
   expect_identical(contents(file.path(out_dir, "version-0.1.0")), before)
+})
+
+test_that("a study's own folder is not taken for an earlier run because it has recordings", {
+  sheet <- cohort_sheet("a")
+  study <- dirname(sheet)
+  dir.create(file.path(study, "recordings"))
+  file.copy(file.path(study, "1.txt"), file.path(study, "recordings"))
+  writeLines("my diary", file.path(study, "periods.csv"))
+  expect_error(av_cohort(sheet, study), class = "avnode_error_exists")
+  expect_identical(readLines(file.path(study, "periods.csv")), "my diary")
 })

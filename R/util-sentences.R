@@ -1,0 +1,26 @@
+# Builds and prints sentences.
+
+# sprintf() for a `format` that is wrapped over several lines of code.
+one_line <- function(format, ...) {
+  sprintf(gsub("\n +", " ", format), ...)
+}
+
+# As paste(), but an empty sentence leaves no space behind.
+join_sentences <- function(...) {
+  trimws(gsub(" +", " ", paste(...)))
+}
+
+# Such as "3 pauses".
+counted <- function(n, one, many = paste0(one, "s")) {
+  paste(format_count(n), ifelse(n == 1, one, many))
+}
+
+p_text <- function(p) {
+  ifelse(p < 0.001, "p < 0.001", sprintf("p = %.2g", p))
+}
+
+# Each sentence starts a line with `prefix`, and is wrapped to the console's width.
+print_sentences <- function(sentences, prefix = "") {
+  wrapped <- lapply(sentences, strwrap, initial = prefix, prefix = strrep(" ", nchar(prefix)))
+  writeLines(as.character(unlist(wrapped)))
+}
