@@ -12,7 +12,8 @@ poor_windows <- function(trends) {
   is_poor_fit(trends$misfit) %in% TRUE
 }
 
-# The trends as each check sees them, with those of the `summaries` that it bears on.
+# The trends as each check sees them, with the `columns` among `summaries` that it bears on, and
+# whether they are the `same` as in the main analysis.
 check_variants <- function(trends, summaries) {
   good <- !poor_windows(trends)
   good <- good & stats::ave(good + 0, recording_index(trends)) >= min_good_share

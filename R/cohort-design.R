@@ -89,7 +89,8 @@ separable_periods <- function(periods, treatments) {
   }
   basis <- qr.Q(qr(periods))
   rest <- svd(qr.resid(qr(treatments), basis))
-  basis %*% rest$v[, rest$d > 1e-7, drop = FALSE]
+  is_separable <- rest$d > 1e-7 # the tolerance of qr()
+  basis %*% rest$v[, is_separable, drop = FALSE]
 }
 
 periods_confounded <- function(recordings) {

@@ -3,8 +3,7 @@
 # The tables `effects` (against the baseline), `contrasts` (between drugs) and `checks`, and the
 # lme4 `models`.
 cohort_effects <- function(trends, baseline, covariates) {
-  columns <- mean_columns(trends)
-  columns <- union(intersect(main_quantities, columns), columns)
+  columns <- main_first(mean_columns(trends))
   found <- compare_recordings(trends, baseline, covariates, columns, keep_models = TRUE)
   against_baseline <- found$effects$reference == baseline
   effects <- judge_effects(found$effects, cohort_grades(trends), against_baseline)
@@ -16,16 +15,16 @@ cohort_effects <- function(trends, baseline, covariates) {
 }
 
 # The `effects` of each treatment against each earlier one, ready for judge_effects(), with their
-# `checks` and `models`. `afr` is each window's atrial rate, or NA where it was not measured.
+# `checks` and `models`. `afr` is each window's atrial rate, or NA where it was not measured. The
+# treatments are periods if the comparison is `within_day`.
 compare_recordings <- function(trends, baseline, covariates, columns, keep_models = FALSE,
-                               afr = measured_afr(trends)) {
-  force(afr)
+                               afr = measured_afr(trends), within_day = FALSE) {
   trends$afr <- afr
   trends$atrial_cycle <- atrial_cycle_ms(afr)
   trends$treatment <- baseline_first(trends$treatment, baseline)
   pairs <- treatment_pairs(levels(trends$treatment))
-  support <- intersect(c(edge_column, "atrial_cycle"), names(trends))
-  found <- mean_effects(trends, union(columns, support), covariates, pairs, keep_models)
+  for_verdict <- intersect(c(edge_column, "atrial_cycle"), names(trends))
+  found <- mean_effects(trends, union(columns, for_verdict), covariates, pairs, keep_models)
   if (length(found$failures) > 0) {
     warn_avnode("effects", "No effect on {.field {names(found$failures)}}: {found$failures[1]}")
   }
@@ -35,7 +34,8 @@ compare_recordings <- function(trends, baseline, covariates, columns, keep_model
   effects$n_patients <- unname(on_treatment[effects$treatment])
   effects <- with_doubts(effects, node_verdict(
     of("refractory_node"), of(edge_column), of("atrial_cycle")$estimate,
-    unmeasured_share(trends, pairs)
+    unmeasured_share(trends, pairs),
+    within_day = within_day
   ))
   checks <- run_checks(trends, effects, "mean", function(trends, columns) {
     mean_effects(trends, columns, covariates, pairs)$effects
@@ -62,9 +62,7 @@ mean_effects <- function(trends, columns, covariates, pairs, keep_models = FALSE
       )
     }
   })
-  tables <- lapply(fits, function(fit) {
-    effect_table(pairs, function(...) level_effect(fit, ..., verdict_level))
-  })
+  tables <- lapply(fits, effect_table, pairs = pairs)
   list(
     effects = stack_named(tables, "parameter"), models = lapply(fits, `[[`, "model"),
     failures = unlist(lapply(fits, `[[`, "failure"))

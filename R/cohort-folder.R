@@ -20,11 +20,6 @@ open_cohort_folder <- function(out_dir, seed, version, call = caller_env()) {
   seed
 }
 
-# NULL if the file is absent or damaged.
-read_stored <- function(path) {
-  if (file.exists(path)) tryCatch(suppressWarnings(readRDS(path)), error = function(error) NULL)
-}
-
 # The files in `out_dir` that a run has written, named by the version that wrote them. The file
 # that tells the version comes after those that it speaks for, so that a move can be resumed.
 files_by_version <- function(out_dir) {

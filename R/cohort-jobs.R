@@ -38,7 +38,7 @@ run_recordings <- function(rows, settings, out_dir, analyse) {
     n_done <- nrow(rows) - length(waiting) - length(running)
     suspendInterrupts(cli::cli_progress_update(set = n_done, id = bar))
     must_wait <- length(running) > 0 && (length(waiting) == 0 || length(running) >= n_workers)
-    if (must_wait) Sys.sleep(poll_folder_s[[running[[1]]$asked]])
+    if (must_wait) Sys.sleep(poll_folder_s[[running[[1]]$polled]])
   }
   results
 }
@@ -51,8 +51,8 @@ new_job <- function(index, row, settings, out_dir) {
   )
 }
 
-# Adds the job's `future` and whom its state is `asked` of. One that cannot start ends with a
-# `failure`.
+# Adds the job's `future`, and what is `polled` to learn its state: "worker" or "scheduler". A job
+# that cannot start ends with a `failure`.
 start_job <- function(job, analyse, threads) {
   future <- tryCatch(error = identity, future::futureCall(
     on_worker, list(job, analyse, threads),
@@ -62,12 +62,12 @@ start_job <- function(job, analyse, threads) {
     return(utils::modifyList(job, list(ended = TRUE, failure = future)))
   }
   job$future <- future
-  job$asked <- if (inherits(future, "BatchtoolsFuture")) "scheduler" else "worker"
-  pause_job(job, if (job$asked == "worker") 0 else poll_pauses_s$scheduler[1])
+  job$polled <- if (inherits(future, "BatchtoolsFuture")) "scheduler" else "worker"
+  pause_job(job, if (job$polled == "worker") 0 else poll_pauses_s$scheduler[1])
 }
 
 pause_job <- function(job, seconds) {
-  limits <- poll_pauses_s[[job$asked]]
+  limits <- poll_pauses_s[[job$polled]]
   job$ask_at <- Sys.time() + seconds
   job$next_pause <- min(max(2 * seconds, limits[1]), limits[2])
   job
@@ -133,13 +133,13 @@ on_worker <- function(job, analyse, threads) {
 }
 
 # The files are made in the worker's temporary folder. Those that it cannot put in the cohort's
-# folder travel back with the result.
+# folder travel back with the result. The checkpoint is saved only once the others are.
 analyse_and_save <- function(job, analyse, threads) {
   scratch <- withr::local_tempdir()
   dir.create(file.path(scratch, "recordings"))
   result <- analyse(job$row, job$key, scratch, threads)
   names <- dir(scratch, recursive = TRUE)
-  names <- names[order(basename(names) == basename(job$checkpoint))] # it vouches for the others
+  names <- names[order(basename(names) == basename(job$checkpoint))] # the checkpoint comes last
   files <- lapply(file.path(scratch, names), \(path) readBin(path, "raw", file.size(path)))
   unsaved <- save_files(stats::setNames(files, names), job$out_dir)
   list(status = "done", result = result, unsaved = unsaved)

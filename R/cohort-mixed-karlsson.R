@@ -1,6 +1,6 @@
 # The mixed cosinor as published: Karlsson 2022, equations 8 to 10.
 
-# Each recording is centred first, so that a drug's effect on the mesor is not taken for a rhythm.
+# Each recording is centred first, so that a drug's effect on the mesor is not taken for a cosine.
 # A component's sign is arbitrary, so the phase is turned to the peak of the first parameter.
 patient_phase <- function(trends, ranges) {
   index <- recording_index(trends)
@@ -28,6 +28,7 @@ karlsson_cosinor <- function(data, phases, recordings, covariates, pairs, level)
   row <- match(data$index, used)
   recordings <- droplevels(recordings[used, ])
   cosine <- cos(pi * data$hour / 12 + data$phase)
+  # As published, a recording whose amplitude would be negative has its cosine turned by 12 hours.
   turned <- stats::ave(cosine * (data$value - stats::ave(data$value, row)), row) < 0
   data$phase <- data$phase + pi * turned
   design <- study_design(recordings, covariates, NULL)
@@ -51,8 +52,8 @@ karlsson_cosinor <- function(data, phases, recordings, covariates, pairs, level)
     random$patient[as.character(recordings$patient), ] + drug * (random$recording %||% 0)
   phase <- data$phase[!duplicated(row)]
   c(fit[c("status", "message")], list(
-    mesor = effect_table(pairs, function(...) karlsson_effect(fit, c(1, 0), ..., level)),
-    amplitude = effect_table(pairs, function(...) karlsson_effect(fit, c(0, 1), ..., level)),
+    mesor = effect_table(pairs, fit, \(...) karlsson_effect(..., term = c(1, 0)), level),
+    amplitude = effect_table(pairs, fit, \(...) karlsson_effect(..., term = c(0, 1)), level),
     cosines = data.frame(
       index = used, mesor = own[, 1], cosine = own[, 2] * cos(phase), sine = -own[, 2] * sin(phase)
     ),
@@ -61,16 +62,14 @@ karlsson_cosinor <- function(data, phases, recordings, covariates, pairs, level)
   ))
 }
 
-karlsson_effect <- function(fit, term, treatment, reference, level) {
-  treatments <- c(treatment, stats::na.omit(reference))
-  if (!all(treatments %in% names(fit$n_patients))) {
-    return(no_estimate)
-  }
-  contrast <- c(kronecker(term, Reduce(`-`, lapply(treatments, treatment_level, fit = fit))))
+# `term` has the weights of the mesor and of the amplitude.
+karlsson_effect <- function(fit, treatments, level, term) {
+  contrast <- c(kronecker(term, treatment_contrast(fit, treatments)))
   covariance <- as.matrix(stats::vcov(fit$model, use.hessian = FALSE))
   t_interval(c(
     estimate = sum(contrast * lme4::fixef(fit$model)),
-    se = sqrt(sum(contrast * covariance %*% contrast)), df = max(1, fit$n_patients[[treatment]] - 1)
+    se = sqrt(sum(contrast * covariance %*% contrast)),
+    df = max(1, fit$n_patients[[treatments[1]]] - 1)
   ), level)
 }
 

@@ -1,10 +1,11 @@
 # The population-mean cosinor: a cosine for each recording, and a mixed model of their coefficients.
-# Every step is linear in the data, so noise, however correlated, cannot pass for a rhythm.
+# Every step is linear in the data, so noise, however correlated, cannot pass for a cosine.
 
 # A recording counts in full unless its hours fix a cosine this many times worse than even ones do.
 full_weight_inflation <- 2
 
-# `data` has the columns `value`, `weight`, `hour` and `index`, the row of `recordings`.
+# `data` has the columns `value`, `weight`, `hour` and `index`, the row of `recordings`. Throughout
+# this file, `mesor` is the model of the daily means, and `rhythm` that of the cosines and sines.
 population_cosinor <- function(data, recordings, covariates, pairs, level, keep_models = FALSE) {
   own <- own_cosines(data)
   recordings <- recordings[own$index, ]
@@ -16,8 +17,8 @@ population_cosinor <- function(data, recordings, covariates, pairs, level, keep_
   treatments <- names(mesor$n_patients)
   statuses <- c(mesor$status, rhythm$status)
   list(
-    mesor = effect_table(pairs, function(...) level_effect(mesor, ..., level)),
-    amplitude = effect_table(pairs, function(...) amplitude_effect(rhythm, ..., level)),
+    mesor = effect_table(pairs, mesor, level_effect, level),
+    amplitude = effect_table(pairs, rhythm, amplitude_effect, level),
     cosines = own, covariates = covariate_effects(mesor, level),
     rhythms = stack_tables(lapply(treatments, treatment_rhythm, mesor, rhythm, level)),
     curves = stack_tables(lapply(treatments, treatment_curve, mesor, rhythm, level)),
@@ -28,6 +29,7 @@ population_cosinor <- function(data, recordings, covariates, pairs, level, keep_
   )
 }
 
+# Each recording's `index`, coefficients, and `weight` in the mixed models.
 own_cosines <- function(data) {
   found <- lapply(split(seq_len(nrow(data)), data$index), function(rows) {
     fit <- fit_cosine(data$value[rows], data$hour[rows], 24, data$weight[rows])
@@ -43,8 +45,9 @@ own_cosines <- function(data) {
 }
 
 # A treatment's mean cosine and sine (`wave`), the `contrasts` that give them, and its test.
+# `along` is the contrast for its amplitude, and `across` that for a shift of its peak.
 mean_wave <- function(rhythm, treatment) {
-  contrasts <- kronecker(diag(2), treatment_level(rhythm, treatment))
+  contrasts <- kronecker(diag(2), treatment_contrast(rhythm, treatment))
   wave <- drop(crossprod(contrasts, rhythm$robust$coefficients))
   angle <- atan2(wave[2], wave[1])
   list(
@@ -56,25 +59,21 @@ mean_wave <- function(rhythm, treatment) {
 }
 
 # Noise alone gives an amplitude above zero, and more noise a larger one. So an amplitude is only
-# said to exceed another, or zero, if its rhythm is itself significant.
-amplitude_effect <- function(rhythm, treatment, reference, level) {
-  treatments <- c(treatment, stats::na.omit(reference))
-  if (!all(treatments %in% names(rhythm$n_patients))) {
-    return(no_estimate)
-  }
+# said to exceed another, or zero, if its own cosine is significant.
+amplitude_effect <- function(rhythm, treatments, level) {
   waves <- lapply(treatments, mean_wave, rhythm = rhythm)
   contrast <- Reduce(`-`, lapply(waves, `[[`, "along"))
   found <- t_interval(robust_contrast(rhythm$robust, contrast), level)
   larger <- waves[[which.max(vapply(waves, `[[`, 0, "amplitude"))]]
   found[["p"]] <- max(found[["p"]], larger$p)
   if (larger$p >= 1 - level) found[c("lower", "upper")] <- range(found[c("lower", "upper")], 0)
-  if (is.na(reference)) found[["lower"]] <- max(0, found[["lower"]])
+  if (length(treatments) == 1) found[["lower"]] <- max(0, found[["lower"]])
   if_supported(found, rhythm, treatments)
 }
 
 treatment_rhythm <- function(treatment, mesor, rhythm, level) {
   wave <- mean_wave(rhythm, treatment)
-  amplitude <- amplitude_effect(rhythm, treatment, NA, level)
+  amplitude <- amplitude_effect(rhythm, treatment, level)
   peak <- peak_hour(wave$wave[1], wave$wave[2])
   half <- NA
   if (isTRUE(amplitude[["p"]] < 1 - level)) {
@@ -84,7 +83,7 @@ treatment_rhythm <- function(treatment, mesor, rhythm, level) {
   data.frame(
     treatment,
     n_patients = mesor$n_patients[[treatment]],
-    mesor = level_effect(mesor, treatment, NA, level)[["estimate"]], amplitude = wave$amplitude,
+    mesor = level_effect(mesor, treatment, level)[["estimate"]], amplitude = wave$amplitude,
     amplitude_lower = amplitude[["lower"]], amplitude_upper = amplitude[["upper"]],
     peak_hour = peak, peak_hour_lower = peak - half, peak_hour_upper = peak + half,
     p = amplitude[["p"]]
@@ -95,7 +94,7 @@ treatment_curve <- function(treatment, mesor, rhythm, level) {
   hour <- seq(0, 24, by = 0.5)
   basis <- rbind(1, cos(pi * hour / 12), sin(pi * hour / 12))
   wave <- mean_wave(rhythm, treatment)
-  contrast <- treatment_level(mesor, treatment)
+  contrast <- treatment_contrast(mesor, treatment)
   middle <- robust_contrast(mesor$robust, contrast)
   scores <- cbind(mesor$robust$scores %*% contrast, rhythm$robust$scores %*% wave$contrasts)
   estimate <- drop(c(middle[["estimate"]], wave$wave) %*% basis)

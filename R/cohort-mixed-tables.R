@@ -1,4 +1,4 @@
-# The tables of a mixed cosinor, by either method, and how they print.
+# The tables of a mixed cosinor, by either method.
 
 # One parameter's tables. A model that cannot be fitted is reported, and the others go on.
 parameter_cosinor <- function(data, estimator, recordings, covariates, pairs, level) {
@@ -11,7 +11,7 @@ parameter_cosinor <- function(data, estimator, recordings, covariates, pairs, le
       estimator(data, recordings, covariates, pairs, level)
     },
     error = function(error) {
-      blank <- effect_table(pairs, function(...) no_estimate)
+      blank <- effect_table(pairs, fit = NULL)
       list(mesor = blank, amplitude = blank, status = "failed", message = plain_message(error))
     }
   )
@@ -34,6 +34,7 @@ parameter_cosinor <- function(data, estimator, recordings, covariates, pairs, le
   fit
 }
 
+# Each patient's acrophase: that of the sum of their recordings' cosines.
 mean_phases <- function(recordings, patients) {
   vapply(patients, function(patient) {
     own <- recordings$patient == patient
@@ -68,47 +69,4 @@ cosinor_tables <- function(fits, effects, ranges, baseline) {
     recordings = gather("recordings"), random = gather("random"),
     models = lapply(fits, `[[`, "models")
   )
-}
-
-#' @export
-as.data.frame.av_cosinor_mixed <- function(x, ...) {
-  warn_unused_dots(...)
-  x$fixed
-}
-
-#' @export
-print.av_cosinor_mixed <- function(x, ...) {
-  cat(sprintf(
-    "<Mixed cosinor> %d patients; other treatments are differences from \"%s\"\n",
-    nrow(x$phases), x$baseline
-  ))
-  shown <- x$fixed[!names(x$fixed) %in% c("caveat", "grade")]
-  shown$parameter <- graded_label(shown$parameter, x$fixed[["grade"]])
-  if ("verdict" %in% names(shown)) shown$verdict[is.na(shown$verdict)] <- ""
-  for (name in names(Filter(is.numeric, shown))) {
-    values <- shown[[name]]
-    shown[[name]] <- if (name %in% c("p", "p_adjusted")) {
-      ifelse(!is.na(values) & values < 0.001, "<0.001", sprintf("%.3f", values))
-    } else {
-      formatC(signif(values, 3), format = "fg")
-    }
-  }
-  print(shown, row.names = FALSE)
-  with_status <- function(status) x$fits[x$fits$status %in% status, ]
-  singular <- with_status("singular")$parameter
-  doubtful <- with_status(c("not converged", "failed"))
-  print_sentences(c(
-    if (length(x$adjusted_for) > 0) sprintf("Adjusted for %s.", toString(x$adjusted_for)),
-    if (!identical(x$method, "population")) {
-      "This is the method of Karlsson et al. (2022). It takes noise for a rhythm, so draw no
-      conclusion from its p values."
-    },
-    caveat_sentences(x$fixed),
-    if (length(singular) > 0) {
-      sprintf("Singular for %s: patients differ no more than chance explains in some respect, so a
-        variance is estimated as zero. The effects can still be used.", toString(singular))
-    },
-    sprintf("%s: %s. %s", doubtful$parameter, doubtful$status, doubtful$message)
-  ))
-  invisible(x)
 }

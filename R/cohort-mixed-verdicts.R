@@ -1,7 +1,7 @@
 # Verdicts on the daily means and amplitudes of a cosinor of tracks.
 
-# `effects` has the rows of every `term`, and `fit` is from cosinor_fitter().
-# Adds what with_verdicts() needs.
+# As with_doubts(), for `effects` that have the rows of both terms. `fits` has each parameter's
+# cosinor, and `fit` is from cosinor_fitter().
 with_cosinor_doubts <- function(effects, fits, trends, fit) {
   node <- fits[["refractory_node"]]
   if (is.null(node)) {
@@ -19,13 +19,11 @@ with_cosinor_doubts <- function(effects, fits, trends, fit) {
     # The atria can add their own wave at any hour, so all of the difference in it counts. An
     # amplitude is half of the swing from trough to peak.
     cycle_wave <- function(treatment) ifelse(is.na(treatment), 0, complex_wave(cycle, treatment))
-    found <- node_verdict(
+    node_verdict(
       pairs, in_phase_amplitudes(edge, node),
       Mod(cycle_wave(pairs$treatment) - cycle_wave(pairs$reference)), unmeasured,
-      allowance = unmeasured_cycle_ms / 2
+      allowance = unmeasured_cycle_ms / 2, within_day = TRUE
     )
-    found$atrial_note <- sub("measured", "followed through the day", found$atrial_note)
-    found
   })
   with_doubts(effects, stack_tables(verdicts))
 }

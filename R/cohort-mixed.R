@@ -5,24 +5,26 @@
 #'
 #' @section The default method:
 #' `method = "population"` fits a cosine to each recording, and then a mixed model (lme4) to the
-#' recordings' coefficients, with a random effect for the patient. Intervals and p values rest on
-#' the spread between patients (the sandwich estimator and degrees of freedom of Bell and McCaffrey,
-#' 2002). So they hold when neighbouring windows are alike, and when one drug's response is noisier
-#' or more varied than another's.
+#' recordings' coefficients, with a random effect for the patient. Confidence intervals and p
+#' values rest on the spread between patients (the sandwich estimator and degrees of freedom of Bell
+#' and McCaffrey, 2002). So they hold when neighbouring windows are alike, and when one drug's
+#' response is noisier or more varied than another's.
 #'
 #' The amplitude is that of the cohort's average curve. If patients peak at different hours, it is
-#' less than their own amplitudes: by 13% when the peaks have a standard deviation of 2 hours. A
-#' rhythm is tested by Hotelling's test. A change in amplitude is significant only if the larger of
-#' the two rhythms is too. A recording that covers only part of the day counts for less.
+#' less than their own amplitudes: by 13% when the peaks have a standard deviation of 2 hours.
+#' Hotelling's test says whether there is any circadian variation. A change in amplitude is
+#' significant only if the larger of the two amplitudes is too. A recording that covers only part of
+#' the day counts for less.
 #'
 #' @section The published method:
 #' `method = "karlsson2022"` fits equations 8 to 10 of Karlsson et al. (2022) to all windows, by
 #' maximum likelihood. Each patient has one phase: that of the principal component of the
 #' parameters, scaled by their ranges, with the largest 24-hour amplitude. Where a recording's
 #' amplitude comes out negative, its cosine is turned by 12 hours. That fits each cosine to the
-#' recording's own noise, so **it finds rhythms where there are none**, and it gives all drugs one
-#' variance. Use it to compare with the paper, and draw no conclusion from its p values. They use
-#' the t distribution, with one degree of freedom less than there are patients on the treatment.
+#' recording's own noise, so **it finds circadian variation where there is none**, and it gives all
+#' drugs one variance. Use it to compare with the paper, and draw no conclusion from its p values.
+#' They use the t distribution, with one degree of freedom less than there are patients on the
+#' treatment.
 #'
 #' @section Study designs:
 #' Patients may have every treatment (a crossover), one each (parallel groups), or anything between.
@@ -153,6 +155,7 @@ period_caveat <- paste(
   "time."
 )
 
+# The rows that have a patient, a treatment and an hour, with the first two as factors.
 timed_trends <- function(trends, baseline, call = caller_env()) {
   placed <- stats::complete.cases(trends[c("patient", "treatment", "hour")])
   check_numbers(trends$hour[placed], unit = "h", arg = "trends$hour", call = call)
@@ -171,6 +174,7 @@ timed_trends <- function(trends, baseline, call = caller_env()) {
   trends
 }
 
+# Hotelling's test of a cosine's two coefficients needs one patient more than that.
 min_model_patients <- 3
 
 parameter_range <- function(name, values) {
@@ -195,6 +199,7 @@ window_weights <- function(trends, parameters, call = caller_env()) {
     if (all(is.na(uncertainty))) {
       return(NULL)
     }
+    # Without limits, a few very certain windows would decide the curve alone.
     limits <- stats::quantile(uncertainty, c(0.05, 0.95), na.rm = TRUE)
     weights <- 1 / pmax(limits[1], pmin(limits[2], uncertainty, na.rm = TRUE), 1e-12)^2
     weights / mean(weights)

@@ -2,8 +2,8 @@
 
 # `values` has a row for each of `recordings`, and one column or the two columns `cosine` and
 # `sine`. Those two share their variances, so that no result depends on where the clock's zero lies.
-# Where every patient has every treatment once, the random effects change no estimate or interval.
-# They take most of the time, so they are then fitted only if the caller wants to `keep_model`.
+# Where every patient has every treatment once, the random effects change no estimate or confidence
+# interval. They take most of the time, so they are then fitted only to `keep_model`.
 fit_recording_model <- function(values, recordings, covariates, weight = 1, keep_model = TRUE) {
   recordings <- droplevels(recordings)
   design <- study_design(recordings, covariates, NULL)
@@ -19,7 +19,8 @@ fit_recording_model <- function(values, recordings, covariates, weight = 1, keep
       columns = colnames(design), n_patients = colSums(counts > 0)
     )
   }
-  if (!keep_model && length(covariates) == 0 && all(counts == 1) && all(weight == 1)) {
+  is_balanced <- length(covariates) == 0 && all(counts == 1) && all(weight == 1)
+  if (is_balanced && !keep_model) {
     return(c(list(status = "ok"), robust(diag(nrow(x)))))
   }
 
@@ -76,41 +77,40 @@ fit_linear_model <- function(terms, data, mixed, reml) {
   list(model = model, status = status, message = warnings)
 }
 
-# The contrast that gives a treatment's own level, in one part of the model.
-treatment_level <- function(fit, treatment) {
-  replace(numeric(length(fit$columns)), c(1, match(treatment, names(fit$n_patients))), 1)
+# The contrast that gives one treatment's own level, or the first of two minus the second, in one
+# part of the model.
+treatment_contrast <- function(fit, treatments) {
+  Reduce(`-`, lapply(treatments, function(treatment) {
+    replace(numeric(length(fit$columns)), c(1, match(treatment, names(fit$n_patients))), 1)
+  }))
 }
 
-# One patient shows no spread between patients, so a treatment needs two for an interval.
+# One patient shows no spread between patients, so a treatment needs two for a confidence interval.
 if_supported <- function(found, fit, treatments) {
-  n_patients <- fit$n_patients[treatments]
-  if (anyNA(n_patients)) found[] <- NA
-  if (!isTRUE(all(n_patients > 1))) found[c("lower", "upper", "p")] <- NA
+  if (any(fit$n_patients[treatments] < 2)) found[c("lower", "upper", "p")] <- NA
   found
 }
 
 no_estimate <- c(estimate = NA_real_, lower = NA_real_, upper = NA_real_, p = NA_real_)
 
-# A treatment's level, or its difference from a `reference` that is not NA.
-level_effect <- function(fit, treatment, reference, level) {
-  treatments <- c(treatment, stats::na.omit(reference))
-  if (!all(treatments %in% names(fit$n_patients))) {
-    return(no_estimate)
-  }
-  contrast <- treatment_level(fit, treatment)
-  if (!is.na(reference)) contrast <- contrast - treatment_level(fit, reference)
-  if_supported(t_interval(robust_contrast(fit$robust, contrast), level), fit, treatments)
+level_effect <- function(fit, treatments, level) {
+  found <- robust_contrast(fit$robust, treatment_contrast(fit, treatments))
+  if_supported(t_interval(found, level), fit, treatments)
 }
 
-# `pairs` with the columns that `effect(treatment, reference)` gives for each row.
-effect_table <- function(pairs, effect) {
+# `pairs` with the columns that `effect(fit, treatments, level)` gives for each row. `treatments` is
+# the row's treatment, and then its reference unless that is NA. Where the `fit` lacks one of them,
+# or there is no fit, the columns are NA.
+effect_table <- function(pairs, fit, effect = level_effect, level = verdict_level) {
   found <- vapply(seq_len(nrow(pairs)), function(i) {
-    effect(pairs$treatment[i], pairs$reference[i])
+    treatments <- c(pairs$treatment[i], stats::na.omit(pairs$reference[i]))
+    if (all(treatments %in% names(fit$n_patients))) effect(fit, treatments, level) else no_estimate
   }, no_estimate)
   data.frame(pairs, t(found), row.names = NULL)
 }
 
-# Below this, an effect rests on one patient, as when a cohort has one woman, and gets no interval.
+# Below this `seen` of robust_contrast(), an effect rests on one patient, as when a cohort has one
+# woman. It then gets no confidence interval.
 min_seen_share <- 0.9
 
 covariate_effects <- function(fit, level) {

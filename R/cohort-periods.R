@@ -26,8 +26,7 @@ period_statistics <- function(trends, rows, baseline, covariates) {
     return(NULL)
   }
   grades <- cohort_grades(trends)
-  columns <- setdiff(mean_columns(trends), param_names)
-  columns <- union(intersect(main_quantities, columns), columns)
+  columns <- main_first(setdiff(mean_columns(trends), param_names))
   list(
     effects = period_effects(trends, rows, baseline, covariates, columns, grades),
     differences = period_differences(trends, rows, columns, grades)
@@ -44,7 +43,8 @@ period_effects <- function(trends, rows, baseline, covariates, columns, grades) 
   if (nrow(effects) > 0) judge_effects(effects, grades, effects$reference == baseline)
 }
 
-# Each period against the first, on each treatment, in the recordings that have both.
+# Each period against the first, on each treatment, in the recordings that have both. The two
+# periods are compared as if they were treatments.
 period_differences <- function(trends, rows, columns, grades) {
   afr <- measured_afr(trends, within_day = TRUE)
   index <- recording_index(trends)
@@ -56,7 +56,10 @@ period_differences <- function(trends, rows, columns, grades) {
     windows <- trends[used, ]
     windows$treatment <- rep(names(two), lengths(two))
     if (can_model(windows, names(two)[1])) {
-      compare_recordings(windows, names(two)[1], character(), columns, afr = afr[used])$effects
+      compare_recordings(
+        windows, names(two)[1], character(), columns,
+        afr = afr[used], within_day = TRUE
+      )$effects
     }
   }
   effects <- stack_named(lapply(rlang::set_names(unique(trends$treatment)), function(treatment) {
@@ -66,6 +69,5 @@ period_differences <- function(trends, rows, columns, grades) {
     return(NULL)
   }
   names(effects)[match(c("on", "treatment"), names(effects))] <- c("treatment", "time_period")
-  effects$note <- sub("measured", "followed through the day", effects$note)
   judge_effects(effects, grades)
 }

@@ -19,7 +19,11 @@ cohort_unit <- function(name) {
 # The quantities on which conclusions rest.
 main_quantities <- c("refractory_node", "heart_rate", "afr")
 
-# Those that are shown first.
+main_first <- function(columns) {
+  union(intersect(main_quantities, columns), columns)
+}
+
+# Those that a report leads with.
 leading_quantities <- c("refractory_node", "rr_p5", "heart_rate")
 
 # Tests are adjusted for their number within each kind.
@@ -46,4 +50,15 @@ quantity_caveat <- function(name) {
 # Each sentence of the caveats in a table of effects, once.
 caveat_sentences <- function(effects) {
   unique(unlist(strsplit(as.character(effects[["caveat"]]), "(?<=[.]) ", perl = TRUE)))
+}
+
+# Prints a table with each quantity's name above its own rows, which keeps it within the width of a
+# console. `columns` is a named list of text, in which those in `numbers` are set to the right.
+print_by_quantity <- function(quantity, columns, numbers = character()) {
+  cells <- Map(function(heading, text) {
+    format(c(heading, text), justify = if (heading %in% numbers) "right" else "left")
+  }, names(columns), lapply(columns, as.character))
+  lines <- trimws(do.call(paste, c(" ", unname(cells))), "right")
+  blocks <- split(lines[-1], in_order(quantity))
+  writeLines(c(lines[1], unlist(Map(c, names(blocks), blocks))))
 }

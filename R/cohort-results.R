@@ -1,4 +1,4 @@
-# Gathers a cohort's recordings into tables, and compares its treatments.
+# Gathers a cohort's recordings into tables.
 
 # A recording with more poorly fitted windows than this is pointed out.
 many_poor_share <- 0.25
@@ -34,6 +34,7 @@ recording_row <- function(result) {
   )
 }
 
+# What a recording's `result` leaves out: some RR intervals, or by its `row` the whole recording.
 exclusion_rows <- function(result, row) {
   left_out <- if (row$status == "failed") {
     "recording"
@@ -53,7 +54,7 @@ estimator_words <- c(
 )
 
 # Estimators differ by more than many drugs do. So only the commonest one's recordings are kept.
-one_estimator <- function(results) {
+keep_one_estimator <- function(results) {
   estimators <- vapply(results, function(result) result$estimator %||% NA_character_, "")
   kept <- names(which.max(table(factor(estimators, names(estimator_words)))))
   for (i in which(estimators != kept)) {
@@ -69,7 +70,7 @@ one_estimator <- function(results) {
 }
 
 # Where some recordings have the user's periods, the night and day of the others are left out.
-one_kind_of_periods <- function(results, sources) {
+keep_own_periods <- function(results, sources) {
   lacking <- which(vapply(sources, function(source) is.null(source$periods), NA))
   if (length(lacking) > 0 && length(lacking) < length(results)) {
     inform_avnode("period", "{length(lacking)} recording{?s} {?has/have} no periods, and {?is/are}
@@ -82,7 +83,7 @@ one_kind_of_periods <- function(results, sources) {
 cohort_results <- function(rows, results, baseline, covariates, settings, sources = NULL) {
   study <- attr(rows, "study", exact = TRUE)
   ids <- names(recording_ids(study))
-  results <- one_kind_of_periods(one_estimator(results), sources)
+  results <- keep_own_periods(keep_one_estimator(results), sources)
   part <- function(name) lapply(results, `[[`, name)
   described <- lapply(seq_along(results), function(i) {
     data.frame(file = rows$file[i], recording_row(results[[i]]))
@@ -120,6 +121,7 @@ with_sheet_columns <- function(tables, sheet) {
   data.frame(sheet[1:2], stacked, sheet[-(1:2)], row.names = NULL, check.names = FALSE)
 }
 
+# Sets `in_tests`.
 mark_compared <- function(recordings, baseline) {
   done <- recordings$status == "done"
   recordings$in_tests <- done
@@ -127,90 +129,6 @@ mark_compared <- function(recordings, baseline) {
     recordings$treatment[done], recordings$whole_day[done], baseline
   )
   recordings
-}
-
-can_compare <- function(trends, baseline) {
-  baseline %in% trends$treatment && any(trends$treatment != baseline)
-}
-
-can_model <- function(trends, baseline) {
-  baseline %in% trends$treatment && length(unique(trends$patient)) >= min_model_patients
-}
-
-# Adds the statistics to a list of `recordings`, `trends`, `exclusions`, `evidence` and `settings`,
-# which may also have a `summary`, `periods`, `period_windows` and `sources`.
-new_cohort <- function(cohort, baseline, covariates) {
-  recordings <- cohort$recordings
-  trends <- cohort$trends
-  row <- if (nrow(trends) > 0) match_recordings(trends, recordings)
-  if (nrow(trends) > 0) trends$afr_measured <- recordings$afr_measured[row]
-  trends <- with_grade_columns(trends, cohort$evidence)
-  in_tests <- recordings$in_tests[row]
-  compared <- trends[in_tests, ]
-  comparison <- if (can_compare(compared, baseline)) compare_means(compared, baseline)
-  found <- if (can_compare(compared, baseline) && can_model(compared, baseline)) {
-    cohort_effects(compared, baseline, covariates)
-  }
-  rhythm <- cohort_cosinor(trends[recordings$in_cosinor[row], ], baseline, covariates, found$checks)
-  cosinor <- rhythm$cosinor
-  rows <- Filter(length, lapply(cohort[["period_windows"]], \(rows) rows[in_tests[rows]]))
-  periods <- period_statistics(compared, lapply(rows, match, which(in_tests)), baseline, covariates)
-  cohort <- list(
-    recordings = recordings, trends = trends,
-    means = if (nrow(trends) > 0) cohort_means(trends, recordings),
-    tests = comparison$tests, fixed_effects = cosinor$fixed, mixed_fits = cosinor$fits,
-    exclusions = cohort$exclusions, units = NULL, settings = cohort$settings,
-    comparison = comparison, cosinor = cosinor, effects = found$effects,
-    contrasts = found$contrasts, sensitivity = rhythm$checks,
-    evidence = cohort$evidence, rhythms = cosinor$rhythms, recording_rhythms = cosinor$recordings,
-    random_effects = cosinor$random, models = found$models,
-    design = describe_design(recordings, baseline, covariates), summary = cohort[["summary"]],
-    periods = cohort[["periods"]], period_effects = periods$effects,
-    period_differences = periods$differences, sources = cohort[["sources"]],
-    format_version = format_version
-  )
-  cohort$units <- cohort_units(cohort)
-  structure(cohort, class = "av_cohort")
-}
-
-cohort_means <- function(trends, recordings) {
-  means <- recording_means(trends)
-  others <- setdiff(intersect(names(recordings), names(trends)), names(means))
-  cbind(means, data.frame(
-    recordings[match_recordings(means, recordings), others, drop = FALSE],
-    row.names = NULL, check.names = FALSE
-  ))
-}
-
-# The `cosinor`, and the `checks` of the means with those of its amplitudes added. The sheet's
-# design was checked, but the recordings that are left may no longer support it.
-cohort_cosinor <- function(trends, baseline, covariates, checks) {
-  cosinor <- if (can_model(trends, baseline)) {
-    tryCatch(
-      suppressMessages(
-        cosinor_mixed(trends, baseline, covariates = if (length(covariates) > 0) covariates),
-        classes = "avnode_message_period"
-      ),
-      avnode_error = function(error) {
-        warn_avnode("cosinor", "There is no circadian variation to show: {plain_message(error)}")
-        NULL
-      }
-    )
-  }
-  checks <- stack_tables(list(checks, if (!is.null(cosinor)) amplitude_checks(trends, cosinor)))
-  list(cosinor = if (!is.null(cosinor)) checked_cosinor(cosinor, checks), checks = checks)
-}
-
-describe_design <- function(recordings, baseline, covariates) {
-  cells <- unique(recordings[c("patient", "treatment")])
-  compared <- recordings[recordings$in_tests, ]
-  kind <- if (anyDuplicated(cells$patient)) "paired" else "parallel groups"
-  list(
-    kind = if (all(cells$treatment == baseline)) "one treatment" else kind, baseline = baseline,
-    treatments = union(baseline, cells$treatment), adjusted_for = covariates,
-    repeated = nrow(cells) < nrow(recordings), whole_days = all(compared$whole_day),
-    periods_confounded = nrow(compared) > 0 && periods_confounded(compared)
-  )
 }
 
 cohort_setting <- function(cohort, name) {

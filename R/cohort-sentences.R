@@ -1,8 +1,9 @@
 # A cohort's results in plain sentences.
 
-# Small amounts get a decimal, so that an interval does not seem to touch zero.
+# Small amounts get a decimal, so that a confidence interval does not seem to touch zero.
 amount_text <- function(x, unit) {
-  digits <- ifelse(unit %in% c("ms", "bpm"), ifelse(abs(x) < 9.95, 1L, 0L), 2L + (unit == ""))
+  is_small <- abs(x) < 9.95 # still under 10 when rounded to one decimal
+  digits <- ifelse(unit %in% c("ms", "bpm"), as.integer(is_small), ifelse(unit == "", 3L, 2L))
   sprintf("%.*f", ifelse(is.na(digits), 0L, digits), x)
 }
 
@@ -62,6 +63,7 @@ verdict_text <- function(effects, finding) {
   )
   text <- ifelse(verdict == "found", sprintf("Found: %s%s.", finding, confirmed), text)
   p <- ifelse(verdict == "not tested", ".", sprintf("; adjusted %s.", p_text(effects$p_adjusted)))
+  # Where nothing is found in a lesser quantity, its caveat would only repeat itself.
   needless <- verdict == "not found" & !effects$parameter %in% main_quantities
   join_sentences(p, text, ifelse(needless, "", effects$caveat))
 }
@@ -80,7 +82,7 @@ batch_sentences <- function(means) {
 }
 
 # The circadian variation of `refractory_node`, and what each drug does to it.
-rhythm_sentences <- function(cohort) {
+circadian_sentences <- function(cohort) {
   if (is.null(cohort$cosinor)) {
     return("Not estimated: it needs whole days with a clock start from three patients.")
   }
@@ -123,102 +125,6 @@ period_sentences <- function(cohort) {
     },
     if (NROW(effects) > 0) {
       effect_sentences(effects, where = paste(" in the period", effects$time_period))
-    }
-  )
-}
-
-has_verdicts <- function(cohort) {
-  any(lengths(cohort[c("effects", "cosinor", "period_differences")]) > 0)
-}
-
-trust_sentences <- function(cohort) {
-  recordings <- cohort$recordings
-  done <- recordings[recordings$status == "done", ]
-  n_failed <- nrow(recordings) - nrow(done)
-  c(
-    if (n_failed > 0) sprintf("%s could not be analysed.", counted(n_failed, "recording")),
-    if (nrow(done) > 0) c(data_sentences(done, cohort), fit_sentences(done, cohort)),
-    if (cohort$design$periods_confounded) period_caveat,
-    if (identical(cohort_setting(cohort, "version"), "0.1.0")) {
-      one_line("The windows were estimated by version 0.1.0, which is too sure of itself on real
-        recordings. Run av_cohort() again for today's estimates.")
-    },
-    if (nrow(done) > 0 && !edge_column %in% names(cohort$trends)) {
-      one_line("This cohort was stored without the shortest RR intervals of each window, which a
-        finding on the refractory period needs. Run av_cohort() again to get them.")
-    }
-  )
-}
-
-data_sentences <- function(done, cohort) {
-  design <- cohort$design
-  n_mixed <- sum(done$af_burden < 0.95, na.rm = TRUE)
-  measured <- !is.na(measured_afr(cohort$trends))
-  n_unmeasured <- sum(!tapply(measured, recording_index(cohort$trends), any))
-  c(
-    one_line(
-      "The median recording has %s of valid RR intervals.",
-      format_duration(3600 * stats::median(done$data_hours))
-    ),
-    if (identical(cohort_setting(cohort, "check_rhythm"), "FALSE")) {
-      "The heart rhythm was not checked, so other rhythms than AF may be in the results."
-    } else if (n_mixed > 0) {
-      one_line(
-        "Other rhythms than AF are left out, and fill over 5%% of %s.",
-        counted(n_mixed, "recording")
-      )
-    },
-    if (!all(done$in_tests)) {
-      one_line(
-        "Left out of the comparisons, with under 12 h of windows or a span under 20 h: %s.",
-        counted(sum(!done$in_tests), "recording")
-      )
-    },
-    if (!design$whole_days && design$kind != "one treatment") {
-      one_line("Recordings of less than a day are compared, so a difference in the time of day
-        could pass for an effect.")
-    },
-    if (n_unmeasured > 0 && has_verdicts(cohort)) {
-      one_line("The atrial rate was not measured in %s; one rate given for all counts as a guess.
-        The verdicts allow for a change in it of 20%%, and a larger one could pass for a change in
-        the AV node.", counted(n_unmeasured, "recording"))
-    }
-  )
-}
-
-fit_sentences <- function(done, cohort) {
-  percent <- function(share) sprintf("%.0f%%", 100 * share)
-  worst <- done[which.max(done$poor_share), ]
-  grades <- cohort_grades(compared_trends(cohort))
-  unfamiliar <- sum(cohort$trends[["unfamiliar"]], na.rm = TRUE) / nrow(cohort$trends)
-  graded <- split(cohort_label(grades$quantity), in_order(as.character(grades$grade)))
-  c(
-    paste0(
-      "The model fits ", percent(stats::weighted.mean(done$poor_share, done$n_windows)),
-      " of the windows poorly",
-      if (worst$poor_share > 0) {
-        sprintf(
-          ", and at most %s of a recording (patient %s%s)", percent(worst$poor_share),
-          worst$patient, on_treatment(worst$treatment, cohort)
-        )
-      },
-      "."
-    ),
-    sprintf(
-      "In most recordings, %s: %s.", names(graded),
-      fold_case(vapply(graded, toString, ""))
-    ),
-    if (unfamiliar >= flagged_share) {
-      one_line(
-        "%s of the windows are unlike any that the estimator was trained on.", percent(unfamiliar)
-      )
-    },
-    if (!"refractory_node_cn_250" %in% names(cohort$trends)) {
-      one_line("This estimator gives no check under the other coupling node. For one, run the cohort
-        again in another folder with cn_refractory = 250.")
-    },
-    if (length(unique(done$estimator)) > 1) {
-      sprintf("The recordings had different estimators: %s.", toString(unique(done$estimator)))
     }
   )
 }

@@ -27,11 +27,11 @@ summary.av_cohort <- function(object, ...) {
     effects$label <- cohort_label(effects$parameter)
     effects$sentence <- effect_sentences(effects)
     # An atrial rate that was not measured, or was given as the same on both, is no finding.
-    idle <- effects$parameter == "afr" & effects$estimate %in% c(0, NA)
-    findings <- effects$sentence[effects$parameter %in% main_quantities & !idle]
+    is_trivial <- effects$parameter == "afr" & effects$estimate %in% c(0, NA)
+    findings <- effects$sentence[effects$parameter %in% main_quantities & !is_trivial]
   }
   structure(list(
-    study = study_sentence(cohort), findings = findings, rhythm = rhythm_sentences(cohort),
+    study = study_sentence(cohort), findings = findings, rhythm = circadian_sentences(cohort),
     trust = trust_sentences(cohort), effects = effects,
     grades = cohort_grades(compared_trends(cohort)), baseline = cohort$design$baseline,
     periods = period_sentences(cohort)
@@ -85,12 +85,13 @@ print.summary_av_cohort <- function(x, ...) {
   ]
   if (nrow(others) > 0) {
     cat("\nEach pathway, against ", x$baseline, "\n", sep = "")
-    print(data.frame(
-      quantity = graded_label(others$label, others$grade), treatment = others$treatment,
+    print_by_quantity(graded_label(others$label, others$grade), list(
+      treatment = others$treatment,
       difference = effect_text(others$estimate, others$lower, others$upper, others$unit),
       verdict = others$verdict
-    ), right = FALSE, row.names = FALSE)
-    print_sentences(caveat_sentences(list(caveat = quantity_caveat(others$parameter))))
+    ))
+    cat("\n")
+    print_sentences(unique(quantity_caveat(others$parameter)))
   }
   print_research_note()
   invisible(x)

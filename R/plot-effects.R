@@ -1,10 +1,10 @@
-# Effects with their intervals and verdicts, in cohorts and tilt studies alike.
+# Effects with their uncertainty and verdicts, in cohorts and tilt studies alike.
 
 # Only a finding is filled.
 verdict_shapes <- c(found = 16, fragile = 2, "cannot tell" = 4, "not found" = 1, "not tested" = 0)
 
 # `rows` has `estimate`, `lower`, `upper`, and optionally `verdict` and `grade`. `x` and `colour`
-# name more of its columns. An estimate without an interval is still drawn.
+# name more of its columns. An estimate without limits is still drawn.
 plot_effects <- function(rows, x, colour = "treatment", position = "identity") {
   rows$alpha <- ifelse(is_unfounded(rows[["grade"]] %||% NA), 0.5, 1)
   rows$verdict <- as.character(rows[["verdict"]] %||% NA)

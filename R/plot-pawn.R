@@ -2,8 +2,8 @@
 #'
 #' @param x The result of [pawn()] or [av_sensitivity()].
 #' @param type String.
-#'   * `"indices"`: each index with its interval, against the dummy, with the four largest
-#'     influential ones numbered (Plappert et al. 2022, figure 5).
+#'   * `"indices"`: each index with its bootstrap interval, against the dummy, with the four
+#'     largest influential ones numbered (Plappert et al. 2022, figure 5).
 #'   * `"method"`: how one index comes about (figure 2).
 #' @param input,output Strings: the pair that `type = "method"` shows. The default is the one with
 #'   the first output's largest index.
@@ -28,6 +28,12 @@ plot.av_pawn <- function(x, type = c("indices", "method"), input = NULL, output 
   withr::with_seed(1, plot_pawn_method(sample, x$intervals, input, output, rows$dummy[1]))
 }
 
+# As in the paper's figure, the largest influential indices are numbered.
+n_numbered_indices <- 4
+
+# More points than this only blacken the picture of the sample.
+max_sample_points <- 5000
+
 plot_pawn_indices <- function(indices) {
   indices$input <- factor(indices$input, unique(indices$input))
   indices$panel <- factor(
@@ -44,7 +50,8 @@ plot_pawn_indices <- function(indices) {
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$dummy)) +
     ggplot2::geom_text(
       ggplot2::aes(y = .data$upper, label = .data$rank),
-      data = indices[indices$rank <= 4 & indices$influential, ], vjust = -0.4, size = 2.6
+      data = indices[indices$rank <= n_numbered_indices & indices$influential, ],
+      vjust = -0.4, size = 2.6
     ) +
     facet_panels() +
     ggplot2::scale_fill_manual(
@@ -62,7 +69,7 @@ plot_pawn_method <- function(sample, intervals, input, output, dummy, n_boot = 2
   centre <- vapply(groups, function(rows) mean(range(sample$x[rows])), 0)
   output <- metric_label(output)
 
-  scatter <- new_plot(utils::head(sample, 5000), ggplot2::aes(.data$x, .data$y)) +
+  scatter <- new_plot(utils::head(sample, max_sample_points), ggplot2::aes(.data$x, .data$y)) +
     ggplot2::geom_point(size = 0.4, alpha = 0.4) +
     ggplot2::geom_vline(
       xintercept = seq(min(sample$x), max(sample$x), length.out = intervals + 1), linetype = 3

@@ -45,7 +45,7 @@ plot.tilt_data <- function(x, type = c("recordings", "patients", "trends", "atri
 }
 
 assumed_atrial_caption <- function(data) {
-  if (all(is.na(data$metrics$afr))) {
+  if (!has_atrial_rate(data$metrics)) {
     "Assumed, not measured."
   } else if (!all(data[["patients"]]$sigma_measured)) {
     sprintf(
@@ -62,7 +62,7 @@ position_colours <- function(positions) {
 
 plot_tilt_recordings <- function(data) {
   protocol <- data$protocol
-  events <- data[["events"]] %||% protocol_events(data)
+  events <- tilt_events(data)
   align <- data[["align"]] %||% protocol$position[2]
   aligned <- events[events$position == align, ]
   middle <- ((aligned$start + aligned$end) / 2)[match(events$patient, aligned$patient)]
@@ -96,16 +96,8 @@ plot_tilt_recordings <- function(data) {
     ggplot2::theme(panel.grid.major.y = ggplot2::element_blank())
 }
 
-protocol_events <- function(data) {
-  own <- data$protocol[match(data$metrics$position, data$protocol$position), ]
-  data.frame(
-    data$metrics[c("patient", "position")],
-    start = own$start, end = own$end, from = own$start, to = own$end
-  )
-}
-
 plot_tilt_patients <- function(data) {
-  columns <- c(if (!all(is.na(data$metrics$afr))) "afr", rr_metric_names)
+  columns <- c(if (has_atrial_rate(data$metrics)) "afr", rr_metric_names)
   values <- stats::na.omit(stack_panels(data$metrics[c("patient", "position", columns)], columns))
   levels(values$panel)[columns == "afr"] <- "Atrial rate (Hz)"
   means <- stats::aggregate(value ~ position + panel, values, mean)
@@ -123,9 +115,7 @@ plot_tilt_tone <- function(result) {
   prepare <- function(tone) {
     tone[c("estimate", "lower", "upper")] <- 100 * (tone[c("estimate", "lower", "upper")] - 1)
     tone$x <- match(tone$position, positions[-1])
-    tone$panel <- factor(
-      tone$factor, c("refractory", "delay"), c("Refractory period", "Conduction delay")
-    )
+    tone$panel <- factor(tone$factor, names(tone_words), tone_words)
     tone
   }
   tone <- reported_tone(result)
@@ -133,6 +123,7 @@ plot_tilt_tone <- function(result) {
   # A patient's estimate that the data do not determine would only show the middle of the limits.
   patients <- prepare(reported_tone(result, "tone_patients"))
   patients <- patients[!is_unfounded(patients$grade), ]
+  # The patients stand side by side, to the left of their group.
   rank <- match(patients$patient, unique(patients$patient))
   patients$x <- patients$x - 0.1 - 0.2 * rank / max(rank, 1)
   plot_effects(group, "x", colour = "factor") +

@@ -7,6 +7,9 @@ trend_smoothing_s <- 3600
 max_trend_corners <- 400
 max_trend_points <- 1000
 
+# More points than this overlap, and are drawn paler.
+max_dark_points <- 100
+
 # More panels than this stand in two columns.
 max_stacked_panels <- 4
 
@@ -31,7 +34,7 @@ trends_chart <- function(track, lines, limits, call) {
   medians <- each_line(trend_medians, smoother)
   bands <- medians[!is.na(medians$lower), ]
 
-  alpha <- if (length(shown) > 100) 0.3 else 0.7
+  alpha <- if (length(shown) > max_dark_points) 0.3 else 0.7
   keyed <- unique(lines$series[lines$panel %in% lines$panel[duplicated(lines$panel)]])
   new_chart(
     list(

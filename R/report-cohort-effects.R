@@ -25,7 +25,11 @@ effects_table <- function(effects, caption, what = effects$treatment, where = li
       Patients = effects$n_patients, "Adjusted p" = p_cell(effects$p_adjusted),
       Verdict = verdict_cell(effects)
     )
-  ), pale = effects$verdict %in% "cannot tell" | is_unfounded(effects$grade))
+  ), pale = is_inconclusive(effects))
+}
+
+is_inconclusive <- function(effects) {
+  effects$verdict %in% "cannot tell" | is_unfounded(effects$grade)
 }
 
 # The caveats of the pathways and parameters are the same in every row, and stand above the table.
@@ -45,8 +49,8 @@ verdict_note <- function() {
 
 effects_section <- function(cohort, effects, out_dir) {
   kind <- quantity_kind(effects$parameter)
-  single <- effects$parameter %in% param_names
-  pathways <- effects[kind == "part of the model" & !single, ]
+  is_parameter <- effects$parameter %in% param_names
+  pathways <- effects[kind == "part of the model" & !is_parameter, ]
   checks <- cohort$sensitivity
   checks <- checks[checks$parameter %in% main_quantities, ]
   html_section(
@@ -76,8 +80,8 @@ effects_section <- function(cohort, effects, out_dir) {
       effects_table(pathways, "Differences in each pathway")
     ),
     html_fold(
-      "The 12 parameters", html_paragraph(caveat_sentences(effects[single, ])),
-      effects_table(effects[single, ], "Differences in the parameters")
+      "The 12 parameters", html_paragraph(caveat_sentences(effects[is_parameter, ])),
+      effects_table(effects[is_parameter, ], "Differences in the parameters")
     )
   )
 }
@@ -104,7 +108,7 @@ cohort_periods_section <- function(cohort, sentences) {
     if (is.null(cohort$effects)) verdict_note(),
     html_fold(
       "The other quantities in each period", tables(Negate(leading)),
-      html_note(caveat_sentences(list(caveat = quantity_caveat(pathway_columns))))
+      html_note(unique(quantity_caveat(pathway_columns)))
     )
   )
 }
@@ -122,7 +126,7 @@ checks_table <- function(checks) {
   ))
 }
 
-cohort_rhythm_section <- function(cohort, described, out_dir) {
+circadian_section <- function(cohort, described, out_dir) {
   if (is.null(cohort$cosinor)) {
     return(html_section("Circadian variation", html_paragraph(described$rhythm)))
   }
@@ -149,11 +153,11 @@ cohort_rhythm_section <- function(cohort, described, out_dir) {
       plot(cohort$cosinor), "effects",
       "Effects on the daily mean (mesor) and the amplitude, as a share of each quantity's range.",
       out_dir, 9
-    ), rhythm_details(cohort))
+    ), cosinor_details(cohort))
   )
 }
 
-rhythm_details <- function(cohort) {
+cosinor_details <- function(cohort) {
   fixed <- cohort$fixed_effects
   fits <- cohort$mixed_fits
   baseline <- cohort$design$baseline
@@ -168,7 +172,7 @@ rhythm_details <- function(cohort) {
         cohort_amounts(fixed$parameter, fixed$estimate, fixed$lower, fixed$upper),
       "Adjusted p" = p_cell(fixed$p_adjusted),
       Verdict = ifelse(is.na(fixed$verdict), NA, verdict_cell(fixed))
-    ), pale = fixed$verdict %in% "cannot tell" | is_unfounded(fixed$grade)),
+    ), pale = is_inconclusive(fixed)),
     html_note(caveat_sentences(fixed[!fixed$parameter %in% main_quantities, ])),
     html_table("The mixed model of each quantity", list(
       Quantity = cohort_words(fits$parameter), Status = fits$status

@@ -7,7 +7,7 @@ cohort_report <- function(cohort, out_dir) {
   list(
     cohort_opening(cohort, described, out_dir),
     if (nrow(described$effects) > 0) effects_section(cohort, described$effects, out_dir),
-    cohort_rhythm_section(cohort, described, out_dir),
+    circadian_section(cohort, described, out_dir),
     if (length(described$periods) > 0) cohort_periods_section(cohort, described$periods),
     if (!is.null(cohort$means)) cohort_means_section(cohort, described$grades),
     cohort_recordings_section(cohort),

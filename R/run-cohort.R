@@ -22,9 +22,9 @@
 #' | `recording` | tells apart a patient's recordings on one treatment |
 #'
 #' Headings are matched whole, in any case, so `start_time` is the start and `start_of_sleep` is
-#' not. An empty cell takes the argument of the same name. Part several `leads` with commas. Ids are
-#' text, so `007` stays `007`; in Excel, format such cells as text. Other columns are kept in the
-#' results, and can be `covariates`. One named like a result gets the prefix `sheet_`.
+#' not. An empty cell takes the argument of the same name. Put commas between several `leads`. Ids
+#' are text, so `007` stays `007`; in Excel, format such cells as text. Other columns are kept in
+#' the results, and can be `covariates`. One named like a result gets the prefix `sheet_`.
 #'
 #' Patients may have every treatment or one each. All rows are checked before any work starts. Names
 #' that differ only in capitals, spaces or leading zeros, such as `drug` and `Drug`, are refused.

@@ -60,7 +60,7 @@
 #' @param baseline String: the position that the others are compared with. `NULL` takes the first.
 #' @param unit String: how to read times that state no unit. `"s"` or `"min"` for numbers, and
 #'   `"clock"` or `"elapsed"` for times with a colon. `NULL` infers it.
-#' @param check_rhythm `FALSE` takes all intervals for atrial fibrillation, whatever they look like.
+#' @param check_rhythm `FALSE` takes all RR intervals for atrial fibrillation, however they look.
 #' @inheritParams tilt_fit
 #' @inheritParams tilt_population
 #' @param encoding String: the sheet's encoding, such as `"windows-1252"`. `NULL` infers it.

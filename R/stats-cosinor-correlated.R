@@ -2,14 +2,15 @@
 # little to tell how slowly its noise wanders, so every kind of noise below counts, in
 # proportion to its restricted likelihood.
 
-# `memory` is the time constant of exponential correlation, in periods, and `white` the share of
-# the variance that is not correlated.
-noise_kinds <- expand.grid(memory = c(0.5, 1, 2, 4, 8, 16, 64) / 24, white = c(0, 0.2, 0.5))
+# The `time_constant` of the correlation's exponential decay is in periods, and `white` is the share
+# of the variance that is white noise.
+noise_kinds <- expand.grid(time_constant = c(0.5, 1, 2, 4, 8, 16, 64) / 24, white = c(0, 0.2, 0.5))
 
-# A day of slow noise can look just like a rhythm with brief noise on top. With this much more
-# weight on slow noise, under 7% of such days pass for one (inst/bench/cosinor.R).
-noise_caution <- noise_kinds$memory * ifelse(noise_kinds$white == 0, 2, 1)
+# A day of slow noise can look just like circadian variation with brief noise on top. With these
+# prior weights, which favour slow noise, under 7% of such days pass for it (inst/bench/cosinor.R).
+noise_prior <- noise_kinds$time_constant * ifelse(noise_kinds$white == 0, 2, 1)
 
+# The cosine has three coefficients, and as many hourly means again must be left to show the noise.
 min_correlated_hours <- 6
 
 # Means over each 24th of the period, which say all that matters about so slow a wave.
@@ -30,8 +31,8 @@ correlated_errors <- function(value, hour, period, weights) {
   }
   estimator <- solve(crossprod(bins$x, bins$weight * bins$x), t(bins$weight * bins$x))
   apart <- abs(outer(bins$time, bins$time, `-`))
-  kinds <- Map(function(memory, white) {
-    correlation <- (1 - white) * exp(-apart / memory) + diag(white + 1e-9, nrow(apart))
+  kinds <- Map(function(time_constant, white) {
+    correlation <- (1 - white) * exp(-apart / time_constant) + diag(white + 1e-9, nrow(apart))
     root <- chol(correlation)
     fit <- qr(backsolve(root, bins$x, transpose = TRUE))
     squares <- max(sum(qr.resid(fit, backsolve(root, bins$y, transpose = TRUE))^2), 1e-200)
@@ -39,11 +40,11 @@ correlated_errors <- function(value, hour, period, weights) {
       covariance = squares / df * estimator %*% tcrossprod(correlation, estimator),
       log_likelihood = -sum(log(diag(root)), log(abs(diag(qr.R(fit))))) - df / 2 * log(squares)
     )
-  }, noise_kinds$memory, noise_kinds$white)
+  }, noise_kinds$time_constant, noise_kinds$white)
   log_likelihood <- vapply(kinds, `[[`, 0, "log_likelihood")
   likelihood <- exp(log_likelihood - max(log_likelihood))
   list(
-    covariances = lapply(kinds, `[[`, "covariance"), mesor_shares = proportions(likelihood),
-    wave_shares = proportions(likelihood * noise_caution), df = df
+    covariances = lapply(kinds, `[[`, "covariance"), mesor_weights = proportions(likelihood),
+    wave_weights = proportions(likelihood * noise_prior), df = df
   )
 }

@@ -61,7 +61,7 @@ cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95,
   noise <- if (errors == "independent") {
     independent_errors(fit, sum(used))
   } else {
-    correlated_errors(value[used], counted_on(hour[used], period), period, weights[used])
+    correlated_errors(value[used], unwrap_hours(hour[used], period), period, weights[used])
   }
   if (is.null(noise)) {
     abort_avnode("too_short", "Correlated errors need values in {min_correlated_hours} or more
@@ -80,6 +80,11 @@ cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95,
 # clock face in which they vary least. With less, a cosine's amplitude can be traded for its mesor.
 min_phase_variance <- 0.05
 
+# For the warning's words, in periods: a gap between two times that is longer than the first does
+# not count as covered, and times that span under the second may be the days of a week's recording.
+max_covered_gap <- 1 / 4
+max_span_of_days <- 1 / 3
+
 warn_little_coverage <- function(hour, period, weights) {
   angle <- 2 * pi * hour / period
   spread <- stats::cov.wt(cbind(cos(angle), sin(angle)), weights, method = "ML")$cov
@@ -88,25 +93,32 @@ warn_little_coverage <- function(hour, period, weights) {
   }
   phases <- sort(hour %% period)
   gaps <- diff(c(phases, phases[1] + period))
-  covered <- format_number(sum(gaps[gaps < period / 4]), 2)
+  is_covered <- gaps < max_covered_gap * period
+  covered <- format_number(sum(gaps[is_covered]), 2)
+  may_be_days <- diff(range(hour)) <= max_span_of_days * period
   warn_avnode("coverage", c(
     paste("The times in {.arg hour} cover only", covered, "h of the period of {period} h, so the
       mesor and the amplitude may be far off."),
-    i = if (diff(range(hour)) <= period / 3) "If they are fractions of a day, multiply by 24."
+    i = if (may_be_days) "If they are fractions of a day, multiply by 24."
   ))
 }
 
+# Hours in order of time step back only at midnight. If more of them do, they are in another order.
+min_values_per_day <- 6
+
 # Clock hours in order of time, counted on past midnight. Other hours stay as they are.
-counted_on <- function(hour, period) {
-  passed <- c(0, cumsum(diff(hour) < 0))
-  in_time_order <- all(hour >= 0 & hour <= period) && max(passed) <= length(hour) / 6
-  if (in_time_order) hour + period * passed else hour
+unwrap_hours <- function(hour, period) {
+  midnights <- c(0, cumsum(diff(hour) < 0))
+  are_clock_hours <- all(hour >= 0 & hour <= period)
+  in_time_order <- max(midnights) <= length(hour) / min_values_per_day
+  if (are_clock_hours && in_time_order) hour + period * midnights else hour
 }
 
-# The `covariances` that the coefficients may have, the share of belief in each, and their `df`.
+# The `covariances` that the coefficients may have, and their `df`. The weights are the probability
+# of each covariance, for the mesor and for the wave (the cosine and sine).
 independent_errors <- function(fit, n) {
   covariance <- fit$residual_sum / (n - 3) * matrix(fit$covariance, 3)
-  list(covariances = list(covariance), mesor_shares = 1, wave_shares = 1, df = n - 3)
+  list(covariances = list(covariance), mesor_weights = 1, wave_weights = 1, df = n - 3)
 }
 
 zero_amplitude_p <- function(wave, noise) {
@@ -114,16 +126,16 @@ zero_amplitude_p <- function(wave, noise) {
     scale <- sum(diag(covariance)[2:3])
     if (scale > 0) sum(wave * solve(covariance[2:3, 2:3] / scale, wave, tol = 0)) / scale else Inf
   }, 0)
-  sum(noise$wave_shares * stats::pf(distances / 2, 2, noise$df, lower.tail = FALSE))
+  sum(noise$wave_weights * stats::pf(distances / 2, 2, noise$df, lower.tail = FALSE))
 }
 
-# Half the interval of a mixture of t distributions with the scales `se`.
-mixture_half_width <- function(se, shares, df, level) {
+# Half the confidence interval from a mixture of t distributions with the scales `se`.
+mixture_half_width <- function(se, weights, df, level) {
   limits <- stats::qt((1 + level) / 2, df) * range(se)
   if (!isTRUE(limits[2] > limits[1] * (1 + 1e-6))) {
     return(limits[2])
   }
-  outside <- function(half) sum(shares * 2 * stats::pt(-half / se, df)) - (1 - level)
+  outside <- function(half) sum(weights * 2 * stats::pt(-half / se, df)) - (1 - level)
   stats::uniroot(outside, limits * c(0.99, 1.01), tol = 1e-6 * limits[2])$root
 }
 
@@ -132,10 +144,10 @@ cosinor_intervals <- function(fit, noise, period, level, may_be_flat) {
   b <- fit$coefficients[3]
   gradient <- rbind(c(1, 0, 0), c(0, a, b) / fit$amplitude, c(0, b, -a) / fit$amplitude^2)
   se <- vapply(noise$covariances, \(v) sqrt(rowSums((gradient %*% v) * gradient)), numeric(3))
-  shares <- noise[c("mesor_shares", "wave_shares", "wave_shares")]
-  half <- vapply(1:3, function(i) mixture_half_width(se[i, ], shares[[i]], noise$df, level), 0)
-  turn <- if (may_be_flat) pi else min(half[3], pi)
-  half <- c(half[1:2], turn, turn * period / (2 * pi))
+  weights <- noise[c("mesor_weights", "wave_weights", "wave_weights")]
+  half <- vapply(1:3, function(i) mixture_half_width(se[i, ], weights[[i]], noise$df, level), 0)
+  half_angle <- if (may_be_flat) pi else min(half[3], pi)
+  half <- c(half[1:2], half_angle, half_angle * period / (2 * pi))
   estimate <- c(fit$coefficients[1], fit$amplitude, fit$acrophase, peak_hour(a, b, period))
   lower <- estimate - half
   lower[2] <- if (may_be_flat) 0 else max(0, lower[2])
@@ -166,7 +178,9 @@ as.data.frame.av_cosinor <- function(x, ...) {
 
 #' @export
 print.av_cosinor <- function(x, ...) {
-  cat(sprintf("<Cosinor> %d values, period %g h, %g%% intervals\n", x$n, x$period, 100 * x$level))
+  cat(sprintf(
+    "<Cosinor> %d values, period %g h, %g%% confidence intervals\n", x$n, x$period, 100 * x$level
+  ))
   print(x$intervals, digits = 4, row.names = FALSE)
   cat("Zero amplitude: p", sub("^([^<])", "= \\1", format.pval(x$p, 2)), "\n")
   invisible(x)

@@ -26,8 +26,8 @@ compare_paired <- function(data, value, group, id, ..., reference = NULL,
   adjust <- check_choice(adjust, c("none", "BH"))
   groups <- in_order(data[[group]])
   ids <- in_order(data[[id]])
-  if (anyNA(groups) || anyNA(ids) || anyDuplicated(data.frame(groups, ids)) ||
-    nlevels(groups) < 2) {
+  identifies_rows <- !anyNA(groups) && !anyNA(ids) && !anyDuplicated(data.frame(groups, ids))
+  if (!identifies_rows || nlevels(groups) < 2) {
     abort_avnode("argument", "{.arg data} must have two or more groups, and at most one row for each
       {.field {id}} and {.field {group}}, with neither missing.")
   }
@@ -55,6 +55,7 @@ compare_groups <- function(values, ids, groups, pairs, adjust, test) {
   ), class = "av_comparison")
 }
 
+# A factor whose levels are in order of appearance, and so the same in every locale.
 in_order <- function(x) {
   if (is.factor(x)) droplevels(x) else factor(x, unique(x))
 }
@@ -67,6 +68,9 @@ join_ties <- function(x, scale) {
   sign(x) * distinct[findInterval(abs(x), distinct)]
 }
 
+# As in wilcox.test(), larger samples get the normal approximation.
+max_exact_size <- 49
+
 paired_test <- function(pair) {
   complete <- pair[stats::complete.cases(pair), , drop = FALSE]
   difference <- join_ties(complete[, 2] - complete[, 1], max(0, abs(complete)))
@@ -76,7 +80,7 @@ paired_test <- function(pair) {
   } else if (all(difference == 0)) {
     1
   } else {
-    stats::wilcox.test(difference, exact = untied && length(difference) < 50)$p.value
+    stats::wilcox.test(difference, exact = untied && length(difference) <= max_exact_size)$p.value
   }
   c(
     n_pairs = length(difference), n_dropped = sum(rowSums(is.na(pair)) == 1),
@@ -91,7 +95,7 @@ paired_or_separate_test <- function(pair) {
     return(paired_test(pair))
   }
   values <- split(join_ties(pair[present], max(abs(pair[present]))), col(pair)[present])
-  exact <- !anyDuplicated(unlist(values)) && all(lengths(values) < 50)
+  exact <- !anyDuplicated(unlist(values)) && all(lengths(values) <= max_exact_size)
   p <- stats::wilcox.test(values[[2]], values[[1]], exact = exact)$p.value
   c(
     n_pairs = 0, n_dropped = 0, difference = mean(values[[2]]) - mean(values[[1]]),

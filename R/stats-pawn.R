@@ -90,20 +90,21 @@ output_distribution <- function(y) {
   list(points = points, of = function(groups) matrix(vapply(groups, of, points), length(points)))
 }
 
-conditioning_rows <- function(input, intervals) {
-  edges <- seq(min(input), max(input), length.out = intervals + 1)
+# The rows in each slice of equal width.
+conditioning_rows <- function(input, n_slices) {
+  edges <- seq(min(input), max(input), length.out = n_slices + 1)
   split(seq_along(input), findInterval(input, edges, all.inside = TRUE))
 }
 
-bootstrap_rows <- function(n, intervals, n_boot) {
-  replicate(n_boot, sample.int(n, round(n / intervals), replace = TRUE), simplify = FALSE)
+bootstrap_rows <- function(n, n_slices, n_boot) {
+  replicate(n_boot, sample.int(n, round(n / n_slices), replace = TRUE), simplify = FALSE)
 }
 
-pawn_indices <- function(x, y, intervals, n_boot, level) {
+pawn_indices <- function(x, y, n_slices, n_boot, level) {
   distribution <- output_distribution(y)
-  overall <- distribution$of(bootstrap_rows(length(y), intervals, n_boot))
+  overall <- distribution$of(bootstrap_rows(length(y), n_slices, n_boot))
   indices <- vapply(x, function(input) {
-    distance <- .Call(C_ks_distances, overall, distribution$of(conditioning_rows(input, intervals)))
+    distance <- .Call(C_ks_distances, overall, distribution$of(conditioning_rows(input, n_slices)))
     limits <- stats::quantile(apply(distance, 1, stats::median), (1 + c(-1, 1) * level) / 2)
     c(stats::median(apply(distance, 2, stats::median)), limits)
   }, c(index = 0, lower = 0, upper = 0))
@@ -116,22 +117,22 @@ n_shuffles <- 199
 influence_level <- 0.025
 
 # `influential` and `p`, with a row for each input within each output.
-influence_tests <- function(x, y, intervals) {
+influence_tests <- function(x, y, n_slices) {
   p <- lapply(cli::cli_progress_along(y, "Testing influence"), function(j) {
     known <- !is.na(y[[j]])
-    shuffle_p_values(x[known, , drop = FALSE], y[[j]][known], intervals)
+    shuffle_p_values(x[known, , drop = FALSE], y[[j]][known], n_slices)
   })
   p <- unlist(p, use.names = FALSE)
   data.frame(influential = p <= influence_level, p)
 }
 
-shuffle_p_values <- function(x, y, intervals) {
+shuffle_p_values <- function(x, y, n_slices) {
   distribution <- output_distribution(y)
   overall <- distribution$of(list(seq_along(y)))
   statistic <- function(groups) {
     sum(lengths(groups) * .Call(C_ks_distances, overall, distribution$of(groups))^2)
   }
-  groups <- lapply(x, equal_count_rows, intervals)
+  groups <- lapply(x, equal_count_rows, n_slices)
   # Chance depends on the groups' sizes alone, so inputs without ties share their shuffles.
   sizes <- lapply(groups, function(rows) sort(unname(lengths(rows))))
   chance <- lapply(unique(sizes), function(size) {
@@ -146,9 +147,9 @@ shuffle_p_values <- function(x, y, intervals) {
   (1 + reached) / (1 + n_shuffles)
 }
 
-# Equal values stay together, and one that fills several intervals does not swallow the others.
-equal_count_rows <- function(input, intervals) {
-  split(seq_along(input), as.integer(ceiling(rank(input) * intervals / length(input))))
+# Equal values stay together, and one that fills several slices does not swallow the others.
+equal_count_rows <- function(input, n_slices) {
+  split(seq_along(input), as.integer(ceiling(rank(input) * n_slices / length(input))))
 }
 
 #' @export

@@ -4,6 +4,7 @@
 
 # Generalised least squares under the working `covariance`, which is zero between clusters.
 # `scores` has a row a cluster, and its cross-product is the covariance of the `coefficients`.
+# `bread` is the sandwich's outer factor, and `influence` is each row's weight in them.
 robust_fit <- function(x, y, covariance, cluster) {
   members <- split(seq_along(y), cluster)
   for (rows in members) {
@@ -54,7 +55,9 @@ robust_joint_p <- function(fit, contrasts) {
   df <- robust_contrast(fit, contrasts[, 1])[["df"]]
   estimate <- crossprod(contrasts, fit$coefficients)
   covariance <- crossprod(fit$scores %*% contrasts)
-  if (!isTRUE(df > 1.01 && sum(diag(covariance)) > 0)) {
+  # Two patients give df = 1, give or take rounding, which leaves none for the F distribution.
+  has_enough_patients <- df > 1.01
+  if (!isTRUE(has_enough_patients && sum(diag(covariance)) > 0)) {
     return(1)
   }
   # Patients who share one phase exactly leave no spread across it.

@@ -1,12 +1,12 @@
 # When a change in the rate-limiting refractory period counts as found, in cohorts and tilt tests.
 #
 # RR intervals do not show what kind of AV node made them, so a finding must hold for any kind.
-# * A longer refractory period lengthens the shortest RR intervals in every node. So their lower
+# * A longer refractory period lengthens the shortest RR intervals in every kind. So their lower
 #   edge, which needs no model, must move with the model's estimate.
-# * A node that has recovered waits for an atrial impulse, for up to about one atrial cycle. So a
+# * A recovered AV node waits for an atrial impulse, for up to about one atrial cycle. So a
 #   change in the atrial cycle length can move both by as much as itself. It can move them either
 #   way, since slower atria also mean less concealed conduction. Both must move by more than that.
-# inst/bench/verdicts.R tries the rule on five kinds of node.
+# inst/bench/verdicts.R tries the rule on five kinds of AV node.
 
 # Every verdict is at the 5% level, and every confidence interval beside one covers 95%.
 verdict_level <- 0.95
@@ -28,11 +28,13 @@ atrial_cycle_ms <- function(afr) {
 # That is a supposition and no measurement, so it is held against the edge's estimate alone.
 #
 # Returns a row for each change: its `verdict`, the `reason` for a "cannot tell", and an
-# `atrial_note` that belongs beside any verdict. The last two are sentences, or "".
+# `atrial_note` that belongs beside any verdict. The last two are sentences, or "". A change
+# `within_day` needs the atrial rate's course, and its note says so.
 node_verdict <- function(model, edge, cycle, unmeasured = as.numeric(is.na(cycle)),
-                         allowance = unmeasured_cycle_ms) {
+                         allowance = unmeasured_cycle_ms, within_day = FALSE) {
   n <- length(model[["estimate"]])
   direction <- sign(model[["estimate"]])
+  # The smallest change in the model's direction that a confidence or credible interval allows.
   least <- function(change) pmin(direction * change[["lower"]], direction * change[["upper"]])
   cycle <- rep_len(cycle, n)
   unmeasured <- ifelse(is.na(cycle), 1, unmeasured)
@@ -57,14 +59,14 @@ node_verdict <- function(model, edge, cycle, unmeasured = as.numeric(is.na(cycle
   verdict[is.na(least(model))] <- "not tested"
   data.frame(
     verdict,
-    reason = replace(reason, verdict != "cannot tell", ""), atrial_note = atrial_note(unmeasured)
+    reason = replace(reason, verdict != "cannot tell", ""),
+    atrial_note = atrial_note(unmeasured, within_day)
   )
 }
 
-atrial_note <- function(unmeasured) {
-  note <- sprintf(
-    "The atrial rate was not measured in %.0f%% of the recordings.", ceiling(100 * unmeasured)
-  )
-  note[unmeasured == 1] <- "The atrial rate was not measured."
+atrial_note <- function(unmeasured, within_day = FALSE) {
+  how <- if (within_day) "followed through the day" else "measured"
+  where <- sprintf(" in %.0f%% of the recordings", ceiling(100 * unmeasured))
+  note <- sprintf("The atrial rate was not %s%s.", how, replace(where, unmeasured == 1, ""))
   replace(note, unmeasured == 0, "")
 }

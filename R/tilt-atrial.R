@@ -40,14 +40,14 @@ patient_atrial <- function(patient, input, spans, protocol, call) {
   edited <- input$x$reason[findInterval(intervals$time, input$x$time) + 1] %in% "edited"
   intervals <- intervals[!edited, ]
   step <- stats::median(diff(sort(afr$time)))
-  known <- interval_moments(intervals, spans$from, spans$to)
-  if (input$from_ecg && any(known$n * step < min_position_afr_s)) {
+  positions <- interval_moments(intervals, spans$from, spans$to)
+  if (input$from_ecg && any(positions$n * step < min_position_afr_s)) {
     inform_avnode("afr", "The f-waves of {.val {patient}} are too poor to give an atrial rate in
       every position, so the rate is assumed.")
     return(steady_atrial(NULL, protocol))
   }
-  fine <- isTRUE(step <= max_sigma_step_s)
-  lacking <- known$n < 1 + fine
+  sigma_measured <- isTRUE(step <= max_sigma_step_s)
+  lacking <- positions$n < if (sigma_measured) 2 else 1 # a standard deviation needs two
   if (any(lacking)) {
     abort_avnode("too_short", "Patient {.val {patient}} has no atrial rate in
       {.val {protocol$position[lacking]}}.", call = call)
@@ -55,16 +55,16 @@ patient_atrial <- function(patient, input, spans, protocol, call) {
   times <- recording_times(spans, protocol)
   from <- times$at - atrial_window_s / 2
   trend <- interval_moments(intervals, from, from + atrial_window_s)
-  if (!fine) {
+  if (!sigma_measured) {
     inform_avnode("afr", "The atrial rate trend of {.val {patient}} is too coarse to show the spread
       of atrial intervals, so that is assumed.")
-    known$sigma <- protocol$sigma
+    positions$sigma <- protocol$sigma
     trend$sigma <- protocol$sigma[times$position]
   }
   list(
-    positions = known[c("afr", "mu", "sigma")],
+    positions = positions[c("afr", "mu", "sigma")],
     trend = data.frame(time = times$time, trend[c("mu", "sigma")]),
-    source = if (input$from_ecg) "ECG" else "trend", sigma_measured = fine
+    source = if (input$from_ecg) "ECG" else "trend", sigma_measured = sigma_measured
   )
 }
 
@@ -82,6 +82,7 @@ steady_atrial <- function(afr, protocol) {
   )
 }
 
+# The `time` and the atrial `interval` in ms, wherever the `trend` has a rate.
 atrial_intervals <- function(trend, call) {
   check_columns(trend, c("time", "afr"), "afr", call)
   trend <- trend[!is.na(trend$time), ]

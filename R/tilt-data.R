@@ -26,7 +26,7 @@
 #' @param align String: the position whose middle is aligned. The default is the second.
 #' @param whole `TRUE` uses every position from its `start` to its `end`, however long and in
 #'   whatever order. For the trends, each position is then stretched to the protocol's length.
-#' @param check_rhythm `FALSE` takes all intervals for AF, whatever they look like.
+#' @param check_rhythm `FALSE` takes all RR intervals for AF, whatever they look like.
 #' @return An object of class `tilt_data`, with `print()` and [plot()][plot.tilt_data]: a list of
 #' * `metrics`: for each `patient` and `position`, `afr` (Hz), `mu`, `sigma` (ms), the columns of
 #'   [rr_metrics()], `lag1` (the correlation between successive RR intervals) and `n_intervals`;
@@ -52,11 +52,12 @@ tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_pro
   )
   check_flag(check_rhythm)
   patients <- names(recordings)
-  if (!rlang::is_bare_list(recordings) || !rlang::is_dictionaryish(recordings) ||
-    is.null(patients)) {
+  has_unique_names <- !is.null(patients) && rlang::is_dictionaryish(recordings)
+  if (!rlang::is_bare_list(recordings) || !has_unique_names) {
     abort_argument("recordings", "a list of RR series or ECGs, named by patient", recordings)
   }
-  if (!is.null(afr) && !(rlang::is_bare_list(afr) && all(patients %in% names(afr)))) {
+  lists_every_patient <- rlang::is_bare_list(afr) && all(patients %in% names(afr))
+  if (!is.null(afr) && !lists_every_patient) {
     abort_argument("afr", "a list with an entry for every patient", afr)
   }
   call <- rlang::current_env()
@@ -76,10 +77,11 @@ tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_pro
   data
 }
 
+# `parts` has the result of tilt_patient() for each patient.
 new_tilt_data <- function(parts, layout) {
   gather <- function(name) data.frame(do.call(rbind, lapply(parts, `[[`, name)), row.names = NULL)
   metrics <- gather("metrics")
-  atrial <- if (!all(is.na(metrics$afr))) average_trends(parts, "atrial")
+  atrial <- if (has_atrial_rate(metrics)) average_trends(parts, "atrial")
   structure(list(
     metrics = metrics, trends = average_trends(parts, "trends"),
     atrial = stats::na.omit(atrial %||% protocol_atrial(layout$protocol)),
@@ -87,6 +89,20 @@ new_tilt_data <- function(parts, layout) {
     events = gather("events"), patients = gather("patient"), align = layout$align,
     format_version = format_version
   ), class = "tilt_data")
+}
+
+# Whether any patient's atrial rate is known.
+has_atrial_rate <- function(metrics) {
+  !all(is.na(metrics$afr))
+}
+
+# The `events` of tilt data. Format 1 did not store them, and gets the protocol's times.
+tilt_events <- function(data) {
+  planned <- data$protocol[match(data$metrics$position, data$protocol$position), ]
+  data[["events"]] %||% data.frame(
+    data$metrics[c("patient", "position")],
+    start = planned$start, end = planned$end, from = planned$start, to = planned$end
+  )
 }
 
 not_af_message <- function(data) {

@@ -30,7 +30,7 @@ tilt_example <- function(n_patients = 24, protocol = tilt_protocol(), spread = 0
 
 vary_factors <- function(protocol, spread) {
   vary <- function(factor, sd) pmax(0.1, stats::rnorm(length(factor) - 1, factor[-1], sd))
-  with_factors(protocol, vary(protocol$refractory, spread[1]), vary(protocol$delay, spread[2]), -1)
+  with_factors(protocol, vary(protocol$refractory, spread[1]), vary(protocol$delay, spread[2]))
 }
 
 # The RR series of one row of choose_sets().

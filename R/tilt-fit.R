@@ -7,8 +7,8 @@
 #'
 #' @section When a change counts as found:
 #' RR intervals do not show what kind of AV node made them, and in some kinds a change in the atrial
-#' rate looks like a change in the node. So, as in [av_cohort()], a change in the refractory period
-#' is found only if all of these hold:
+#' rate looks like a change in the AV node. So, as in [av_cohort()], a change in the refractory
+#' period is found only if all of these hold:
 #'
 #' * The model's 95% credible interval excludes no change, and the model does not fit poorly.
 #' * The shortest RR intervals (their 5th centile, which needs no model) change in the same
@@ -76,7 +76,8 @@
 tilt_fit <- function(data, population = tilt_population(data), by = c("group", "patient", "shared"),
                      limits = c(0.75, 1.25), level = 0.9) {
   check_tilt_data(data)
-  if (identical(by, c("group", "patient"))) by <- "group" # as a caller's own default may be
+  # A program may pass on the whole default of an earlier release.
+  if (identical(by, c("group", "patient"))) by <- "group"
   by <- check_choice(by, c("group", "patient", "shared"))
   limits <- check_limits(limits)
   level <- check_number(level, 0.5, 0.999)
@@ -94,11 +95,13 @@ check_limits <- function(limits, call = caller_env()) {
   limits
 }
 
+# RR intervals say less about delays, so those need fewer values to be tried.
+n_axis_points <- c(refractory = 101, delay = 41)
+
 # The `axes` of both factors, each patient's `likelihoods` over them, and the `changes` of
 # position_changes() with whether the model's fit is `poor`.
 tone_evidence <- function(data, population, limits) {
-  axis <- function(n) seq(limits[1], limits[2], length.out = n)
-  axes <- list(refractory = axis(101), delay = axis(41))
+  axes <- lapply(n_axis_points, function(n) seq(limits[1], limits[2], length.out = n))
   grid <- expand.grid(axes)
   patients <- unique(data$metrics$patient)
   standard <- atrial_pearson(150, 20) # built once; each patient sets its mean and sd
@@ -128,13 +131,13 @@ summarise_tone <- function(evidence, by, level) {
     data.frame(
       patient, position,
       factor = names(axes), summaries[c("estimate", "lower", "upper", "determined")],
-      spread = posterior$spread, summaries[c("lower_95", "upper_95", "pressed")]
+      spread = posterior$spread, summaries[c("lower_95", "upper_95", "at_limit")]
     )
   }, rows$patient, rows$position))
-  pressed <- tone$pressed & tone$factor == "refractory"
-  if (any(pressed)) {
+  at_limit <- tone$at_limit & tone$factor == "refractory"
+  if (any(at_limit)) {
     warn_avnode("limits", c(
-      "The change in refractory period of {.val {unique(tone$patient[pressed])}} may lie beyond the
+      "The change in refractory period of {.val {unique(tone$patient[at_limit])}} may lie beyond the
        range that was searched.",
       i = "Widen {.arg limits}."
     ))
@@ -155,10 +158,10 @@ tone_posterior <- function(evidence, patients, position, by) {
   shared_posterior(Map(allow_for_drift, surfaces, list(axis), scales))
 }
 
-# A posterior presses on a limit if its density there is over this share of its peak.
-pressing_density <- 0.5
+# A factor may lie beyond a limit if its posterior density there is over this share of its peak.
+max_density_at_limit <- 0.5
 
-# A factor is determined if its interval is under this share of its width without any data.
+# A factor is determined if its credible interval is under this share of its width without data.
 determined_width <- 0.7
 
 marginal_summary <- function(weight, value, level) {
@@ -168,9 +171,10 @@ marginal_summary <- function(weight, value, level) {
     rule = 2, ties = mean
   )$y
   narrow <- limits[2] - limits[1] < determined_width * level * diff(range(value))
-  pressed <- narrow && max(weight[c(1, length(weight))]) > pressing_density * max(weight)
+  ends <- weight[c(1, length(weight))]
+  at_limit <- narrow && max(ends) > max_density_at_limit * max(weight)
   data.frame(
     estimate = sum(weight * value), lower = limits[1], upper = limits[2],
-    determined = narrow && !pressed, lower_95 = limits[3], upper_95 = limits[4], pressed
+    determined = narrow && !at_limit, lower_95 = limits[3], upper_95 = limits[4], at_limit
   )
 }

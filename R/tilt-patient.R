@@ -57,8 +57,8 @@ in_spans <- function(time, spans) {
   Reduce(`|`, Map(function(from, to) time > from & time <= to, spans$from, spans$to))
 }
 
-# The series `x` to measure, and whether the patient is `not_af`. The rhythm is judged in each
-# position, as a test can lie in a long recording whose other hours say nothing about it.
+# The series `x` to measure, and whether the patient is `not_af`. The heart rhythm is judged in
+# each position, as a test can lie in a long recording whose other hours say nothing about it.
 tilt_rhythm <- function(patient, x, spans, check_rhythm) {
   all_beats <- any_rhythm(x)
   if (!check_rhythm) {

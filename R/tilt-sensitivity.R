@@ -1,6 +1,9 @@
 # Plappert 2022, 2.4. Its parameter ranges are those that start Karlsson 2021's search.
 plappert <- list(mu = c(100, 250), sigma = c(15, 30), mean_rr = c(300, 1000), cn_refractory = 250)
 
+# Between two batches, progress is shown and R can be interrupted.
+max_sets_at_once <- 2000
+
 # Uniform draws that keep the two-pathway rule.
 plappert_sets <- function(n) {
   space <- list(lower = starting_bounds["lower", ], upper = starting_bounds["upper", ])
@@ -39,7 +42,7 @@ av_sensitivity <- function(n = 250000, ..., n_beats = 4000) {
   n_accepted <- 0
   cli::cli_progress_bar("Simulating", total = n)
   while (n_accepted < n) {
-    size <- min(2000, 2 * n)
+    size <- min(max_sets_at_once, 2 * n)
     x <- data.frame(
       plappert_sets(size),
       mu = stats::runif(size, plappert$mu[1], plappert$mu[2]),

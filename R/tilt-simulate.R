@@ -31,20 +31,19 @@ tilt_simulate <- function(population = tilt_population(), protocol = population$
   delay <- check_numbers(delay, 0.1, 10)
   observed <- population$data
   if (!identical(observed$protocol$end, protocol$end)) observed <- NULL
-  measured <- !is.null(observed) && !all(is.na(observed$metrics$afr))
-  atrial <- if (measured) observed$atrial else protocol_atrial(protocol)
+  atrial <- if (has_atrial_rate(observed$metrics)) observed$atrial else protocol_atrial(protocol)
   sets <- population$sets[rep(seq_len(nrow(population$sets)), n_realisations), ]
   run <- tilt_runner(sets, atrial_from_trend(atrial))
 
   middle <- (protocol$start + protocol$end) / 2
   at <- sort(unique(c(tilt_times(protocol), middle)))
   trends <- rbind(
-    data.frame(model = "original", run(with_factors(protocol, 1, 1, TRUE), at)),
+    data.frame(model = "original", run(with_factors(protocol, 1, 1, rows = TRUE), at)),
     data.frame(model = "extended", run(protocol, at))
   )
   factors <- expand.grid(refractory = refractory, delay = delay)
   grid <- lapply(cli::cli_progress_along(factors$delay, "Trying factors"), function(i) {
-    tried <- run(with_factors(protocol, factors$refractory[i], factors$delay[i], -1), middle)
+    tried <- run(with_factors(protocol, factors$refractory[i], factors$delay[i]), middle)
     data.frame(factors[i, ], position = protocol$position, tried, row.names = NULL)[-1, ]
   })
   positions <- data.frame(position = protocol$position, trends[trends$time %in% middle, ])
@@ -56,11 +55,15 @@ tilt_simulate <- function(population = tilt_population(), protocol = population$
   ), class = "tilt_simulation")
 }
 
-with_factors <- function(protocol, refractory, delay, rows) {
+# Replaces A_R and A_D, by default in every position but the first.
+with_factors <- function(protocol, refractory, delay, rows = -1) {
   protocol$refractory[rows] <- refractory
   protocol$delay[rows] <- delay
   protocol
 }
+
+# However short the protocol, a simulation must fill one window of column_trends().
+min_trend_beats <- 200
 
 # A function that gives the sets' average trends at the times `at`. Fast and slow sets run apart,
 # so that the slow ones are not simulated far past the protocol's end.
@@ -69,7 +72,7 @@ tilt_runner <- function(sets, atrial) {
   function(protocol, at) {
     values <- lapply(groups, function(group) {
       run_batch(
-        check_params(group), atrial, max(200, most_beats(protocol, group$mean_rr)),
+        check_params(group), atrial, max(min_trend_beats, most_beats(protocol, group$mean_rr)),
         plappert$cn_refractory, protocol_tone(protocol),
         reduce = function(series) column_trends(series, at)
       )$reduced

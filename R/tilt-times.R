@@ -29,6 +29,7 @@ place_tilt_times <- function(rows, files, unit, call) {
   rows
 }
 
+# The kinds of cell in parse_tilt_times() that have a colon.
 colon_forms <- c("short", "long", "on clock")
 
 # The `kind` and `value` of each cell. A number with a unit, its own or else `unit`, is "seconds",
@@ -102,7 +103,8 @@ bare_unit <- function(cells, file, call) {
   }
   typical <- typical_length(cells, file, "bare")
   in_minutes <- isTRUE(typical < position_limits_s[1])
-  if (!in_minutes && !isTRUE(typical > position_limits_s[2] / 60)) {
+  in_seconds <- isTRUE(typical > position_limits_s[2] / 60)
+  if (!in_minutes && !in_seconds) {
     abort_avnode("manifest", c(
       "The manifest's times could be seconds or minutes.",
       i = 'Say which with {.code unit = "s"} or {.code unit = "min"}, or head the column
@@ -123,13 +125,13 @@ colon_kinds <- function(cells, file, unit) {
   }
   times <- do.call(rbind, cells)
   hours <- times$value[times$kind %in% colon_forms] / 3600
-  # From 23:55 to 0:05 is ten minutes on the clock, and not a day of elapsed time.
-  over_midnight <- any(hours > 22) && any(hours < 2) && !any(hours > 4 & hours < 20)
   too_long <- isTRUE(typical_length(cells, file, "short") > position_limits_s[2])
-  as_minutes <- too_long && !over_midnight
+  as_minutes <- too_long && !passes_midnight(hours)
   on_clock <- any(times$kind == "on clock")
+  # A 0:00 beside times after noon is midnight, and not the recording's start.
   from_zero <- any(hours == 0) && max(hours) < 12
-  elapsed <- !is.null(unit) || (!on_clock && (as_minutes || from_zero))
+  looks_elapsed <- !on_clock && (as_minutes || from_zero)
+  elapsed <- !is.null(unit) || looks_elapsed
   kind <- if (!elapsed) "clock" else if (as_minutes) "minutes" else "elapsed"
   if (is.null(unit) && elapsed) {
     inform_avnode("inferred", "Read the manifest's times as
@@ -138,11 +140,23 @@ colon_kinds <- function(cells, file, unit) {
   ifelse(has_colon, kind, NA)
 }
 
+# From 23:55 to 0:05 is ten minutes on the clock, and not a day of elapsed time. Such a test has
+# `hours` within the longest position's length on both sides of midnight, and none far from it.
+passes_midnight <- function(hours) {
+  near <- position_limits_s[2] / 3600
+  is_far <- hours > 2 * near & hours < 24 - 2 * near
+  any(hours > 24 - near) && any(hours < near) && !any(is_far)
+}
+
+# `seconds` is the length of each row's file, and `following` the next start in it.
 span_problems <- function(rows, seconds, following) {
   length <- rows$to - rows$from
   recorded <- pmin(rows$to, seconds) - pmax(rows$from, 0)
   possible <- length >= position_limits_s[1] & length <= position_limits_s[2]
-  outside <- rows$from >= seconds | (possible & recorded < pmax(length / 2, position_limits_s[1]))
+  too_little_recorded <- possible & recorded < pmax(length / 2, position_limits_s[1])
+  outside <- rows$from >= seconds | too_little_recorded
+  runs_into_next <- rows$to > following + 1e-6
+  shares_its_start <- duplicated(rows[c("recording", "from")]) & !is.na(length)
   problem <- function(wrong, text) ifelse(wrong %in% TRUE, text, NA)
   row_problems(
     rows$where,
@@ -156,8 +170,7 @@ span_problems <- function(rows, seconds, following) {
       rows$position, format_duration(length)
     )),
     problem(
-      rows$to > following + 1e-6 | duplicated(rows[c("recording", "from")]) & !is.na(length),
-      sprintf("'%s' overlaps another position", rows$position)
+      runs_into_next | shares_its_start, sprintf("'%s' overlaps another position", rows$position)
     )
   )
 }

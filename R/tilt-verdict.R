@@ -5,6 +5,13 @@
 # that head-up tilt makes (Plappert 2022, Table 3), and twice that for RMSSD, which is the noisier.
 tolerated_miss <- c(mean_rr = 0.07, rmssd = 0.16)
 
+# The largest share by which the model, with the estimated change, misses each of the group's means.
+# `check` is from tilt_model_check().
+model_misses <- function(check) {
+  values <- function(model) as.matrix(check[check$model == model, rr_metric_names])
+  apply(abs(values("extended") / values("observed") - 1), 2, max, 0, na.rm = TRUE)
+}
+
 undetermined_reason <- "The RR intervals do not determine it."
 
 # The lower edge of one position's RR intervals, with the standard error that the order statistics
@@ -22,8 +29,7 @@ lower_edge <- function(rr, share = 0.05) {
 position_changes <- function(data) {
   rows <- data$metrics
   rows[setdiff(c("rr_p5", "rr_p5_se", "slow_variation"), names(rows))] <- NA_real_ # formats 1, 2
-  planned <- data$protocol[match(rows$position, data$protocol$position), ]
-  spans <- data[["events"]] %||% list(from = planned$start, to = planned$end)
+  spans <- tilt_events(data)
   rows$length <- spans$to - spans$from
   rows$middle <- (spans$from + spans$to) / 2
   later <- rows[duplicated(rows$patient), ]
@@ -61,34 +67,34 @@ pool_changes <- function(changes) {
 # Adds the grade and the verdict to `tone`, from summarise_tone(). `changes` is that of
 # tone_evidence(). `poor` is TRUE if the model is already known to fit these patients poorly.
 judge_tone <- function(tone, changes, by, poor = FALSE) {
-  plain <- do.call(rbind, Map(function(patient, position) {
+  pooled <- do.call(rbind, Map(function(patient, position) {
     own <- changes$position == position & (by != "patient" | changes$patient == patient)
     pool_changes(changes[own, ])
   }, tone$patient, tone$position, USE.NAMES = FALSE))
   is_delay <- tone$factor == "delay"
-  plain[is_delay, c("estimate", "lower", "upper")] <- NA
-  poor <- poor | plain$poor
+  pooled[is_delay, c("estimate", "lower", "upper")] <- NA
+  poor <- poor | pooled$poor
 
   # The lower edge is close to the refractory period, so it turns a factor into ms. Without an edge
   # only the factor's direction matters.
-  period <- replace(plain$reference, is.na(plain$reference), 1)
+  period <- replace(pooled$reference, is.na(pooled$reference), 1)
   model <- lapply(
     list(estimate = tone$estimate, lower = tone$lower_95, upper = tone$upper_95),
     function(factor) (factor - 1) * period
   )
-  ruling <- node_verdict(model, plain, plain$cycle, plain$unmeasured)
+  ruling <- node_verdict(model, pooled, pooled$cycle, pooled$unmeasured)
 
   # Each later reason is the more basic, and replaces an earlier one.
   reason <- ruling$reason
   reason[is_delay & nzchar(reason)] <- "Nothing in the RR intervals can confirm a changed delay."
   reason[!tone$determined] <- undetermined_reason
-  reason[tone$pressed] <- "It may lie beyond the range that was searched."
+  reason[tone$at_limit] <- "It may lie beyond the range that was searched."
   reason[poor] <- "The model fits poorly."
   data.frame(
-    tone[names(tone) != "pressed"],
+    tone[names(tone) != "at_limit"],
     grade = ifelse(poor, "poor fit", ifelse(tone$determined, "measured", "assumed")),
-    edge_change = plain$estimate, edge_lower = plain$lower, edge_upper = plain$upper,
-    cycle_change = plain$cycle, verdict = ifelse(nzchar(reason), "cannot tell", ruling$verdict),
+    edge_change = pooled$estimate, edge_lower = pooled$lower, edge_upper = pooled$upper,
+    cycle_change = pooled$cycle, verdict = ifelse(nzchar(reason), "cannot tell", ruling$verdict),
     reason, atrial_note = ruling$atrial_note
   )
 }

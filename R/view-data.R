@@ -43,8 +43,8 @@ recording_state <- function(recording) {
   )
 }
 
-# The AF `episodes`, and for each interval the number among `reasons` of the `reason` why the
-# analysis leaves it out, or 0.
+# The AF `episodes`, and each RR interval's `reason` to be left out of the analysis, as a place in
+# `reasons`, or 0 if it is used.
 describe_rhythm <- function(recording) {
   series <- recording$edited
   summary <- summary(with_judged_rhythm(series, recording))
@@ -175,13 +175,14 @@ ecg_strip <- function(ecg, from, to) {
   from <- min(max(0, floor(from * rate_hz)), ecg$n_samples - 1) / rate_hz
   samples <- as.matrix(ecg, from = from, to = min(max(from, to), from + max_strip_s))
   size <- nrow(samples) %/% max_strip_columns
+  is_thinned <- size > 2 # a column keeps two samples
   leads <- lapply(seq_len(ncol(samples)), function(lead) {
     values <- samples[, lead]
-    if (size > 2) {
+    if (is_thinned) {
       rows <- asplit(matrix(values[seq_len(length(values) %/% size * size)], size), 1)
       values <- rbind(do.call(pmin, rows), do.call(pmax, rows))
     }
     as_bytes(as.double(values), 4)
   })
-  list(from = from, step = (if (size > 2) size / 2 else 1) / rate_hz, leads = leads)
+  list(from = from, step = (if (is_thinned) size / 2 else 1) / rate_hz, leads = leads)
 }

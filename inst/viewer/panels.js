@@ -6,6 +6,13 @@ const timeFrames = {};
 const MAX_DRAWN_POINTS = 60000;
 const GOLDEN_RATIO = 1.6180339887;
 const LEADS_AT_ONCE = 3;
+// So many RR intervals are enough to set an axis, and longer ones in ms would squeeze the rest.
+const AXIS_SAMPLE = 5000;
+const MAX_AXIS_RR_MS = 6000;
+// An RR interval that differs from the one before by this much is a pause, or follows one.
+const PAUSE_STEP_MS = 1000;
+// Half the beats of an analysis window of the usual size.
+const PAIRS_EACH_SIDE = 500;
 
 function timeFrame(id, xRange, yRange, top, below) {
   const { pen, width, height } = clearCanvas(id);
@@ -32,10 +39,10 @@ const visibleRows = (range) => range.map((time) => countBefore(state.recording.t
 // Covers nearly all intervals of a long stretch, and all of a short one up to a long pause.
 function rrLimits(range) {
   const [first, last] = visibleRows(range);
-  const stride = Math.ceil((last - first + 1) / 5000);
+  const stride = Math.ceil((last - first + 1) / AXIS_SAMPLE);
   const some = state.recording.rr
     .subarray(first, last)
-    .filter((rr, i) => i % stride === 0 && rr < 6000);
+    .filter((rr, i) => i % stride === 0 && rr < MAX_AXIS_RR_MS);
   const [low, high] = some.length > 0 ? centiles(some, [0, 0.9995]) : [400, 1200];
   return [Math.max(0, Math.min(low - 80, 300)), Math.max(1.08 * high, 900)];
 }
@@ -60,7 +67,8 @@ function drawIntervals(frame, size) {
   let code = -1;
   for (let i = first; i < last; i++) {
     // Taking every second interval would hide half of a bigeminy. A pause is always drawn.
-    if ((i * GOLDEN_RATIO) % 1 >= 1 / stride && Math.abs(rr[i] - rr[i - 1]) < 1000) continue;
+    const isThinnedOut = (i * GOLDEN_RATIO) % 1 >= 1 / stride;
+    if (isThinnedOut && Math.abs(rr[i] - rr[i - 1]) < PAUSE_STEP_MS) continue;
     if (reason[i] !== code) {
       code = reason[i];
       frame.pen.fillStyle = keys[code][1];
@@ -307,7 +315,10 @@ function drawEcg() {
 function pairsAtCursor() {
   const { time, rr } = state.recording;
   const centre = countBefore(time, focusTime());
-  const rows = multiples(1, [Math.max(1, centre - 500), Math.min(time.length - 1, centre + 500)]);
+  const rows = multiples(1, [
+    Math.max(1, centre - PAIRS_EACH_SIDE),
+    Math.min(time.length - 1, centre + PAIRS_EACH_SIDE),
+  ]);
   return { x: rows.map((i) => rr[i - 1]), y: rows.map((i) => rr[i]) };
 }
 

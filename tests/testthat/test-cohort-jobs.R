@@ -73,7 +73,7 @@ test_that("files that a worker cannot write come back with its result, and are s
 
 test_that("a scheduler is asked ever more rarely, and at once when the recording is saved", {
   job <- list(
-    asked = "scheduler", ended = FALSE, future = future::future(1),
+    polled = "scheduler", ended = FALSE, future = future::future(1),
     checkpoint = withr::local_tempfile()
   )
   job$saved_at <- file.mtime(job$checkpoint)

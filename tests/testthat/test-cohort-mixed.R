@@ -56,3 +56,16 @@ test_that("a contrast between two drugs is their effect with one as the baseline
   own <- stats::lm(a ~ cos(pi * hour / 12) + sin(pi * hour / 12), first)
   expect_equal(fit$recordings$rmse[1], sqrt(mean(stats::residuals(own)^2)))
 })
+
+test_that("a cosinor and a summary print each row on one line, and say whose a caveat is", {
+  set.seed(1)
+  cohort <- made_up_cohort(crossover_sheet(n = 3), change = function(result, row) {
+    c(result, list(evidence = data.frame(quantity = "refractory_sp", grade = "assumed")))
+  })
+  printed <- utils::capture.output(print(cohort$cosinor))
+  expect_match(printed[match("refractory_sp [assumed]", printed) + 2], "^  mesor +drug .* tell$")
+  expect_match(printed, "^refractory_sp: Most of these recordings do not", all = FALSE)
+  printed <- c(printed[-1], utils::capture.output(print(summary(cohort))))
+  expect_match(printed, "^  drug +\\d+ ms .* cannot tell$", all = FALSE)
+  expect_lte(max(nchar(printed)), 80)
+})

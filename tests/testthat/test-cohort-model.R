@@ -6,7 +6,7 @@ test_that("repeating recordings does not make a study seem larger", {
   often$level <- often$level + rep(c(-1, 1), each = 24)
   effect <- function(sheet) {
     fit <- fit_recording_model(cbind(mean = sheet$level), sheet, NULL)
-    level_effect(fit, "drug", "baseline", 0.95)
+    level_effect(fit, c("drug", "baseline"), 0.95)
   }
   expect_equal(effect(often), effect(once))
 })

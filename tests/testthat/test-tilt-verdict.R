@@ -2,7 +2,7 @@
 judged <- function(edge = -60, cycle = 0, poor = FALSE, factor = "refractory", ...) {
   tone <- data.frame(
     patient = "group", position = "up", factor, estimate = 0.88, determined = TRUE,
-    lower_95 = 0.85, upper_95 = 0.91, pressed = FALSE
+    lower_95 = 0.85, upper_95 = 0.91, at_limit = FALSE
   )
   changes <- data.frame(
     patient = 1:8, position = "up", reference = 500, edge = edge + c(-10, 10), cycle, poor
@@ -21,7 +21,7 @@ test_that("a change is found only if the lower edge agrees and the atria cannot 
   expect_match(judged(cycle = 46)$reason, "atrial rate could explain")
   expect_identical(judged(cycle = 44)$verdict, "found")
   expect_identical(judged(factor = "delay")$verdict, "cannot tell")
-  expect_match(judged(determined = FALSE, pressed = TRUE)$reason, "beyond the range")
+  expect_match(judged(determined = FALSE, at_limit = TRUE)$reason, "beyond the range")
 })
 
 test_that("without an atrial rate the verdict says so, and a small change is not found", {

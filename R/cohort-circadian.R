@@ -26,7 +26,7 @@ coverage_flags <- function(windows) {
   )[hours < limits]
 }
 
-# Why a fit or track gives no 24-hour rhythm; empty if it gives one.
+# Why a fit or track gives no 24-hour cosine; empty if it gives one.
 rhythm_obstacles <- function(result) {
   if (!inherits(result, "av_track")) {
     return("it is too short to follow through the day")
@@ -44,12 +44,13 @@ day_flags <- function(data_flags, windows) {
   if (length(data_flags) > 0) data_flags else coverage_flags(windows)
 }
 
-# A row for each summary and the heart rate, with 95% intervals; or NULL.
+# A row for each summary and the heart rate, with 95% confidence intervals; or NULL.
 track_rhythm <- function(result) {
   if (length(rhythm_obstacles(result)) > 0) {
     return(NULL)
   }
   table <- as.data.frame(result)
+  # The windows' middles, in hours counted on past midnight.
   hour <- table$hour[1] + (table$time_start + table$time_end) / 7200 -
     (table$time_start[1] + table$time_end[1]) / 7200
   columns <- c(summary_columns(), "heart_rate")
