@@ -169,6 +169,8 @@ av_cohort <- function(manifest, out_dir, ..., baseline = "baseline", covariates 
     version = as.character(utils::packageVersion("avnode"))
   )
   check_study_folder(out_dir, "cohort", holds_checkpoints(out_dir))
+  inputs <- c(list(manifest, edits, periods), rows[endsWith(names(rows), "path")])
+  check_inputs_apart(inputs, cohort_tables, out_dir)
   settings$seed <- open_cohort_folder(out_dir, seed, settings$version)
   out_dir <- normalizePath(out_dir)
 

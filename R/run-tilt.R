@@ -92,6 +92,7 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
   )
   check_study_folder(out_dir, "tilt")
   rows <- read_tilt_manifest(manifest, encoding)
+  check_inputs_apart(c(list(manifest), rows[endsWith(names(rows), "path")]), tilt_tables, out_dir)
   if (!is.null(baseline)) baseline <- check_choice(check_string(baseline), unique(rows$position))
   rows <- place_tilt_times(rows, survey_tilt_files(rows, reader), settings$unit, call)
   protocol <- sheet_protocol(rows, baseline)

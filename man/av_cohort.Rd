@@ -92,9 +92,9 @@ frame from the working directory.\tabular{ll}{
 
 
 Headings are matched whole, in any case, so \code{start_time} is the start and \code{start_of_sleep} is
-not. An empty cell takes the argument of the same name. Part several \code{leads} with commas. Ids are
-text, so \code{007} stays \code{007}; in Excel, format such cells as text. Other columns are kept in the
-results, and can be \code{covariates}. One named like a result gets the prefix \code{sheet_}.
+not. An empty cell takes the argument of the same name. Put commas between several \code{leads}. Ids
+are text, so \code{007} stays \code{007}; in Excel, format such cells as text. Other columns are kept in
+the results, and can be \code{covariates}. One named like a result gets the prefix \code{sheet_}.
 
 Patients may have every treatment or one each. All rows are checked before any work starts. Names
 that differ only in capitals, spaces or leading zeros, such as \code{drug} and \code{Drug}, are refused.

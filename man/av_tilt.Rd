@@ -31,7 +31,7 @@ av_tilt(
 \item{unit}{String: how to read times that state no unit. \code{"s"} or \code{"min"} for numbers, and
 \code{"clock"} or \code{"elapsed"} for times with a colon. \code{NULL} infers it.}
 
-\item{check_rhythm}{\code{FALSE} takes all intervals for atrial fibrillation, whatever they look like.}
+\item{check_rhythm}{\code{FALSE} takes all RR intervals for atrial fibrillation, however they look.}
 
 \item{limits}{Two numbers without unit: the range of both factors.}
 

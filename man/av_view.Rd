@@ -50,8 +50,8 @@ An ECG in a WFDB, EDF or ISHNE file stays on disk, and only the stretch in view 
 
 \strong{Next} steps through the stretches that deserve a look:
 \itemize{
-\item \emph{Noise}: gaps, unreadable ECG, impossibly short intervals and minutes with too few beats. These
-are already left out, but false beats often lie beside them.
+\item \emph{Noise}: gaps, unreadable ECG, impossibly short RR intervals and minutes with too few beats.
+These are already left out, but false beats often lie beside them.
 \item \emph{Outliers}: RR intervals that the analysis uses, and that are over 3 s, over 1.6 times the 95th
 centile of the 200 around them, or under 0.7 times their 5th centile. They may be true, or come
 from a missed or a false beat.

@@ -73,15 +73,16 @@ cosine's daily mean, and the \emph{amplitude} is the distance from that mean to 
 \section{The default method}{
 
 \code{method = "population"} fits a cosine to each recording, and then a mixed model (lme4) to the
-recordings' coefficients, with a random effect for the patient. Intervals and p values rest on
-the spread between patients (the sandwich estimator and degrees of freedom of Bell and McCaffrey,
-2002). So they hold when neighbouring windows are alike, and when one drug's response is noisier
-or more varied than another's.
+recordings' coefficients, with a random effect for the patient. Confidence intervals and p
+values rest on the spread between patients (the sandwich estimator and degrees of freedom of Bell
+and McCaffrey, 2002). So they hold when neighbouring windows are alike, and when one drug's
+response is noisier or more varied than another's.
 
 The amplitude is that of the cohort's average curve. If patients peak at different hours, it is
-less than their own amplitudes: by 13\% when the peaks have a standard deviation of 2 hours. A
-rhythm is tested by Hotelling's test. A change in amplitude is significant only if the larger of
-the two rhythms is too. A recording that covers only part of the day counts for less.
+less than their own amplitudes: by 13\% when the peaks have a standard deviation of 2 hours.
+Hotelling's test says whether there is any circadian variation. A change in amplitude is
+significant only if the larger of the two amplitudes is too. A recording that covers only part of
+the day counts for less.
 }
 
 \section{The published method}{
@@ -90,9 +91,10 @@ the two rhythms is too. A recording that covers only part of the day counts for 
 maximum likelihood. Each patient has one phase: that of the principal component of the
 parameters, scaled by their ranges, with the largest 24-hour amplitude. Where a recording's
 amplitude comes out negative, its cosine is turned by 12 hours. That fits each cosine to the
-recording's own noise, so \strong{it finds rhythms where there are none}, and it gives all drugs one
-variance. Use it to compare with the paper, and draw no conclusion from its p values. They use
-the t distribution, with one degree of freedom less than there are patients on the treatment.
+recording's own noise, so \strong{it finds circadian variation where there is none}, and it gives all
+drugs one variance. Use it to compare with the paper, and draw no conclusion from its p values.
+They use the t distribution, with one degree of freedom less than there are patients on the
+treatment.
 }
 
 \section{Study designs}{

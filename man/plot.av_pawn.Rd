@@ -11,8 +11,8 @@
 
 \item{type}{String.
 \itemize{
-\item \code{"indices"}: each index with its interval, against the dummy, with the four largest
-influential ones numbered (Plappert et al. 2022, figure 5).
+\item \code{"indices"}: each index with its bootstrap interval, against the dummy, with the four
+largest influential ones numbered (Plappert et al. 2022, figure 5).
 \item \code{"method"}: how one index comes about (figure 2).
 }}
 

@@ -31,7 +31,7 @@ own time, with a row for every patient and position. \code{NULL} if all follow t
 \item{whole}{\code{TRUE} uses every position from its \code{start} to its \code{end}, however long and in
 whatever order. For the trends, each position is then stretched to the protocol's length.}
 
-\item{check_rhythm}{\code{FALSE} takes all intervals for AF, whatever they look like.}
+\item{check_rhythm}{\code{FALSE} takes all RR intervals for AF, whatever they look like.}
 }
 \value{
 An object of class \code{tilt_data}, with \code{print()} and \link[=plot.tilt_data]{plot()}: a list of

@@ -55,8 +55,8 @@ beyond Plappert et al. (2022), who chose the factors by eye.
 \section{When a change counts as found}{
 
 RR intervals do not show what kind of AV node made them, and in some kinds a change in the atrial
-rate looks like a change in the node. So, as in \code{\link[=av_cohort]{av_cohort()}}, a change in the refractory period
-is found only if all of these hold:
+rate looks like a change in the AV node. So, as in \code{\link[=av_cohort]{av_cohort()}}, a change in the refractory
+period is found only if all of these hold:
 \itemize{
 \item The model's 95\% credible interval excludes no change, and the model does not fit poorly.
 \item The shortest RR intervals (their 5th centile, which needs no model) change in the same

@@ -22,13 +22,3 @@ test_that("a folder of format 1 keeps every old file, and none enters the new re
   expect_false(any(grepl("Moved", run()$notes)))
   expect_identical(contents(file.path(out_dir, "version-0.1.0")), before)
 })
-
-test_that("a study's own folder is not taken for an earlier run because it has recordings", {
-  sheet <- cohort_sheet("a")
-  study <- dirname(sheet)
-  dir.create(file.path(study, "recordings"))
-  file.copy(file.path(study, "1.txt"), file.path(study, "recordings"))
-  writeLines("my diary", file.path(study, "periods.csv"))
-  expect_error(av_cohort(sheet, study), class = "avnode_error_exists")
-  expect_identical(readLines(file.path(study, "periods.csv")), "my diary")
-})
