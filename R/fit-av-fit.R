@@ -83,10 +83,12 @@
 #' 3,000 beats, is called too long: use [av_track()] and [av_periods()].
 #'
 #' The mean of many parameter sets that fit need not fit itself. The check therefore simulates
-#' single sets from the posterior, each with its own drift, concealment and noise, and improves the
-#' best by a search. A fresh simulation of the winner gives `misfit` and the fitted heart rhythm. A
-#' fit keeps the winner in `fitting`, with nine sets that best make up for what it lacks.
-#' `simulate()` and the plots use all ten. No estimate depends on them.
+#' single sets from the posterior, each with its own drift, concealment and noise. From six of the
+#' best, a search moves step by step towards the recorded Poincare plot. It keeps to sets in which
+#' no impulse can echo between model nodes. A fresh simulation of the winner gives `misfit` and the
+#' fitted heart rhythm. A fit keeps the winner in `fitting`, followed by the nine choices among the
+#' six that best make up for what it lacks. `simulate()` and the plots use all ten. No estimate
+#' depends on them.
 #'
 #' @section The genetic algorithm:
 #' `method = "ga"` is the search of Karlsson et al. (2021), section 2.5, for the lowest [av_score()]

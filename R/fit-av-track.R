@@ -79,14 +79,15 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   inform_long_track(nrow(windows), method, settings$effort)
 
   seen <- observe_windows(x, windows$first, windows$last)
+  differences <- poincare_differences(x, windows, window)
   found <- if (method == "ga") {
-    c(ga_trends(x, windows, \(i) seen_rr(seen, i), afr, settings), estimator = "ga")
+    c(ga_trends(seen, differences, afr, settings), estimator = "ga")
   } else {
     posterior_trends(seen, windows, afr, settings)
   }
   windows$afr <- afr %||% found$means[, "afr"]
   trends <- cbind(
-    track_table(found, windows, seen, x, settings), model_free_columns(x, windows, input$afr)
+    track_table(found, windows, seen, x, differences), model_free_columns(x, windows, input$afr)
   )
   found <- withdraw_grades(found, trends$misfit)
   kept <- c(
@@ -124,8 +125,8 @@ inform_long_track <- function(n_windows, method, effort) {
 }
 
 # `found` has the `fitting` set of each window, and a posterior's `means` and `quantiles` or the
-# genetic algorithm's `generations` and `poincare_difference`.
-track_table <- function(found, windows, seen, x, settings) {
+# genetic algorithm's `generations`.
+track_table <- function(found, windows, seen, x, differences) {
   sets <- found$fitting
   simulated <- found[["check"]] %||% check_fit(sets, seen)
   estimates <- as.data.frame(found$means %||% cbind(sets, simulated))
@@ -135,11 +136,9 @@ track_table <- function(found, windows, seen, x, settings) {
     estimates[c(param_names, "cn_refractory")],
     afr = windows$afr, error = sets[, "error"], estimates[summary_columns()],
     heart_rate = 60000 / seen$mean_rr, heart_rate_fitted = simulated$heart_rate,
-    outside_share = apply(seen$counts, 2, outside_share), misfit = simulated$misfit,
-    row.names = NULL
+    outside_share = outside_share(seen$counts), misfit = simulated$misfit,
+    poincare_difference = differences, row.names = NULL
   )
-  table$poincare_difference <- found$poincare_difference %||%
-    poincare_differences(x, windows, settings$window)
   table$generations <- found$generations
   table$atrial_cv <- estimates$atrial_cv
   table$drift <- estimates$drift

@@ -67,8 +67,9 @@ predict_windows <- function(object, sets, windows, tone, afr, level, call = call
   changed <- under_tone(sets, tone, middle)
   if (!is.null(afr)) changed[, "afr"] <- rep(afr, each = n_each)
 
+  stretches <- as_stretches(object$data, windows$first, windows$last)
   rhythm <- vapply(seq_len(nrow(windows)), function(i) {
-    rr <- window_runs(object$data, windows$first[i], windows$last[i])
+    rr <- stretch_rr(stretches, i)
     c(mean(rr, na.rm = TRUE), stats::sd(rr, na.rm = TRUE) / sqrt(sum(!is.na(rr))))
   }, numeric(2))
   n_beats <- if (n_each == 1) summary_beats else predict_plan[[class(object)[1]]][["beats"]]

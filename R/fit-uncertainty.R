@@ -30,9 +30,10 @@ av_uncertainty <- function(fit_or_track, ...) {
   engine <- engine_settings()
   sets <- if (inherits(object, "av_fit")) fitted_sets(object)[1, ] else object$fitting
   estimates <- check_params(sets)
+  stretches <- as_stretches(object$data, windows$first, windows$last)
   uncertainty <- vapply(cli::cli_progress_along(table$afr, "Varying parameters"), function(i) {
     settings <- utils::modifyList(object$settings, list(cn_refractory = sets$cn_refractory[i]))
-    rr <- window_runs(object$data, windows$first[i], windows$last[i])
+    rr <- stretch_rr(stretches, i)
     segment <- new_segment(rr, sets$afr[i], attr(object$data, "clock_hz"), settings, engine)
     errors <- score_segment(segment, sobol_sets(estimates[i, ], ranges), sobol_plan$n_beats)$error
     sobol_uncertainty(matrix(errors, sobol_plan$n_samples), ranges)

@@ -103,14 +103,14 @@ track_ga <- function(segment_at, difference, space, plain = FALSE) {
   cbind(do.call(rbind, estimates), generations = effort$generations)
 }
 
-ga_trends <- function(x, windows, runs_at, afr, settings) {
+# `seen` is from observe_windows(), and `differences` from poincare_differences().
+ga_trends <- function(seen, differences, afr, settings) {
   engine <- engine_settings()
-  segment_at <- function(i) new_segment(runs_at(i), afr[i], attr(x, "clock_hz"), settings, engine)
-  differences <- poincare_differences(x, windows, settings$window)
-  found <- track_ga(segment_at, differences, settings$space, isTRUE(settings$plain))
-  estimates <- cbind(found, afr = afr)
+  segment_at <- function(i) {
+    new_segment(stretch_rr(seen, i), afr[i], seen$clock_hz, settings, engine)
+  }
+  found <- cbind(track_ga(segment_at, differences, settings$space, settings$plain), afr = afr)
   list(
-    fitting = estimates[, c(set_columns(), "error"), drop = FALSE],
-    generations = estimates[, "generations"], poincare_difference = differences
+    fitting = found[, c(set_columns(), "error"), drop = FALSE], generations = found[, "generations"]
   )
 }

@@ -47,12 +47,13 @@ run_batch <- function(params, atrial, n_beats, cn_refractory, tone = neutral_ton
   }
   n_at_once <- if (is.null(reduce)) beats_per_call else beats_per_call / 5
   per_call <- min(max_sets_per_call, ceiling(n_at_once / n_beats))
-  result <- run_in_chunks(run_rows, n_sets, per_call)
+  result <- run_in_chunks(n_sets, per_call, run_rows)
   if (metrics) colnames(result$metrics) <- batch_metrics
   result
 }
 
-run_in_chunks <- function(run_rows, n_sets, per_call) {
+# Calls `run_rows` on at most `per_call` of the sets at a time, and binds the lists that it returns.
+run_in_chunks <- function(n_sets, per_call, run_rows) {
   if (n_sets <= per_call) {
     return(run_rows(seq_len(n_sets)))
   }

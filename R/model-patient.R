@@ -1,8 +1,7 @@
 # The model as patients present it; see patient.h. A set may have any of the columns of
 # `patient_defaults`, and without them it is the published model.
 
-# In the order of av_patient, after two that describe the atrial input. `atrial_spread` is the sd of
-# atrial intervals over that of Poisson input at the same rate.
+# The traits of av_patient, in its order.
 patient_defaults <- c(
   atrial_spread = 1, pearson_input = 0,
   drift = 0, drift_time = 100, drift_power = 1, drift_skew = 0,
@@ -18,57 +17,47 @@ trait_columns <- c(
   paste0("concealment", c("", "_cost", "_spread", "_repeat", "_power"))
 )
 
-# Atrial intervals are the dead time plus a gamma variable. A column of standard quantiles for each
-# spread of 0.1, 0.2, ... 1, which is one over the root of the shape.
+# The tables of av_atrial_shapes. A gamma variable's spread is one over the root of its shape.
 gamma_tables <- vapply(1 / (1:10 / 10)^2, function(shape) {
   tail <- function(lower) stats::qgamma(tail_probabilities, shape, lower.tail = lower)
   (c(tail(TRUE), tail(FALSE)) - shape) / sqrt(shape)
 }, numeric(2 * length(tail_probabilities)))
 
-# A column a set, for the rows of `patient_defaults`.
-patient_traits <- function(sets) {
-  traits <- matrix(patient_defaults, length(patient_defaults), nrow(sets))
-  rownames(traits) <- names(patient_defaults)
-  given <- intersect(names(patient_defaults), colnames(sets))
-  traits[given, ] <- t(sets[, given, drop = FALSE])
-  traits
+# An av_patient for each row of the matrix `sets`, a column each. `mean_rr` is a guess in ms, for
+# all sets or for each, from which the length of its drift follows.
+as_patients <- function(sets, mean_rr) {
+  fields <- c(rlang::rep_named(set_columns(), NA_real_), patient_defaults, mean_rr = NA)
+  patients <- matrix(fields, length(fields), nrow(sets), dimnames = list(names(fields), NULL))
+  given <- c(set_columns(), intersect(names(patient_defaults), colnames(sets)))
+  patients[given, ] <- t(sets[, given, drop = FALSE])
+  patients["mean_rr", ] <- mean_rr
+  patients
 }
 
-# About how much concealed impulses lengthen the mean interval.
-concealment_factor <- function(traits) {
-  first <- traits["concealment", ]
-  1 + traits["concealment_cost", ] * first * (1 + first * traits["concealment_repeat", ])
-}
-
-patient_input <- function(afr, traits) {
-  spread <- traits["atrial_spread", ]
-  table <- ifelse(spread < 1, pmax(round(10 * spread), 1), 0)
-  pearson <- traits["pearson_input", ] == 1
-  c(atrial_from_afr(afr), list(
-    quantiles = c(gamma_tables, if (any(pearson)) atrial_pearson(150, 20)$quantiles),
-    table = replace(table, pearson, ncol(gamma_tables) + 1),
-    mean = 1000 / afr, sd = spread * (1000 / afr - atrial_dead_time_ms)
+# What the C core needs to simulate `patients` for `n_beats`.
+patient_request <- function(patients, n_beats, engine, seed, first_stream) {
+  pearson <- if (any(patients["pearson_input", ] == 1)) atrial_pearson(150, 20)$quantiles
+  c(engine, list(
+    patients = patients, n_beats = n_beats, quantiles = c(gamma_tables, pearson),
+    dead_time = atrial_dead_time_ms, seed = seed, first_stream = first_stream
   ))
 }
+
+# Recording needs the whole series of all sets in a call, so this bounds the memory.
+recorded_beats_per_call <- 2e6
 
 patient_outputs <- c("metrics", "histograms", "moments", "portraits", "series")
 
 # Simulates and records each row of the matrix `sets`, and gives the `outputs` of patients.h.
-# `mean_rr` is a guess in ms, for all sets or for each, from which the length of its drift follows.
 run_patients <- function(sets, n_beats, mean_rr, outputs, engine = engine_settings(),
                          seed = draw_seed()) {
-  args <- c(engine, as.list(rlang::set_names(patient_outputs %in% outputs, patient_outputs)))
-  traits <- patient_traits(sets)
-  traits <- rbind(traits, duration = n_beats * mean_rr / concealment_factor(traits) / 1000)
+  asked <- as.list(rlang::set_names(patient_outputs %in% outputs, patient_outputs))
+  patients <- as_patients(sets, mean_rr)
   force(seed)
-  run_rows <- function(rows) {
-    .Call(C_patients, c(args, list(
-      params = sets[rows, param_names, drop = FALSE], cn_refractory = sets[rows, "cn_refractory"],
-      atrial = patient_input(sets[rows, "afr"], traits[, rows, drop = FALSE]),
-      traits = traits[-(1:2), rows], n_beats = n_beats, seed = seed, first_stream = rows[1] - 1
-    )))
-  }
-  result <- run_in_chunks(run_rows, nrow(sets), ceiling(beats_per_call / 10 / n_beats))
+  result <- run_in_chunks(nrow(sets), ceiling(recorded_beats_per_call / n_beats), function(rows) {
+    request <- patient_request(patients[, rows, drop = FALSE], n_beats, engine, seed, rows[1] - 1)
+    .Call(C_patients, c(request, asked))
+  })
   if (!is.null(result$metrics)) colnames(result$metrics) <- batch_metrics
   result
 }

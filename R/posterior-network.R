@@ -46,17 +46,24 @@ trained_networks <- function() {
 # These keep a call into C short.
 windows_per_call <- 256
 
-# A case is a list of the windows' `portraits`, and their `afr` and `cn_refractory` or NULL. Calls
-# `routine` with the inputs of a few windows at a time, and binds the columns that it gives.
+# What the networks are asked about: the `portraits` of some windows, and their `afr` and
+# `cn_refractory` or NULL. One `cn_refractory` serves them all.
+new_case <- function(portraits, afr = NULL, cn_refractory = NULL) {
+  if (!is.null(cn_refractory)) cn_refractory <- rep_len(cn_refractory, ncol(portraits))
+  list(
+    portraits = portraits, afr = afr, cn_refractory = cn_refractory,
+    inputs = network_inputs(portraits, trained_networks()$scaling, afr, cn_refractory)
+  )
+}
+
+# Calls `routine` with the inputs of a few windows at a time, and binds the columns that it gives.
 over_windows <- function(case, engine, routine) {
-  networks <- trained_networks()
-  n <- ncol(case$portraits)
-  run_in_chunks(n_sets = n, per_call = windows_per_call, function(rows) {
-    known <- list(afr = case$afr[rows], cn_refractory = case$cn_refractory[rows])
-    inputs <- network_inputs(
-      case$portraits[, rows, drop = FALSE], networks$scaling, known$afr, known$cn_refractory
-    )
-    routine(c(engine, known, list(weights = networks$weights, inputs = inputs)), rows)
+  weights <- trained_networks()$weights
+  run_in_chunks(ncol(case$inputs), windows_per_call, function(rows) {
+    routine(c(engine, list(
+      afr = case$afr[rows], cn_refractory = case$cn_refractory[rows], weights = weights,
+      inputs = case$inputs[, rows, drop = FALSE]
+    )), rows)
   })
 }
 
@@ -67,7 +74,10 @@ weigh_windows <- function(case, engine) {
 
 drawn_columns <- function() c(rownames(trained_quantities), "refractory_node", "atrial_cv")
 
-# Draws 24 to 48 times `n_blocks` for each window, with the coupling node's explanation in its
+# A block draws twice as many, and more follow until the prior has accepted these.
+least_draws_per_block <- 24
+
+# Draws `n_blocks` for each window, with the coupling node's explanation in its
 # own of `shares`. Returns their `means` (a row a window), their `quantiles` (probability, column,
 # window), and up to `n_kept` of the `draws` (a row each, window by window).
 draw_windows <- function(case, shares, space, engine, n_blocks, probabilities = numeric(),

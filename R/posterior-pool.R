@@ -1,11 +1,7 @@
-# Pools the evidence of neighbouring windows, but only of those whose rhythm is alike, so that noise
-# goes and a sudden change stays.
+# Pools the evidence of neighbouring windows; see pool.h.
 
-pool_plan <- list(
-  tolerance = 3, # the gap between two windows, in its standard errors, that leaves 61% of a weight
-  max_neighbours = 200,
-  most_evidence = 3000 # in beats, as in portrait.h
-)
+# In beats, as in portrait.h.
+most_evidence <- 3000
 
 # Each window's level, spread, skewness and lag-1 dependence, in standard errors of a gap between
 # two windows of `n_beats`.
@@ -19,27 +15,16 @@ rhythm_places <- function(portraits, n_beats) {
 # Weights fall to zero at `reach` s. Returns the pooled `features`, and the `n_beats` that each
 # column then stands for.
 pool_windows <- function(features, portraits, windows, n_beats, reach) {
-  time <- (windows$time_start + windows$time_end) / 2
-  duration <- windows$time_end - windows$time_start
-  places <- rhythm_places(portraits, n_beats)
-  first <- findInterval(time - reach, time, left.open = TRUE) + 1
-  last <- findInterval(time + reach, time)
-  pooled <- vapply(seq_along(time), function(i) {
-    stride <- ceiling((last[i] - first[i] + 1) / pool_plan$max_neighbours)
-    near <- unique(c(i, seq.int(first[i], last[i], by = stride)))
-    gaps <- squared_distances(places[, near, drop = FALSE], places[, i])
-    weights <- (1 - abs(time[near] - time[i]) / max(reach, 1e-9)) *
-      exp(-gaps / (2 * pool_plan$tolerance^2))
-    weights <- weights / sum(weights)
-    apart <- 1 - abs(rep(time[near], each = length(near)) - time[near]) / duration[i]
-    overlap <- sum(tcrossprod(weights) * apart * (apart > 0))
-    c(n_beats / overlap, features[, near, drop = FALSE] %*% weights)
-  }, numeric(nrow(features) + 1))
-  list(features = pooled[-1, , drop = FALSE], n_beats = pooled[1, ])
+  pooled <- .Call(C_pool, list(
+    features = features, places = rhythm_places(portraits, n_beats), reach = reach,
+    time = (windows$time_start + windows$time_end) / 2,
+    duration = as.double(windows$time_end - windows$time_start)
+  ))
+  list(features = pooled$features, n_beats = n_beats * pooled$n_windows)
 }
 
 pool_portraits <- function(portraits, windows, n_beats, reach) {
   pooled <- pool_windows(portraits, portraits, windows, n_beats, reach)
-  pooled$features[portrait_rows[["count"]], ] <- log(pmin(pooled$n_beats, pool_plan$most_evidence))
+  pooled$features[portrait_rows[["count"]], ] <- log(pmin(pooled$n_beats, most_evidence))
   pooled$features
 }

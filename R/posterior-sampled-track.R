@@ -121,7 +121,7 @@ sampled_track <- function(seen, portraits, windows, afr, settings, engine) {
     done <<- done + n_windows
     cli::cli_progress_update(set = floor(done), id = bar)
   }
-  features <- do.call(cbind, lapply(rows, \(i) observed_features(seen_rr(seen, i))))
+  features <- do.call(cbind, lapply(rows, \(i) observed_features(stretch_rr(seen, i))))
   pooled <- pool_windows(features, portraits, windows, settings$window, settings$smooth)
   results <- do.call(c, lapply(even_blocks(length(rows), shared_plan$block), function(i) {
     block <- list(

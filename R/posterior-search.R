@@ -1,28 +1,22 @@
-# Draws miss a recording's histogram by chance, and by what the networks do not read. A search among
-# the best brings them closer, for the check of fit alone. No estimate depends on it.
+# Draws miss a recording's histogram by chance, and by what the networks do not read. A search from
+# the best of them comes closer, for the check of fit alone. No estimate depends on it.
 #
-# The search soon settles on one kind of account of the histogram, and it may be the wrong one. So
-# it gains more from several independent starts than from a longer run.
+# A descent settles on one kind of account of the histogram, and it may be the wrong one. So the
+# search gains more from several fresh starts than from a longer run.
 
 # Traits that the networks do not estimate and the search may still vary, with their ranges.
 searched_traits <- rbind(
   lower = c(drift_skew = -1.2, drift_power = 0), upper = c(drift_skew = 0.6, drift_power = 2)
 )
 
-# A start simulates `n_draws` for `draw_beats`. Each of its `n_rounds` then simulates `n_children`
-# of each kind, from the `n_parents` best, for `beats`. A short simulation may have won by luck, so
-# the `n_final` best are simulated again for `final_beats`.
-start_plan <- list(
-  n_draws = 144, draw_beats = 1500, n_rounds = 8, n_parents = 32, n_children = 16, beats = 3000,
-  n_final = 8, final_beats = 10000,
-  # Of the draws, for the coupling node's explanation. The search is for any set that fits, however
-  # unlikely the posterior finds it.
-  share = 0.6
-)
+# A fresh start begins at the best of `n_draws`, and descends for `n_steps`. This `share` of the
+# draws have the coupling node's explanation, because the search is for any set that fits, however
+# unlikely the posterior finds it.
+fresh_start <- list(n_draws = 48, n_steps = 12, share = 0.6)
 
-# A fit's starts, and the number of sets that then stand for it in simulations.
-fit_starts <- 3
-n_fitting_sets <- 10
+# A fit's fresh starts, the beats for which their results are simulated, and the number of sets that
+# then stand for it.
+segment_plan <- list(n_starts = 6, final_beats = 12000, n_fitting = 10)
 
 # `seen` is from observe_windows(), with a column of `portraits` for each window. `afr` is NULL if
 # unknown. `draws` are the posterior's, equally many for each window and in their order.
@@ -37,76 +31,50 @@ new_search <- function(seen, portraits, afr, draws, settings, engine) {
   )
 }
 
-with_searched_traits <- function(draws) {
-  traits <- latin_hypercube(nrow(draws), searched_traits["lower", ], searched_traits["upper", ])
-  cbind(patient_columns(draws), traits)
+# `n` of the `draws` for each of the `windows`, at random, as sets for a search. The draws are
+# `n_each` rows for each window.
+pick_draws <- function(draws, n_each, windows, n) {
+  picked <- replicate(length(windows), sample.int(n_each, n, replace = n > n_each))
+  rows <- c(picked) + rep(windows - 1, each = n) * n_each
+  traits <- latin_hypercube(length(rows), searched_traits["lower", ], searched_traits["upper", ])
+  cbind(patient_columns(draws[rows, , drop = FALSE]), traits)
 }
 
-# `n` of the posterior's draws for each of the `windows`, at random.
 posterior_draws <- function(search, windows, n) {
-  n_kept <- nrow(search$draws) / length(search$seen$mean_rr)
-  n <- min(n, n_kept)
-  rows <- c(replicate(length(windows), sample.int(n_kept, n))) + rep(windows - 1, each = n) * n_kept
-  with_searched_traits(search$draws[rows, , drop = FALSE])
+  pick_draws(search$draws, nrow(search$draws) / length(search$seen$mean_rr), windows, n)
 }
 
-# `n` draws from one window's own beats. Where the bounds leave none, the posterior's stand in.
-starting_draws <- function(window, search, n) {
-  case <- list(
-    portraits = search$portraits[, window, drop = FALSE], afr = search$afr[window],
-    cn_refractory = search$settings$cn_refractory
+# `n` draws from the own beats of each of the `windows`, which may repeat. Where the bounds leave
+# none, the posterior's stand in.
+unpooled_draws <- function(search, windows, n) {
+  distinct <- unique(windows)
+  case <- new_case(
+    search$portraits[, distinct, drop = FALSE], search$afr[distinct], search$settings$cn_refractory
   )
-  share <- start_plan$share
-  if (!is.null(case$cn_refractory)) share <- explanation_shares(case, search$engine, FALSE)$shares
-  found <- draw_windows(case, share, search$settings$space, search$engine, 20, n_kept = 1000)
-  draws <- with_known(found$draws, case[["afr"]], search$settings)
-  if (nrow(draws) < n) {
-    return(posterior_draws(search, window, n))
+  shares <- if (is.null(case$cn_refractory)) {
+    rep(fresh_start$share, length(distinct))
+  } else {
+    explanation_shares(case, search$engine, settled = FALSE)$shares
   }
-  with_searched_traits(draws[sample.int(nrow(draws), n), , drop = FALSE])
+  n_each <- n * max(tabulate(match(windows, distinct)))
+  n_blocks <- ceiling(n_each / least_draws_per_block)
+  space <- search$settings$space
+  found <- draw_windows(case, shares, space, search$engine, n_blocks, n_kept = n_each)
+  draws <- pick_draws(found$draws, n_each, match(windows, distinct), n)
+  lacking <- is.na(draws[, 1])
+  if (any(lacking)) draws[lacking, ] <- posterior_draws(search, windows, n)[lacking, ]
+  draws
 }
 
-# Runs one start for each of the `windows`, side by side, and returns their final trial. They also
-# take in the best of the trial `known`, if there is one. An `effort` under 1 makes them shorter.
-run_starts <- function(search, windows, known = NULL, effort = search$settings$effort) {
-  plan <- start_plan
-  scaled <- c("n_draws", "n_rounds", "n_final")
-  plan[scaled] <- lapply(plan[scaled], \(n) ceiling(n * min(effort, 1)))
-  best_rows <- function(trial, window, n) {
-    unique(pmax(drop(rank_sets(search, trial, window, n)$rows), 1))
-  }
-  draws <- lapply(windows, starting_draws, search, plan$n_draws)
-  trials <- Map(function(trial, window) {
-    if (is.null(known)) {
-      return(trial)
-    }
-    bind_trials(trial, trial_rows(known, best_rows(known, window, plan$n_parents)))
-  }, run_trials(search, draws, windows, plan$draw_beats), windows)
-  for (round in seq_len(plan$n_rounds)) {
-    parents <- Map(trial_rows, trials, Map(best_rows, trials, windows, plan$n_parents))
-    children <- Map(both_children, parents, windows, list(search), plan$n_children)
-    trials <- Map(bind_trials, parents, run_trials(search, children, windows, plan$beats))
-  }
-  finalists <- Map(function(trial, window) {
-    trial$sets[best_rows(trial, window, plan$n_final), , drop = FALSE]
-  }, trials, windows)
-  Reduce(bind_trials, run_trials(search, finalists, windows, plan$final_beats))
-}
-
-# `n` children of each kind for a `window`, from a trial of `parents` that come best first.
-both_children <- function(parents, window, search, n) {
-  mean_rr <- search$seen$mean_rr[window]
-  families <- draw_families(parents, seq_len(nrow(parents$sets)), n)
-  children <- rbind(
-    difference_children(parents, families, mean_rr, search$prior),
-    regression_children(parents, search$seen$counts[, window], mean_rr, n, search$prior)
-  )
-  if (!is.null(search$afr)) children[, "afr"] <- search$afr[window]
-  children
+# The set that a fresh start finds for each of the `windows`.
+start_afresh <- function(search, windows) {
+  draws <- unpooled_draws(search, windows, fresh_start$n_draws)
+  descend(search, draws, windows, fresh_start$n_steps)
 }
 
 # The sets that stand for one segment.
 search_segment <- function(search) {
-  n_starts <- ceiling(fit_starts * search$settings$effort)
-  complementary_sets(search, run_starts(search, rep(1, n_starts)), 1, n_fitting_sets)
+  sets <- start_afresh(search, rep(1, ceiling(segment_plan$n_starts * search$settings$effort)))
+  trial <- run_trial(search, sets, segment_plan$final_beats, search$seen$mean_rr)
+  complementary_sets(search, trial, 1, segment_plan$n_fitting)
 }

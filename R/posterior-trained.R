@@ -27,8 +27,7 @@ beyond_training <- function(settings, afr) {
 # bounds.
 trained_posterior <- function(portraits, seen, afr, settings, plan, engine) {
   posterior_with <- function(cn_refractory, space = search_space(), n_blocks = plan$n_blocks, ...) {
-    case <- list(portraits = portraits, afr = afr)
-    if (!is.null(cn_refractory)) case$cn_refractory <- rep_len(cn_refractory, ncol(portraits))
+    case <- new_case(portraits, afr, cn_refractory)
     # One period for the whole day may limit the rate in some windows and not in others.
     weighed <- explanation_shares(case, engine, settled = length(cn_refractory) != 1)
     c(
@@ -65,7 +64,7 @@ is_unfamiliar <- function(portraits, engine) {
   networks <- trained_networks()
   count <- scaled_features(portraits, networks$scaling)[portrait_rows[["count"]], ]
   limits <- networks$novelty_limits
-  novelty <- weigh_windows(list(portraits = portraits), engine)$novelty
+  novelty <- weigh_windows(new_case(portraits), engine)$novelty
   log(novelty) > stats::approx(limits["count", ], limits["log_novelty", ], count, rule = 2)$y
 }
 

@@ -114,8 +114,7 @@ series_measures <- function(x) {
   beat_to_beat <- x$rr[is_timed(x) & !x$reason %in% "marked"]
   burden <- af_burden(x)
   long_enough <- round(af_runs(x)$seconds, 6) >= min_episode_s
-  runs <- valid_runs(x)
-  measures <- stretch_measures(runs, 1, length(runs))
+  measures <- stretch_measures(as_stretches(x))
   row <- data.frame(
     measures[names(measures) != "rr_p1"],
     n_peaks = count_peaks(x), pauses = sum(beat_to_beat > min_pause_ms),
@@ -138,9 +137,9 @@ fwave_measures <- function(fwaves, x) {
   data.frame(afr = typical(fwaves$afr), fwave_amplitude = typical(fwaves[["amplitude"]]))
 }
 
-# A row for each stretch of `runs`, from valid_runs(), between its places `first` and `last`.
-stretch_measures <- function(runs, first, last) {
-  values <- t(nan_to_na(.Call(C_stretch_measures, runs, as.double(first), as.double(last))))
+# A row for each of the `stretches`, from as_stretches().
+stretch_measures <- function(stretches) {
+  values <- t(nan_to_na(.Call(C_stretch_measures, stretches$rr, stretches$first, stretches$last)))
   values[, 1] <- 60000 / values[, 1]
   colnames(values) <- c("heart_rate", measure_columns())
   as.data.frame(values)
@@ -161,9 +160,7 @@ measure_columns <- function() {
 # A row of measure_columns() for each of the `windows`, which have their `first` and `last` row of
 # `x`. An `afr` measured in an ECG adds `fwave_amplitude`.
 track_measures <- function(x, windows, afr = NULL) {
-  place <- seq_len(nrow(x)) + cumsum(!follows_on(x$time, x$rr))
-  measures <- stretch_measures(valid_runs(x), place[windows$first], place[windows$last])
-  measures <- measures[measure_columns()]
+  measures <- stretch_measures(as_stretches(x, windows$first, windows$last))[measure_columns()]
   if (is.data.frame(afr) && is.numeric(afr[["amplitude"]])) {
     from <- x$time[windows$first] - x$rr[windows$first] / 1000
     measures$fwave_amplitude <- medians_between(afr$time, afr$amplitude, from, x$time[windows$last])

@@ -3,29 +3,19 @@
 # Series simulated by the model itself seldom pass this; see the validation vignette.
 max_misfit <- 2
 
-# A bin's expected term of the error when its count is Poisson with mean `expected`. Above the
-# table the count is near enough to its mean.
-noise_term <- local({
-  means <- c(0, exp(seq(log(0.001), log(100), length.out = 120)))
-  counts <- 0:200
-  terms <- vapply(means, function(mean) {
-    sum(stats::dpois(counts, mean) * (counts - mean)^2 / sqrt(pmax(counts, 1)))
-  }, numeric(1))
-  function(expected) {
-    ifelse(expected > 100, sqrt(expected), stats::approx(means, terms, expected, rule = 2)$y)
-  }
-})
+# Sets the columns `windows` of the histograms `observed` against the columns `rows` of those
+# `simulated`, in pairs. Returns each pair's Poincare `error`, and the `noise` that chance gives.
+compare_histograms <- function(observed, simulated, windows = 1, rows = 1, by_simulated = FALSE) {
+  found <- .Call(C_compare_histograms, list(
+    observed = observed, simulated = simulated, windows = as.double(windows),
+    rows = as.double(rows), by_simulated = by_simulated
+  ))
+  list(error = found[1, ], noise = found[2, ])
+}
 
-# Both are histograms as from poincare_counts(). The simulation has noise of its own.
-misfit_ratio <- function(observed, simulated) {
-  scale <- sum(observed) / sum(simulated)
-  if (!is.finite(scale)) {
-    return(Inf)
-  }
-  grid <- simulated[seq_len(poincare_bins^2)]
-  noise <- sum(noise_term(scale * grid[grid > 0])) / length(grid) * (1 + scale)
-  error <- poincare_error(list(counts = observed, by_simulated = FALSE), as.matrix(simulated))
-  if (noise > 0) error / noise else Inf
+misfit_ratio <- function(observed, simulated, windows = 1, rows = 1) {
+  found <- compare_histograms(observed, simulated, windows, rows)
+  ifelse(is.finite(found$error) & found$noise > 0, found$error / found$noise, Inf)
 }
 
 is_poor_fit <- function(misfit) {

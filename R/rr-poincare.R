@@ -26,9 +26,11 @@ rr_poincare <- function(x, ...) {
   )
 }
 
-# The 961 bins and then the pairs outside them, for intervals from valid_runs().
-poincare_counts <- function(rr) {
-  .Call(C_poincare_count, rr)
+# The 961 bins and then the pairs outside them, for intervals from valid_runs(). With the places
+# `first` and `last` there is a column for each stretch.
+poincare_counts <- function(rr, first = NULL, last = length(rr)) {
+  counts <- .Call(C_stretch_counts, rr, as.double(first %||% 1), as.double(last))
+  if (is.null(first)) drop(counts) else counts
 }
 
 poincare_target <- function(rr, weight = "observed") {
@@ -43,6 +45,7 @@ poincare_error <- function(target, histograms) {
 # Pairs off the grid inform a fit only by their number.
 max_outside_share <- 0.05
 
+# For each column of `counts`.
 outside_share <- function(counts) {
-  counts[length(counts)] / sum(counts)
+  counts[nrow(counts), ] / colSums(counts)
 }

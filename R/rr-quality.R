@@ -89,10 +89,3 @@ exclusion_table <- function(x) {
   rownames(excluded) <- NULL
   excluded
 }
-
-# The papers' estimate of the coupling node's refractory period: the mean of the ten shortest
-# intervals. False detections would decide it, so intervals far below the rest are passed over.
-shortest_rr <- function(rr, n = 10, centile = 0.02, fence = 0.85) {
-  rr <- sort(rr)
-  mean(utils::head(rr[rr >= fence * rr[ceiling(centile * length(rr))]], n))
-}

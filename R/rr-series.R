@@ -133,7 +133,7 @@ check_marks <- function(x, n, allow_na = FALSE, arg = caller_arg(x), call = call
 }
 
 times_from_intervals <- function(rr) {
-  rr[is.na(rr)] <- stats::median(rr, na.rm = TRUE)
+  if (anyNA(rr)) rr[is.na(rr)] <- stats::median(rr, na.rm = TRUE)
   cumsum(rr) / 1000
 }
 
@@ -156,7 +156,8 @@ as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
       i = "Build it again with {.fn rr_series}."
     ), call = call)
   }
-  x$valid <- x$valid %in% TRUE & is.finite(x$rr)
+  x$valid <- x$valid & is.finite(x$rr)
+  if (anyNA(x$valid)) x$valid[is.na(x$valid)] <- FALSE
   x
 }
 
@@ -172,33 +173,6 @@ as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
   if (!whole) class(part) <- "data.frame"
   part
-}
-
-# Whether each interval begins where the one before it ends. It does not after rows were dropped.
-follows_on <- function(time, rr) {
-  lost_ms <- c(0, 1000 * diff(time) - rr[-1])
-  is.na(lost_ms) | lost_ms < min_interval_ms
-}
-
-# The intervals as doubles, with NA for each invalid one and at each break in time.
-valid_runs <- function(x) {
-  rr <- as.double(x$rr)
-  rr[!x$valid] <- NA
-  breaks <- !follows_on(x$time, x$rr)
-  runs <- rep(NA_real_, length(rr) + sum(breaks))
-  runs[seq_along(rr) + cumsum(breaks)] <- rr
-  runs
-}
-
-# The correlation between valid intervals `lag` apart in one unbroken run, for valid_runs().
-rr_autocorrelation <- function(rr, lag) {
-  run <- cumsum(is.na(rr))
-  centred <- rr - mean(rr, na.rm = TRUE)
-  vapply(lag, function(k) {
-    early <- seq_len(max(0, length(rr) - k))
-    early <- early[run[early] == run[early + k]]
-    mean(centred[early] * centred[early + k], na.rm = TRUE) / mean(centred^2, na.rm = TRUE)
-  }, numeric(1))
 }
 
 is_rhrv <- function(x) {

@@ -34,12 +34,6 @@ track_windows <- function(x, size, step, max_gap, call = caller_env()) {
   windows
 }
 
-# valid_runs() of rows `first` to `last`, without the cost of subsetting a data frame.
-window_runs <- function(x, first, last) {
-  rows <- first:last
-  valid_runs(list(time = x$time[rows], rr = x$rr[rows], valid = x$valid[rows]))
-}
-
 # Equation 5: how fast the Poincare histogram changes at each window, from two segments of twice
 # its size that lie one window apart. Near the end of the recording they are moved back to fit.
 poincare_differences <- function(x, windows, size) {
@@ -48,7 +42,7 @@ poincare_differences <- function(x, windows, size) {
   from <- pmin(match(windows$first, valid), length(valid) - 3 * shift + 1)
   runs <- valid_runs(x)
   place <- which(!is.na(runs))
-  counts <- function(i) poincare_counts(runs[place[i]:place[i + 2 * shift - 1]])
-  grid <- seq_len(poincare_bins^2)
-  vapply(from, function(i) mean((counts(i) - counts(i + shift))[grid]^2), numeric(1))
+  counts <- function(i) poincare_counts(runs, place[i], place[i + 2 * shift - 1])
+  squares <- (counts(from) - counts(from + shift))^2
+  (colSums(squares) - squares[nrow(squares), ]) / poincare_bins^2
 }

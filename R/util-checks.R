@@ -110,7 +110,8 @@ check_no_dots <- function(..., call = caller_env()) {
 # itself passes a few to every method of as.data.frame().
 warn_unused_dots <- function(...) {
   given <- ...names() %||% character(...length())
-  given <- given[!given %in% c("row.names", "optional", "stringsAsFactors")]
+  from_base <- c("row.names", "optional", "stringsAsFactors", "check.names", "fix.empty.names")
+  given <- given[!given %in% from_base]
   warn_unused(replace(given, !nzchar(given), "one without a name"), "this method")
 }
 

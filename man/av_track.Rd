@@ -146,10 +146,12 @@ clearly, and so has a higher misfit. A segment of over two hours, or a poorly fi
 3,000 beats, is called too long: use \code{\link[=av_track]{av_track()}} and \code{\link[=av_periods]{av_periods()}}.
 
 The mean of many parameter sets that fit need not fit itself. The check therefore simulates
-single sets from the posterior, each with its own drift, concealment and noise, and improves the
-best by a search. A fresh simulation of the winner gives \code{misfit} and the fitted heart rhythm. A
-fit keeps the winner in \code{fitting}, with nine sets that best make up for what it lacks.
-\code{simulate()} and the plots use all ten. No estimate depends on them.
+single sets from the posterior, each with its own drift, concealment and noise. From six of the
+best, a search moves step by step towards the recorded Poincare plot. It keeps to sets in which
+no impulse can echo between model nodes. A fresh simulation of the winner gives \code{misfit} and the
+fitted heart rhythm. A fit keeps the winner in \code{fitting}, followed by the nine choices among the
+six that best make up for what it lacks. \code{simulate()} and the plots use all ten. No estimate
+depends on them.
 }
 
 \section{Rhythm check}{

@@ -25,26 +25,45 @@ static void measure(const double *rr_ms, int32_t n, void *work, double out[N_MEA
   out[SCATTER] = envelope.scatter_ms;
 }
 
-/* A column for each stretch of `rr_ms`, from its `first` to its `last` place, counted from 1. */
 static SEXP r_stretch_measures(SEXP rr_ms, SEXP first, SEXP last) {
-  const int32_t n = Rf_length(rr_ms), n_stretches = Rf_length(first);
-  const double *values = r_doubles(rr_ms, n);
-  const double *from = r_doubles(first, n_stretches), *to = r_doubles(last, n_stretches);
-  double longest = 0;
-  for (int32_t i = 0; i < n_stretches; i++) {
-    if (!(from[i] >= 1 && to[i] >= from[i] - 1 && to[i] <= n)) {
-      Rf_error("A stretch lies outside the series.");
-    }
-    longest = fmax(longest, to[i] - from[i] + 1);
-  }
-  void *work = R_alloc(av_sampen_bytes((int32_t)longest, SAMPEN_TEMPLATE), 1);
-  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, N_MEASURES, n_stretches));
-  for (R_xlen_t i = 0; i < n_stretches; i++) {
-    measure(values + (int32_t)from[i] - 1, (int32_t)(to[i] - from[i]) + 1, work,
+  const r_stretches stretches = r_stretches_of(rr_ms, first, last);
+  void *work = R_alloc(av_sampen_bytes(stretches.longest, SAMPEN_TEMPLATE), 1);
+  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, N_MEASURES, stretches.n));
+  for (R_xlen_t i = 0; i < stretches.n; i++) {
+    measure(r_stretch(&stretches, i), r_stretch_length(&stretches, i), work,
             REAL(result) + i * N_MEASURES);
     R_CheckUserInterrupt();
   }
   UNPROTECT(1);
+  return result;
+}
+
+/* The mean, the lag-1 autocorrelation and the shortest intervals, in a column for each stretch. */
+static SEXP r_stretch_rhythms(SEXP rr_ms, SEXP first, SEXP last) {
+  const r_stretches stretches = r_stretches_of(rr_ms, first, last);
+  int32_t *work = (int32_t *)R_alloc(2 * (size_t)stretches.longest + 1, sizeof *work);
+  SEXP result = PROTECT(Rf_allocMatrix(REALSXP, 3, stretches.n));
+  for (R_xlen_t i = 0; i < stretches.n; i++) {
+    const double *values = r_stretch(&stretches, i);
+    const int32_t n = r_stretch_length(&stretches, i);
+    REAL(result)[3 * i] = av_rr_mean(values, n);
+    REAL(result)[3 * i + 1] = av_rr_lag1(values, n);
+    REAL(result)[3 * i + 2] = av_rr_shortest(values, n, work);
+    R_CheckUserInterrupt();
+  }
+  UNPROTECT(1);
+  return result;
+}
+
+/* Whether under `limit` ms pass between the end of each interval and the start of the next. */
+static SEXP r_follows_on(SEXP time_s, SEXP rr_ms, SEXP limit) {
+  const R_xlen_t n = Rf_xlength(time_s);
+  const double *time = r_doubles(time_s, n), *rr = r_doubles(rr_ms, n), limit_ms = Rf_asReal(limit);
+  SEXP result = Rf_allocVector(LGLSXP, n);
+  int *follows = LOGICAL(result);
+  for (R_xlen_t i = 0; i < n; i++) {
+    follows[i] = i == 0 || !(1000 * (time[i] - time[i - 1]) - rr[i] >= limit_ms);
+  }
   return result;
 }
 
@@ -57,5 +76,8 @@ static SEXP r_envelope(SEXP rr_ms) {
   return result;
 }
 
-const R_CallMethodDef r_measures_routines[] = {
-    R_ROUTINE(stretch_measures, 3), R_ROUTINE(envelope, 1), {NULL, NULL, 0}};
+const R_CallMethodDef r_measures_routines[] = {R_ROUTINE(stretch_measures, 3),
+                                               R_ROUTINE(stretch_rhythms, 3),
+                                               R_ROUTINE(follows_on, 3),
+                                               R_ROUTINE(envelope, 1),
+                                               {NULL, NULL, 0}};

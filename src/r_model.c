@@ -26,29 +26,23 @@ av_tone r_tone(SEXP tone) {
                    r_field_number(tone, "scale_coupling") != 0};
 }
 
-enum { TABLE_SIZE = 2 * AV_TAIL_SIZE };
-
-static const float *tables_of(SEXP quantiles) {
-  const double *values = r_doubles(quantiles, -1);
-  float *tables = (float *)R_alloc((size_t)Rf_xlength(quantiles), sizeof(float));
-  for (R_xlen_t i = 0; i < Rf_xlength(quantiles); i++) {
+const float *r_quantile_tables(SEXP quantiles, R_xlen_t n_tables) {
+  const R_xlen_t size = n_tables * 2 * AV_TAIL_SIZE;
+  const double *values = r_doubles(quantiles, size);
+  float *tables = (float *)R_alloc((size_t)size, sizeof(float));
+  for (R_xlen_t i = 0; i < size; i++) {
     tables[i] = (float)values[i];
   }
   return tables;
 }
 
-/* `quantiles` may hold several tables. `table` then says which each set uses, with 0 for Poisson.
- */
 const av_atrial *r_atrial(SEXP atrial, int32_t n) {
   SEXP quantiles = r_field(atrial, "quantiles");
-  const R_xlen_t n_tables = Rf_xlength(quantiles) / TABLE_SIZE;
-  const float *tables = n_tables > 0 ? tables_of(quantiles) : NULL;
-  const double *chosen = n_tables > 1 ? r_field_doubles(atrial, "table", n) : NULL;
+  const float *table = Rf_isNull(quantiles) ? NULL : r_quantile_tables(quantiles, 1);
   av_atrial *each = (av_atrial *)R_alloc((size_t)n, sizeof(av_atrial));
   for (int32_t i = 0; i < n; i++) {
-    const R_xlen_t table = chosen != NULL ? (R_xlen_t)chosen[i] : n_tables;
-    each[i] = table >= 1 && table <= n_tables
-                  ? (av_atrial){.quantiles = tables + (table - 1) * TABLE_SIZE,
+    each[i] = table != NULL
+                  ? (av_atrial){.quantiles = table,
                                 .mean_ms = trend_of(atrial, "mean", i),
                                 .sd_ms = trend_of(atrial, "sd", i)}
                   : (av_atrial){.rate_hz = trend_of(atrial, "rate", i).constant,

@@ -2,9 +2,12 @@
 #ifndef R_POINCARE_H
 #define R_POINCARE_H
 
-#include "core/rr/poincare.h"
+#include "core/search/ranking.h"
 #include "r_util.h"
 
 void r_target(SEXP target, av_target *out);
+
+/* From a list of `counts`, `mean_rr`, `lag1` and perhaps `afr`. */
+av_rhythms r_rhythms(SEXP list);
 
 #endif

@@ -1,18 +1,13 @@
+#include "core/search/pool.h"
 #include "core/search/posterior.h"
 #include "r_util.h"
 #include "threads.h"
 
 static SEXP r_portraits(SEXP rr, SEXP first, SEXP last, SEXP threads) {
-  const int32_t n = Rf_length(first);
-  const double *rr_ms = r_doubles(rr, -1), *from = r_doubles(first, n), *to = r_doubles(last, n);
-  for (int32_t i = 0; i < n; i++) {
-    if (!(from[i] >= 1 && from[i] <= to[i] && to[i] <= (double)Rf_xlength(rr))) {
-      Rf_error("avnode: a window reached the C core that lies outside its series.");
-    }
-  }
-  SEXP portraits = PROTECT(Rf_allocMatrix(REALSXP, AV_PORTRAIT_SIZE, n));
-  r_check_status(
-      av_portraits(rr_ms, from, to, n, REAL(portraits), threads_allowed(Rf_asReal(threads))));
+  const r_stretches stretches = r_stretches_of(rr, first, last);
+  SEXP portraits = PROTECT(Rf_allocMatrix(REALSXP, AV_PORTRAIT_SIZE, stretches.n));
+  r_check_status(av_portraits(stretches.rr_ms, stretches.first, stretches.last, stretches.n,
+                              REAL(portraits), threads_allowed(Rf_asReal(threads))));
   UNPROTECT(1);
   return portraits;
 }
@@ -44,6 +39,27 @@ static av_windows windows_of(SEXP args) {
 /* Element `index` of `list`, with a column a window. */
 static double *new_columns(SEXP list, R_xlen_t index, int32_t rows, int32_t n) {
   return REAL(SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, rows, n)));
+}
+
+static SEXP r_pool(SEXP args) {
+  const int32_t n = Rf_ncols(r_field(args, "features"));
+  const int32_t n_features = Rf_nrows(r_field(args, "features"));
+  const int32_t n_dims = Rf_nrows(r_field(args, "places"));
+  av_pooling pooling = {.n = n,
+                        .n_features = n_features,
+                        .n_dims = n_dims,
+                        .features = r_field_doubles(args, "features", (R_xlen_t)n * n_features),
+                        .places = r_field_doubles(args, "places", (R_xlen_t)n * n_dims),
+                        .time_s = r_field_doubles(args, "time", n),
+                        .duration_s = r_field_doubles(args, "duration", n),
+                        .reach_s = r_field_number(args, "reach")};
+  const char *names[] = {"features", "n_windows", ""};
+  SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
+  pooling.pooled = new_columns(result, 0, n_features, n);
+  pooling.n_windows = REAL(r_new_element(result, 1, REALSXP, n));
+  av_pool(&pooling);
+  UNPROTECT(1);
+  return result;
 }
 
 static SEXP r_weigh(SEXP args) {
@@ -85,8 +101,6 @@ static SEXP r_draw(SEXP args) {
   return result;
 }
 
-const R_CallMethodDef r_posterior_routines[] = {R_ROUTINE(portraits, 4),
-                                                R_ROUTINE(unpack_weights, 1),
-                                                R_ROUTINE(weigh, 1),
-                                                R_ROUTINE(draw, 1),
-                                                {NULL, NULL, 0}};
+const R_CallMethodDef r_posterior_routines[] = {R_ROUTINE(portraits, 4),      R_ROUTINE(pool, 1),
+                                                R_ROUTINE(unpack_weights, 1), R_ROUTINE(weigh, 1),
+                                                R_ROUTINE(draw, 1),           {NULL, NULL, 0}};

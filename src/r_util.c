@@ -31,6 +31,20 @@ double r_field_number(SEXP list, const char *name) {
   return value;
 }
 
+r_stretches r_stretches_of(SEXP rr_ms, SEXP first, SEXP last) {
+  const int32_t n = Rf_length(first);
+  r_stretches stretches = {r_doubles(rr_ms, -1), r_doubles(first, n), r_doubles(last, n), n, 0};
+  for (int32_t i = 0; i < n; i++) {
+    const double from = stretches.first[i], to = stretches.last[i];
+    if (!(from >= 1 && to >= from - 1 && to <= (double)Rf_xlength(rr_ms))) {
+      Rf_error("avnode: a stretch reached the C core that lies outside its series.");
+    }
+    const int32_t length = r_stretch_length(&stretches, i);
+    stretches.longest = length > stretches.longest ? length : stretches.longest;
+  }
+  return stretches;
+}
+
 uint64_t r_seed(SEXP seed) {
   const double *halves = r_doubles(seed, 2);
   return (uint64_t)halves[0] << 32 | (uint64_t)halves[1];

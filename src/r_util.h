@@ -23,6 +23,22 @@ const double *r_doubles(SEXP x, R_xlen_t length);
 const double *r_field_doubles(SEXP list, const char *name, R_xlen_t length);
 double r_field_number(SEXP list, const char *name);
 
+/* `n` stretches of `rr_ms`, each from its `first` to its `last` place, counted from 1. */
+typedef struct {
+  const double *rr_ms, *first, *last;
+  int32_t n, longest;
+} r_stretches;
+
+r_stretches r_stretches_of(SEXP rr_ms, SEXP first, SEXP last);
+
+static inline const double *r_stretch(const r_stretches *stretches, R_xlen_t i) {
+  return stretches->rr_ms + (R_xlen_t)stretches->first[i] - 1;
+}
+
+static inline int32_t r_stretch_length(const r_stretches *stretches, R_xlen_t i) {
+  return (int32_t)(stretches->last[i] - stretches->first[i]) + 1;
+}
+
 /* A seed from draw_seed(). */
 uint64_t r_seed(SEXP seed);
 

@@ -74,7 +74,7 @@ days <- function() {
     # The same misfit from a new simulation, which shows any luck in the track's own.
     sampled <- sample.int(nrow(trends), 60)
     again <- vapply(sampled, function(i) {
-      rr <- internal$window_runs(track$data, track$windows$first[i], track$windows$last[i])
+      rr <- internal$valid_runs(track$data[track$windows$first[i]:track$windows$last[i], ])
       simulated <- simulate(track, n_beats = 20000, window = i)$rr
       internal$misfit_ratio(internal$poincare_counts(rr), internal$poincare_counts(simulated))
     }, 0)

@@ -1,6 +1,6 @@
 test_that("the weights belong to today's features and quantities; if not, run tools/train", {
   networks <- trained_networks()
-  case <- list(portraits = reference_portrait(), afr = 6, cn_refractory = 300)
+  case <- new_case(reference_portrait(), afr = 6, cn_refractory = 300)
   expect_equal(weigh_windows(case, engine_settings()), networks$reference, tolerance = 1e-3)
   expect_identical(networks$quantities, trained_quantities)
   expect_lt(file.size(system.file("weights", "posterior.rds", package = "avnode")), 3e6)
@@ -23,7 +23,7 @@ test_that("fresh patients from the prior lie in their 90% intervals nine times i
   patients <- training_recordings(440, 800)
   kept <- in_prior(patients$sets)
   truth <- add_refractory_node(patients$sets[kept, ])
-  case <- list(portraits = patients$portraits[, kept])
+  case <- new_case(patients$portraits[, kept])
   shares <- stats::plogis(weigh_windows(case, engine_settings())$log_odds)
   found <- draw_windows(case, shares, search_space(), engine_settings(), 4, kept_probabilities)
   columns <- c(summary_columns(), set_columns())
@@ -36,7 +36,7 @@ test_that("fresh patients from the prior lie in their 90% intervals nine times i
 })
 
 test_that("means and quantiles are those of the draws", {
-  case <- list(portraits = reference_portrait())
+  case <- new_case(reference_portrait())
   found <- draw_windows(case, 0.5, search_space(), engine_settings(), 20, c(0, 0.3, 1), 2000)
   draws <- stats::na.omit(found$draws)
   expect_equal(found$means[1, ], colMeans(draws))

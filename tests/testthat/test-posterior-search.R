@@ -27,7 +27,7 @@ test_that("a real recording with two peaks is reproduced, by a simulation that c
   track <- av_track(x)
   expect_lt(mean(is_poor_fit(track$trends$misfit)), 0.2)
   again <- vapply(seq_len(nrow(track$trends)), function(i) {
-    observed <- window_runs(track$data, track$windows$first[i], track$windows$last[i])
+    observed <- valid_runs(track$data[track$windows$first[i]:track$windows$last[i], ])
     simulated <- simulate(track, seed = i, n_beats = 20000, window = i)$rr
     misfit_ratio(poincare_counts(observed), poincare_counts(simulated))
   }, 0)
@@ -40,4 +40,15 @@ test_that("the search keeps to the bounds, the rule and what was given", {
   expect_true(all(fit$fitting$r_min_fp >= 400 & fit$fitting$r_min_fp <= 500))
   expect_true(all(fit$fitting$cn_refractory == 260 & fit$fitting$afr == 6))
   expect_true(all(is_ordered(as.matrix(fit$fitting[param_names]))))
+})
+
+test_that("every window gets a set at its own atrial rate, however fast that changes", {
+  x <- withr::with_seed(1, av_example_day(hours = 1))
+  seen <- observe_windows(x, 1 + 200 * 0:19, 1000 + 200 * 0:19)
+  settings <- c(fit_settings(NULL, NULL, TRUE, "observed", TRUE, effort = 0.1), step = 108)
+  afr <- seq(5, 7, length.out = 20)
+  draws <- as.matrix(posterior_fit()$draws[1:100, ])
+  search <- new_search(seen, NULL, afr, draws, settings, engine_settings())
+  set.seed(1)
+  expect_setequal(survey_windows(search, 1:20)$sets[, "afr"], afr)
 })

@@ -70,7 +70,7 @@ test_that("stretching a real recording stretches the period that limits its rate
 test_that("50 pairs give an estimate whose intervals cover, and 49 are refused", {
   set.seed(1)
   rr <- av_simulate(av_params(), atrial_from_afr(6), 51 * 100)$rr
-  case <- list(portraits = portraits_of(rr, 51 * (0:99) + 1, 51 * 1:100), afr = rep(6, 100))
+  case <- new_case(portraits_of(rr, 51 * (0:99) + 1, 51 * 1:100), afr = rep(6, 100))
   shares <- explanation_shares(case, engine_settings(), settled = FALSE)$shares
   found <- draw_windows(case, shares, search_space(), engine_settings(), 4, kept_probabilities)
   truth <- simulated_summaries(t(av_params()), 6, 250)$refractory_node

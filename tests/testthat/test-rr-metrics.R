@@ -65,6 +65,6 @@ test_that("a sample of templates gives the entropy of a very long series", {
   withr::local_seed(1)
   # Independent uniform intervals match with a probability that is known.
   share <- 0.2 / sqrt(12)
-  entropy <- stretch_measures(stats::runif(210000, 400, 900), 1, 210000)$sampen
+  entropy <- stretch_measures(as_stretches(rr_series(stats::runif(210000, 400, 900))))$sampen
   expect_equal(entropy, -log(2 * share - share^2), tolerance = 0.002)
 })

@@ -16,3 +16,15 @@ test_that("both methods give the ratio, and a poor fit is flagged", {
   expect_match(plot(fit, "histogram")$labels$caption, "POOR FIT")
   expect_warning(compare_fits(posterior_fit(), fit), class = "avnode_warning_misfit")
 })
+
+test_that("the noise is the error that Poisson counts give on average", {
+  simulated <- c(1L, 7L, 63L, 64L, 900L, 12000L, integer(955), 5L)
+  observed <- c(rep(1L, 900), integer(62))
+  scale <- 900 / sum(simulated)
+  terms <- vapply(scale * simulated[1:6], function(mean) {
+    sum(stats::dpois(0:2000, mean) * (0:2000 - mean)^2 / sqrt(pmax(0:2000, 1)))
+  }, 0)
+  noise <- compare_histograms(observed, simulated)$noise
+  expect_equal(noise, sum(terms) / 961 * (1 + scale), tolerance = 0.002)
+  expect_identical(misfit_ratio(observed, integer(962)), Inf)
+})

@@ -20,20 +20,40 @@ static inline double bell_noise(av_rng *rng) {
   return ((double)(uint32_t)(pairs + (pairs >> 32)) - 131070) * (1.7320508 / 65536);
 }
 
-static int32_t count_knots(const av_patient *patient) {
-  return patient->drift > 0 ? (int32_t)(patient->duration_s / KNOT_SPACING_S) + 3 : 0;
+av_atrial av_patient_input(const av_patient *patient, const av_atrial_shapes *shapes) {
+  const double afr_hz = patient->afr_hz, spread = patient->atrial_spread;
+  const bool is_pearson = patient->pearson_input == 1;
+  if (!is_pearson && !(spread < 1)) {
+    return (av_atrial){.rate_hz = afr_hz / (1 - shapes->dead_time_ms / 1000 * afr_hz),
+                       .dead_time_ms = shapes->dead_time_ms};
+  }
+  const ptrdiff_t table =
+      is_pearson ? AV_GAMMA_TABLES : (ptrdiff_t)fmax(nearbyint(AV_GAMMA_TABLES * spread), 1) - 1;
+  return (av_atrial){.quantiles = shapes->quantiles + table * 2 * AV_TAIL_SIZE,
+                     .mean_ms = {.constant = 1000 / afr_hz},
+                     .sd_ms = {.constant = spread * (1000 / afr_hz - shapes->dead_time_ms)}};
 }
 
-int32_t av_patient_tone_size(const av_patient *patient) {
-  return 3 * count_knots(patient);
+/* The tone runs on the model's time, to which concealed impulses do not add. */
+static int32_t count_knots(const av_patient *patient, int32_t n_intervals) {
+  const double first = patient->concealment;
+  const double lengthening =
+      1 + patient->concealment_cost * first * (1 + first * patient->concealment_repeat);
+  const double duration_s = n_intervals * patient->mean_rr_ms / lengthening / 1000;
+  return patient->drift > 0 ? (int32_t)(duration_s / KNOT_SPACING_S) + 3 : 0;
+}
+
+int32_t av_patient_tone_size(const av_patient *patient, int32_t n_intervals) {
+  return 3 * count_knots(patient, n_intervals);
 }
 
 static inline double skewed(double level, double skew) {
   return fabs(skew) < 1e-6 ? level : (exp(skew * level) - 1) / skew;
 }
 
-av_tone av_patient_tone(const av_patient *patient, av_rng *rng, double *knots) {
-  const int32_t n = count_knots(patient);
+av_tone av_patient_tone(const av_patient *patient, int32_t n_intervals, av_rng *rng,
+                        double *knots) {
+  const int32_t n = count_knots(patient, n_intervals);
   double *time_ms = knots, *refractory = time_ms + n, *delay = refractory + n;
   const double memory = n > 0 ? exp(-KNOT_SPACING_S / patient->drift_time_s) : 0;
   const double kick = sqrt(1 - memory * memory);
@@ -96,8 +116,13 @@ static void conceal_impulses(const av_patient *patient, const av_trend *tone, av
   }
 }
 
-static void time_beats(const av_patient *patient, double cn_refractory_ms, av_rng *rng,
-                       double *recorded_ms, int32_t n) {
+/* The last sample before `time_ms`, or that time itself without a clock. */
+static inline double sampled(double time_ms, double samples_per_ms, double sample_ms) {
+  return samples_per_ms > 0 ? (double)(int64_t)(time_ms * samples_per_ms) * sample_ms : time_ms;
+}
+
+static void time_beats(const av_patient *patient, av_rng *rng, double *recorded_ms, int32_t n) {
+  const double cn_refractory_ms = patient->cn_refractory_ms;
   const double samples_per_ms = patient->clock_hz / 1000;
   const double sample_ms = samples_per_ms > 0 ? 1 / samples_per_ms : 0;
   double model_time_ms = 0, last_ms = 0;
@@ -105,13 +130,13 @@ static void time_beats(const av_patient *patient, double cn_refractory_ms, av_rn
     const double rr_ms = recorded_ms[i];
     const double rest_ms = rr_ms > cn_refractory_ms ? rr_ms - cn_refractory_ms : 0;
     model_time_ms += rr_ms;
-    double time_ms = model_time_ms + patient->timing_noise_ms * bell_noise(rng) +
-                     patient->late_delay_ms * fading(rest_ms * (1 / LATE_DELAY_TAU_MS));
-    if (rr_ms > SHORTEST_RECORDED_MS && time_ms < last_ms + SHORTEST_RECORDED_MS) {
-      time_ms = last_ms + SHORTEST_RECORDED_MS;
-    }
-    if (samples_per_ms > 0) {
-      time_ms = (double)(int64_t)(time_ms * samples_per_ms) * sample_ms;
+    const double noisy_ms = model_time_ms + patient->timing_noise_ms * bell_noise(rng) +
+                            patient->late_delay_ms * fading(rest_ms * (1 / LATE_DELAY_TAU_MS));
+    const double earliest_ms = last_ms + SHORTEST_RECORDED_MS;
+    double time_ms = sampled(noisy_ms, samples_per_ms, sample_ms);
+    /* As a branch that is seldom taken, this does not make each beat wait for the last. */
+    if (__builtin_expect(noisy_ms < earliest_ms && rr_ms > SHORTEST_RECORDED_MS, 0)) {
+      time_ms = sampled(earliest_ms, samples_per_ms, sample_ms);
     }
     recorded_ms[i] = time_ms - last_ms;
     last_ms = time_ms;
@@ -141,8 +166,8 @@ static void add_gaps(double share, int32_t run, av_rng *rng, double *rr_ms, int3
   }
 }
 
-void av_patient_record(const av_patient *patient, const av_tone *tone, double cn_refractory_ms,
-                       av_rng *rng, const double *model_ms, int32_t n, double *recorded_ms) {
+void av_patient_record(const av_patient *patient, const av_tone *tone, av_rng *rng,
+                       const double *model_ms, int32_t n, double *recorded_ms) {
   if (isnan(model_ms[0])) { /* its echoes ran away */
     for (int32_t i = 0; i < n; i++) {
       recorded_ms[i] = NAN;
@@ -155,7 +180,7 @@ void av_patient_record(const av_patient *patient, const av_tone *tone, double cn
   if (patient->concealment > 0) {
     conceal_impulses(patient, &tone->refractory, rng, recorded_ms, n);
   }
-  time_beats(patient, cn_refractory_ms, rng, recorded_ms, n);
+  time_beats(patient, rng, recorded_ms, n);
   if (patient->false_share > 0 && n > 1) {
     add_false_beats(patient->false_share, rng, recorded_ms, n);
   }

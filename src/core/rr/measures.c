@@ -66,14 +66,21 @@ av_envelope av_rr_envelope(const double *rr_ms, int32_t n) {
   return (av_envelope){sum.height_ms / n_runs, sum.slope / n_runs, sum.scatter_ms / n_runs};
 }
 
+/* The places of the valid intervals, from the shortest to the longest. */
+static const int32_t *sort_valid(const double *rr_ms, int32_t n, int32_t *work, int32_t *n_valid) {
+  int32_t count = 0;
+  for (int32_t i = 0; i < n; i++) {
+    work[count] = i;
+    count += !isnan(rr_ms[i]);
+  }
+  *n_valid = count;
+  return av_rr_order(rr_ms, work, work + n, count);
+}
+
 void av_rr_centiles(const double *rr_ms, int32_t n, const double *shares, int32_t n_shares,
                     int32_t *work, double *centiles_ms) {
-  int32_t n_valid = 0;
-  for (int32_t i = 0; i < n; i++) {
-    work[n_valid] = i;
-    n_valid += !isnan(rr_ms[i]);
-  }
-  const int32_t *sorted = av_rr_order(rr_ms, work, work + n, n_valid);
+  int32_t n_valid;
+  const int32_t *sorted = sort_valid(rr_ms, n, work, &n_valid);
   for (int32_t i = 0; i < n_shares; i++) {
     centiles_ms[i] = NAN;
     if (n_valid > 0) {
@@ -83,4 +90,19 @@ void av_rr_centiles(const double *rr_ms, int32_t n, const double *shares, int32_
       centiles_ms[i] = below + (place - floor(place)) * (above - below);
     }
   }
+}
+
+double av_rr_shortest(const double *rr_ms, int32_t n, int32_t *work) {
+  enum { N_SHORTEST = 10 };
+  const double centile = 0.02, least_share = 0.85; /* of that centile, for a true interval */
+  int32_t n_valid, count = 0;
+  const int32_t *sorted = sort_valid(rr_ms, n, work, &n_valid);
+  double sum = 0;
+  for (int32_t i = 0; i < n_valid && count < N_SHORTEST; i++) {
+    if (rr_ms[sorted[i]] >= least_share * rr_ms[sorted[(int32_t)ceil(centile * n_valid) - 1]]) {
+      sum += rr_ms[sorted[i]];
+      count++;
+    }
+  }
+  return count > 0 ? sum / count : NAN;
 }

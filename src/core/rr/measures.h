@@ -24,4 +24,9 @@ av_envelope av_rr_envelope(const double *rr_ms, int32_t n);
 void av_rr_centiles(const double *rr_ms, int32_t n, const double *shares, int32_t n_shares,
                     int32_t *work, double *centiles_ms);
 
+/* The papers' estimate of the coupling node's refractory period: the mean of the ten shortest
+ * intervals. False detections would decide it, so intervals far below the rest are passed over.
+ * `work` is as above. */
+double av_rr_shortest(const double *rr_ms, int32_t n, int32_t *work);
+
 #endif

@@ -38,6 +38,18 @@ double av_rr_rmssd(const double *rr_ms, int32_t n) {
   return sqrt(sum / count);
 }
 
+double av_rr_lag1(const double *rr_ms, int32_t n) {
+  const double mean = av_rr_mean(rr_ms, n);
+  double squares = 0, products = 0, n_pairs = 0;
+  for (int32_t i = 0; i < n; i++) {
+    const double product = i > 0 ? (rr_ms[i] - mean) * (rr_ms[i - 1] - mean) : NAN;
+    squares += isnan(rr_ms[i]) ? 0 : (rr_ms[i] - mean) * (rr_ms[i] - mean);
+    products += isnan(product) ? 0 : product;
+    n_pairs += !isnan(product);
+  }
+  return products / n_pairs / (squares / av_rr_count_valid(rr_ms, n));
+}
+
 /* Intervals are not negative, so they sort as their bits do. */
 static inline uint32_t byte_of(double value, int shift) {
   uint64_t bits;

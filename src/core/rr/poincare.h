@@ -34,4 +34,8 @@ void av_target_from(av_target *target, const int32_t *counts, bool by_simulated)
 /* Karlsson 2021, eq. 4, with the divisor's count floored at 1. Infinite without a pair. */
 double av_poincare_error(const av_target *target, const int32_t *simulated);
 
+/* The error by observed counts that chance alone would give, if the target came from the model
+ * behind `simulated`. Both histograms add to it. */
+double av_poincare_noise(const av_target *target, const int32_t *simulated);
+
 #endif

@@ -3,27 +3,20 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The relative miss in mean RR, and the miss in lag-1 autocorrelation, that double a cost. */
-static const double DOUBLING_RATE_MISS = 0.025, DOUBLING_LAG1_MISS = 0.15;
-
-/* A simulation serves windows whose known atrial rate is within this share of its own. */
-static const double SAME_AFR = 0.01;
-
 /* Only about this many, the nearest in those misses, are worth the time of a Poincare error. */
 enum { SCORED = 64, SCORED_PER_BEST = 4 };
 
 /* The squared misses, in units that double a cost. Infinite if the simulation cannot serve. */
 static double squared_miss(const av_rhythms *windows, int32_t window, const av_rhythms *simulated,
-                           int32_t row) {
+                           int32_t row, double same_afr) {
   if (isnan(simulated->mean_rr_ms[row]) ||
       (windows->afr_hz != NULL && fabs(simulated->afr_hz[row] - windows->afr_hz[window]) >
-                                      SAME_AFR * windows->afr_hz[window])) {
+                                      same_afr * windows->afr_hz[window])) {
     return INFINITY;
   }
-  const double rate =
-      (simulated->mean_rr_ms[row] / windows->mean_rr_ms[window] - 1) * (1 / DOUBLING_RATE_MISS);
-  const double lag1 = (simulated->lag1[row] - windows->lag1[window]) * (1 / DOUBLING_LAG1_MISS);
-  return rate * rate + (isfinite(lag1) ? lag1 * lag1 : 0);
+  const av_misses misses =
+      av_misses_of(windows, window, simulated->mean_rr_ms[row], simulated->lag1[row]);
+  return misses.rate * misses.rate + misses.lag1 * misses.lag1;
 }
 
 /* A limit on the misses that lets `wanted` of them pass, or all that are finite. */
@@ -52,7 +45,7 @@ static av_status rank_window(const av_rhythms *windows, int32_t window, const av
     return AV_NO_MEMORY;
   }
   for (int32_t row = 0; row < simulated->n; row++) {
-    misses[row] = squared_miss(windows, window, simulated, row);
+    misses[row] = squared_miss(windows, window, simulated, row, ranking->same_afr);
   }
   const int32_t n_best = ranking->n_best;
   const double limit = miss_limit(misses, simulated->n, SCORED + SCORED_PER_BEST * n_best);

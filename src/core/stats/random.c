@@ -12,10 +12,6 @@ av_rng av_rng_stream(uint64_t seed, uint64_t index) {
   return rng;
 }
 
-double av_rng_uniform(av_rng *rng) {
-  return ((double)(av_rng_bits(rng) >> 12) + 0.5) * 0x1p-52;
-}
-
 int32_t av_rng_below(av_rng *rng, int32_t n) {
   return (int32_t)(((av_rng_bits(rng) >> 32) * (uint64_t)n) >> 32);
 }

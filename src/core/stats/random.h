@@ -20,7 +20,9 @@ static inline uint64_t av_rng_bits(av_rng *rng) {
 }
 
 /* Uniform on the open interval (0, 1). */
-double av_rng_uniform(av_rng *rng);
+static inline double av_rng_uniform(av_rng *rng) {
+  return ((double)(int64_t)(av_rng_bits(rng) >> 12) + 0.5) * 0x1p-52;
+}
 
 /* Uniform on 0, ..., n - 1. */
 int32_t av_rng_below(av_rng *rng, int32_t n);
