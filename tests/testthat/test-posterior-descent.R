@@ -15,15 +15,17 @@ known_search <- function(afr = NULL, ...) {
   new_search(seen, NULL, afr, NULL, settings, engine_settings())
 }
 
-test_that("a descent comes as close to a window as the patient who made it", {
+test_that("a descent mends a poor fit, and leaves the patient who made a window near 1", {
   search <- known_search()
-  misfit <- function(sets) {
-    mean(misfit_ratio(search$seen$counts, run_trial(search, sets, 20000, 600)$counts, 1:2, 1:2))
+  windows <- rep(1:2, 3)
+  misfit <- function(set, n_steps) {
+    found <- descend(search, set[rep(1, 6), ], windows, n_steps)
+    mean(misfit_ratio(search$seen$counts, run_trial(search, found, 10000, 600)$counts, windows, 1:6))
   }
   set.seed(1)
-  expect_gt(misfit(wrong_start[c(1, 1), ]), 4)
-  found <- descend(search, wrong_start[c(1, 1), ], 1:2, 16)
-  expect_lt(misfit(found), 1.2 * misfit(known_patient[c(1, 1), ]))
+  expect_gt(misfit(wrong_start, 0), max_misfit)
+  expect_lt(misfit(wrong_start, 12), 1.4)
+  expect_equal(misfit(known_patient, 6), 1, tolerance = 0.12)
 })
 
 test_that("a descent begins at the best of its starts", {
