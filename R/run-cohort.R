@@ -108,8 +108,8 @@
 #'
 #' @section Output:
 #' The tables below are written as CSV files and as the sheets of `cohort.xlsx` (which needs
-#' openxlsx), with `cohort.rds` and `report.html`. Each run replaces them. In
-#' CSV, text that a spreadsheet would take for a formula is preceded by an apostrophe.
+#' openxlsx), with `cohort.rds` and `report.html`. Each run replaces them, so keep your own files
+#' elsewhere. In CSV, text that a spreadsheet would take for a formula is preceded by an apostrophe.
 #'
 #' @param manifest The sheet, as a data frame or the path of a text or Excel file; or the path of a
 #'   folder of recordings, whose subfolders are not searched.

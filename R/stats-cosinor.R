@@ -80,9 +80,10 @@ cosinor_fit <- function(value, hour, period = 24, weights = NULL, level = 0.95,
 # clock face in which they vary least. With less, a cosine's amplitude can be traded for its mesor.
 min_phase_variance <- 0.05
 
-# For the warning's words, in periods: a gap between two times that is longer than the first does
-# not count as covered, and times that span under the second may be the days of a week's recording.
+# A longer gap between two times, in periods, does not count towards the hours that they cover.
 max_covered_gap <- 1 / 4
+
+# Times in days, from a recording of up to eight, span no more than this share of 24.
 max_span_of_days <- 1 / 3
 
 warn_little_coverage <- function(hour, period, weights) {

@@ -4,8 +4,8 @@ supine_table <- list(
   sd = c(mean_rr = 126, rmssd = 54, sampen = 0.2)
 )
 
-# The units of the distance between a set and a patient. Sample entropy counts less,
-# so that reaching for it does not cost the heart rate.
+# The units of the distance between a set and a patient. Sample entropy counts less, so that
+# reaching for it does not cost the heart rate.
 matching_scale <- supine_table$sd * c(1, 1, 4)
 
 # A set that is further off than this, in ms, is as unlike the patient as another patient could be.
