@@ -140,7 +140,7 @@ inform_tilt_findings <- function(result, out_dir) {
 
 #' @export
 as.data.frame.av_tilt <- function(x, ...) {
-  warn_unused_frame_dots(...)
+  warn_unused_dots(...)
   x$tone
 }
 

@@ -154,7 +154,7 @@ equal_count_rows <- function(input, n_slices) {
 
 #' @export
 as.data.frame.av_pawn <- function(x, ...) {
-  warn_unused_frame_dots(...)
+  warn_unused_dots(...)
   if (!is.null(x$indices[["influential"]])) {
     return(x$indices)
   }

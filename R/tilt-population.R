@@ -104,7 +104,7 @@ nearest_sets <- function(sets, patient, n) {
 
 #' @export
 as.data.frame.tilt_population <- function(x, ...) {
-  warn_unused_frame_dots(...)
+  warn_unused_dots(...)
   x$sets
 }
 

@@ -84,7 +84,7 @@ tilt_runner <- function(sets, atrial) {
 
 #' @export
 as.data.frame.tilt_simulation <- function(x, ...) {
-  warn_unused_frame_dots(...)
+  warn_unused_dots(...)
   x$trends
 }
 

@@ -190,8 +190,8 @@ once in 5 minutes, so a failed job can take that long to be noticed.
 \section{Output}{
 
 The tables below are written as CSV files and as the sheets of \code{cohort.xlsx} (which needs
-openxlsx), with \code{cohort.rds} and \code{report.html}. Each run replaces them. In
-CSV, text that a spreadsheet would take for a formula is preceded by an apostrophe.
+openxlsx), with \code{cohort.rds} and \code{report.html}. Each run replaces them, so keep your own files
+elsewhere. In CSV, text that a spreadsheet would take for a formula is preceded by an apostrophe.
 }
 
 \examples{
