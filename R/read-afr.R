@@ -24,11 +24,8 @@ read_afr <- function(path, start, call = caller_env()) {
 }
 
 afr_seconds <- function(table, column, start) {
-  moments <- table_moments(table, column)
-  if (is.null(moments)) {
-    unit <- intersect(stated_unit(table, column), names(seconds_per_unit))
-    return(table_numbers(table, column) * seconds_per_unit[[c(unit, "s")[1]]])
-  }
+  unit <- intersect(c(stated_unit(table, column), "s"), names(seconds_per_unit))[1]
+  moments <- column_times(table, column, unit)
   if (is.null(moments$start)) {
     return(moments$seconds)
   }

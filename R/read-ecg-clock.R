@@ -1,41 +1,30 @@
-# The third step of reading a table of samples: its rate and its gaps, from its own times. Of each
+# The third step of reading a table of samples: its rate and its gaps, from its own times. A clock
+# is "steady" if each sample has its own true time, and else "loose" (read-ecg-packets.R). Of each
 # block only the rows that tell something of the clock are kept, as its "marks".
 
 # A stated rate and the times may differ by this share, as two clocks do.
 max_rate_mismatch <- 0.02
-# A step of this many usual steps is a gap or a pause between packets.
-gap_steps <- 2.5
-# The stamps of two packets may overlap by this much, in s.
+# The stamps of two packets may overlap by this much, in s, in a table long enough for packets.
 max_overlap_s <- 0.1
-# Stamps that are not each sample's own are compared this many times a second.
-anchors_per_s <- 4
+min_packet_rows <- 100
+# Steps that vary by more than this share are not those of a sampling clock.
+max_step_variation <- 0.01
+# The smallest step in each unit. Only one unit gives a rate from 10 Hz to 10 kHz.
+min_sample_steps <- c(none = 0, s = 1e-9, ms = 0.1, us = 100, ns = 1e5)
 
-# A column's times as `seconds`, with any clock `start`. `unit` is that of plain numbers.
-column_times <- function(table, column, unit) {
-  table_moments(table, column) %||% if (unit %in% names(seconds_per_unit)) {
-    list(seconds = table_numbers(table, column, allow_empty = TRUE) * seconds_per_unit[[unit]])
-  }
-}
-
-# Only one unit gives a rate from 10 Hz to 10 kHz. Uneven steps of a beat's length are beats.
+# The unit of a column of times that states none. Uneven steps of a beat's length are beats.
 sample_time_unit <- function(text) {
   values <- parse_numbers(text)
   steps <- diff(values[!is.na(values)])
+  usual <- stats::median(steps)
   if (is_counter(text)) {
     "samples"
-  } else if (are_intervals(steps) && stats::mad(steps) > 0.01 * stats::median(steps)) {
+  } else if (are_intervals(steps) && stats::mad(steps) > max_step_variation * usual) {
     unit_by_size(median_positive(steps))
   } else {
     step <- max(0, typical_step(values), na.rm = TRUE)
-    c("none", "s", "ms", "us", "ns")[findInterval(step, c(1e-9, 0.1, 100, 1e5)) + 1]
+    names(min_sample_steps)[findInterval(step, min_sample_steps)]
   }
-}
-
-# The step from row to row, whatever the gaps and packets.
-typical_step <- function(values) {
-  rows <- which(!is.na(values))
-  lag <- max(1, min(1000, length(rows) %/% 3))
-  stats::median(diff(values[rows], lag) / diff(rows, lag))
 }
 
 # From a sample: the `columns` that hold times and their `units`, the steadiest first, with its
@@ -46,7 +35,7 @@ sample_clock <- function(table, timing) {
   units <- vapply(columns, function(j) {
     if (j %in% clocks) "s" else stated_unit(table, j) %||% sample_time_unit(table[[j]])
   }, "")
-  seconds <- Map(\(j, unit) quietly(column_times(table, j, unit))$seconds, columns, units)
+  seconds <- Map(part_seconds, list(table), columns, units)
   moving <- which(vapply(seconds, function(x) length(unique(x[!is.na(x)])) > 1, NA))
   if (length(moving) == 0) {
     return(list(counter = Find(function(j) is_counter(table[[j]]), timing)))
@@ -59,9 +48,9 @@ sample_clock <- function(table, timing) {
   )
 }
 
-# What is said of a sample or a block is said once more, of the whole table.
-quietly <- function(code) {
-  collect_notes(code)$value
+# The times of a sample or a block. Messages about them wait until the whole table is judged.
+part_seconds <- function(table, column, unit) {
+  collect_notes(column_times(table, column, unit))$value$seconds
 }
 
 # The marks of a block whose first row is sample `first`: their `table`, their `row` among all
@@ -75,11 +64,11 @@ clock_marks <- function(table, clock, first) {
     rows <- sort(unique(c(1, odd, odd + 1, nrow(table))))
     return(list(table = table_rows(table, rows), row = first + rows - 1))
   }
-  seconds <- quietly(column_times(table, clock$columns[1], clock$units[1]))$seconds
+  seconds <- part_seconds(table, clock$columns[1], clock$units[1])
   stamped <- which(!is.na(seconds))
   steps <- diff(seconds[stamped])
   usual <- stats::median(steps)
-  back <- steps < if (length(steps) >= 100) -max_overlap_s else 0
+  back <- steps < if (length(steps) >= min_packet_rows) -max_overlap_s else 0
   odd <- which(back | steps > if (clock$steady) gap_steps * usual else max_change_step_s)
   anchors <- stamped[clock_anchors(cumsum(c(0, replace(steps, back, 1))))]
   rows <- sort(unique(c(stamped[c(1, odd, odd + 1, length(stamped))], anchors)))
@@ -109,11 +98,12 @@ marked_sampling <- function(marks, clock) {
       i = "Give {.arg rate_hz} to ignore them."
     ))
   }
-  line <- table_lines(table)[which(diff(seconds) < -max_overlap_s * (max(rows) > 100))[1] + 1]
+  overlap_s <- if (max(rows) > min_packet_rows) max_overlap_s else 0
+  line <- table_lines(table)[which(diff(seconds) < -overlap_s)[1] + 1]
   if (!is.na(line)) refuse("do not rise from sample to sample: they fall at line {line}")
   steady <- clock$steady && mean(field("steady")) >= 0.5
   used <- steady | field("anchor")[once]
-  if (sum(used) < 3 - steady) refuse("change too seldom to give a sampling rate")
+  if (sum(used) < if (steady) 2 else 3) refuse("change too seldom to give a sampling rate")
   usual <- if (steady) stats::median(field("usual"), na.rm = TRUE)
   sampling <- stamped_sampling(seconds[used], rows[used], usual)
   if (is.null(sampling)) refuse("do not rise from sample to sample")
@@ -134,9 +124,9 @@ stamped_sampling <- function(seconds, rows, usual) {
   if (!is.finite(rate_hz) || rate_hz <= 0) {
     return(NULL)
   }
-  # A whole rate is kept if the times cannot tell it from theirs.
-  doubt <- max(0.5, rate_hz * lost$jitter * sqrt(1 + sum(lost$gap)))
-  if (abs(rate_hz - round(rate_hz)) * span < doubt) rate_hz <- max(1, round(rate_hz))
+  # A whole rate is kept if it misses the count of samples by no more than rounding or jitter.
+  tolerance <- max(0.5, rate_hz * lost$jitter * sqrt(1 + sum(lost$gap)))
+  if (abs(rate_hz - round(rate_hz)) * span < tolerance) rate_hz <- max(1, round(rate_hz))
   n_lost <- pmax(1, round(elapsed * rate_hz - n))
   list(rate_hz = rate_hz, gaps = list(before = rows[-1][lost$gap], n = n_lost[lost$gap]))
 }
@@ -181,58 +171,4 @@ table_sampling <- function(table, timed, given) {
     inform_table(table, "Read {.file {path}} at the {own} Hz that it states.")
   }
   list(rate_hz = own, gaps = timed$gaps)
-}
-
-# Packets come at least this often, in s: more seldom if their samples are all stamped on arrival.
-max_packet_s <- c(spread = 2.5, on_arrival = 30)
-
-# Whether the times come in bursts, as when samples are stamped a packet at a time.
-is_bursty <- function(steps) {
-  usual <- stats::median(steps)
-  pauses <- steps > gap_steps * usual
-  usual <= 0 || (sum(pauses) >= 3 && sum(steps[pauses]) > 0.2 * sum(steps) &&
-    stats::median(diff(cumsum(steps)[pauses])) < max_packet_s[1 + (usual < 4e-4)])
-}
-
-# Whether each sample has its own true time.
-is_steady_clock <- function(seconds) {
-  steps <- diff(seconds)
-  length(steps) > 0 && !anyNA(steps) && !is_bursty(steps) &&
-    mean(steps < stats::median(steps) / gap_steps) < 0.001
-}
-
-# The loose stamps to go by: the first of each packet, or else a few each second.
-clock_anchors <- function(seconds) {
-  steps <- diff(seconds)
-  if (length(steps) > 0 && is_bursty(steps)) {
-    return(which(steps > max(gap_steps * stats::median(steps), typical_step(seconds) / 2)) + 1)
-  }
-  which(diff(c(-1, floor(anchors_per_s * cummax(seconds)))) > 0)
-}
-
-# A late packet is made up for within this many packets. A lost one is not.
-packet_horizon <- 10
-
-# Which steps between anchors, of `elapsed` s and `n` samples, hold a `gap`, and the `jitter` of the
-# stamps in s.
-lost_packets <- function(elapsed, n) {
-  lag <- max(1, min(2 * packet_horizon, length(n) %/% 5))
-  period <- stats::median(diff(cumsum(c(0, elapsed)), lag) / diff(cumsum(c(0, n)), lag))
-  # Frequent gaps lengthen most stretches, but not most steps.
-  single <- stats::median(elapsed / n)
-  even <- stats::mad(elapsed / n) < 0.05 * single && mean(elapsed / n < 0.7 * single) < 0.01
-  if (even && period > (1 + max_rate_mismatch) * single) period <- single
-  excess <- elapsed - n * period
-  offset <- c(0, cumsum(excess))
-  jitter <- 2 * stats::mad(excess) + 0.001
-  # A gap is more than one sample, most of a packet, and more than the jitter.
-  least <- max(1.5 * period, 0.6 * stats::median(n) * period, jitter)
-  gap <- logical(length(n))
-  from <- 1
-  for (i in which(excess > least)) {
-    after <- offset[(i + 1):min(length(offset), i + packet_horizon)]
-    gap[i] <- min(after) - min(offset[max(from, i - packet_horizon + 1):i]) > least
-    if (gap[i]) from <- i + 1
-  }
-  list(gap = gap, jitter = jitter)
 }

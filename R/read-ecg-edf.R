@@ -88,6 +88,7 @@ edf_record_starts <- function(onsets, duration, per_frame, path, call) {
   unbroken <- per_frame * (seq_along(onsets) - 1)
   late <- onsets / duration * per_frame - unbroken
   slack <- max(edf_onset_slack * c(1, per_frame / duration))
+  # Records may overlap by a few roundings or by the 0.2% of a fast clock, but never by half.
   max_overlap <- min(per_frame / 2, max(4 * slack, per_frame / 500))
   if (!all(is.finite(late)) || any(diff(late) < -max_overlap)) {
     abort_edf(path, "the onsets of its records do not ascend", call)

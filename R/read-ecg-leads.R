@@ -62,6 +62,7 @@ default_leads <- function(names, per_frame, frame_hz, call) {
       i = "Choose with {.arg leads}."
     ), call = call)
   }
+  # Leads are averaged down to the rate that they share, which must leave room for a QRS complex.
   slower <- found[per_frame[found] < max(per_frame[found])]
   if (length(slower) == 0 || shared_count(per_frame[found]) * frame_hz >= 2 * min_lead_hz) {
     return(found)

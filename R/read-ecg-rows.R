@@ -4,11 +4,11 @@
 # or in columns without names. Returns the packet's first `column` and, for a list, what stands
 # `between` its samples; NULL for a table without packets.
 packet_layout <- function(table) {
-  top <- table_rows(table, seq_len(min(nrow(table), n_probe_lines)))
+  top <- top_rows(table, n_probe_lines)
   last <- ncol(top)
   wide <- which(seq_len(last) >= max(2, which(nzchar(names(top)))))
-  packets <- if (last >= 2 && mostly(grepl("([0-9][,;| ]+-?[0-9.]+.*?){3}", top[[last]])) &&
-    !is_clock_column(top[[last]]) && !last %in% named_intervals(top)) {
+  has_lists <- last >= 2 && mostly(grepl("([0-9][,;| ]+-?[0-9.]+.*?){3}", top[[last]]))
+  packets <- if (has_lists && !is_clock_column(top[[last]]) && !last %in% named_intervals(top)) {
     list(column = last, between = if (grepl("[;|]", top[[last]][1])) " *[;|] *" else "[, ]+")
   } else if (length(wide) >= min_packet_samples && is_packet_block(top[wide])) {
     list(column = wide[1])
@@ -18,13 +18,17 @@ packet_layout <- function(table) {
   }
 }
 
+# Fewer columns without a name than this are leads.
 min_packet_samples <- 4
+# In a packet each sample follows on from the one to its left, and in a lead from the one above it.
+# So over more than `min_rows`, the steps along the rows are under this `ratio` of those downwards.
+packet_block <- list(min_rows = 10, ratio = 0.6)
 
-# In a packet each sample follows on from the one to its left. In a lead, from the one above it.
 is_packet_block <- function(columns) {
   top <- do.call(cbind, lapply(unname(columns), parse_numbers))
-  nrow(top) > 10 &&
-    isTRUE(mean(abs(diff(c(t(top)))), na.rm = TRUE) < 0.6 * mean(abs(diff(top)), na.rm = TRUE))
+  mean_step <- function(x) mean(abs(diff(x)), na.rm = TRUE)
+  nrow(top) > packet_block$min_rows &&
+    isTRUE(mean_step(c(t(top))) < packet_block$ratio * mean_step(top))
 }
 
 # A table of stamps and samples. A packet's stamp stays with its first sample.
@@ -59,8 +63,11 @@ check_one_lead_a_column <- function(table) {
   }
 }
 
-# Rows that were written twice. Samples that share a stamp are also alike by chance, but then not
-# nearly all of them, and where most rows share stamps nothing can be told.
+# Samples that share a stamp are also alike by chance, but then not the share `alike` of them. Where
+# the share `tied` of all rows have the stamp before them, nothing can be told.
+repeat_shares <- c(alike = 0.99, tied = 0.8)
+
+# Rows that were written twice.
 repeated_samples <- function(table, timing) {
   same <- function(columns) {
     columns <- c(columns, Filter(length, lapply(columns, stamp_seconds)))
@@ -68,5 +75,6 @@ repeated_samples <- function(table, timing) {
   }
   tied <- same(table[timing])
   twice <- if (any(tied) && nrow(table) > 2) which(tied & same(table))
-  if (length(twice) >= 0.99 * sum(tied) && mean(tied) < 0.8) twice
+  all_alike <- length(twice) >= repeat_shares[["alike"]] * sum(tied)
+  if (all_alike && mean(tied) < repeat_shares[["tied"]]) twice
 }

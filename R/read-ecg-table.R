@@ -14,6 +14,7 @@ ecg_time_columns <- function(table) {
   counting <- if (ncol(table) > 1) {
     c(if (falling[1] == 0 && rising[1] > 0) 1, setdiff(columns_where(table, is_counter), leads))
   }
+  # A signal falls about as often as it rises, and a clock only where its packets overlap.
   named <- setdiff(named, c(leads, which(falling > rising / 4)))
   sort(unique(c(named, counting, columns_where(table, is_clock_column))))
 }
@@ -59,11 +60,11 @@ read_ecg_table <- function(path, leads, options, call) {
     last_row <<- list(table_rows(table, nrow(table)))
     list(
       marks = marks, repeated = repeated, n = sum(new), levels = lead_levels(samples),
-      whole = all(samples == round(samples) & abs(samples) < 2^31, na.rm = TRUE)
+      whole = all(samples == round(samples) & abs(samples) <= .Machine$integer.max, na.rm = TRUE)
     )
   })
   field <- function(name) lapply(blocks, `[[`, name)
-  if (length(unlist(field("repeated"))) > 0) warn_repeated(sample, unlist(field("repeated")))
+  warn_repeated(sample, unlist(field("repeated")))
   timed <- unless_given(marked_sampling(field("marks"), clock))
   sampling <- table_sampling(sample, timed, options$rate_hz)
   used <- used_leads(names(columns), do.call(rbind, field("levels")), leads)
@@ -117,12 +118,12 @@ used_leads <- function(names, levels, leads) {
 }
 
 refuse_beat_table <- function(table, columns) {
+  is_series <- ncol(table) == 1 && nrow(table) > min_judged_rows
   content <- if (length(columns) > 0 && all(columns %in% columns_where(table, is_peak_flags))) {
     "a flag at each beat"
   } else if (length(named_intervals(table)) > 0 && !any(is_surface_lead(names(table)))) {
     "RR intervals"
-  } else if (ncol(table) == 1 && nrow(table) > min_judged_rows &&
-    column_look(table[[1]]) == "time") {
+  } else if (is_series && column_look(table[[1]]) == "time") {
     "beat times or sample numbers"
   }
   if (!is.null(content)) abort_not_ecg(table_source(table)$path, content, table_source(table)$call)

@@ -31,6 +31,9 @@ place_stretches <- function(table, start, duration) {
   list(begin = as.vector(begin), end = as.vector(end), problem = as.character(problem))
 }
 
+# A stretch that is longer than this, in s, does not say where one beat is.
+max_added_beat_s <- 1
+
 # The edits as a data frame of `from` and `to` in s, and `action`. Its attribute `where` names each
 # row as the user knows it. `span` is the first and the last second of the recording.
 read_edits <- function(edits, start, span, call = caller_env()) {
@@ -54,7 +57,8 @@ read_edits <- function(edits, start, span, call = caller_env()) {
   refuse(is.na(from), "it has no time in `from`")
   is_beat <- action %in% beat_actions
   refuse(!is_beat & to == from, sprintf('"%s" needs a `to` that is later than `from`', action))
-  refuse(action == "add beat" & to - from > 1, '"add beat" needs one time, not a stretch')
+  is_stretch <- to - from > max_added_beat_s
+  refuse(action == "add beat" & is_stretch, '"add beat" needs one time, not a stretch')
   # A missed beat may lie just before the first or after the last.
   reach <- ifelse(action == "add beat", max_interval_ms / 1000, is_beat * max_beat_distance_s)
   refuse(

@@ -3,7 +3,7 @@
 # "wfdb" (a header or its signals), "edf", "ishne", "ishne beats", "table" (any text or workbook) or
 # "unknown", which WFDB annotations are too: they have no signature.
 file_format <- function(path, call = caller_env()) {
-  bytes <- readBin(path, "raw", 4096)
+  bytes <- first_bytes(path)
   has_header <- file.exists(wfdb_sibling(path, "hea"))
   if (starts_with_bytes(bytes, charToRaw("ISHNE1.0"))) {
     return("ishne")

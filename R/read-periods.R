@@ -71,7 +71,7 @@ period_stretches <- function(periods, start, span, call = caller_env()) {
 
 # Seconds since midnight for a clock time without a date or a time zone, and otherwise NA.
 time_of_day <- function(text) {
-  clock <- parse_clock(fold_case(text))
+  clock <- parse_clock(text)
   plain <- clock$form != "m:s" & !nzchar(clock$date) & is.na(clock$offset) & clock$seconds <= 86400
   ifelse(plain %in% TRUE, clock$seconds, NA_real_)
 }

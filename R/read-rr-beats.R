@@ -1,5 +1,8 @@
 # Reads a column of beats: their times, or a flag at each.
 
+# Even a paced heart's RR intervals differ by more than this.
+min_beat_variation_ms <- 0.01
+
 table_beat_times <- function(table, columns, options) {
   if (nrow(table) < 2) abort_table(table, "too_short", "{.file {path}} holds only one beat.")
   column <- columns$value
@@ -12,19 +15,20 @@ table_beat_times <- function(table, columns, options) {
   unit <- unit %||% infer_time_unit(steps, options$clock_hz, table, column)
   if (unit == "bpm") abort_table(table, "unit", "Beat times cannot be in bpm.")
   time_ms <- to_ms(values - min(0, values[1]), unit, options$clock_hz, table, column)
+  # To the microsecond, which hides the error of converting them.
   steps_ms <- round(diff(time_ms), 3)
   problem <- if (all(steps_ms %% 1000 == 0)) {
     "are whole seconds, which is too coarse for RR intervals"
-  } else if (ncol(table) > 1 && diff(range(steps_ms)) < 0.01) {
+  } else if (ncol(table) > 1 && diff(range(steps_ms)) < min_beat_variation_ms) {
     "come at a fixed step, so they are not beats"
   }
   if (length(steps) > min_judged_rows && !is.null(problem)) {
     abort_table(table, "unit", c(
       "The times in {column_in_file(table, column)} {problem}.",
-      i = "If another column holds the intervals, name it with {.arg column}."
+      i = "If another column holds the RR intervals, name it with {.arg column}."
     ))
   }
-  check_time_order(table, column, NA, which(steps == 0) + 1)
+  warn_early_times(table, which(steps == 0) + 1)
   list(
     time = time_ms[-1] / 1000, rr = round(diff(time_ms), 6), row = seq_along(values),
     start = moments$start,

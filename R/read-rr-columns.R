@@ -8,9 +8,12 @@ time_words <- paste0(
   "r ?peaks?|secs?|seconds|zeit|uhrzeit|tid|tijd|temps|tiempo|tempo"
 )
 
+# A quarter of an hour of beats, over which times cannot be mistaken for RR intervals.
+n_look_rows <- 1000
+
 # What the first rows of a column look like: "index", "time", "interval", "label" or "other".
 column_look <- function(text) {
-  text <- first_values(text, 5 * n_probe_lines)
+  text <- first_values(text, n_look_rows)
   if (is_clock_column(text)) {
     return("time")
   }
@@ -26,7 +29,7 @@ column_look <- function(text) {
   like_rr <- 1 %in% findInterval(typical * c(1, 1000), rr_limits_ms)
   if (length(step) > 1 && all(step == 1)) {
     "index"
-  } else if (rises_like_time(step) || typical > 1e9) {
+  } else if (rises_like_time(step) || typical > epoch_range_s[1]) {
     "time"
   } else if (length(unique(values)) > 2 && like_rr) {
     "interval"
@@ -35,10 +38,16 @@ column_look <- function(text) {
   }
 }
 
-# Times rise but for a few faults. Coarse ones stand still for up to three rows in four.
+# The share of the steps at which times rise, and at which coarse ones do, whose stamps several
+# beats share. Two steps, or one in so many, may fall.
+time_step_limits <- list(rising = 0.8, coarse = 0.25, falling_spacing = 20)
+
 rises_like_time <- function(step) {
-  coarse <- length(step) > min_judged_rows && all(step >= 0) && mean(step > 0) > 0.25
-  length(step) > 3 && (mean(step > 0) > 0.8 || coarse) && sum(step < 0) <= max(2, length(step) / 20)
+  limits <- time_step_limits
+  rising <- mean(step > 0)
+  coarse <- length(step) > min_judged_rows && all(step >= 0) && rising > limits$coarse
+  few_faults <- sum(step < 0) <= max(2, length(step) / limits$falling_spacing)
+  length(step) > 3 && (rising > limits$rising || coarse) && few_faults
 }
 
 # Columns named as RR intervals, and not as something else that belongs to them.

@@ -33,9 +33,16 @@ rdann_pattern <- paste0(
   "(?:\\s+(.*))?$"
 )
 
+# Over this share of the first lines must match. The rest may be headings, or notes with breaks.
+rdann_probe <- c(lines = 50, share = 0.6)
+# The printed times give the rate only roughly, the more so over a few seconds. It is taken to be
+# whole if it is within so many Hz of that, and to be `clock_hz` if within this share of it.
+rdann_rate_error <- c(hz = 0.2, share = 0.01)
+
 is_rdann_text <- function(lines) {
-  lines <- utils::head(grep("\\S", utils::head(lines, n_probe_lines), value = TRUE), 50)
-  length(lines) > 0 && mean(grepl(rdann_pattern, lines, perl = TRUE)) > 0.6
+  lines <- grep("\\S", utils::head(lines, n_probe_lines), value = TRUE)
+  matches <- grepl(rdann_pattern, utils::head(lines, rdann_probe[["lines"]]), perl = TRUE)
+  isTRUE(mean(matches) > rdann_probe[["share"]])
 }
 
 read_rr_rdann <- function(lines, options, path, call) {
@@ -53,9 +60,9 @@ read_rr_rdann <- function(lines, options, path, call) {
   check_time_order(table, 1, which(diff(events$sample) < 0) + 1)
 
   rate_hz <- diff(range(events$sample)) / diff(range(moments$seconds))
-  if (isTRUE(abs(rate_hz - round(rate_hz)) < 0.2)) rate_hz <- round(rate_hz)
-  # Over a few seconds the printed times give the rate only roughly.
-  if (!is.finite(rate_hz) || isTRUE(abs(rate_hz / options$clock_hz - 1) < 0.01)) rate_hz <- NULL
+  if (isTRUE(abs(rate_hz - round(rate_hz)) < rdann_rate_error[["hz"]])) rate_hz <- round(rate_hz)
+  is_given <- isTRUE(abs(rate_hz / options$clock_hz - 1) < rdann_rate_error[["share"]])
+  if (!is.finite(rate_hz) || is_given) rate_hz <- NULL
   rate_hz <- check_clock(stated_resolution(rate_hz, options$clock_hz, path) %||% NA, call)
   inform_avnode("inferred", "Read {.file {path}} as rdann output, at {signif(rate_hz, 6)} Hz.")
   events$time <- events$sample / rate_hz

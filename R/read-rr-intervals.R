@@ -1,4 +1,4 @@
-# Reads a column of intervals, and checks it against the stamps or beat numbers beside it.
+# Reads a column of RR intervals, and checks it against the stamps or beat numbers beside it.
 
 table_intervals <- function(table, columns, options) {
   column <- columns$value
@@ -13,7 +13,7 @@ table_intervals <- function(table, columns, options) {
   if (is.null(stamps)) {
     unit <- unit %||% infer_rr_unit(typical, "intervals", table, column)
     beats <- counted_intervals(rows, table, options$stamps && !several)
-    return(c(beats, read_as = paste("intervals in", unit)))
+    return(c(beats, read_as = paste("RR intervals in", unit)))
   }
   rows$stamp <- stamps$seconds[rows$row]
   rows <- stamped_beats(rows, table, stamps$column)
@@ -28,7 +28,7 @@ table_intervals <- function(table, columns, options) {
   step <- if (!several && !in_step) fixed_step(rows$stamp, rows$rr / 1000)
   check_pace(pace, step, table, column)
   c(timed_intervals(rows, pace, stamps, table), read_as = paste0(
-    "intervals in ", unit, if (several) ", several to a row", ", timed by ",
+    "RR intervals in ", unit, if (several) ", several to a row", ", timed by ",
     describe_column(table, stamps$column)
   ))
 }
@@ -42,16 +42,19 @@ counted_intervals <- function(rows, table, use_numbers) {
     return(list(time = times_from_intervals(rr), rr = rr, row = rows$row))
   }
   twice <- step == 0 & c(FALSE, diff(rows$key) == 0)
-  if (any(twice)) warn_repeated(table, table_lines(table)[twice])
+  warn_repeated(table, table_lines(table)[twice])
   rr <- rr[!twice]
   lost_s <- cumsum(pmax(0, step[!twice] - 1)) * stats::median(rr, na.rm = TRUE) / 1000
   list(time = times_from_intervals(rr) + lost_s, rr = rr, row = rows$row[!twice])
 }
 
-# Beat numbers never fall, and rise by one unless beats were left out.
+# Beat numbers never fall, and over this share of them rise by one. The rest follow lost beats.
+min_consecutive_share <- 0.7
+
 is_beat_counter <- function(table, column) {
   step <- first_steps(table[[column]])
-  !has_word(names(table)[column], clock_words) && isTRUE(mean(step == 1) > 0.7) && all(step >= 0)
+  counts <- isTRUE(mean(step == 1) > min_consecutive_share) && all(step >= 0)
+  counts && !has_word(names(table)[column], clock_words)
 }
 
 # The unit that the user or the table states, or NULL.
@@ -91,8 +94,8 @@ stamped_beats <- function(rows, table, column) {
   without <- function(dropped) if (any(dropped)) list2DF(lapply(rows, `[`, !dropped)) else rows
   rows <- without(idle_rows(rows$stamp, rows$rr / 1000))
   twice <- repeated_rows(rows$stamp, rows$rr / 1000, rows)
-  if (any(twice)) warn_repeated(table, table_lines(table)[unique(rows$row[twice])])
-  if (sum(!twice) < 2) abort_table(table, "too_short", "{.file {path}} holds only one interval.")
+  warn_repeated(table, table_lines(table)[unique(rows$row[twice])])
+  if (sum(!twice) < 2) abort_table(table, "too_short", "{.file {path}} holds only one RR interval.")
   without(twice)
 }
 
@@ -102,13 +105,13 @@ clocked_unit <- function(pace, rows, stated, table, column) {
   if (is_tick_pace(pace)) {
     if (!is.null(stated)) {
       warn_table(table, "unit", "The heading of {column_in_file(table, column)} says {stated}, but
-        the times beside it show that it counts in 1/1024 s. The intervals are corrected.")
+        the times beside it show that it counts in 1/1024 s. The RR intervals are corrected.")
     }
     return(list(unit = "1/1024 s", factor = 1000 / ticks_per_second))
   }
+  in_other_unit <- pace$exact && is.null(stated) && pace_mismatch(pace) >= min_pace_mismatch
   # Rows at a fixed step keep pace with a steady heart rate too, but do not follow its variation.
-  may_be_samples <- pace$exact && is.null(stated) && pace_mismatch(pace) >= min_pace_mismatch &&
-    all(rows$value == round(rows$value), na.rm = TRUE) &&
+  may_be_samples <- in_other_unit && all(rows$value == round(rows$value), na.rm = TRUE) &&
     stats::mad(diff(rows$stamp)) >= pace$ratio * stats::mad(rows$rr / 1000, na.rm = TRUE) / 2
   per_value_ms <- sum(rows$rr, na.rm = TRUE) / sum(rows$value, na.rm = TRUE)
   rate_hz <- round(1000 / (per_value_ms * pace$ratio))

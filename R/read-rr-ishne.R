@@ -6,7 +6,7 @@ ishne_non_beats <- c("C", "X", "!")
 
 read_rr_ishne <- function(path, options, call) {
   header <- read_ishne_header(path, call)
-  check_file_size(path, max_file_bytes / 10, call)
+  check_file_size(path, max_binary_bytes, call)
   n <- (file.size(path) - header$offset - 4) / 4
   rate_hz <- stated_resolution(if (header$rate_hz > 0) header$rate_hz, options$clock_hz, path)
   if (header$offset < ishne_header_bytes || n < 0 || is.null(rate_hz)) {

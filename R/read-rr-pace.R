@@ -17,6 +17,13 @@ shortest_usual_step_s <- 0.3
 # share of its steps match, and at most that share are neither matches nor gaps.
 sparse_shares <- c(matched = 0.2, unexplained = 0.02)
 
+# Stamps are at the start of their intervals only if those fit better by more than rounding, in s.
+min_better_fit_s <- 1e-4
+# One step in so many of an exact clock may be late: more if the unit is plainly another.
+late_step_spacing <- c(same_unit = 10, other_unit = 5)
+
+# A loose clock fits one end of the intervals by this quantile of its errors, which leaves out gaps.
+loose_error_quantile <- 0.8
 # Loose stamps are compared over stretches of up to this many steps, which evens out their delays.
 loose_stretch <- 50
 # A loose step is a gap if it exceeds its intervals by a usual step and this much, in s.
@@ -38,14 +45,14 @@ clock_pace <- function(stamps, lengths) {
     paces <- lapply(sides, exact_pace, steps = steps, unit = unit)
     slack <- vapply(paces, function(pace) pace$slack %||% Inf, 0)
     if (any(is.finite(slack))) {
-      at_start <- slack[2] < slack[1] - 1e-4 # by more than rounding
+      at_start <- slack[2] < slack[1] - min_better_fit_s
       pace <- list(ratio = paces[[1 + at_start]]$ratio, error = 0)
       if (length(stamps) < min_pace_rows) pace <- unknown_pace
       return(c(pace, exact = TRUE, at_start = at_start))
     }
   }
-  unevenness <- vapply(sides, \(x) stats::quantile(abs(steps - x), 0.8, na.rm = TRUE), 0)
-  at_start <- isTRUE(unevenness[2] < unevenness[1] / 2)
+  error <- function(x) stats::quantile(abs(steps - x), loose_error_quantile, na.rm = TRUE)
+  at_start <- isTRUE(error(sides[[2]]) < error(sides[[1]]) / 2)
   c(loose_pace(stamps, lengths), exact = FALSE, at_start = at_start)
 }
 
@@ -66,8 +73,8 @@ exact_pace <- function(lengths, steps, unit) {
   }
   slack <- steps - ratio * lengths
   matched <- abs(slack) < tolerance
-  # One step in ten may be late, one in five if the unit is plainly another, and always two.
-  n_allowed <- max(2, length(steps) / if (isTRUE(abs(ratio - 1) > max_pace_mismatch)) 5 else 10)
+  plain_unit <- if (isTRUE(abs(ratio - 1) > max_pace_mismatch)) "other_unit" else "same_unit"
+  n_allowed <- max(2, length(steps) / late_step_spacing[[plain_unit]])
   dense <- mean(matched) > 0.5 && sum(!matched) <= n_allowed
   sparse <- mean(matched) > sparse_shares[["matched"]] &&
     mean(!matched & slack <= min_interval_ms / 1000) < sparse_shares[["unexplained"]]
@@ -123,6 +130,9 @@ idle_rows <- function(stamps, lengths) {
 # Stamps are coarse if at least this share of different rows have the same one.
 coarse_share <- 0.01
 
+# A copy that is stamped anew comes within this share of its interval, sooner than any beat could.
+max_copy_delay <- 0.25
+
 # Rows that were written twice.
 repeated_rows <- function(stamps, lengths, rows) {
   first <- c(TRUE, diff(rows$row) != 0)
@@ -133,7 +143,8 @@ repeated_rows <- function(stamps, lengths, rows) {
   }
   # A logger may stamp the copy anew, a moment later, which only an exact clock shows.
   alike <- which(diff(rows$key) == 0) + 1
-  again <- alike[which(first[alike] & abs(stamps[alike] - stamps[alike - 1]) < lengths[alike] / 4)]
+  soon <- abs(stamps[alike] - stamps[alike - 1]) < max_copy_delay * lengths[alike]
+  again <- alike[which(first[alike] & soon)]
   if (!all(twice[again]) && length(stamps) - length(again) >= min_pace_rows) {
     twice[again] <- twice[again] | clock_pace(stamps[-again], lengths[-again])$exact
   }
@@ -180,11 +191,11 @@ check_pace <- function(pace, step, table, column) {
     "The series is resampled or averaged, and its rows are not beats."
   }
   abort_table(table, "time", c(
-    "The intervals in {column_in_file(table, column)} disagree with the times beside them: they add
-     up to {signif(60 / pace$ratio, 3)} s in each minute of the clock.",
+    "The RR intervals in {column_in_file(table, column)} disagree with the times beside them: they
+     add up to {signif(60 / pace$ratio, 3)} s in each minute of the clock.",
     x = if (!is.null(step)) "The table has one row every {signif(step, 3)} s, not one a beat.",
     x = cause,
-    i = "Export one row for each beat. If the times are wrong and the intervals whole, pass over the
+    i = "Export one row for each beat. If the times are wrong and no beat is missing, pass over the
          times with {.code stamps = FALSE}."
   ))
 }

@@ -5,14 +5,15 @@ af_words <- "af|afib|a fib|atrial fibrillation"
 
 # TRUE for the names of atrial fibrillation, FALSE for those of other rhythms, and else NA.
 is_af_label <- function(labels) {
-  distinct <- unique(labels)
-  words <- name_words(distinct)
   af <- "^ (afib|a ?f |a fib|vhf |fa |vorhofflimmern|(\\w+ )?atrial fib)"
   other <- paste0(
     "^ (n|n?sr|normal|sinus\\w*|afl|(atrial )?flutter|sbr|svta?|vt|vfl?|b|t|ab|p|paced|nod|j|ivr|",
     "at|prex|bii|other|no[nt]? ?af\\w*) "
   )
-  ifelse(grepl(other, words), FALSE, ifelse(grepl(af, words), TRUE, NA))[match(labels, distinct)]
+  by_distinct(labels, function(distinct) {
+    words <- name_words(distinct)
+    ifelse(grepl(other, words), FALSE, ifelse(grepl(af, words), TRUE, NA))
+  })
 }
 
 # The `column` that labels the rhythm, and whether each row is in `af`; NULL without one.
@@ -31,8 +32,10 @@ table_rhythm <- function(table, free) {
     labelled <- column %in% columns_named(table, label_words) ||
       any(startsWith(table[[column]], "(")) ||
       (mean(is.na(af)) < 0.5 && !all(af, na.rm = TRUE))
-    if (if (column %in% by_name) !all(is.na(af)) else any(af, na.rm = TRUE) && labelled) {
-      return(list(column = column, af = rhythm_of_rows(table[[column]], af, column %in% by_name)))
+    is_named <- column %in% by_name
+    holds_rhythm <- if (is_named) !all(is.na(af)) else any(af, na.rm = TRUE) && labelled
+    if (holds_rhythm) {
+      return(list(column = column, af = rhythm_of_rows(table[[column]], af, is_named)))
     }
   }
   unknown_rhythms(table, by_name, texts)
@@ -56,7 +59,7 @@ unknown_rhythms <- function(table, columns, texts) {
       warn_table(table, "label", c(
         "Passing over {column_in_file(table, column)}: it is unclear which of
          {.val {utils::head(unique(labels), 6)}} means atrial fibrillation.",
-        i = "Write {.val AF} for it. Until then the rhythm is judged from the intervals."
+        i = "Write {.val AF} for it. Until then the heart rhythm is judged from the RR intervals."
       ))
     }
   }

@@ -4,10 +4,6 @@
 # What fills the places that have no interval: -1, or the largest 16-bit number in ms or in s.
 padding <- c(-1, 65535, 65.535)
 
-is_padded <- function(text) {
-  any(parse_numbers(c(text)) %in% padding)
-}
-
 # The `row` and `value` of every number, if the cells of `text` are lists of intervals; else NULL.
 # "812,790" could be one number, but a quarter of all fractions would be too small for an interval.
 listed_values <- function(text) {

@@ -1,15 +1,21 @@
 # Places intervals in time by the timestamps beside them.
 
+# Times such as "12:34" are hours and minutes if each lasts this many beats, the first and the last
+# apart. Else they are minutes and seconds.
+min_beats_a_stamp <- 5
+
 # The stamps of `columns`, as `seconds`, their `column`, and the `start` of any clock among them.
 # `rows` are from interval_rows(), with `rr` in ms.
 interval_stamps <- function(table, columns, rows, clock_hz) {
   for (column in columns) {
     text <- table[[column]]
     # A stamp may stand on the first row of its packet only.
-    if (is.character(text) && mean(nzchar(text)) < 0.95) table[[column]] <- filled_down(text)
-    # Times such as "12:34" that change every few beats are minutes and seconds.
+    if (is.character(text) && mean(nzchar(text)) < nearly_all) {
+      table[[column]] <- filled_down(text)
+    }
     top <- first_values(text, n_probe_lines)
-    stamps <- table_moments(table, column, brief = length(unique(top)) > length(top) / 5 + 2)
+    brief <- length(unique(top)) > length(top) / min_beats_a_stamp + 2
+    stamps <- table_moments(table, column, brief)
     if (!is.null(stamps)) break
   }
   if (is.null(stamps)) {
@@ -22,7 +28,7 @@ interval_stamps <- function(table, columns, rows, clock_hz) {
   if (is_clock_column(table[[column]])) check_all_timed(table, column, stamps$seconds)
   if (is.null(stamps$seconds) || anyNA(stamps$seconds[rows$row])) {
     warn_table(table, "time", "Passing over {column_in_file(table, column)}: its times are
-      incomplete or do not match the intervals.")
+      incomplete or do not match the RR intervals.")
     return(NULL)
   }
   c(stamps, column = column)
@@ -76,10 +82,11 @@ timed_intervals <- function(rows, pace, stamps, table) {
   } else {
     loosely_placed(ends, elapsed)
   }
-  check_time_order(table, stamps$column, rows$row[placed$backward], rows$row[placed$repeated])
+  check_time_order(table, stamps$column, rows$row[placed$backward])
+  warn_early_times(table, rows$row[placed$repeated])
   if (!is.null(placed$drift)) {
     warn_table(table, "time", "The clock of {.file {path}} ends {abs(round(placed$drift))} s
-      {if (placed$drift > 0) 'after' else 'before'} its intervals do. Single beats may be
+      {if (placed$drift > 0) 'after' else 'before'} its RR intervals do. Single beats may be
       {if (placed$drift > 0) 'missing' else 'repeated'}, at places that its times cannot show.")
   }
   # A clock gives the recording its start, at the beat before the first interval.
@@ -96,6 +103,8 @@ timed_intervals <- function(rows, pace, stamps, table) {
 stamp_window <- 11
 min_loose_gap_s <- 1.5
 max_clock_setback_s <- 20
+# A rise that only undoes a dip within this many beats is no gap.
+recent_dip_beats <- 5 * stamp_window
 # Two clocks may drift apart by this many s, and this share of the recording.
 max_drift <- c(s = 3, share = 0.002)
 
@@ -106,10 +115,10 @@ loosely_placed <- function(ends, elapsed) {
   if (length(offset) >= stamp_window) offset <- stats::runmed(offset, stamp_window, "constant")
   shift <- c(0, diff(offset))
   steps <- diff(sort(ends))
+  # No clock counts in more than minutes.
   resolution <- min(steps[steps > 0], 60)
-  # A rise that only undoes a recent dip is no gap.
   for (i in which(shift > min_loose_gap_s)) {
-    shift[i] <- offset[i] - max(offset[max(1, i - 5 * stamp_window):(i - 1)])
+    shift[i] <- offset[i] - max(offset[max(1, i - recent_dip_beats):(i - 1)])
   }
   gap <- shift > min_loose_gap_s + resolution
   drift <- offset[length(offset)] - offset[1] - sum(shift[gap])

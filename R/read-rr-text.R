@@ -1,7 +1,6 @@
 # RR series from tables. `options` holds read_rr()'s arguments.
 
 read_rr_table <- function(table, options) {
-  source <- table_source(table)
   columns <- rr_columns(table, options$column, options$kind)
   labels <- table_labels(table, c(columns$value, columns$time), options$normal)
   # Between flags, most rows have no label.
@@ -28,7 +27,7 @@ read_rr_table <- function(table, options) {
       i = "Say what it holds with {.arg column}, {.arg kind} and {.arg unit}."
     ))
   }
-  rr <- check_intervals(beats$rr, where, source$call)
+  rr <- check_intervals(beats$rr, where, table_source(table)$call)
   inform_table(table, paste0(
     "Read {where} as {beats$read_as}",
     if (length(labels$used) > 0) ", with labels in {describe_column(table, labels$used)}", "."
@@ -61,18 +60,21 @@ interval_marks <- function(labels, rows, n) {
   marks
 }
 
-# `backward` and `repeated` are rows of the table, if there are any such.
-check_time_order <- function(table, column, backward, repeated = integer()) {
-  if (!is.na(backward[1])) {
+# `backward` are the rows of the table, if any, whose time falls.
+check_time_order <- function(table, column, backward) {
+  if (length(backward) > 0) {
     abort_cell(
       table, column, backward[1], "which is earlier than the time before it",
       hint = "Sort the rows, or split the file where the clock was set back.", kind = "time"
     )
   }
-  if (length(repeated) > 0) {
-    warn_table(table, "time", "In {.file {path}} {length(repeated)} time{?s} repeat{?s/} the one
-      before or come{?s/} too soon for the interval, first on line
-      {table_lines(table)[repeated[1]]}. Those intervals are invalid.")
+}
+
+warn_early_times <- function(table, rows) {
+  if (length(rows) > 0) {
+    warn_table(table, "time", "In {.file {path}} {length(rows)} time{?s} repeat{?s/} the one before
+      or come{?s/} too soon for the RR interval, first on line {table_lines(table)[rows[1]]}. Those
+      RR intervals are invalid.")
   }
 }
 

@@ -24,7 +24,7 @@ infer_rr_unit <- function(typical, kind, table, column, min_ms = min_plain_ms[[k
   unit <- unit_by_size(typical)
   if (unit == "ms" && typical < min_ms) {
     abort_table(table, "unit", c(
-      "The {kind} in {column_in_file(table, column)} are typically
+      "The values in {column_in_file(table, column)} are typically
        {signif(typical, 3)}{if (kind == 'times') ' apart'}, which could be sample
        numbers{if (kind == 'intervals') ', heart rates'} or ms.",
       i = paste0(

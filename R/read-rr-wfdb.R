@@ -1,9 +1,12 @@
 # The RR series that WFDB annotations describe.
 
+# Two statements of one rate differ by no more than this share.
+max_rate_rounding <- 1e-3
+
 # The rate at which a file times its beats. One that the file states outranks `clock_hz`, since
 # annotations may be timed more finely than the ECG was sampled.
 stated_resolution <- function(stated_hz, clock_hz, path) {
-  if (isTRUE(abs(stated_hz / clock_hz - 1) > 1e-3)) {
+  if (isTRUE(abs(stated_hz / clock_hz - 1) > max_rate_rounding)) {
     warn_avnode("clock", "{.file {path}} states a time resolution of {signif(stated_hz, 6)} Hz,
       which is used in place of {.code clock_hz = {clock_hz}}.")
   }

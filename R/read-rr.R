@@ -71,7 +71,7 @@
 #' @param encoding String from [iconvlist()], such as `"windows-1250"`: the encoding of a text file.
 #'   UTF-8 and UTF-16 are recognised without it. Other text is read as Windows-1252 (Western
 #'   European), and a message says so.
-#' @return An [rr_series()], whose help page says which intervals are invalid.
+#' @return An [rr_series()], whose help page says which RR intervals are invalid.
 #' @examples
 #' path <- tempfile(fileext = ".csv")
 #' writeLines(c("RR (s);Label", "0,62;N", "0,43;V", "0,99;N", "0,71;N"), path)

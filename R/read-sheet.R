@@ -114,7 +114,7 @@ sheet_file_cells <- function(path, columns, encoding, call) {
     Reduce(`+`, hits)
   }
   if (is.null(excel_format(path))) {
-    refuse_foreign_format(path, readBin(path, "raw", 4096), call)
+    refuse_foreign_format(path, first_bytes(path), call)
     lines <- read_text_lines(path, call, encoding)
     used <- which(holds_cells(lines))
     if (length(used) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)

@@ -14,6 +14,25 @@ table_moments <- function(table, column, brief = FALSE) {
   epoch_times(values, table_source(table)$tz)
 }
 
+# The same, with plain numbers as `seconds` too if their `unit` is one of time.
+column_times <- function(table, column, unit) {
+  table_moments(table, column) %||% if (unit %in% names(seconds_per_unit)) {
+    list(seconds = table_numbers(table, column, allow_empty = TRUE) * seconds_per_unit[[unit]])
+  }
+}
+
+# A step of this many usual steps is a gap or a pause between packets.
+gap_steps <- 2.5
+# Stretches of up to this many rows hold several packets, and seldom a gap.
+step_stretch_rows <- 1000
+
+# The step from row to row, whatever the gaps and packets.
+typical_step <- function(values) {
+  rows <- which(!is.na(values))
+  lag <- max(1, min(step_stretch_rows, length(rows) %/% 3))
+  stats::median(diff(values[rows], lag) / diff(rows, lag))
+}
+
 is_clock_column <- function(text) {
   text <- if (is.character(text)) first_values(text, n_probe_lines)
   timed <- grep("^[^-+].*:[0-9]", text, perl = TRUE, value = TRUE)
@@ -39,8 +58,8 @@ filled_down <- function(text) {
 parse_stamps <- function(table, column) {
   text <- table[[column]]
   beside <- function(test) {
-    found <- columns_where(table, \(x) is.character(x) && mostly(test(first_values(x, 20))))
-    found <- setdiff(found, column)
+    holds <- function(x) is.character(x) && mostly(test(first_values(x, min_judged_rows)))
+    found <- setdiff(columns_where(table, holds), column)
     if (length(found) > 0) filled_down(table[[found[1]]])
   }
   alone <- paste0("^(?:", meridiem_pattern, ")$")
@@ -65,30 +84,32 @@ time_of_day_words <- "clock|of day|uhrzeit|utc|local"
 
 table_clock <- function(table, column, brief = FALSE) {
   clock <- parse_stamps(table, column)
-  stamped <- which(!is.na(clock$seconds))
-  rows <- if (length(stamped) < nrow(table)) table_rows(table, stamped) else table
-  if (length(stamped) < nrow(table)) clock <- clock[stamped, ]
+  if (anyNA(clock$seconds)) {
+    stamped <- !is.na(clock$seconds)
+    times <- clock_times(clock[stamped, ], table_rows(table, stamped), column, brief)
+    times$seconds <- replace(clock$seconds, stamped, times$seconds)
+    return(times)
+  }
+  clock_times(clock, table, column, brief)
+}
+
+clock_times <- function(clock, table, column, brief) {
   seconds <- clock$seconds
   in_minutes <- clock$form[1] != "h:m:s" && !any(clock$on_clock) && (brief || "m:s" %in% clock$form)
   if (in_minutes) seconds <- seconds / ifelse(clock$form == "h:m", 60, 1)
   name <- names(table)[column]
   # Without other signs, times that begin in the minute after 0:00 count from the start.
-  is_elapsed <- !any(clock$on_clock) && (in_minutes || has_word(name, elapsed_words) ||
-    seconds[1] >= 86400 || (seconds[1] < 60 && !has_word(name, time_of_day_words)))
-  turn <- if (in_minutes && max(seconds) <= 3600) 3600 else 86400
-  turns <- cumsum(c(0, diff(seconds) < -turn / 2))
-  times <- if (!is_elapsed) {
-    dated_times(clock, turns, rows)
-  } else if (turn == 3600 && any(turns > 0)) {
-    # The hours were left out, so the first time says nothing.
-    list(seconds = seconds + turn * turns - seconds[1])
-  } else {
-    list(seconds = seconds + turn * turns)
+  from_zero <- seconds[1] < 60 && !has_word(name, time_of_day_words)
+  is_elapsed <- !any(clock$on_clock) &&
+    (in_minutes || has_word(name, elapsed_words) || seconds[1] >= 86400 || from_zero)
+  # Times wrap round after a day, or after an hour if they show none.
+  wrap_s <- if (in_minutes && max(seconds) <= 3600) 3600 else 86400
+  wraps <- cumsum(c(0, diff(seconds) < -wrap_s / 2))
+  if (!is_elapsed) {
+    return(dated_times(clock, wraps, table))
   }
-  if (length(stamped) < nrow(table)) {
-    times$seconds <- replace(rep(NA_real_, nrow(table)), stamped, times$seconds)
-  }
-  times
+  # Where the hours were left out, the first time says nothing.
+  list(seconds = seconds + wrap_s * wraps - if (wrap_s == 3600 && any(wraps > 0)) seconds[1] else 0)
 }
 
 # A recording has no pause of more days than this, which tells the day from the month.
@@ -128,6 +149,8 @@ dated_times <- function(clock, midnights, table) {
 
 # A device changes its clock between two stamps that are at most this far apart, in s.
 max_change_step_s <- 120
+# No time zone moves its clocks by more than this, in s.
+max_clock_change_s <- 7200
 
 # Takes daylight-saving changes out of `wall`, the seconds since `start` by the device's clock. Many
 # Holter recorders do not change theirs, so only a change that the stamps show is taken out.
@@ -135,7 +158,7 @@ on_true_time <- function(wall, start, table) {
   zone <- start[["zone"]]
   if (is.null(zone)) check_no_clock_change(wall, start, table)
   seconds <- wall
-  for (k in which(zone$from > 0 & zone$from < max(wall) + 7200)) {
+  for (k in which(zone$from > 0 & zone$from < max(wall) + max_clock_change_s)) {
     change <- zone$from[k]
     shift <- zone$offset[k] - zone$offset[k - 1]
     before <- seconds[-length(seconds)]
@@ -161,8 +184,9 @@ on_true_time <- function(wall, start, table) {
 check_no_clock_change <- function(wall, start, table) {
   step <- diff(wall)
   rows <- which(abs(abs(step) - 3600) <= max_change_step_s)
-  to_full_hour <- (3600 * start$hour + wall[rows + 1]) %% 86400
-  row <- rows[to_full_hour %% 3600 <= max_change_step_s & (to_full_hour + 3600) %% 86400 < 21600][1]
+  shown <- (3600 * start$hour + wall[rows + 1]) %% 86400
+  at_night <- shown >= 23 * 3600 | shown < 5 * 3600
+  row <- rows[shown %% 3600 <= max_change_step_s & at_night][1]
   if (is.na(row)) {
     return(invisible())
   }
@@ -175,17 +199,21 @@ check_no_clock_change <- function(wall, start, table) {
   ))
 }
 
-# Seconds, ms, us or ns since 1970, for the years 2001 to 2096; NULL for other numbers. They do not
-# say in which time zone the recording was made, so only `tz` gives them a clock.
+# The years 2001 to 2096, in s since 1970.
+epoch_range_s <- c(1e9, 4e9)
+
+# Seconds, ms, us or ns since 1970; NULL for other numbers. They do not say in which time zone the
+# recording was made, so only `tz` gives them a clock.
 epoch_times <- function(values, tz) {
   scale <- 10^c(0, 3, 6, 9)
   typical <- stats::median(values, na.rm = TRUE) / scale
-  scale <- scale[which(typical > 1e9 & typical < 4e9)]
-  # Beat times in ms pass 1e9 after 12 days, but do not start there.
-  if (length(scale) == 0 || !mostly(values > 1e9 * scale)) {
+  scale <- scale[which(typical > epoch_range_s[1] & typical < epoch_range_s[2])]
+  # Beat times in ms come into that range after 12 days, but do not start there.
+  in_range <- values > epoch_range_s[1] * scale
+  if (!mostly(in_range)) {
     return(NULL)
   }
-  first <- values[which.max(values > 1e9 * scale)]
+  first <- values[which.max(in_range)]
   if (is.null(tz)) {
     inform_avnode("inferred", "Epoch times carry no time zone: give {.arg tz} for clock times.")
   }
@@ -193,10 +221,13 @@ epoch_times <- function(values, tz) {
   list(seconds = (values - first) / scale, start = start)
 }
 
-# A spreadsheet's days since 1899, for the years 2000 to 2064 and steps of under 15 minutes; NULL
-# for other numbers.
+# The years 2000 to 2064 in a spreadsheet's days since 1899, and a step of about 15 minutes.
+serial_days <- list(from = 36525, to = 60000, max_step = 0.01)
+
+# A spreadsheet's dates and times; NULL for other numbers.
 serial_times <- function(values, tz) {
-  if (isTRUE(all(values > 36525 & values < 60000) && stats::median(diff(values)) < 0.01)) {
+  in_range <- all(values > serial_days$from & values < serial_days$to)
+  if (isTRUE(in_range && stats::median(diff(values)) < serial_days$max_step)) {
     first <- round(86400 * values[1], 3)
     start <- new_start(round(first %% 86400, 3) / 3600, as.Date("1899-12-30") + first %/% 86400)
     list(seconds = round(86400 * (values - values[1]), 3), start = zoned_start(start, tz))

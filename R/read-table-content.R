@@ -1,8 +1,13 @@
 # Tells from a table's values whether it holds ECG samples, peak flags or intervals.
 
-# Whether nearly all `values` could be RR intervals (200 ms or more), in ms or else in s.
+# A heart rate of 300 bpm. Shorter values among a column's are few, if it holds RR intervals.
+min_usual_rr_ms <- 200
+
+# Whether nearly all `values` could be RR intervals, in ms or else in s.
 are_intervals <- function(values) {
-  within <- function(ms) mean(!is.na(ms) & ms >= 200 & ms <= max_interval_ms) >= 0.95
+  within <- function(ms) {
+    mean(!is.na(ms) & ms >= min_usual_rr_ms & ms <= max_interval_ms) >= nearly_all
+  }
   length(values) > 0 && (within(values) || (within(1000 * values) && any(values != round(values))))
 }
 
@@ -10,8 +15,11 @@ are_intervals <- function(values) {
 min_beat_samples <- 15
 # Beats come steadily, so that steps of a usual length cover this share of a signal.
 min_steady_share <- 0.6
+# Flags on bad rows come in clusters: at least this `share` of their steps are under the usual one
+# by this `factor`.
+flag_cluster <- c(share = 0.05, factor = 3)
 
-# A row for each sample, with 1 at each beat and 0 between. Flags on bad rows come less steadily.
+# A row for each sample, with 1 at each beat and 0 or nothing between.
 is_peak_flags <- function(text) {
   text <- utils::head(text, n_sample_rows)
   levels <- unique(text)
@@ -20,8 +28,9 @@ is_peak_flags <- function(text) {
   }
   apart <- diff(flagged_rows(text))
   usual <- stats::median(apart)
-  length(apart) >= 2 && usual >= min_beat_samples && mean(apart < usual / 3) < 0.05 &&
-    sum(apart[apart < gap_steps * usual]) > min_steady_share * length(text)
+  clustered <- mean(apart < usual / flag_cluster[["factor"]]) >= flag_cluster[["share"]]
+  steady <- sum(apart[apart < gap_steps * usual]) > min_steady_share * length(text)
+  length(apart) >= 2 && usual >= min_beat_samples && !clustered && steady
 }
 
 # A flag may last several samples.
@@ -32,28 +41,35 @@ flagged_rows <- function(text) {
 
 # A QRS complex fits in this many samples, once the ECG is averaged down to about 100 Hz.
 qrs_samples <- 25
-# Spikes of this many times the usual deviation are QRS complexes. Short runs of tachycardia make
-# lower spikes in an RR series, so the lower height counts only for many in steady succession.
-spike_heights <- c(clear = 18, many = 8)
+# The rate is unknown, so each of these numbers of samples is averaged in turn: up to about 1 kHz.
+averaged_samples <- c(1, 2, 4, 8)
+# Three beats take this many averaged samples.
+min_spike_samples <- 12 * qrs_samples
+# The `tops` of the spikes are this quantile of the deviation from the baseline. They are QRS
+# complexes at `clear` times the usual deviation. Short runs of tachycardia make lower spikes in an
+# RR series, so `low` ones count only if there are `many`, and these cover a `steady` share of it.
+# A spike that takes several samples to rise makes successive `slopes` correlate.
+qrs_spike_limits <- list(tops = 0.99, clear = 18, low = 8, many = 25, steady = 0.8, slopes = 0.1)
 
 # An ECG has narrow spikes that take several samples to rise and fall, and that recur steadily. The
 # outliers of an RR series last one beat, or come at random.
 has_qrs_spikes <- function(values) {
   values <- values[is.finite(values)]
+  limits <- qrs_spike_limits
   spiky <- function(size) {
     x <- colMeans(matrix(utils::head(values, length(values) %/% size * size), size))
     height <- abs(x - stats::runmed(x, qrs_samples))
-    top <- stats::quantile(height, 0.99, names = FALSE)
+    top <- stats::quantile(height, limits$tops, names = FALSE)
     high <- which(height > top / 2)
     apart <- diff(high[c(TRUE, diff(high) > qrs_samples %/% 2)])
     steady <- sum(apart[apart < 2 * stats::median(apart)]) / length(x)
-    tall <- top > spike_heights * stats::median(height)
-    many <- tall[["many"]] && steady > 0.8 && length(apart) >= 25
-    isTRUE(length(apart) >= 2 && ((tall[["clear"]] && steady > min_steady_share) || many) &&
-      stats::median(apart) > qrs_samples && neighbour_correlation(diff(x)) > 0.1)
+    usual <- stats::median(height)
+    clear <- top > limits$clear * usual && steady > min_steady_share && length(apart) >= 2
+    many <- top > limits$low * usual && steady > limits$steady && length(apart) >= limits$many
+    isTRUE(clear || many) && stats::median(apart) > qrs_samples &&
+      isTRUE(neighbour_correlation(diff(x)) > limits$slopes)
   }
-  sizes <- c(1, 2, 4, 8)
-  !is.null(Find(spiky, sizes[length(values) >= 12 * qrs_samples * sizes]))
+  !is.null(Find(spiky, averaged_samples[length(values) >= min_spike_samples * averaged_samples]))
 }
 
 neighbour_correlation <- function(values) {
@@ -61,11 +77,11 @@ neighbour_correlation <- function(values) {
   sum(centred[-1] * centred[-length(centred)]) / sum(centred^2)
 }
 
-# Samples have a lead's name, swing around zero, come over 50 times a second or show QRS complexes.
+# Whether a table holds samples. A column that is named as RR intervals is overruled only by a lead
+# with QRS complexes.
 holds_samples <- function(table) {
-  top <- function(table) table_rows(table, seq_len(min(nrow(table), n_sample_rows)))
-  table <- top(table)
-  table <- top(unpacked_samples(table, packet_layout(table)))
+  table <- top_rows(table, n_sample_rows)
+  table <- top_rows(unpacked_samples(table, packet_layout(table)), n_sample_rows)
   timing <- ecg_time_columns(table)
   signals <- setdiff(
     columns_where(table, is_numeric_column),
@@ -77,14 +93,24 @@ holds_samples <- function(table) {
     return(any(vapply(values[is_lead], has_qrs_spikes, NA)))
   }
   step_s <- tryCatch(sample_clock(table, timing)$step, avnode_error = function(error) NULL)
-  is_signal <- function(x, is_lead) {
-    smooth <- isTRUE(neighbour_correlation(x) > 0.5)
-    beats <- mean(diff(x) > 0, na.rm = TRUE) > 0.95 ||
-      (are_intervals(x) && length(x) > 50 && !smooth)
-    swings <- mean(x < 0, na.rm = TRUE) > 0.1 && (smooth || length(values) == 1)
-    fast <- smooth && isTRUE(step_s < 1 / min_lead_hz)
-    !isTRUE(beats) && isTRUE(is_lead || swings || fast || has_qrs_spikes(x))
-  }
   # One of several signals beside beat times is a measurement of each beat.
-  !isTRUE(step_s > min_interval_ms / 1000) && any(unlist(Map(is_signal, values, is_lead)))
+  if (isTRUE(step_s > min_interval_ms / 1000)) {
+    return(FALSE)
+  }
+  is_fast <- isTRUE(step_s < 1 / min_lead_hz)
+  any(unlist(Map(is_sampled_signal, values, is_lead, is_fast, length(values) == 1)))
+}
+
+# Successive samples correlate above `smooth`, and RR intervals in AF do not, which it takes
+# `min_values` to see. A signal that swings around 0 has more than the share `negative` below it.
+signal_limits <- list(smooth = 0.5, min_values = 50, negative = 0.1)
+
+# Samples have a lead's name, swing around zero, come fast or show QRS complexes.
+is_sampled_signal <- function(x, is_lead, is_fast, is_only_column) {
+  smooth <- isTRUE(neighbour_correlation(x) > signal_limits$smooth)
+  like_beat_times <- isTRUE(mean(diff(x) > 0, na.rm = TRUE) > nearly_all)
+  like_rr <- are_intervals(x) && length(x) > signal_limits$min_values && !smooth
+  swings <- mean(x < 0, na.rm = TRUE) > signal_limits$negative && (smooth || is_only_column)
+  !like_beat_times && !like_rr &&
+    isTRUE(is_lead || swings || (smooth && is_fast) || has_qrs_spikes(x))
 }

@@ -23,7 +23,7 @@ excel_column_text <- function(column) {
 # Without `sheet`, the one with the most rows, as others tend to hold notes.
 excel_cells <- function(path, sheet, call) {
   rlang::check_installed("readxl", "to read Excel workbooks.")
-  check_file_size(path, max_file_bytes / 10, call)
+  check_file_size(path, max_binary_bytes, call)
   read <- if (excel_format(path) == "xlsx") readxl::read_xlsx else readxl::read_xls
   read_one <- function(sheet) {
     read(
@@ -47,6 +47,6 @@ excel_cells <- function(path, sheet, call) {
   rownames(cells) <- seq_len(nrow(cells))
   structure(
     cells[!grepl("^#[^0-9N]", cells[, 1]), , drop = FALSE],
-    lines = apply(utils::head(cells, 10 * max_title_rows), 1, paste, collapse = "\t")
+    lines = apply(utils::head(cells, max_preamble_lines), 1, paste, collapse = "\t")
   )
 }

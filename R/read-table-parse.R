@@ -32,7 +32,7 @@ parse_block <- function(text, used, layout) {
     return(NULL)
   }
   text <- plain_delimiters(text, layout$separator)
-  separator <- if (layout$separator == ", ") "\t" else layout$separator
+  separator <- plain_separator(layout$separator)
   columns <- fread_columns(text, length(used), separator, layout$kinds, layout$dec)
   if (is.null(columns)) {
     cells <- split_lines(text_lines(text), separator)

@@ -6,8 +6,9 @@ rate_keys <- "sampl|abtast|messrate|chantillon|muestreo|campion|amostr|^\\W*(fs|
 # `cells` without these, and the `preamble` that they amount to.
 without_bare_preamble <- function(cells) {
   is_moment <- function(text) grepl("^[1-3][0-9]{9}([.,][0-9]*)?$|^[0-9-]{10}[ T][0-9:.]+$", text)
-  if (nrow(cells) < 4 || !is_moment(cells[1, 1]) || !all(is_value_text(cells[2:4, 1])) ||
-    any(is_moment(cells[2:4, 1]) | nchar(cells[2:4, 1]) > 12)) {
+  # A longer value than this is a timestamp of some other form.
+  is_plain <- function(text) is_value_text(text) & !is_moment(text) & nchar(text) <= 12
+  if (nrow(cells) < 4 || !is_moment(cells[1, 1]) || !all(is_plain(cells[2:4, 1]))) {
     return(list(cells = cells))
   }
   preamble <- paste("start:", cells[1, 1])
@@ -15,6 +16,7 @@ without_bare_preamble <- function(cells) {
     cells[1, 1] <- "time (s)"
     return(list(cells = cells, preamble = preamble))
   }
+  # A rate of three digits could also be the first of a list of whole RR intervals.
   has_rate <- grepl("^(1|4|32|64|[0-9]{3})[.]0{6}$", cells[2, 1]) &&
     (nchar(cells[2, 1]) < 10 || !all(grepl("[.]0{6}$", cells[3:4, 1])))
   list(
@@ -68,6 +70,9 @@ preamble_entries <- function(table) {
   fold_case(gsub("\"", "", entries, fixed = TRUE))
 }
 
+# A frequency without a name that is no higher than this may be that of the mains.
+max_mains_hz <- 60
+
 # The sampling rate in Hz, or NULL if none is stated, or several.
 stated_rate <- function(table) {
   entries <- preamble_entries(table)
@@ -88,9 +93,9 @@ stated_rate <- function(table) {
     1 / values(paste0(period, "[^0-9]*"), " ?s"), 1000 / values(paste0(period, "[^0-9]*"), " ?ms"),
     1000 / values("^", " ?msec/sample")
   )
-  # Apple Watch names the rate in the language of the phone. Up to 60 Hz may be the mains.
+  # Apple Watch names the rate in the language of the phone.
   hertz <- " ?(?:hz|hertz|\u8d6b|\u30d8\u30eb\u30c4|\u0433\u0446|hercios)"
-  if (length(rates) == 0) rates <- Filter(\(hz) hz > 60, values("^[^0-9]*", hertz))
+  if (length(rates) == 0) rates <- Filter(\(hz) hz > max_mains_hz, values("^[^0-9]*", hertz))
   rates <- unique(signif(rates[is.finite(rates) & rates > 0], 9))
   if (length(rates) == 1) rates
 }
@@ -126,11 +131,7 @@ stated_start <- function(table) {
   # The date, a.m. or p.m., and the zone stand beside the time or on lines of their own.
   own <- function(found, lines) stats::na.omit(c(found[timed[1]], found[lines], ""))[1]
   alone <- grepl(paste0("^\\W*(?:", meridiem_pattern, ")\\W*$"), entries, perl = TRUE)
-  zones <- paste(names(zone_hours), collapse = "|")
-  zone <- part(sprintf(paste0(
-    "(?<![a-z])(?:%s)(?: ?[-+][0-9:]+|(?![a-z]))(?<![^0-9]z)|[+][0-9]{2}:?[0-9]{2}\\b|",
-    "(?:(?<=:[0-9]{2}:[0-9]{2})|(?<=[.][0-9]{3}))-[01][0-9]:?[0-9]{2}(?![0-9:])| -[01][0-9]{3}\\b"
-  ), zones))
+  zone <- part(stated_zone_pattern())
   clock <- parse_clock(paste(
     time[timed[1]], own(part(meridiem_pattern), alone), own(zone, grepl("time.?zone", entries))
   ))
@@ -139,4 +140,12 @@ stated_start <- function(table) {
     day <- if (length(days) == 1) days[[1]] else NA_real_
     written_clock_start(day, clock$seconds, clock$offset, source$tz, source$call)
   }
+}
+
+# The name of a time zone, or an offset. A minus counts only where it cannot be part of a date.
+stated_zone_pattern <- function() {
+  sprintf(paste0(
+    "(?<![a-z])(?:%s)(?: ?[-+][0-9:]+|(?![a-z]))(?<![^0-9]z)|[+][0-9]{2}:?[0-9]{2}\\b|",
+    "(?:(?<=:[0-9]{2}:[0-9]{2})|(?<=[.][0-9]{3}))-[01][0-9]:?[0-9]{2}(?![0-9:])| -[01][0-9]{3}\\b"
+  ), paste(names(zone_hours), collapse = "|"))
 }

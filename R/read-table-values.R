@@ -5,6 +5,9 @@ mostly <- function(x) {
   isTRUE(mean(x, na.rm = TRUE) > 0.9)
 }
 
+# The stricter share, for a rule that other kinds of values could often meet too.
+nearly_all <- 0.95
+
 # Fewer rows than this can show any pattern by chance.
 min_judged_rows <- 20
 
@@ -38,12 +41,12 @@ is_numeric_column <- function(text) {
 
 # The steps between a column's first numbers; none if there are too few to tell.
 first_steps <- function(text) {
-  values <- parse_numbers(first_values(text, 10 * n_probe_lines))
+  values <- parse_numbers(first_values(text, n_pattern_rows))
   if (sum(!is.na(values)) > 2) diff(values[!is.na(values)]) else numeric()
 }
 
-# A point or comma groups thousands if the other mark follows it, or if the column's unmarked
-# values are in the hundreds while its marked ones are like "1,023". Else it marks decimals.
+# A point or comma groups thousands if the other mark follows it, if it is repeated, or if
+# are_thousands() says so. Else it marks decimals.
 parse_numbers <- function(text) {
   if (is.numeric(text)) {
     return(text)
@@ -56,16 +59,18 @@ parse_numbers <- function(text) {
   text <- sub("\u2212", "-", sub(" ?(m?s|Hz)$", "", text))
   text <- gsub("(?<=[0-9])[ '](?=[0-9]{3})", "", text, perl = TRUE)
   grouped <- grepl("^[1-9][0-9]{0,2}([.,][0-9]{3})+$", text)
-  plain <- suppressWarnings(as.numeric(text[grepl("^[0-9]{1,3}([.,][0-9]{1,2})?$", text)]))
-  if (any(grouped) && isTRUE(stats::median(plain, na.rm = TRUE) >= min_interval_ms) &&
-    isTRUE(stats::median(as.numeric(sub("[.,].*", "", text[grouped]))) < 10) &&
-    !any(grepl("^0[.,]", text))) {
-    text[grouped] <- gsub("[.,]", "", text[grouped])
-  }
+  if (any(grouped) && are_thousands(text, grouped)) text[grouped] <- gsub("[.,]", "", text[grouped])
   text <- gsub(",(?=.*[.])|[.](?=.*,)", "", text, perl = TRUE)
   repeated <- grepl("^[0-9]{1,3}([.,][0-9]{3}){2,}$", text)
   text[repeated] <- gsub("[.,]", "", text[repeated])
   plain_numbers(sub(",", ".", text, fixed = TRUE))
+}
+
+# Whether the `grouped` values, such as "1,023", are RR intervals of 1 to 9 s among others in ms.
+are_thousands <- function(text, grouped) {
+  others <- suppressWarnings(as.numeric(text[grepl("^[0-9]{1,3}([.,][0-9]{1,2})?$", text)]))
+  isTRUE(stats::median(others, na.rm = TRUE) >= min_interval_ms) &&
+    stats::median(as.numeric(sub("[.,].*", "", text[grouped]))) < 10 && !any(grepl("^0[.,]", text))
 }
 
 # The largest numbers in a recording are ns since 1970.

@@ -2,6 +2,8 @@
 # 1. table_layout() decides the layout from a sample, the top of the file (read-table-layout.R).
 # 2. read_table() or map_table_blocks() parses the rows with fread (read-table-parse.R).
 # 3. The reader checks them against the file's own clock (read-rr-pace.R, read-ecg-clock.R).
+#
+# The limits that these files name are rules of thumb, with no published source.
 
 # A table is a data frame whose columns are text, or numbers where fread found nothing else. Without
 # a header its names are empty. `lines` gives each row's line in the file, and `source` is a list of
@@ -43,6 +45,10 @@ table_rows <- function(table, rows) {
   new_table(columns, names(table), table_lines(table)[rows], table_source(table))
 }
 
+top_rows <- function(table, n) {
+  table_rows(table, seq_len(min(nrow(table), n)))
+}
+
 table_columns <- function(table, columns) {
   new_table(unclass(table)[columns], names(table)[columns], table_lines(table), table_source(table))
 }
@@ -55,7 +61,7 @@ bind_tables <- function(tables) {
   widest <- tables[[which.max(lengths(tables))]]
   columns <- lapply(seq_along(widest), function(j) {
     parts <- lapply(tables, \(table) if (j <= ncol(table)) table[[j]] else character(nrow(table)))
-    kinds <- vapply(parts, function(x) is.numeric(x) + 2 * !is.null(stamp_seconds(x)), 0)
+    kinds <- vapply(parts, function(x) if (is.null(stamp_seconds(x))) mode(x) else "stamps", "")
     if (any(kinds != kinds[1])) parts <- lapply(parts, column_text)
     `attr<-`(unlist(parts), "seconds", unlist(lapply(parts, stamp_seconds)))
   })
@@ -90,8 +96,10 @@ abort_cell <- function(table, column, row, problem, hint = NULL, kind = "format"
 }
 
 warn_repeated <- function(table, lines) {
-  warn_table(table, "time", "Passing over {length(lines)} repeated row{?s} of {.file {path}}, first
-    on line {lines[1]}.")
+  if (length(lines) > 0) {
+    warn_table(table, "time", "Passing over {length(lines)} repeated row{?s} of {.file {path}},
+      first on line {lines[1]}.")
+  }
 }
 
 # The words of each name, in lower case and between spaces.

@@ -1,7 +1,9 @@
-# Text files as blocks, lines and cells of UTF-8, whatever their encoding and line ends.
+# Text files as blocks and lines of UTF-8, whatever their encoding and line ends.
 
 # A 14-day recording has about 2 million beats, which take 100 MB as verbose text.
-max_file_bytes <- 1e9
+max_text_bytes <- 1e9
+# Workbooks and annotation files are compact, and are read whole.
+max_binary_bytes <- 1e8
 
 check_file_size <- function(path, max_bytes, call = caller_env()) {
   if (file.size(path) > max_bytes) {
@@ -10,6 +12,11 @@ check_file_size <- function(path, max_bytes, call = caller_env()) {
       i = "Split the recording."
     ), call = call)
   }
+}
+
+# Enough of a file to tell its format and its encoding.
+first_bytes <- function(path) {
+  readBin(path, "raw", 4096)
 }
 
 starts_with_bytes <- function(bytes, mark) {
@@ -24,24 +31,27 @@ wide_encoding <- function(bytes) {
   if (starts_with_bytes(bytes, c(0xfe, 0xff))) {
     return("UTF-16BE")
   }
-  zero <- matrix(utils::head(bytes, min(4096, length(bytes) %/% 2 * 2)) == 0, nrow = 2)
+  # Without a byte order mark, Latin letters and digits leave every other byte 0.
+  zero <- matrix(utils::head(bytes, length(bytes) %/% 2 * 2) == 0, nrow = 2)
   if (ncol(zero) < 2 || any(zero[1, ] & zero[2, ])) {
     return(NULL)
   }
-  if (mean(zero[2, ]) > 0.9) "UTF-16LE" else if (mean(zero[1, ]) > 0.9) "UTF-16BE"
+  if (mostly(zero[2, ])) "UTF-16LE" else if (mostly(zero[1, ])) "UTF-16BE"
 }
 
+# A long text may hold a stray control character: one for so many line ends, and characters.
+stray_control_spacing <- c(lines = 20, characters = 100)
+
 is_text_file <- function(path) {
-  bytes <- readBin(path, "raw", 4096)
+  bytes <- first_bytes(path)
   encoding <- wide_encoding(bytes)
   codes <- as.integer(bytes)
   if (!is.null(encoding)) {
     endian <- if (encoding == "UTF-16LE") "little" else "big"
     codes <- readBin(bytes, "integer", length(bytes) %/% 2, 2, signed = FALSE, endian = endian)
   }
-  # A long text may hold a stray control character.
-  stray <- sum(codes < 32 & !codes %in% c(9, 10, 12, 13, 26))
-  stray <= min(sum(codes %in% c(10, 13)) / 20, length(codes) / 100)
+  n_stray <- sum(codes < 32 & !codes %in% utf8ToInt("\t\n\f\r\u001a"))
+  n_stray <= min(c(sum(codes %in% utf8ToInt("\n\r")), length(codes)) / stray_control_spacing)
 }
 
 check_encoding <- function(encoding, call = caller_env()) {
@@ -60,8 +70,8 @@ block_bytes <- 2^20
 
 # A list of `each(text, line_numbers, is_last)` for up to `max_blocks` blocks of whole lines.
 map_text_blocks <- function(path, each, encoding, call, max_blocks = Inf) {
-  check_file_size(path, max_file_bytes, call)
-  top <- readBin(path, "raw", 4096)
+  check_file_size(path, max_text_bytes, call)
+  top <- first_bytes(path)
   wide <- wide_encoding(top)
   if (!is.null(wide) || starts_with_bytes(top, c(0xef, 0xbb, 0xbf))) encoding <- NULL
   connection <- file(path, "rb")
@@ -119,24 +129,13 @@ as_utf8 <- function(text, encoding) {
   paste0(lines, "\n", collapse = "")
 }
 
-text_lines <- function(text, ...) {
+text_lines <- function(text) {
   strsplit(text, "\n", fixed = TRUE)[[1]]
 }
 
 read_text_lines <- function(path, call = caller_env(), encoding = NULL, max_blocks = Inf) {
-  unlist(map_text_blocks(path, text_lines, encoding, call, max_blocks))
+  unlist(map_text_blocks(path, \(text, ...) text_lines(text), encoding, call, max_blocks))
 }
-
-# The separator that a first line such as "sep=;" declares, or NULL.
-declared_separator <- function(lines) {
-  if (grepl("^\"?[Ss][Ee][Pp]=.\"?$", lines[1])) sub("^\"?...=(.).*", "\\1", lines[1])
-}
-
-# Spreadsheet errors and a column named "#" are no comments.
-comment_pattern <- "(?!#N/A|#[A-Z/0]+[!?]|#\\h*[,;\t]\\h*[^,;\t ])\\h*\"?(?:#|//|%)"
-no_cells_pattern <- paste0(
-  "(?m)^(?![0-9])(?:", comment_pattern, "|[\\h,;|\"]*$|\"?[Ss][Ee][Pp]=.\"?$)"
-)
 
 # gsub() of an ASCII pattern. It would otherwise check a block's UTF-8 again at every match.
 replace_all <- function(pattern, replacement, text) {
@@ -144,55 +143,4 @@ replace_all <- function(pattern, replacement, text) {
   text <- gsub(pattern, replacement, text, perl = TRUE, useBytes = TRUE)
   if (marked) Encoding(text) <- "UTF-8"
   text
-}
-
-holds_cells <- function(lines) {
-  by_distinct(lines, function(distinct) !grepl(no_cells_pattern, distinct, perl = TRUE))
-}
-
-max_columns <- 500
-max_quoted_lines <- 20
-
-# A quoted cell may hold line breaks. Any other lone quote is dropped.
-join_quoted_lines <- function(lines, separator) {
-  open <- which(nchar(gsub("[^\"]+", "", lines, perl = TRUE)) %% 2 == 1)
-  while (length(open) > 0) {
-    starts_cell <- grepl(sprintf("(^|[%s ])\"[^\"]*$", separator), lines[open[1]])
-    if (starts_cell && isTRUE(open[2] - open[1] < max_quoted_lines)) {
-      lines[open[1]] <- paste(lines[open[1]:open[2]], collapse = " ")
-      lines[(open[1] + 1):open[2]] <- ""
-      open <- open[-(1:2)]
-    } else {
-      lines[open[1]] <- gsub("\"", "", lines[open[1]], fixed = TRUE)
-      open <- open[-1]
-    }
-  }
-  lines
-}
-
-# Between spaces, a date and its time are one cell, and so are a name and its unit.
-join_spaced_cells <- function(text) {
-  text <- replace_all("[0-9][-/.][0-9]+\\K (?=[0-9]+:)", "T", text)
-  replace_all("\t", " ", replace_all("[a-zA-Z]\\K +(?=[[(])", "", text))
-}
-
-# A matrix of cells with a row for each line, however ragged; its attribute `widths` counts the
-# cells of each. The `separator` "" stands for runs of white space, and "\n" for one column.
-split_lines <- function(lines, separator) {
-  if (separator == "\n") {
-    return(cbind(trimws(gsub("\"", "", lines, fixed = TRUE))))
-  }
-  lines <- join_quoted_lines(if (separator == "") join_spaced_cells(lines) else lines, separator)
-  with_lines <- function(f, ...) {
-    connection <- textConnection(lines, encoding = "UTF-8")
-    on.exit(close(connection))
-    f(connection, sep = separator, quote = "\"", comment.char = "", blank.lines.skip = FALSE, ...)
-  }
-  widths <- with_lines(utils::count.fields)
-  columns <- with_lines(
-    scan,
-    what = rep(list(""), min(max(widths, 1, na.rm = TRUE), max_columns + 1)), fill = TRUE,
-    flush = TRUE, strip.white = TRUE, na.strings = character(), quiet = TRUE, encoding = "UTF-8"
-  )
-  structure(matrix(unlist(columns), ncol = length(columns)), widths = widths)
 }

@@ -23,7 +23,7 @@ read_wfdb_annotations <- function(path, call = caller_env(), partial = FALSE) {
       i = hint %||% "From other programs, export the RR intervals as CSV or the ECG as EDF."
     ), call = call)
   }
-  check_file_size(path, max_file_bytes / 10, call)
+  check_file_size(path, max_binary_bytes, call)
   bytes <- readBin(path, "raw", file.size(path))
   fields <- .Call(C_annotations, bytes)
   if (fields$n_unread < 0) {

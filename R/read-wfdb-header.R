@@ -2,11 +2,13 @@
 
 # What the format prescribes for a header that gives no rate.
 wfdb_default_hz <- 250
+# A header has only a line for each signal or segment.
+max_wfdb_header_bytes <- 1e7
 
 # `lines` holds the signal or segment lines, split into fields.
 read_wfdb_header <- function(path, call = caller_env()) {
   check_file(path, call = call)
-  check_file_size(path, max_file_bytes / 100, call)
+  check_file_size(path, max_wfdb_header_bytes, call)
   lines <- readLines(path, warn = FALSE, encoding = "UTF-8", skipNul = TRUE)
   legacy <- !validUTF8(lines)
   lines[legacy] <- iconv(lines[legacy], "latin1", "UTF-8")
