@@ -97,7 +97,10 @@ format_burden <- function(burden) {
   if (burden > 0 && burden < 0.001) {
     return("under 0.1%")
   }
-  if (burden > 0.999 && burden < 1) "over 99.9%" else paste0(round(100 * burden, 1), "%")
+  if (burden > 0.999 && burden < 1) {
+    return("over 99.9%")
+  }
+  paste0(format_number(round(100 * burden, 1)), "%")
 }
 
 # One line on the AF in a series' summary, or none if that is unknown, as in a summary of format 1.
@@ -106,8 +109,8 @@ describe_af <- function(summary) {
     return(character())
   }
   source <- switch(summary$af_source,
-    detected = "judged by the intervals",
-    "partly annotated" = "partly judged by the intervals",
+    detected = "judged by the RR intervals",
+    "partly annotated" = "partly judged by the RR intervals",
     paste("as", summary$af_source)
   )
   seconds <- summary$episodes$seconds

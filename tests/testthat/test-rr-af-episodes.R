@@ -82,3 +82,8 @@ test_that("the user's labels outrank the intervals, the P waves and earlier labe
   expect_identical(x$valid[c(50, 150, 750, 900)], c(FALSE, TRUE, FALSE, TRUE))
   expect_true(all(af_only(label_rhythm(x, 1:1700, TRUE))$valid))
 })
+
+test_that("the AF burden has a decimal point whatever the session's mark", {
+  withr::local_options(OutDec = ",")
+  expect_identical(format_burden(0.125), "12.5%")
+})
