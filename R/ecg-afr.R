@@ -74,6 +74,7 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
 
   # The spectrogram is kept for the plot, with frames pooled in long recordings.
   pooled_s <- afr_step_s * ceiling(ecg_seconds(ecg) / afr_step_s / max_spectrogram_columns)
+  collect_garbage(ecg)
   chunks <- map_chunks(ecg, "Tracking the atrial rate", function(from, to) {
     origin <- pmax(0, from - track_margin_s)
     fwaves <- fwaves_between(ecg, beats, origin, to + track_margin_s)
@@ -90,31 +91,36 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
     }, track_frames(fwaves, prior, origin, beats, needed), fwaves, origin, from, to)
   })
   rates <- lapply(chunks, `[[`, "rate")
-  rate <- data.frame(sapply(names(rates[[1]]), gather_chunks, chunks = rates, simplify = FALSE))
+  rate <- list2DF(lapply(rlang::set_names(names(rates[[1]])), gather_chunks, chunks = rates))
   clearest <- which.max(colSums(gather_chunks(chunks, "weights", rbind)))
   rate$amplitude <- fwave_amplitude(chunks, rate$time, clearest, ecg) / fwave_gain(rate$afr)
   rate[rate$quality <= min_quality, setdiff(names(rate), c("time", "quality"))] <- NA_real_
-  power <- gather_chunks(chunks, "power", rbind)
-  column <- as.numeric(rownames(power))
-  # Gaps in the file leave their columns empty.
-  empty <- setdiff(seq_len(max(column)), column)
-  power <- unname(rowsum(rbind(power, matrix(0, length(empty), ncol(power))), c(column, empty)))
   structure(
     rate,
     class = c("ecg_afr", "data.frame"), method = method, min_quality = min_quality,
-    spectrogram = list(step = pooled_s, power = power), amplitude_lead = ecg$leads[clearest],
-    start = ecg$start, format_version = format_version
+    spectrogram = list(step = pooled_s, power = joined_spectra(chunks)),
+    amplitude_lead = ecg$leads[clearest], start = ecg$start, format_version = format_version
   )
+}
+
+# The chunks' pooled spectra, a row for each step of time. Gaps in the file leave their rows empty.
+joined_spectra <- function(chunks) {
+  power <- gather_chunks(chunks, "power", rbind)
+  step <- as.numeric(rownames(power))
+  empty <- setdiff(seq_len(max(step)), step)
+  unname(rowsum(rbind(power, matrix(0, length(empty), ncol(power))), c(step, empty)))
 }
 
 min_afr_quality <- c(hmm = 0.15, harmonic = 0.3)
 # V1 lies over the right atrium, which feeds the AV node, so it leads unless it is clearly worse.
 v1_weight <- 10
-afr_step_s <- 2
+# The search for flutter's harmonics reaches 30 s, and the Markov path needs time to settle.
 track_margin_s <- 60
+# About the width of a plot in pixels.
 max_spectrogram_columns <- 1000
 
-# The bins and the block of src/core/ecg/frequency.h.
+# The frames, the bins and the block of src/core/ecg/frequency.h.
+afr_step_s <- 2
 spectrum_hz <- seq(2.5, 12.5, by = 0.1)
 harmonic_block_s <- 5
 

@@ -49,27 +49,38 @@
 #' @export
 ecg_beats <- function(ecg) {
   ecg <- check_ecg(ecg)
-  chunks <- map_chunks(ecg, "Finding beats", function(from, to) detect_chunks(ecg, from, to))
-  time <- gather_chunks(chunks, "time")
-  traits <- lapply(stats::setNames(nm = trait_names), \(name) gather_chunks(chunks, name))
-  missing <- rbind(gather_chunks(chunks, "unreadable", rbind), unname(ecg_gaps(ecg)))
-  missing <- as.matrix(join_stretches(missing[, 1], missing[, 2]))
-  reading <- judge_peaks(time, traits, unname(missing), ecg_seconds(ecg))
-  reason <- reading$reason
+  peaks <- detect_peaks(ecg)
+  collect_garbage(ecg)
+  judged <- judge_peaks(peaks$time, peaks$traits, peaks$missing, ecg_seconds(ecg))
+  reason <- judged$reason
   if (!is.null(reason)) warn_avnode("no_beats", "Found no beats: {reason}.")
-  time <- time[reading$is_beat]
-  shapes <- shape_reader(lapply(chunks, `[[`, "shapes"), which(reading$is_beat))
-  normal <- is_normal_beat(time, shapes, some_traits(traits, reading$is_beat))
+  time <- peaks$time[judged$is_beat]
+  shapes <- shape_reader(peaks$shapes, which(judged$is_beat))
+  normal <- is_normal_beat(time, shapes, some_traits(peaks$traits, judged$is_beat))
   morphology <- rep(1L, length(time))
   morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes(which(!normal)))
-  p_wave <- has_p_waves(time, gather_chunks(chunks, "p_likeness")[reading$is_beat], normal)
+  p_wave <- has_p_waves(time, peaks$p_likeness[judged$is_beat], normal)
   structure(
     data.frame(time = round(time * ecg$rate_hz) / ecg$rate_hz, normal, morphology, p_wave),
-    class = c("ecg_beats", "data.frame"), unreadable = reading$unreadable, reason = reason,
+    class = c("ecg_beats", "data.frame"), unreadable = judged$unreadable, reason = reason,
     start = ecg$start, clock_hz = ecg$rate_hz, format_version = format_version
   )
 }
 
+# The `time`, `traits` and `p_likeness` of the peaks that may be beats, their `shapes` as a matrix
+# for each chunk, and the stretches in which the signal is `missing`.
+detect_peaks <- function(ecg) {
+  chunks <- map_chunks(ecg, "Finding beats", function(from, to) detect_chunks(ecg, from, to))
+  missing <- rbind(gather_chunks(chunks, "unreadable", rbind), unname(ecg_gaps(ecg)))
+  list(
+    time = gather_chunks(chunks, "time"), p_likeness = gather_chunks(chunks, "p_likeness"),
+    traits = lapply(rlang::set_names(trait_names), gather_chunks, chunks = chunks),
+    shapes = lapply(chunks, `[[`, "shapes"),
+    missing = unname(as.matrix(join_stretches(missing[, 1], missing[, 2])))
+  )
+}
+
+# The detector's levels and templates reach about 15 s, and it searches twice.
 detect_margin_s <- 40
 
 detect_chunks <- function(ecg, from, to) {
@@ -162,7 +173,8 @@ check_beats <- function(beats, ecg, call = caller_env()) {
     check_numbers(beats$time, 0, ecg_seconds(ecg) + 1, "s", arg = "beats$time", call = call)
     check_numbers(beats$morphology, arg = "beats$morphology", call = call)
   }
-  if (any(diff(beats$time) < 0.02)) {
+  # Closer beats would fall on one sample of the f-waves.
+  if (any(diff(beats$time) < 1 / fwave_hz)) {
     abort_avnode("time", "{.field beats$time} must rise by 20 ms or more a beat.", call = call)
   }
   if (is.null(beats[["p_wave"]]) && !inherits(ecg, "ecg_fwaves")) {

@@ -5,8 +5,8 @@
 ecg_work_hz <- 200
 fwave_hz <- 50
 
+# The filters need a second, and an RR interval two beats.
 min_ecg_seconds <- 2
-min_ecg_hz <- 50
 
 check_ecg <- function(ecg, call = caller_env()) {
   if (rlang::is_string(ecg)) ecg <- read_ecg_file(ecg, NULL, NULL, call)
@@ -18,17 +18,30 @@ check_ecg <- function(ecg, call = caller_env()) {
     abort_avnode("short", "The ECG is too short: it lasts {signif(ecg_seconds(ecg), 2)} s, and
       analysis needs {min_ecg_seconds} s.", call = call)
   }
-  if (ecg$rate_hz < min_ecg_hz) {
+  if (ecg$rate_hz < min_lead_hz) {
     abort_avnode("unsupported", "A sampling rate of {ecg$rate_hz} Hz is unsupported: analysis needs
-      {min_ecg_hz} Hz.", call = call)
+      {min_lead_hz} Hz.", call = call)
   }
   ecg
 }
 
-# About 700,000 samples, in whole multiples of 10 s, on which all frames and blocks fall.
+# A chunk holds about this many samples of all leads, which bounds its memory. It is long enough
+# that its margins cost little, and a multiple of the `step` on which all frames and blocks fall.
+chunk_samples <- 7e5
+chunk_limits_s <- c(step = 10, min = 120, max = 1800)
+
 chunk_seconds <- function(ecg) {
   per_second <- max(ecg$rate_hz, ecg_work_hz) * length(ecg$leads)
-  10 * min(180, max(12, round(7e4 / per_second)))
+  limits <- as.list(chunk_limits_s)
+  min(limits$max, max(limits$min, limits$step * round(chunk_samples / limits$step / per_second)))
+}
+
+# From this length on, in s, a stage of the analysis leaves enough behind to be worth collecting.
+min_collected_s <- 4 * 3600
+
+# What has outlived a few chunks is freed only by a full collection, which R would put off.
+collect_garbage <- function(ecg) {
+  if (ecg_seconds(ecg) >= min_collected_s) gc()
 }
 
 # Each chunk at work holds its own samples, so memory limits the threads.
@@ -75,21 +88,12 @@ packed_samples <- function(ecg, first, n) {
   }
   channels <- segment$channels
   channel <- lapply(channels, `[`, 1)
-  packing <- sample_format(channel$format)
-  frames <- (segment$skipped %||% 0) + span - segment$first
-  if (!isTRUE(frames_in_file(channel) >= frames[2]) || file.access(channel$file, 4) != 0) {
-    return(NULL)
-  }
-  before <- frames[1] * channel$frame_size
-  n_values <- before %% packing$samples + diff(frames) * channel$frame_size
-  connection <- file(channel$file, "rb", raw = TRUE)
-  on.exit(close(connection))
-  seek(connection, channel$offset + before %/% packing$samples * packing$bytes)
-  c(lapply(channels[c("gain", "baseline", "missing")], as.double), list(
-    bytes = readBin(connection, "raw", ceiling(n_values / packing$samples) * packing$bytes),
-    n_samples = n, n_values = n_values, format = channel$format, frame_size = channel$frame_size,
+  from <- (segment$skipped %||% 0) + span[1] - segment$first
+  packed <- read_frame_bytes(channel, from, diff(span))
+  c(lapply(channels[c("gain", "baseline", "missing")], as.double), packed, list(
+    n_samples = n, format = channel$format, frame_size = channel$frame_size,
     per_frame = ecg$per_frame, skipped = first %% ecg$per_frame,
-    position = as.double(channels$position + before %% packing$samples)
+    position = as.double(channels$position + packed$n_before)
   ))
 }
 

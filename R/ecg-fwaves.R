@@ -54,6 +54,7 @@ fwaves_between <- function(ecg, beats, from, to) {
   origin <- pmax(0, from - cancel_margin_s)
   chunks <- Map(function(origin, end) {
     near <- beats_between(beats, origin, end)
+    # Positions are rounded and nudged, so that one on a sample stays there in every chunk.
     list(
       source = chunk_source(ecg, origin, end), morphology = as.double(beats$morphology[near]),
       position = round((beats$time[near] - origin) * ecg_work_hz, 4) + 1e-5

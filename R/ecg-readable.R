@@ -4,8 +4,8 @@
 
 # The fields of av_traits in src/core/ecg/qrs.h.
 trait_names <- c(
-  "likeness", "fit", "sharp_height", "sharpness", "noise", "clutter", "baseline_motion",
-  "twin_distance"
+  "likeness", "fit", "sharp_height", "sharpness", "noise", "mean_height", "baseline_motion",
+  "distance_to_recent"
 )
 
 some_traits <- function(traits, kept) {
@@ -14,6 +14,8 @@ some_traits <- function(traits, kept) {
 
 # No heart that still beats pauses for longer, in s.
 max_pause_s <- 10
+# Less signal than this, in s, is only the rounding of the stretches that are missing.
+min_signal_s <- 0.1
 
 # `missing` has a row of `from` and `to` in s for each stretch without signal. Returns `is_beat`,
 # the `unreadable` stretches, and a `reason` if there are no beats.
@@ -21,7 +23,6 @@ judge_peaks <- function(time, traits, missing, seconds) {
   noise <- is_smooth_noise(traits) | is_ventricular_flutter(traits) | is_alone(time, traits)
   is_smooth <- all(noise) || is_readable_by_chance(time, noise, seconds)
   noise[!noise] <- is_spiky_noise(time[!noise], some_traits(traits, !noise), mean(noise))
-  min_signal_s <- 0.1
   reason <- if (sum(missing[, 2] - missing[, 1]) > seconds - min_signal_s) {
     "every lead is flat or missing"
   } else if (is_smooth) {
@@ -80,7 +81,7 @@ is_ventricular_flutter <- function(traits, min_waves = 6, reach = 3, max_resting
 # Unlike ectopic beats, spikes seldom have the `usual` shape and size, and a recent one is seldom
 # `repeated`. They have `noise` between them, and come at `random`.
 spike_signs <- function(time, traits, min_likeness = 0.85, max_log_size_change = 0.3,
-                        max_twin_distance = 0.1) {
+                        max_repeat_distance = 0.1) {
   n <- length(time)
   rr <- log(diff(time))
   # Against the nearest of three intervals, as bigeminy and trigeminy are not random.
@@ -89,7 +90,7 @@ spike_signs <- function(time, traits, min_likeness = 0.85, max_log_size_change =
   size <- log(traits$fit[usual][c(1, seq_len(sum(usual)))])
   usual[usual] <- abs(diff(size)) < max_log_size_change
   list(
-    usual = usual, repeated = traits$twin_distance < max_twin_distance, noise = traits$noise,
+    usual = usual, repeated = traits$distance_to_recent < max_repeat_distance, noise = traits$noise,
     random = pmin(1, change)[pmax(1, seq_len(n) - 4)]
   )
 }
@@ -97,12 +98,13 @@ spike_signs <- function(time, traits, min_likeness = 0.85, max_log_size_change =
 # The means of the signs at which peaks are spikes: where nothing else speaks against them, and
 # where all the rest of the recording is noise.
 spike_limits <- rbind(
-  trusting = c(usual = 0.22, repeated = 0.45, noise = 0.14, random = 0.2),
-  doubting = c(usual = 0.52, repeated = 0.45, noise = 0.14, random = 0.14)
+  alone = c(usual = 0.22, repeated = 0.45, noise = 0.14, random = 0.2),
+  among_noise = c(usual = 0.52, repeated = 0.45, noise = 0.14, random = 0.14)
 )
 
-are_spikes <- function(signs, doubt) {
-  limit <- as.list(drop(c(1 - doubt, doubt) %*% spike_limits))
+# `suspicion` moves the limits from the first row, at 0, to the second, at 1.
+are_spikes <- function(signs, suspicion) {
+  limit <- as.list(drop(c(1 - suspicion, suspicion) %*% spike_limits))
   signs$usual < limit$usual & signs$repeated < limit$repeated & signs$noise > limit$noise &
     signs$random > limit$random
 }
@@ -116,11 +118,11 @@ is_spiky_noise <- function(time, traits, share_lost, min_peaks = 8, reach = 30,
     return(logical(n))
   }
   signs <- spike_signs(time, traits)
-  noise <- bridge_runs(are_spikes(lapply(signs, running_mean, reach), doubt = 0), reach)
+  noise <- bridge_runs(are_spikes(lapply(signs, running_mean, reach), suspicion = 0), reach)
   share_lost <- share_lost + (1 - share_lost) * mean(noise)
   is_remnant <- sum(!noise) < min(max_remnant[["peaks"]], max_remnant[["share"]] * n)
   rest <- lapply(signs, \(sign) mean(sign[!noise]))
-  noise | is_remnant | are_spikes(rest, doubt = (1 + share_lost) / 2)
+  noise | is_remnant | are_spikes(rest, suspicion = (1 + share_lost) / 2)
 }
 
 # Smooth noise passes for readable now and then, but only for seconds.
@@ -146,7 +148,7 @@ stretches_around <- function(time, noise, seconds) {
 
 # An interval may hide a beat if it is nearly twice the usual one and over a second, and its mean
 # height is nearly half that of a beat.
-hiding_limits <- list(times_usual = 1.7, seconds = 1, clutter = 0.45)
+hiding_limits <- list(times_usual = 1.7, seconds = 1, mean_height = 0.45)
 
 # Intervals that are too long for a pause, or may hide a beat, less the `beat_s` at each end that
 # belong to the beats.
@@ -155,7 +157,8 @@ hiding_stretches <- function(time, traits, seconds, beat_s = 0.2, reach = 8) {
   rr <- diff(edges)
   usual <- exp(running_mean(log(rr), reach))
   is_long <- rr > pmax(hiding_limits$seconds, hiding_limits$times_usual * usual)
-  hides <- which(rr > max_pause_s | (is_long & c(traits$clutter, 0) > hiding_limits$clutter))
+  is_noisy <- c(traits$mean_height, 0) > hiding_limits$mean_height
+  hides <- which(rr > max_pause_s | (is_long & is_noisy))
   cbind(edges[hides] + beat_s, edges[hides + 1] - beat_s)
 }
 

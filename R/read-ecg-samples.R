@@ -50,22 +50,29 @@ ecg_from_segments <- function(leads, segments, n_frames, frame_hz, start, call) 
   )
 }
 
-# `n` frames from frame `first` of a channel's file, as a matrix with a column for each frame.
-read_frames <- function(channel, first, n) {
+# The `bytes` that hold `n` frames from frame `first` of a channel's file. They hold `n_values`, of
+# which the first `n_before` are packed together with the first frame but belong to earlier ones.
+read_frame_bytes <- function(channel, first, n) {
   if (!isTRUE(frames_in_file(channel) >= first + n) || file.access(channel$file, 4) != 0) {
     abort_avnode("file", "{.file {channel$file}} has been moved or cut since {.fn read_ecg}
       opened it.", call = NULL)
   }
   packing <- sample_format(channel$format)
-  skipped <- (first * channel$frame_size) %% packing$samples
-  count <- skipped + n * channel$frame_size
+  start <- first * channel$frame_size
+  n_before <- start %% packing$samples
+  n_values <- n_before + n * channel$frame_size
   connection <- file(channel$file, "rb", raw = TRUE)
   on.exit(close(connection))
-  packs_before <- (first * channel$frame_size) %/% packing$samples
-  seek(connection, channel$offset + packs_before * packing$bytes)
-  bytes <- readBin(connection, "raw", ceiling(count / packing$samples) * packing$bytes)
-  values <- .Call(C_ecg_decode, bytes, channel$format, count)
-  if (skipped > 0) values <- values[-seq_len(skipped)]
+  seek(connection, channel$offset + start %/% packing$samples * packing$bytes)
+  bytes <- readBin(connection, "raw", ceiling(n_values / packing$samples) * packing$bytes)
+  list(bytes = bytes, n_values = n_values, n_before = n_before)
+}
+
+# The same frames as a matrix with a column for each.
+read_frames <- function(channel, first, n) {
+  packed <- read_frame_bytes(channel, first, n)
+  values <- .Call(C_ecg_decode, packed$bytes, channel$format, packed$n_values)
+  if (packed$n_before > 0) values <- values[-seq_len(packed$n_before)]
   dim(values) <- c(channel$frame_size, n)
   values
 }

@@ -73,7 +73,8 @@ clock_fields <- function(text) {
   signed <- ifelse(part[, 6] == "-", -1, 1) * (3600 * number(7) + 60 * number(8))
   offset <- ifelse(part[, 6] != "", signed, 3600 * unname(zone_hours[part[, 5]]))
   on_clock <- !is.na(date) | is_am | is_pm | !is.na(offset)
-  impossible <- (is_am & number(1) > 12) | (on_clock & (seconds >= 86460 | form == "m:s"))
+  # A clock may show 24:00.
+  impossible <- (is_am & number(1) > 12) | (on_clock & (seconds >= 86400 + 60 | form == "m:s"))
   list(
     seconds = as.double(replace(seconds, impossible %in% TRUE, NA)), form = as.character(form),
     date = replace(date, is.na(date), ""), offset = as.double(offset), on_clock = on_clock
@@ -208,7 +209,7 @@ place_clock <- function(clock, start, duration, after) {
 # that it shows, since spreadsheets' readers call every clock UTC.
 time_text <- function(x) {
   text <- if (inherits(x, "POSIXt")) {
-    shown <- as.POSIXlt(as.POSIXct(x) + 5e-4)
+    shown <- as.POSIXlt(as.POSIXct(x) + 5e-4) # to the nearest ms
     fraction <- sprintf(".%03d", as.integer(1000 * (shown$sec %% 1)))
     text <- paste0(format(shown, "%Y-%m-%d %H:%M:%S"), sub(".000", "", fraction, fixed = TRUE))
     # Excel stores a time of day as a moment on the day before its calendar starts.

@@ -2,8 +2,8 @@
 
 # A column that ends in one of these is described by the column without it.
 column_suffixes <- c(
-  "_lower" = "Lower limit of the interval of %s (90%% credible; 95%% confidence for a cosine).",
-  "_upper" = "Upper limit of the interval of %s (90%% credible; 95%% confidence for a cosine).",
+  "_lower" = "Lower limit of %s (90%% credible interval; 95%% confidence interval for a cosine).",
+  "_upper" = "Upper limit of %s (90%% credible interval; 95%% confidence interval for a cosine).",
   "_grade" = "Evidence for %s: measured, weakly measured, assumed, or poor fit (withdrawn).",
   "_cn_shortest" = "%s, if the coupling node is refractory as long as the shortest RR intervals.",
   "_cn_250" = "%s, if the coupling node is refractory for 250 ms."
@@ -82,10 +82,12 @@ column_glossary <- list(
     sampen = "Sample entropy of the RR intervals (m = 2, r = 0.2 standard deviations).",
     envelope_slope = "Rise of the lower envelope, in ms for each ms of the preceding RR interval.",
     error = "Distance between the recorded and the simulated Poincare histogram.",
-    misfit = "The Poincare error over that of chance alone: 1 is perfect, and over 2 is poor.",
+    misfit = "How well the model reproduces the RR intervals: 1 is perfect, and over 2 is poor.
+      It is the Poincare error divided by the error that chance alone would give.",
     poincare_difference = "How fast the Poincare histogram changes at the window.",
     generations = "Generations for which the genetic algorithm worked on the window.",
-    atrial_cv = "Standard deviation of the atrial intervals over their mean, as estimated.",
+    atrial_cv = "Standard deviation of the times between atrial impulses, divided by their mean, as
+      estimated.",
     drift = "Relative standard deviation of the autonomic tone within a window, as estimated.",
     unfamiliar = "Whether the RR intervals are unlike those on which the estimator was trained.",
     afr_source = "Where the atrial rate came from: the ECG, a trend or a value that was given,
@@ -95,7 +97,7 @@ column_glossary <- list(
       (ga), or none if the recording is too short.",
     action = "What the edit does.", reason = "Why RR intervals were left out.",
     column = "The quantity that the row is about.", unit = "Its unit.",
-    p = "P value.", caveat = "What the result cannot be told from.",
+    p = "P value.", caveat = "What else could explain the result.",
     setting = "Name of an argument.", value = "Its value."
   )
 )
