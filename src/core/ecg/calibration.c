@@ -12,13 +12,19 @@ enum {
 
 /* As shares of the edge: how far the lead may stray beside it, and its top between two edges. */
 static const double max_ripple = 0.12, max_bulge = 0.12;
+/* A recorder's edge is steep: over this share of it lies in its middle 20 ms. */
+static const double min_steep_share = 0.7;
+/* As shares of a pulse: how far its fall may be from its rise, and the next pulse from it. */
+static const double max_fall_error = 0.25, max_gain_error = 0.1;
+/* The steps of a coarse converter are rectangular too, but under this share of the swing nearby. */
+static const double min_share_of_swing = 0.25;
 
 /* The height of a clean step at `i`, or 0. */
 static double edge_at(const double *x, int32_t i) {
   const double step = x[i + RISE] - x[i - RISE], allowed = max_ripple * fabs(step);
   const double strays = fabs(x[i + REACH] - x[i + RISE]) + fabs(x[i - REACH] - x[i - RISE]);
   /* One test, which nearly always fails, is quicker than several that often pass. */
-  if (!((strays < 2 * allowed) & (fabs(x[i + 2] - x[i - 2]) > 0.7 * fabs(step)))) {
+  if (!((strays < 2 * allowed) & (fabs(x[i + 2] - x[i - 2]) > min_steep_share * fabs(step)))) {
     return 0;
   }
   for (int32_t j = RISE + 1; j <= REACH; j++) {
@@ -49,7 +55,6 @@ static int32_t is_followed_by_rest(const double *x, int32_t n, int32_t fall, dou
   return is_straight(x, fall + REACH, to, 0.5 * max_bulge * height);
 }
 
-/* The steps of a coarse converter are rectangular too, but small beside the swing around them. */
 static double swing(const double *x, int32_t from, int32_t to) {
   double low = INFINITY, high = -INFINITY;
   for (int32_t i = from; i <= to; i++) {
@@ -78,14 +83,14 @@ int32_t av_blank_calibration(double *x, int32_t n) {
       continue;
     }
     const int32_t first = av_index_within(rise - AV_ECG_HZ, 0, n - 1);
-    if (i - rise < MAX_WIDTH && fabs(step + risen) < 0.25 * height &&
+    if (i - rise < MAX_WIDTH && fabs(step + risen) < max_fall_error * height &&
         is_straight(x, rise + RISE + 1, i - RISE - 1, max_bulge * height) &&
         is_followed_by_rest(x, n, i, height) &&
-        height > 0.25 * swing(x, first, av_index_within(i + AV_ECG_HZ, 0, n - 1))) {
+        height > min_share_of_swing * swing(x, first, av_index_within(i + AV_ECG_HZ, 0, n - 1))) {
       from = to > 0 ? from : rise - MARGIN;
       to = i + MARGIN;
       gain = height;
-    } else if (to > 0 && i - to < MAX_WIDTH && fabs(height - gain) < 0.1 * gain) {
+    } else if (to > 0 && i - to < MAX_WIDTH && fabs(height - gain) < max_gain_error * gain) {
       /* The ECG may cut into the last pulse of a train. */
       to = i + MARGIN;
     }

@@ -21,7 +21,13 @@ enum {
   DECIMATION = AV_ECG_HZ / AV_FWAVE_HZ
 };
 
+/* Atrial rates of 3 to 12 Hz pass. R/ecg-afr.R agrees. */
 static const double band_hz[2] = {2.5, 16};
+/* The detector places a beat to within this many samples. */
+static const double max_shift = 2;
+/* The ridge is this many times the power of the steps after the complex, which are those of the
+ * f-waves. A share of each term's own energy keeps like terms apart where there are none. */
+static const double ridge_per_power = 1500, ridge_share = 1e-4;
 
 /* The sum over the beats of one morphology from `from` to before `to`. It slides along. */
 typedef struct {
@@ -87,8 +93,8 @@ static double window_energy(const workspace *w, int32_t b, int32_t lead) {
 }
 
 /* One jolt of an electrode would leave its trace in every beat whose template it entered. So a
- * window is left out if it swings twice as far as most nearby ones of its morphology. `energy` is
- * room for a value a beat. */
+ * window is left out if it swings twice as far as three in four nearby ones of its morphology.
+ * `energy` is room for a value a beat. */
 static void mark_spoilt(workspace *w, int32_t lead, double *energy) {
   enum { REACH = 6, REACH_SAMPLES = 8 * AV_ECG_HZ };
   const av_beat_list *beats = w->beats;
@@ -96,16 +102,16 @@ static void mark_spoilt(workspace *w, int32_t lead, double *energy) {
     energy[b] = window_energy(w, b, lead);
   }
   for (int32_t b = 0; b < beats->n_beats; b++) {
-    int32_t n_peers = 0, n_dwarfed = 0;
+    int32_t n_peers = 0, n_smaller = 0;
     for (int32_t p = b < REACH ? 0 : b - REACH; p <= b + REACH && p < beats->n_beats; p++) {
       if (p != b && beats->morphology[p] == beats->morphology[b] &&
           fabs(beats->position[p] - beats->position[b]) < REACH_SAMPLES) {
         n_peers++;
-        n_dwarfed += energy[b] > 4 * energy[p];
+        n_smaller += energy[b] > 4 * energy[p];
       }
     }
     w->spoilt[(ptrdiff_t)b * w->ecg->n_leads + lead] =
-        n_peers >= MIN_PEERS && 4 * n_dwarfed >= 3 * n_peers;
+        n_peers >= MIN_PEERS && 4 * n_smaller >= 3 * n_peers;
   }
 }
 
@@ -194,7 +200,7 @@ static double misalignment(workspace *w, int32_t b) {
       energy += slope * slope;
     }
   }
-  return energy > 0 ? fmax(-2, fmin(2, along / energy)) : 0;
+  return energy > 0 ? fmax(-max_shift, fmin(max_shift, along / energy)) : 0;
 }
 
 /* The steps between the `n` + 1 values of `x`, and zeros after them. */
@@ -229,7 +235,7 @@ static void fit_template(const workspace *w, int32_t b, int32_t lead, double *fi
   float steps[N_TERMS][WIDTH], error[WIDTH];
   fill_steps(misfit, n, error);
   const double ridge =
-      1500.0 * av_dot(error + AFTER, error + AFTER, WIDTH - AFTER) / (n - AFTER) + 1e-40;
+      ridge_per_power * av_dot(error + AFTER, error + AFTER, WIDTH - AFTER) / (n - AFTER) + 1e-40;
   const double *terms[N_TERMS];
   double normal[N_TERMS][N_TERMS + 1];
   for (int32_t t = 0; t < n_terms; t++) {
@@ -238,7 +244,7 @@ static void fit_template(const workspace *w, int32_t b, int32_t lead, double *fi
     for (int32_t u = 0; u <= t; u++) {
       normal[t][u] = normal[u][t] = av_dot(steps[t], steps[u], WIDTH);
     }
-    normal[t][t] = normal[t][t] * (1 + 1e-4) + ridge;
+    normal[t][t] = normal[t][t] * (1 + ridge_share) + ridge;
     normal[t][n_terms] = av_dot(steps[t], error, WIDTH);
   }
   for (int32_t t = 0; t < n_terms; t++) {

@@ -8,19 +8,20 @@ enum {
   NOISE_REACH = 24, /* cells */
   PEAK_REACH = 3,   /* steps */
   FADE_REACH = 6,
-  STRAY_REACH = 7,
+  FALSE_PEAK_REACH = 7,
   LEVEL_REACH_S = 5,
   MEMORY_REACH_S = 14,
   LEVEL_BEATS = 11,
+  MIN_LEVEL_BEATS = 3,
   STEP_ARRAYS = 7 /* those of av_channel */
 };
 
 static const double lowest_hz = 5, split_hz = 11;
-/* Noise below this share of the complexes gives a channel no more say. */
+/* Noise below this share of the complexes gives a channel no more weight. */
 static const double negligible_noise = 0.08;
 /* Blunt waves of the atria and of movement are more like complexes than sharp ones are. */
-static const double blunt_say = 0.7;
-/* In levels. An artefact in one lead, however tall, has only that lead's say. */
+static const double blunt_weight = 0.7;
+/* In levels. An artefact in one lead, however tall, counts only by that lead's weight. */
 static const float max_height = 1.2F;
 
 float av_mean_between_peaks(const float *x, int32_t n) {
@@ -93,15 +94,18 @@ static double quantile_of_peaks(const av_channels *all, const av_channel *channe
 
 /* The level follows the nearest seconds, but in a pause it must not sink to the noise. */
 static void level_by_peaks(const av_channels *all, const av_channel *channel) {
+  /* Low against artefacts in the nearest seconds, and high against pauses in the longer stretch. */
+  const double near_quantile = 0.4, lasting_quantile = 0.65, min_share_of_lasting = 0.45;
   double level = 0, lasting = 0;
   for (int32_t s = 0; s < all->n_steps; s++) {
     if (s % (5 * AV_STEP_HZ) == 0) {
-      lasting = quantile_of_peaks(all, channel, s + 2 * AV_STEP_HZ, MEMORY_REACH_S, 2, 0.65);
+      lasting =
+          quantile_of_peaks(all, channel, s + 2 * AV_STEP_HZ, MEMORY_REACH_S, 2, lasting_quantile);
     }
     if (s % AV_STEP_HZ == 0) {
-      level = quantile_of_peaks(all, channel, s + AV_STEP_HZ / 2, LEVEL_REACH_S, 1, 0.4);
+      level = quantile_of_peaks(all, channel, s + AV_STEP_HZ / 2, LEVEL_REACH_S, 1, near_quantile);
     }
-    channel->level[s] = (float)av_max(level, 0.45 * lasting);
+    channel->level[s] = (float)av_max(level, min_share_of_lasting * lasting);
   }
 }
 
@@ -112,10 +116,11 @@ static float *take(float **next, int32_t n, int32_t pad) {
 }
 
 static void split_lead(const double *x, int32_t n, double *work, const av_channel *pair) {
+  /* Fading from the last value, over about 250 ms, keeps a step out of the filters. */
+  const double fade = 0.98;
   float *blunt = pair[0].wave, *sharp = pair[1].wave;
   for (int32_t i = 0; i < n; i++) {
-    /* Fading from the last value keeps a step out of the filters. */
-    work[i] = !isnan(x[i]) ? x[i] : i > 0 ? 0.98 * work[i - 1] + 1e-60 : 0;
+    work[i] = !isnan(x[i]) ? x[i] : i > 0 ? fade * work[i - 1] + 1e-60 : 0;
   }
   av_high_pass(work, n, lowest_hz);
 #pragma omp simd
@@ -155,10 +160,10 @@ av_status av_channels_open(const av_leads *ecg, av_channels *all) {
     channel->envelope = take(&next, n_cells, AV_CELL_PAD);
     channel->noise = take(&next, n_steps, 0);
     channel->peak = take(&next, n_steps, 0);
-    channel->stray = take(&next, n_steps, 0);
+    channel->false_peaks = take(&next, n_steps, 0);
     channel->shown = take(&next, n_steps, 0);
     channel->level = take(&next, n_steps, 0);
-    channel->doubt = take(&next, n_steps, 0);
+    channel->unlikeness = take(&next, n_steps, 0);
     channel->gain = take(&next, n_steps, 0);
   }
   for (int32_t c = 0; c < n_channels; c++) {
@@ -179,6 +184,8 @@ void av_channels_close(av_channels *all) {
 }
 
 /* A low quantile, as ectopic beats and artefacts are more often taller than the rest. */
+static const double level_quantile = 0.3;
+
 void av_level_by_beats(av_channels *all, const int32_t *cell, int32_t n_beats) {
   for (int32_t s = 0, next = 0; s < all->n_steps; s += AV_STEP_HZ) {
     const int32_t middle = s * AV_STEP + AV_CELL_HZ / 2;
@@ -195,7 +202,7 @@ void av_level_by_beats(av_channels *all, const int32_t *cell, int32_t n_beats) {
       from -= before < after;
       to += before >= after;
     }
-    for (int32_t c = 0; c < all->n_channels && to - from >= 3; c++) {
+    for (int32_t c = 0; c < all->n_channels && to - from >= MIN_LEVEL_BEATS; c++) {
       const av_channel *channel = all->channel + c;
       double heights[LEVEL_BEATS];
       int32_t count = 0;
@@ -203,7 +210,8 @@ void av_level_by_beats(av_channels *all, const int32_t *cell, int32_t n_beats) {
         heights[count] = channel->envelope[cell[b]];
         count += heights[count] > 0;
       }
-      const float level = count >= 3 ? (float)av_select_quantile(heights, count, 0.3) : 0;
+      const float level =
+          count >= MIN_LEVEL_BEATS ? (float)av_select_quantile(heights, count, level_quantile) : 0;
       for (int32_t t = s; t < s + AV_STEP_HZ && t < all->n_steps && level > 0; t++) {
         channel->level[t] = level;
       }
@@ -211,7 +219,7 @@ void av_level_by_beats(av_channels *all, const int32_t *cell, int32_t n_beats) {
   }
 }
 
-void av_measure_strays(av_channels *all, const int32_t *cell, int32_t n_beats) {
+void av_measure_false_peaks(av_channels *all, const int32_t *cell, int32_t n_beats) {
   enum { BEFORE = 6, AFTER = 8 }; /* the cells of a complex */
   for (int32_t c = 0; c < all->n_channels; c++) {
     const av_channel *channel = all->channel + c;
@@ -228,14 +236,20 @@ void av_measure_strays(av_channels *all, const int32_t *cell, int32_t n_beats) {
     }
     for (int32_t s = 0; s < all->n_steps; s++) {
       float sum = 0;
-      const int32_t last = av_index_within(s + STRAY_REACH, 0, all->n_steps - 1);
-      for (int32_t t = s < STRAY_REACH ? 0 : s - STRAY_REACH; t <= last; t++) {
+      const int32_t last = av_index_within(s + FALSE_PEAK_REACH, 0, all->n_steps - 1);
+      for (int32_t t = s < FALSE_PEAK_REACH ? 0 : s - FALSE_PEAK_REACH; t <= last; t++) {
         sum += highest[t] * highest[t];
       }
-      channel->stray[s] = sqrtf(sum);
+      channel->false_peaks[s] = sqrtf(sum);
     }
   }
 }
+
+/* What each fault counts for beside noise. Peaks are a fault from `tall_from` levels on. */
+static const double unlike_as_noise = 0.5, false_peaks_as_noise = 0.15, tall_as_noise = 0.04,
+                    tall_from = 1.5;
+/* A faded lead keeps a little weight, and one near its full height has all. */
+static const double min_shown = 0.05, shown_gain = 1.1;
 
 /* The inverse of the squares of all that speaks against a channel, each as a share of its level. */
 static double weight_of(const av_channels *all, int32_t c, int32_t s) {
@@ -244,15 +258,16 @@ static double weight_of(const av_channels *all, int32_t c, int32_t s) {
   if (!(level > 1e-15) || isnan(channel->noise[s])) {
     return 0;
   }
-  const double noise = channel->noise[s] / level, doubt = 0.5 * channel->doubt[s];
+  const double noise = channel->noise[s] / level,
+               unlikeness = unlike_as_noise * channel->unlikeness[s];
   /* A lead that fades has little noise, but must not outvote those that still show beats. */
   const double seen =
       av_max(other->shown[s] / (other->level[s] + 1e-30), channel->shown[s] / level);
-  const double shown = av_min(1, 0.05 + 1.1 * seen);
-  const double stray = 0.15 * channel->stray[s] / level,
-               tall = 0.04 * av_max(0, channel->peak[s] / level - 1.5);
+  const double shown = av_min(1, min_shown + shown_gain * seen);
+  const double false_peaks = false_peaks_as_noise * channel->false_peaks[s] / level,
+               tall = tall_as_noise * av_max(0, channel->peak[s] / level - tall_from);
   return shown * shown /
-         (stray * stray + tall * tall + noise * noise + doubt * doubt +
+         (false_peaks * false_peaks + tall * tall + noise * noise + unlikeness * unlikeness +
           negligible_noise * negligible_noise);
 }
 
@@ -260,7 +275,7 @@ void av_weigh_channels(av_channels *all) {
   for (int32_t s = 0; s < all->n_steps; s++) {
     double total = 0;
     for (int32_t c = 0; c < all->n_channels; c++) {
-      total += all->channel[c].gain[s] = (float)(weight_of(all, c, s) * (c % 2 ? 1 : blunt_say));
+      total += all->channel[c].gain[s] = (float)(weight_of(all, c, s) * (c % 2 ? 1 : blunt_weight));
     }
     float height[AV_STEP] = {0};
     for (int32_t c = 0; c < all->n_channels; c++) {

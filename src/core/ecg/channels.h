@@ -17,15 +17,15 @@ enum {
 };
 
 typedef struct {
-  float *wave;     /* for each sample */
-  float *envelope; /* for each cell: the root of the energy within 50 ms */
-  float *noise;    /* for each step: the envelope between complexes; NaN without signal */
-  float *peak;     /* the envelope's highest value within 0.7 s */
-  float *shown;    /* the lower of its highest values just before and just after */
-  float *stray;    /* the root of the summed squares of its peaks between beats, within 1.5 s */
-  float *level;    /* that of the typical complex */
-  float *doubt;    /* from 0 to 1: how unlike each other the complexes are */
-  float *gain;     /* its share of the weight, over its level */
+  float *wave;        /* for each sample */
+  float *envelope;    /* for each cell: the root of the energy within 50 ms */
+  float *noise;       /* for each step: the envelope between complexes; NaN without signal */
+  float *peak;        /* the envelope's highest value within 0.7 s */
+  float *shown;       /* the lower of its highest values just before and just after */
+  float *false_peaks; /* the root of the summed squares of its peaks between beats, within 1.5 s */
+  float *level;       /* that of the typical complex */
+  float *unlikeness;  /* from 0 to 1: how unlike each other the complexes are */
+  float *gain;        /* its share of the weight, over its level */
 } av_channel;
 
 typedef struct {
@@ -36,22 +36,22 @@ typedef struct {
   float *memory;
 } av_channels;
 
-/* Fills all but `stray`, `doubt`, `gain` and `height`, with levels from the highest peaks. Close it
- * whatever the status. */
+/* Fills all but `false_peaks`, `unlikeness`, `gain` and `height`, with levels from the highest
+ * peaks. Close it whatever the status. */
 av_status av_channels_open(const av_leads *ecg, av_channels *channels);
 void av_channels_close(av_channels *channels);
 
 /* Takes the levels from the beats in these cells instead. */
 void av_level_by_beats(av_channels *channels, const int32_t *cell, int32_t n_beats);
 
-/* Fills `stray`, given the beats. */
-void av_measure_strays(av_channels *channels, const int32_t *cell, int32_t n_beats);
+/* Fills `false_peaks`, given the beats. */
+void av_measure_false_peaks(av_channels *channels, const int32_t *cell, int32_t n_beats);
 
 /* Fills `gain` and `height`. */
 void av_weigh_channels(av_channels *channels);
 
 /* A lead's share of the weight in a cell. */
-static inline double av_say(const av_channels *channels, int32_t lead, int32_t cell) {
+static inline double av_lead_weight(const av_channels *channels, int32_t lead, int32_t cell) {
   const av_channel *pair = channels->channel + (ptrdiff_t)2 * lead;
   const int32_t s = cell / AV_STEP;
   return pair[0].gain[s] * pair[0].level[s] + pair[1].gain[s] * pair[1].level[s];

@@ -70,23 +70,23 @@ av_status av_chunk_beats(void *job) {
   double *values;
   av_leads ecg;
   av_status status = conditioned(&chunk->source, &values, &ecg);
-  chunk->found.say =
+  chunk->found.lead_weight =
       malloc((size_t)av_most_beats(ecg.n_samples) * (size_t)ecg.n_leads * sizeof(double));
   if (status == AV_OK) {
-    status = chunk->found.say
+    status = chunk->found.lead_weight
                  ? av_detect_qrs(&ecg, chunk->weights, &chunk->found, chunk->candidates)
                  : AV_NO_MEMORY;
   }
   if (status == AV_OK) {
-    av_hermite_shapes(&ecg, chunk->found.position, chunk->found.say, chunk->found.n_beats,
+    av_hermite_shapes(&ecg, chunk->found.position, chunk->found.lead_weight, chunk->found.n_beats,
                       chunk->shapes);
     const av_shapes shapes = {chunk->shapes, chunk->found.n_beats, ecg.n_leads};
     for (int32_t b = 0; b < shapes.n_beats; b++) {
-      chunk->found.traits[b].twin_distance = av_twin_distance(&shapes, b);
+      chunk->found.traits[b].distance_to_recent = av_distance_to_recent(&shapes, b);
     }
     status = av_p_wave_likeness(&ecg, chunk->found.position, shapes.n_beats, chunk->p_likeness);
   }
-  free(chunk->found.say);
+  free(chunk->found.lead_weight);
   free(values);
   return status;
 }

@@ -13,6 +13,9 @@ static const double wander_hz = 0.5, cutoff_hz = 35, kernel_reach_s = 0.1;
  */
 static const double flat_s = 1, bridged_s = 0.03;
 
+/* A position halfway between two samples rounds the same way in every chunk. */
+static const double round_half_up = 0.500001;
+
 /* Any flat stretch holds two neighbouring probes, so most samples need no look. */
 static void blank_flat(double *x, int32_t n, double min_length) {
   const int32_t stride = (int32_t)(min_length / 2);
@@ -58,7 +61,8 @@ static int32_t bridge(double *x, int32_t n, double max_length, uint8_t *lost) {
 
 /* A sinc under a Blackman window, centred `phase` samples after tap `reach`. */
 static void fill_kernel(float *taps, int32_t reach, double phase, double rate_hz) {
-  const double hz = fmin(cutoff_hz, 0.4 * rate_hz);
+  const double max_share_of_rate = 0.4; /* safely below the Nyquist frequency */
+  const double hz = fmin(cutoff_hz, max_share_of_rate * rate_hz);
   double sum = 0;
   for (int32_t j = 0; j <= 2 * reach + 1; j++) {
     const double t = (j - reach - phase) / rate_hz, u = AV_ECG_PI * t / kernel_reach_s;
@@ -92,8 +96,9 @@ static void four_dots(const float *const *a, const float *const *b, int32_t n, f
  */
 static av_status resample(const double *x, int32_t n, double rate_hz, double offset, double *out,
                           int32_t n_out) {
-  /* The kernel's last 3% are as good as 0. */
-  const int32_t reach = (int32_t)(0.97 * kernel_reach_s * rate_hz);
+  /* Shares of the kernel's reach. It is as good as 0 past the first, and weak past the second. */
+  const double used_share = 0.97, strong_share = 0.6;
+  const int32_t reach = (int32_t)(used_share * kernel_reach_s * rate_hz);
   const int32_t n_taps = (2 * reach + 5) / 4 * 4;
   float *padded = calloc((size_t)n + (size_t)n_taps * (N_PHASES + 1), sizeof *padded);
   if (!padded) {
@@ -111,13 +116,13 @@ static av_status resample(const double *x, int32_t n, double rate_hz, double off
   uint8_t is_filled[N_PHASES] = {0};
   /* The ends are held, as hum passes a kernel that hangs over them and would look like a beat. */
   const double step = rate_hz / AV_ECG_HZ,
-               edge = fmin(0.6 * (kernel_reach_s * rate_hz + 1), (n - 1) / 2.0);
+               edge = fmin(strong_share * (kernel_reach_s * rate_hz + 1), (n - 1) / 2.0);
   for (int32_t first = 0; first < n_out; first += BATCH) {
     const int32_t count = av_index_within(n_out - first, 0, BATCH);
     const float *taps[BATCH], *near[BATCH];
     for (int32_t i = 0; i < BATCH; i++) {
       const double exact = av_within(offset + (first + i) * step, edge, n - 1 - edge);
-      const int64_t position = (int64_t)(exact * N_PHASES + 0.500001);
+      const int64_t position = (int64_t)(exact * N_PHASES + round_half_up);
       const int64_t phase = position & (N_PHASES - 1);
       if (!is_filled[phase]) {
         fill_kernel(kernels + phase * n_taps, reach, (double)phase / N_PHASES, rate_hz);
@@ -152,7 +157,7 @@ av_status av_condition_lead(double *x, int32_t n, double rate_hz, double offset,
     }
     av_high_pass(out, n_out, wander_hz);
     for (int32_t i = 0; any_lost && i < n_out; i++) {
-      const double source = av_min(offset + i * rate_hz / AV_ECG_HZ + 0.500001, n - 1);
+      const double source = av_min(offset + i * rate_hz / AV_ECG_HZ + round_half_up, n - 1);
       out[i] = lost_out[i] || lost[(int32_t)source] ? NAN : out[i];
     }
   }

@@ -10,7 +10,7 @@ double av_plain_evidence(const av_peak *peak);
 double av_first_evidence(const av_peak *peak);
 
 /* Once it is known: the weighted sum of the terms, or the evidence for a smooth ventricular beat if
- * that is higher. R/ecg-weights.R has the weights, in the order of the terms. */
+ * that is higher. inst/weights/beats.rds has the weights, in the order of the terms. */
 enum { AV_N_TERMS = 11 };
 void av_evidence_terms(const av_peak *peak, double *terms);
 double av_smooth_evidence(const av_peak *peak);

@@ -6,11 +6,17 @@ enum {
   FRAME = 4 * AV_FWAVE_HZ,
   PEAK_REACH = 4,
   WEIGHT_REACH = 7,
-  HALF = 104 /* FRAME / 2, in whole lanes */
+  FIRST_PEAK_BIN = 10, /* what is left of T waves peaks below it */
+  HALF = 104           /* FRAME / 2, in whole lanes */
 };
 
 /* From frame to frame the rate drifts by `drift_hz`, or jumps anywhere at `jump_cost`. */
 static const double drift_hz = 0.3, jump_cost = 12;
+/* A lead's weight is this power of its peakedness, so that the clearest lead prevails. */
+static const double peakedness_power = 4;
+/* What a frame's spectrum counts for against the drift, and a harmonic against its fundamental. A
+ * floor of this share of a flat spectrum keeps one empty frame from forcing a jump. */
+static const double frame_weight = 2, harmonic_weight = 0.5, floor_share = 0.5;
 
 /* Cosines and sines of each bin, under the taper, from the middle of a frame outwards. */
 typedef struct {
@@ -57,7 +63,7 @@ static double peakedness(const double *spectra, int32_t n_frames, int32_t f) {
       mean[k] += spectra[(size_t)g * AV_N_BINS + k];
     }
   }
-  for (int32_t k = 10; k < AV_N_BINS - PEAK_REACH; k++) {
+  for (int32_t k = FIRST_PEAK_BIN; k < AV_N_BINS - PEAK_REACH; k++) {
     double band = 0;
     for (int32_t j = -PEAK_REACH; j <= PEAK_REACH; j++) {
       band += mean[k + j];
@@ -87,7 +93,7 @@ av_status av_fwave_spectra(const av_leads *fwaves, const double *prior, int32_t 
                     own + (size_t)f * AV_N_BINS);
     }
     for (int32_t f = 0; f < n_frames; f++) {
-      const double weight = prior[lead] * pow(peakedness(own, n_frames, f), 4);
+      const double weight = prior[lead] * pow(peakedness(own, n_frames, f), peakedness_power);
       *weights++ = weight;
       for (size_t i = (size_t)f * AV_N_BINS; i < (size_t)(f + 1) * AV_N_BINS; i++) {
         spectra[i] += weight * own[i];
@@ -113,7 +119,7 @@ av_status av_fwave_spectra(const av_leads *fwaves, const double *prior, int32_t 
 static double log_evidence(const double *power, int32_t k) {
   const int32_t doubled = 2 * k + AV_FIRST_BIN;
   const double harmonic = doubled < AV_N_BINS ? av_min(power[doubled], power[k]) : 0;
-  return log(power[k] + 0.5 * harmonic + 0.5 / AV_N_BINS);
+  return log(power[k] + harmonic_weight * harmonic + floor_share / AV_N_BINS);
 }
 
 av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz) {
@@ -136,7 +142,7 @@ av_status av_track_frequency(const double *spectra, int32_t n_frames, double *hz
         most = av_max(value, most);
       }
       origin[(size_t)f * AV_N_BINS + k] = (uint8_t)from;
-      next[k] = most + 2 * log_evidence(spectra + (size_t)f * AV_N_BINS, k);
+      next[k] = most + frame_weight * log_evidence(spectra + (size_t)f * AV_N_BINS, k);
     }
     for (int32_t k = 0; k < AV_N_BINS; k++) {
       score[k] = next[k];

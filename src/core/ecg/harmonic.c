@@ -11,6 +11,8 @@ enum {
 };
 
 static const double trial_step_hz = 0.1;
+/* The residual counts as at least this share of the signal, so that a lead's weight is bounded. */
+static const double residual_floor = 1e-3;
 
 typedef struct {
   double re, im;
@@ -96,7 +98,7 @@ static double pool_lead(const block_fit *fit, int32_t length, double prior, doub
     return 0;
   }
   const double quality = 1 - sqrt(residual / signal);
-  const double weight = prior * quality * quality / (residual + 1e-3 * signal);
+  const double weight = prior * quality * quality / (residual + residual_floor * signal);
   for (int32_t i = 0; i < N_TRIALS * AV_BLOCK; i++) {
     pooled[i] += weight * explained[i];
   }

@@ -14,6 +14,12 @@ enum {
   MAX_SHIFT = 10
 };
 
+/* Above the median, so that frequent ectopic beats do not speak against a channel. */
+static const double likeness_quantile = 0.6;
+/* Noise above this share of a peak's height shifts its centre. The template then places it, if the
+ * two are alike enough. */
+static const double shifting_noise = 0.15, min_placing_likeness = 0.75;
+
 size_t av_templates_size(const av_channels *all) {
   return (size_t)(all->n_steps / AV_TEMPLATE_STEPS + 1) * (size_t)all->n_channels * WIDTH;
 }
@@ -81,17 +87,18 @@ static void fill_template(const float *shapes, int32_t count, int32_t n_channels
   }
 }
 
-static void set_doubt(av_channels *all, const float *shapes, int32_t count, const float *template,
-                      int32_t first_step) {
+static void set_unlikeness(av_channels *all, const float *shapes, int32_t count,
+                           const float *template, int32_t first_step) {
   for (int32_t c = 0; c < all->n_channels; c++) {
     double likeness[MAX_PEERS];
     for (int32_t p = 0; p < count; p++) {
       likeness[p] = av_dot(template + (ptrdiff_t)c * WIDTH,
                            shapes + ((ptrdiff_t)p * all->n_channels + c) * WIDTH, WIDTH);
     }
-    const float doubt = (float)av_within(1 - av_select_quantile(likeness, count, 0.6), 0, 1);
+    const float unlikeness =
+        (float)av_within(1 - av_select_quantile(likeness, count, likeness_quantile), 0, 1);
     for (int32_t s = first_step; s < first_step + AV_TEMPLATE_STEPS && s < all->n_steps; s++) {
-      all->channel[c].doubt[s] = doubt;
+      all->channel[c].unlikeness[s] = unlikeness;
     }
   }
 }
@@ -122,7 +129,7 @@ av_status av_fill_templates(av_channels *all, const double *position, int32_t n_
       continue;
     }
     fill_template(shapes, count, all->n_channels, template);
-    set_doubt(all, shapes, count, template, block * AV_TEMPLATE_STEPS);
+    set_unlikeness(all, shapes, count, template, block * AV_TEMPLATE_STEPS);
   }
   free(shapes);
   return AV_OK;
@@ -131,7 +138,8 @@ av_status av_fill_templates(av_channels *all, const double *position, int32_t n_
 void av_match_peak(const av_channels *all, const float *templates, av_peak *peak) {
   const int32_t s = peak->cell / AV_STEP, centre = (int32_t)(peak->position + 0.5);
   const float *template = templates + (ptrdiff_t)(s / AV_TEMPLATE_STEPS) * all->n_channels * WIDTH;
-  const int32_t is_noisy = peak->noise > 0.15 * peak->height, reach = is_noisy ? MAX_SHIFT : 2;
+  const int32_t is_noisy = peak->noise > shifting_noise * peak->height,
+                reach = is_noisy ? MAX_SHIFT : 2;
   double fit[2 * MAX_SHIFT + 1] = {0};
   for (int32_t c = 0; c < all->n_channels; c++) {
     const float *wave = window_at(all, c, centre - reach);
@@ -150,7 +158,7 @@ void av_match_peak(const av_channels *all, const float *templates, av_peak *peak
   }
   peak->fit = fit[best];
   peak->likeness = size > 0 ? fit[best] / size : 0;
-  if (is_noisy && peak->likeness > 0.75 && best > 0 && best < 2 * reach) {
+  if (is_noisy && peak->likeness > min_placing_likeness && best > 0 && best < 2 * reach) {
     peak->position = centre - reach + best + av_vertex(fit[best - 1], fit[best], fit[best + 1]);
   }
 }

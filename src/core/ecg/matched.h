@@ -10,7 +10,7 @@ enum { AV_TEMPLATE_WIDTH = 32, AV_TEMPLATE_STEPS = 5 * AV_STEP_HZ };
 /* How many values the templates of all channels take. */
 size_t av_templates_size(const av_channels *channels);
 
-/* Averages the commonest shape among the beats at `position`, and sets each channel's `doubt`. */
+/* Averages the commonest shape among the beats at `position`, and sets each `unlikeness`. */
 av_status av_fill_templates(av_channels *channels, const double *position, int32_t n_beats,
                             float *templates);
 

@@ -15,6 +15,8 @@ enum {
   GROUP = 16 /* beats that share one such search */
 };
 
+/* The width of the functions suits narrow and wide complexes. A beat that is further than the
+ * radius from every cluster founds a new one. */
 static const double sigma_s = 0.022, cluster_radius = 0.12;
 
 /* The functions are freed of level and slope, so that a moving baseline changes no coefficient. */
@@ -50,14 +52,14 @@ static double noise_energy(const double *x, int32_t n, int32_t centre) {
   return WIDTH * step * step;
 }
 
-void av_hermite_shapes(const av_leads *ecg, const double *position, const double *say,
+void av_hermite_shapes(const av_leads *ecg, const double *position, const double *lead_weight,
                        int32_t n_beats, double *out) {
   float basis[AV_N_HERMITE][PADDED] = {{0}}, wave[PADDED];
   fill_basis(basis);
   const int32_t n = ecg->n_samples;
   for (int32_t b = 0; b < n_beats; b++) {
     const int32_t centre = av_index_within((int32_t)position[b], 0, n - 1);
-    for (int32_t lead = 0; lead < ecg->n_leads; lead++, out += AV_SHAPE_SIZE, say++) {
+    for (int32_t lead = 0; lead < ecg->n_leads; lead++, out += AV_SHAPE_SIZE, lead_weight++) {
       const double *x = av_lead(ecg, lead);
       double exact[PADDED];
       av_interpolate(x, n, position[b] - REACH, PADDED, exact);
@@ -68,7 +70,7 @@ void av_hermite_shapes(const av_leads *ecg, const double *position, const double
         out[k] = av_dot(basis[k], wave, PADDED);
       }
       out[AV_NOISE] = noise_energy(x, n, centre);
-      out[AV_SAY] = *say;
+      out[AV_LEAD_WEIGHT] = *lead_weight;
       for (int32_t k = 0; k < AV_SHAPE_SIZE && isnan(x[centre]); k++) {
         out[k] = NAN;
       }
@@ -76,10 +78,16 @@ void av_hermite_shapes(const av_leads *ecg, const double *position, const double
   }
 }
 
+/* Even without noise, complexes vary by this share of their energy, so no lead decides alone. */
+static const double own_variation = 0.13;
+/* The share of the noise that is taken off a difference, the scale of the energy of a shape's
+ * slope, and the largest shift, in widths of the functions. */
+static const double noise_share = 0.4, slope_scale = 0.4, max_shift = 0.5;
+
 /* The squared difference after a small shift in time, over the energy of both, less what noise
- * explains. Each lead counts
- * by its say, and by its ratio of signal to noise. */
+ * explains. Each lead counts by its weight, and by its ratio of signal to noise. */
 static double distance(const double *a, const double *b, int32_t n_leads) {
+  /* The root of k / 2. */
   static const double root[AV_N_HERMITE] = {0, 0.707, 1, 1.225, 1.414, 1.581, 1.732, 1.871};
   double difference = 0, along = 0, slope_energy = 0, energy = 0;
   for (int32_t lead = 0; lead < n_leads; lead++, a += AV_SHAPE_SIZE, b += AV_SHAPE_SIZE) {
@@ -93,22 +101,23 @@ static double distance(const double *a, const double *b, int32_t n_leads) {
       order += k * (a[k] * a[k] + b[k] * b[k]);
     }
     const double noise = a[AV_NOISE] + b[AV_NOISE];
-    const double weight = sqrt(a[AV_SAY] * b[AV_SAY]) / (noise + 0.13 * (ea + eb));
+    const double weight =
+        sqrt(a[AV_LEAD_WEIGHT] * b[AV_LEAD_WEIGHT]) / (noise + own_variation * (ea + eb));
     if (weight > 0 && isfinite(weight)) {
-      difference += weight * (ea + eb - 2 * ab - 0.4 * noise);
+      difference += weight * (ea + eb - 2 * ab - noise_share * noise);
       along += weight * ds;
-      slope_energy += weight * 0.4 * (order + (ea + eb) / 2);
+      slope_energy += weight * slope_scale * (order + (ea + eb) / 2);
       energy += weight * (ea + eb);
     }
   }
   if (!(slope_energy > 0)) {
     return 0;
   }
-  const double shift = av_within(along / slope_energy, -0.5, 0.5);
+  const double shift = av_within(along / slope_energy, -max_shift, max_shift);
   return av_max(0, difference - shift * (2 * along - shift * slope_energy)) / energy;
 }
 
-double av_twin_distance(const av_shapes *shapes, int32_t b) {
+double av_distance_to_recent(const av_shapes *shapes, int32_t b) {
   const ptrdiff_t size = (ptrdiff_t)shapes->n_leads * AV_SHAPE_SIZE;
   double least = 1;
   for (int32_t lag = 1; lag <= 3 && lag <= b; lag++) {
@@ -121,7 +130,7 @@ double av_twin_distance(const av_shapes *shapes, int32_t b) {
         difference += (a[k] - other[k]) * (a[k] - other[k]);
         energy += a[k] * a[k] + other[k] * other[k];
       }
-      sum += energy > 0 ? a[AV_SAY] * difference / energy : 0;
+      sum += energy > 0 ? a[AV_LEAD_WEIGHT] * difference / energy : 0;
     }
     least = av_min(sum, least);
   }
@@ -182,8 +191,8 @@ static double mean_order(const double *shape, int32_t n_leads) {
       energy += shape[k] * shape[k];
     }
     if (energy > 0) {
-      sum += shape[AV_SAY] * moment / energy;
-      total += shape[AV_SAY];
+      sum += shape[AV_LEAD_WEIGHT] * moment / energy;
+      total += shape[AV_LEAD_WEIGHT];
     }
   }
   return total > 0 ? sum / total : 0.5;
@@ -193,16 +202,21 @@ static double mean_order(const double *shape, int32_t n_leads) {
  */
 static int32_t prevailing(const av_shapes *near, const double *centres, const int32_t *count,
                           const int32_t *cluster, const double *lateness) {
+  /* A small cluster's mean lateness is drawn towards 0, and one with under an eighth of the beats
+   * prevails only if all are as small. */
+  enum { PRIOR_BEATS = 4, SMALL_PART = 8, SMALL_COST = 10 };
+  const double narrow_weight = 1.5, late_weight = 1.5, max_lateness = 0.5;
   double late[AV_MAX_CLUSTERS] = {0}, most = -INFINITY;
   for (int32_t b = 0; b < near->n_beats; b++) {
-    late[cluster[b]] += av_within(lateness[b], -0.5, 0.5);
+    late[cluster[b]] += av_within(lateness[b], -max_lateness, max_lateness);
   }
   int32_t best = 0;
   for (int32_t c = 0; c < AV_MAX_CLUSTERS && count[c] > 0; c++) {
     const double sharp =
         mean_order(centres + (ptrdiff_t)c * near->n_leads * AV_SHAPE_SIZE, near->n_leads);
-    const double score = log(count[c]) + 1.5 * log(sharp) + 1.5 * late[c] / (count[c] + 4) -
-                         10 * (8 * count[c] < near->n_beats);
+    const double score = log(count[c]) + narrow_weight * log(sharp) +
+                         late_weight * late[c] / (count[c] + PRIOR_BEATS) -
+                         SMALL_COST * (SMALL_PART * count[c] < near->n_beats);
     best = score > most ? c : best;
     most = av_max(score, most);
   }

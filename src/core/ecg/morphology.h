@@ -5,8 +5,14 @@
 #include "signal.h"
 
 /* For each lead a shape holds AV_N_HERMITE coefficients, the energy that noise adds to them, and
- * the lead's say. All are NaN where the lead has no signal. */
-enum { AV_N_HERMITE = 8, AV_NOISE = 8, AV_SAY = 9, AV_SHAPE_SIZE = 10, AV_MAX_CLUSTERS = 24 };
+ * the lead's weight. All are NaN where the lead has no signal. */
+enum {
+  AV_N_HERMITE = 8,
+  AV_NOISE = 8,
+  AV_LEAD_WEIGHT = 9,
+  AV_SHAPE_SIZE = 10,
+  AV_MAX_CLUSTERS = 24
+};
 
 typedef struct {
   const double *values; /* beat after beat, and within a beat lead after lead */
@@ -14,11 +20,11 @@ typedef struct {
   int32_t n_leads;
 } av_shapes;
 
-void av_hermite_shapes(const av_leads *ecg, const double *position, const double *say,
+void av_hermite_shapes(const av_leads *ecg, const double *position, const double *lead_weight,
                        int32_t n_beats, double *out);
 
 /* How unlike beat `b` is to the nearest of the three before it, with no allowance for noise. */
-double av_twin_distance(const av_shapes *shapes, int32_t b);
+double av_distance_to_recent(const av_shapes *shapes, int32_t b);
 
 /* Gives each beat a cluster from 0. A beat founds a new one if it is unlike all so far. */
 av_status av_cluster_shapes(const av_shapes *shapes, int32_t *cluster);

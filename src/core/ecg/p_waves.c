@@ -73,7 +73,7 @@ static int32_t is_same_shape(const waves *a, const waves *b, int32_t n_leads) {
     along += av_dot(a[lead].qrs, b[lead].qrs, ROOM);
     most += av_dot(a[lead].qrs, a[lead].qrs, ROOM);
   }
-  /* One noisy lead of two must not part them. */
+  /* Each lead with signal adds 1 to `most`. One noisy lead of two must not part them. */
   return along > same_shape * most - (most > 1.5 ? 0.5 : 0);
 }
 
@@ -108,7 +108,10 @@ static double likeness_to(const waves *own, const waves *const *peers, int32_t n
   return total > 0 ? sum / total : 0;
 }
 
-/* Each beat takes the median lead-in of its neighbours, so that their stretches line up. */
+/* Each beat takes a middling lead-in of its neighbours, so that their stretches line up. It is
+ * below the median, as that of wide ectopic beats is longer. */
+static const double lead_in_quantile = 0.4;
+
 static void cut_waves(const av_leads *ecg, const double *position, int32_t n_beats,
                       double *lead_ins, waves *all) {
   for (int32_t b = 0; b < n_beats; b++) {
@@ -121,7 +124,7 @@ static void cut_waves(const av_leads *ecg, const double *position, int32_t n_bea
       near[n_near++] = lead_ins[p];
     }
     const int32_t centre = (int32_t)(position[b] + 0.5);
-    const int32_t last = centre - (int32_t)av_select_quantile(near, n_near, 0.4);
+    const int32_t last = centre - (int32_t)av_select_quantile(near, n_near, lead_in_quantile);
     for (int32_t lead = 0; lead < ecg->n_leads; lead++, all++) {
       const double *x = av_lead(ecg, lead);
       cut_wave(x, ecg->n_samples, last - STRIDE * (P_POINTS - 1), P_POINTS, all->before);

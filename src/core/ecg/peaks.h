@@ -9,19 +9,18 @@ typedef struct {
   int32_t cell;
   double position; /* of the centre of energy, in samples */
   double height;
-  double agreed; /* the geometric mean height, which is low unless all good leads show the peak */
-  double sharp_height; /* the height in the sharp channels alone */
+  double geometric_height; /* over the leads, so low unless all good leads show the peak */
+  double sharp_height;     /* the height in the sharp channels alone */
   double sharpness; /* sharp over blunt waves: 1 or more for a narrow complex, 0.4 for a T wave */
   double noise;     /* the height just around it */
-  double
-      bulk; /* of a blunt peak: its swing, slow waves included, over that of a sharp one nearby */
-  double tail;     /* and the swing where its T wave would be, over its own */
-  double rival;    /* the height that peaks between the neighbouring beats reach */
-  double fit;      /* the size at which the usual complex fits here */
-  double likeness; /* and its correlation */
-  double shadow;   /* the log of how much sharper a peak just before it is, plus one just after */
-  double echo;     /* from 0 to 1: how surely it is a T or P wave that other beats have too */
-  double evidence; /* the log odds that it is a beat, from all of these */
+  double swing;     /* of a blunt peak: its range, slow waves included, over a sharp neighbour's */
+  double t_swing;   /* and the range where its T wave would be, over its own */
+  double other_peaks;    /* the height that peaks between the neighbouring beats reach */
+  double fit;            /* the size at which the usual complex fits here */
+  double likeness;       /* and its correlation */
+  double sharper_nearby; /* the log of how much sharper a peak just before is, plus one after */
+  double t_or_p_wave;    /* from 0 to 1: how surely it is a T or P wave that other beats have too */
+  double evidence;       /* the log odds that it is a beat, from all of these */
 } av_peak;
 
 /* Only noise gains from being sharper than this. */
@@ -30,11 +29,11 @@ typedef struct {
 /* Peaks lie at least this many cells apart. */
 enum { AV_PEAK_SPACING = 4 };
 
-/* Fills all but `rival`, `fit`, `likeness` and `evidence`. Returns the number of peaks. */
+/* Fills all but `other_peaks`, `fit`, `likeness` and `evidence`. Returns the number of peaks. */
 int32_t av_find_peaks(const av_leads *ecg, const av_channels *channels, av_peak *peaks);
 
-/* Sets each `rival` from the beats in these cells. `between` is room for a value a beat. */
-void av_measure_rivals(const av_channels *channels, const int32_t *cell, int32_t n_beats,
-                       double *between, av_peak *peaks, int32_t n_peaks);
+/* Sets each `other_peaks` from the beats in these cells. `between` is room for a value a beat. */
+void av_measure_other_peaks(const av_channels *channels, const int32_t *cell, int32_t n_beats,
+                            double *between, av_peak *peaks, int32_t n_peaks);
 
 #endif

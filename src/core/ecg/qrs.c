@@ -51,10 +51,10 @@ static av_status find_beats(const av_leads *ecg, search *s, av_qrs *found) {
     return status;
   }
   set_levels(s, found->n_beats);
-  av_measure_strays(channels, s->cell, found->n_beats);
+  av_measure_false_peaks(channels, s->cell, found->n_beats);
   av_weigh_channels(channels);
   s->n_peaks = av_find_peaks(ecg, channels, s->peaks);
-  av_measure_rivals(channels, s->cell, found->n_beats, s->between, s->peaks, s->n_peaks);
+  av_measure_other_peaks(channels, s->cell, found->n_beats, s->between, s->peaks, s->n_peaks);
   for (int32_t i = 0; i < s->n_peaks; i++) {
     av_match_peak(channels, s->templates, s->peaks + i);
     s->peaks[i].evidence = av_evidence(s->peaks + i, s->weights);
@@ -134,7 +134,8 @@ av_status av_detect_qrs(const av_leads *ecg, const double *weights, av_qrs *foun
     for (int32_t b = 0; status == AV_OK && b < found->n_beats; b++) {
       found->traits[b] = traits_of(ecg, &s, b);
       for (int32_t lead = 0; lead < ecg->n_leads; lead++) {
-        found->say[(ptrdiff_t)b * ecg->n_leads + lead] = av_say(&s.channels, lead, s.cell[b]);
+        found->lead_weight[(ptrdiff_t)b * ecg->n_leads + lead] =
+            av_lead_weight(&s.channels, lead, s.cell[b]);
       }
     }
     mark_readable(ecg, found->readable);

@@ -9,11 +9,10 @@
  * R/ecg-readable.R has the same order. */
 typedef struct {
   double likeness, fit, sharp_height, sharpness;
-  double noise;           /* as a share of the beat's height */
-  double clutter;         /* the mean height since the beat before */
-  double baseline_motion; /* below 0.1 where the baseline rests within 0.5 s, and 0.4 for a sine
-                             wave */
-  double twin_distance;   /* av_twin_distance(), once the shapes are known */
+  double noise;              /* as a share of the beat's height */
+  double mean_height;        /* since the beat before */
+  double baseline_motion;    /* below 0.1 where the baseline rests within 0.5 s; 0.4 for a sine */
+  double distance_to_recent; /* av_distance_to_recent(), once the shapes are known */
 } av_traits;
 enum { AV_N_TRAITS = sizeof(av_traits) / sizeof(double) };
 
@@ -21,8 +20,8 @@ typedef struct {
   double *position; /* of each beat's centre of energy, in samples */
   int32_t n_beats;
   av_traits *traits;
-  double *say;       /* for each beat, each lead's share of the weight */
-  uint8_t *readable; /* for each sample: whether any lead has signal */
+  double *lead_weight; /* for each beat, each lead's share of the weight */
+  uint8_t *readable;   /* for each sample: whether any lead has signal */
 } av_qrs;
 
 /* A peak as the fit of the weights sees it. */

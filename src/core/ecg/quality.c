@@ -8,6 +8,7 @@ enum {
   QUALITY_REACH = 5, /* frames */
   SERIES_REACH = 15,
   BEAT_REACH = 10 * AV_FWAVE_HZ,
+  MIN_INTERVALS = 4,
   MAX_INTERVALS = 128
 };
 
@@ -45,7 +46,8 @@ static line line_at(const double *power, double hz, double width, double gap, do
 /* The power near `hz` beyond the level of the higher flank. Taking the higher one keeps the slope
  * of coloured noise from counting as a peak. */
 static double excess(const double *power, double hz) {
-  const line peak = line_at(power, hz, 0.75, 0.75, 2.25);
+  const double width_hz = 0.75; /* the rate varies by this much within a frame */
+  const line peak = line_at(power, hz, width_hz, width_hz, 3 * width_hz);
   return peak.n_bins * (peak.on - av_max(peak.below, peak.above));
 }
 
@@ -53,15 +55,22 @@ static double excess(const double *power, double hz) {
 enum { N_LINES = 5 };
 static const double line_ratio[N_LINES] = {1, 1 / 2.0, 3 / 2.0, 1 / 3.0, 2 / 3.0};
 
+/* Flutter's lines are narrow. In Hz from a line: its width, and where its flanks begin and end. */
+static const double line_width_hz = 0.15, line_gap_hz = 0.25, line_flank_hz = 0.85;
+/* Frames are pooled if their rates agree to this share. A fundamental may seem this far too low. */
+static const double same_rate = 0.1, slow_margin_hz = 0.3;
+
 /* How many times its flanks a line is, or 0 if it is negligible beside the tracked one. */
 static double prominence(line side, line tracked) {
-  return side.on > 0.02 * tracked.on ? side.on / (av_max(side.below, side.above) + 1e-12) : 0;
+  const double negligible = 0.02;
+  return side.on > negligible * tracked.on ? side.on / (av_max(side.below, side.above) + 1e-12) : 0;
 }
 
 /* One clear line at the fundamental is enough, or a fainter one with the next of its series. */
 static int32_t is_series(double fundamental, double other, int32_t n_frames) {
-  const double chance = 1 + 4 / sqrt(n_frames);
-  return fundamental > 1.6 * chance || (fundamental > chance && other > 1.3 * chance);
+  /* Noise alone reaches a prominence of `chance`. The others are multiples of that. */
+  const double chance = 1 + 4 / sqrt(n_frames), clear = 1.6, supporting = 1.3;
+  return fundamental > clear * chance || (fundamental > chance && other > supporting * chance);
 }
 
 av_status av_find_fundamental(const av_rate *rate) {
@@ -72,14 +81,14 @@ av_status av_find_fundamental(const av_rate *rate) {
     tracked[f] = rate->hz[f];
     for (int32_t k = 0; k < N_LINES; k++) {
       lines[f][k] = line_at(rate->spectra + (ptrdiff_t)f * AV_N_BINS, line_ratio[k] * tracked[f],
-                            0.15, 0.25, 0.85);
+                            line_width_hz, line_gap_hz, line_flank_hz);
     }
   }
   for (int32_t f = 0; status == AV_OK && f < rate->n_frames; f++) {
     line sum[N_LINES] = {{0}};
     int32_t count = 0;
     for (int32_t g = f - SERIES_REACH; g <= f + SERIES_REACH; g++) {
-      if (g >= 0 && g < rate->n_frames && fabs(tracked[g] / tracked[f] - 1) < 0.1) {
+      if (g >= 0 && g < rate->n_frames && fabs(tracked[g] / tracked[f] - 1) < same_rate) {
         count++;
         for (int32_t k = 0; k < N_LINES; k++) {
           sum[k].on += lines[g][k].on;
@@ -90,7 +99,7 @@ av_status av_find_fundamental(const av_rate *rate) {
     }
     for (int32_t order = 2; order <= 3; order++) {
       const double hz = tracked[f] / order;
-      if (hz > tracked_hz[0] - 0.3 && hz < max_flutter_hz &&
+      if (hz > tracked_hz[0] - slow_margin_hz && hz < max_flutter_hz &&
           is_series(prominence(sum[2 * order - 3], sum[0]), prominence(sum[2 * order - 2], sum[0]),
                     count)) {
         rate->hz[f] = hz;
@@ -102,28 +111,36 @@ av_status av_find_fundamental(const av_rate *rate) {
   return status;
 }
 
+/* Beats are regular if this share of their intervals are within the tolerance of the typical one,
+ * which is the lower median. */
+static const double regular_share = 0.8, regular_tolerance = 0.12, lower_median = 0.49;
+/* A wave follows the beats if over this share of its power, so long after each, has one phase. */
+static const double locked_share = 0.6, max_lag_s = 0.95;
+/* A frame needs signal in over this share of its samples. */
+static const double min_present_share = 0.75;
+
 /* The typical interval of the `n` + 1 beats if they are regular, or else 0. */
 static double regular_interval(const double *beat, int32_t n) {
   double rr[MAX_INTERVALS];
   for (int32_t i = 0; i < n; i++) {
     rr[i] = beat[i + 1] - beat[i];
   }
-  const double typical = av_select_quantile(rr, n, 0.49);
+  const double typical = av_select_quantile(rr, n, lower_median);
   int32_t n_alike = 0;
   for (int32_t i = 0; i < n; i++) {
-    n_alike += fabs(rr[i] - typical) < 0.12 * typical;
+    n_alike += fabs(rr[i] - typical) < regular_tolerance * typical;
   }
-  return n_alike >= 0.8 * n ? typical : 0;
+  return n_alike >= regular_share * n ? typical : 0;
 }
 
 /* Whether the beats are regular, and the wave at `hz` has one phase after all of them. The phase is
  * squared, as residue changes sign. */
 static int32_t follows_beats(const av_leads *fwaves, const double *beat, int32_t n, double hz) {
-  const double typical = n < 4 ? 0 : regular_interval(beat, n);
+  const double typical = n < MIN_INTERVALS ? 0 : regular_interval(beat, n);
   if (typical == 0) {
     return 0;
   }
-  const int32_t n_lags = (int32_t)ceil(av_min(typical, 0.95 * AV_FWAVE_HZ));
+  const int32_t n_lags = (int32_t)ceil(av_min(typical, max_lag_s * AV_FWAVE_HZ));
   const double omega = 2 * AV_ECG_PI * hz / AV_FWAVE_HZ, twice_cosine = 2 * cos(omega);
   double locked = 0, total = 0, turn[MAX_INTERVALS][2];
   for (int32_t b = 0; b < n; b++) {
@@ -149,7 +166,7 @@ static int32_t follows_beats(const av_leads *fwaves, const double *beat, int32_t
     }
     locked += hypot(sum_re, sum_im);
   }
-  return locked > 0.6 * total;
+  return locked > locked_share * total;
 }
 
 static int32_t is_present(const av_leads *fwaves, int32_t frame) {
@@ -163,7 +180,7 @@ static int32_t is_present(const av_leads *fwaves, int32_t frame) {
     }
     count += lead < fwaves->n_leads;
   }
-  return count > 0.75 * (end - first);
+  return count > min_present_share * (end - first);
 }
 
 av_status av_rate_quality(const av_leads *fwaves, const double *beat, int32_t n_beats,
