@@ -118,12 +118,9 @@ sheet_file_cells <- function(path, columns, encoding, call) {
     lines <- read_text_lines(path, call, encoding)
     used <- which(holds_cells(lines))
     if (length(used) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
-    # Spaces separate cells only where nothing else does.
-    separators <- declared_separator(lines) %||% c("\t", ";", ",", "|", "")
-    top <- utils::head(lines[used], max_title_rows)
-    hits <- vapply(separators, function(separator) max(named(split_lines(top, separator))), 0)
-    separator <- separators[which.max(hits - (separators == "") / 2)]
-    if (max(hits) == 1 && !any(grepl("[\t;,|]", top[1]))) separator <- "\n"
+    separator <- sheet_separator(
+      utils::head(lines[used], max_title_rows), declared_separator(lines), named
+    )
     cells <- split_lines(lines[used], separator)
     rownames(cells) <- used
   } else {
@@ -137,6 +134,19 @@ sheet_file_cells <- function(path, columns, encoding, call) {
     lapply(seq_len(ncol(cells)), function(j) unname(cells[rows, j])),
     names = unname(cells[header, ]), where = sprintf("Line %s", rownames(cells)[rows])
   )
+}
+
+# The separator under which a line at the `top` names most columns, as `named(cells)` counts them.
+sheet_separator <- function(top, declared, named) {
+  separators <- declared %||% c("\t", ";", ",", "|", "")
+  hits <- vapply(separators, function(separator) max(named(split_lines(top, separator))), 0)
+  if (max(hits) == 1 && !grepl("[\t;,|]", top[1])) {
+    return("\n")
+  }
+  # Where no heading is known, one that the first line has is the best guess.
+  if (max(hits) == 0) hits <- vapply(separators, grepl, NA, top[1], fixed = TRUE) & separators != ""
+  # Spaces separate cells only where nothing else does.
+  separators[which.max(hits - (separators == "") / 2)]
 }
 
 # A decimal comma between commas moves every later cell, even if the last of them is empty.

@@ -58,7 +58,7 @@ UTF-8 and UTF-16 are recognised without it. Other text is read as Windows-1252 (
 European), and a message says so.}
 }
 \value{
-An \code{\link[=rr_series]{rr_series()}}, whose help page says which intervals are invalid.
+An \code{\link[=rr_series]{rr_series()}}, whose help page says which RR intervals are invalid.
 }
 \description{
 Reads the beats of a recording from a table (text, CSV or Excel), from WFDB or ISHNE annotations,

@@ -21,17 +21,17 @@ wherever a recording's heart rhythm is not labelled, and \link[=summary.rr_serie
 \details{
 In AF the RR intervals vary, and no pattern among them comes back. Sinus rhythm changes smoothly,
 while premature beats and flutter repeat their patterns. A small neural network weighs such signs
-in about 300 intervals on each side. The rhythm is taken to change only where the evidence lasts,
-so runs of under about 30 beats may be missed or joined. A doubtful stretch counts as AF if
-nearly all the rest does, so a part of a recording can be judged differently on its own.
+in about 300 RR intervals on each side. The result changes only where the evidence lasts, so
+runs of under about 30 beats may be missed or joined. A doubtful stretch counts as AF if nearly
+all the rest does, so a part of a recording can be judged differently on its own.
 
 With the beats of an ECG, a stretch in which \code{\link[=ecg_beats]{ecg_beats()}} found P waves is not AF, however
-irregular it is. Labels of beats and rhythm are not used, so the result can be compared with
-them. An interval that is missing, a gap or under 150 ms is AF if the intervals on both sides
-are.
+irregular it is. Labels of beats and of the heart rhythm are not used, so the result can be
+compared with them. An RR interval that is missing, a gap or under 150 ms is AF if those on both
+sides are.
 
-It takes 30 RR intervals to judge the rhythm. With fewer, a warning says so and the result is
-\code{FALSE} throughout, which does not rule out AF.
+It takes 30 RR intervals to judge the heart rhythm. With fewer, a warning says so and the result
+is \code{FALSE} throughout, which does not rule out AF.
 
 This is no diagnosis. Very frequent premature atrial beats, flutter with changing block and badly
 detected beats can pass for AF, and AF with a paced or nearly regular ventricle is missed. If you

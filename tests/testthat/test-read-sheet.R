@@ -52,3 +52,12 @@ test_that("quoted cells keep their separators and line breaks", {
   expect_identical(sheet$file, c("a, b.txt", "c.txt"))
   expect_identical(attr(sheet, "where"), c("Line 2", "Line 4"))
 })
+
+test_that("a sheet with none of the known headings is still split into its columns", {
+  for (separator in c(",", ";", "\t")) {
+    path <- text_file(gsub(",", separator, c("period,from,to", "night,1,2")))
+    sheet <- read_sheet(path, list(patient = NULL))
+    expect_named(sheet, c("patient", "period", "from", "to"))
+    expect_identical(sheet$to, "2")
+  }
+})

@@ -51,3 +51,8 @@ test_that("tables read alike in the C locale and with a decimal comma for output
   withr::local_options(OutDec = ",")
   expect_equal(quiet_read(lines), expected)
 })
+
+test_that("a bare list of numbers gives what the same numbers give beside another column", {
+  times <- sprintf("%.3f", cumsum(long_rr(2500)) / 1000)
+  expect_identical(quiet_read(c("time", times)), quiet_read(csv_lines("time,label", times, "N")))
+})
