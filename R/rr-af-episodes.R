@@ -23,8 +23,8 @@ af_labels <- function(x) {
 # "unknown" if there are too few intervals to judge.
 with_af <- function(x) {
   af <- af_labels(x)
-  unlabelled <- is.na(af)
-  if (any(unlabelled)) {
+  if (anyNA(af)) {
+    unlabelled <- is.na(af)
     af[unlabelled] <- detect_af(x)[unlabelled]
     judged <- if (can_judge_rhythm(x)) "detected" else "unknown"
     attr(x, "rhythm") <- if (all(unlabelled)) judged else "partly annotated"
@@ -50,22 +50,17 @@ label_rhythm <- function(x, rows, af) {
 # A row for each unbroken run of `af`: its `first` and `last` row of `x`, its times, and whether it
 # `is_episode`. AF that fills a shorter recording is one, as only the recording's ends cut it.
 af_runs <- function(x, af = x[["af"]]) {
-  timed <- which(is_timed(x))
-  af <- af[timed]
-  end <- x$time[timed]
-  begin <- end - x$rr[timed] / 1000
-  joined <- af[-1] & af[-length(af)] & begin[-1] - end[-length(end)] <= max_episode_gap_s
-  first <- which(af & !c(FALSE, joined))
-  last <- which(af & !c(joined, FALSE))
-  elapsed_ms <- c(0, cumsum(x$rr[timed]))
-  intervals <- last - first + 1L
-  seconds <- end[last] - begin[first]
-  data.frame(
-    first = timed[first], last = timed[last], time_start = begin[first], time_end = end[last],
-    hour = clock_hour(attr(x, "start"), begin[first]), seconds = seconds, intervals = intervals,
-    heart_rate = 60000 * intervals / (elapsed_ms[last + 1] - elapsed_ms[first]),
-    is_episode = round(seconds, 6) >= min_episode_s | intervals == length(timed)
-  )
+  timed <- is_timed(x)
+  af <- af %||% logical(nrow(x))
+  runs <- .Call(C_af_runs, as.double(x$time), as.double(x$rr), timed, af, max_episode_gap_s)
+  begin <- x$time[runs$first] - x$rr[runs$first] / 1000
+  end <- x$time[runs$last]
+  list2DF(list(
+    first = runs$first, last = runs$last, time_start = begin, time_end = end,
+    hour = clock_hour(attr(x, "start"), begin), seconds = end - begin, intervals = runs$intervals,
+    heart_rate = 60000 * runs$intervals / runs$sum_ms,
+    is_episode = round(end - begin, 6) >= min_episode_s | runs$intervals == sum(timed)
+  ))
 }
 
 # A row for each episode of a series from with_af().

@@ -78,8 +78,8 @@ detect_af <- function(x) {
 
 # Whether each interval is the time from one beat to the next, whatever kind of beats they are.
 is_timed <- function(x) {
-  unread <- (levels(x$reason) %in% c("gap", "edited"))[x$reason]
-  !is.na(x$rr) & x$rr >= min_interval_ms & x$rr <= max_interval_ms & (is.na(unread) | !unread)
+  unread <- levels(x$reason) %in% c("gap", "edited")
+  .Call(C_af_timed, as.double(x$rr), c(min_interval_ms, max_interval_ms), x$reason, unread)
 }
 
 # The log odds of AF at each interval. Blocks keep the memory small and let R see an interrupt; the
@@ -106,6 +106,9 @@ af_path <- function(evidence, threshold = af_threshold, lean = af_lean,
 
 # Fills each NA: it is AF if the nearest known intervals on both sides are.
 af_between <- function(af) {
+  if (!anyNA(af)) {
+    return(af)
+  }
   known <- af[!is.na(af)]
   if (length(known) == 0) {
     return(logical(length(af)))
