@@ -30,3 +30,9 @@ test_that("a recording's key follows its own edits and every file that its heade
   write("signals.dat", "two")
   expect_identical(mapply(identical, before, keys(edits)), c(FALSE, TRUE))
 })
+
+test_that("a diary's file that names no recording is for all of them", {
+  diary <- text_file(c("period,from,to", "sleep,22:00,06:00"), ".csv")
+  shared <- with_shared_inputs(read_manifest(cohort_sheet("a")), NULL, diary, list())
+  expect_identical(vapply(shared$periods, `[[`, "", "period"), c("sleep", "sleep"))
+})
