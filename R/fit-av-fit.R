@@ -106,18 +106,18 @@
 #' stops when the mean best error of three generations has changed by under 2%, three times running.
 #'
 #' @section Rhythm check:
-#' Only atrial fibrillation (AF) is fitted. Where the rhythm is not labelled, [rr_af()] finds the
-#' AF, and a message says how much was left out. Under 10% of AF gives a warning, because premature
-#' beats or noise can pass for that little. A series without AF is refused. This is no diagnosis.
-#' Runs of AF that last under 30 s are left out too. The posterior needs 50 pairs of adjacent valid
-#' RR intervals, and the genetic algorithm and each window of a track need 200.
+#' Only atrial fibrillation (AF) is fitted. Where the heart rhythm is not labelled, [rr_af()] finds
+#' the AF, and a message says how much was left out. Under 10% of AF gives a warning, because
+#' premature beats or noise can pass for that little. A series without AF is refused. This is no
+#' diagnosis. Runs of AF that last under 30 s are left out too. The posterior needs 50 pairs of
+#' adjacent valid RR intervals, and the genetic algorithm and each window of a track need 200.
 #'
 #' @section Atrial rate:
 #' A trend is reduced to one median a minute. Values over 0.5 Hz and three robust standard
 #' deviations from the median of the surrounding 70 minutes are dropped, where Karlsson et al.
 #' (2022) do so by eye, and the rest is smoothed with their 70-minute triangular window.
 #'
-#' @param x An [rr_series()] or a numeric vector of intervals in ms. Or an ECG: the result of
+#' @param x An [rr_series()] or a numeric vector of RR intervals in ms. Or an ECG: the result of
 #'   [read_ecg()] or [ecg_beats()], or the path of an ECG file.
 #' @param afr The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
 #'   with `time` (s from the start of the recording) and `afr` (Hz, `NA` where unknown), or the
@@ -126,11 +126,11 @@
 #' @param method String: `"posterior"`, which gives credible intervals, or `"ga"`, the papers'
 #'   genetic algorithm.
 #' @param ... Must be empty.
-#' @param check_rhythm `TRUE` or `FALSE`. `FALSE` fits the series whatever its rhythm, and takes in
-#'   the intervals outside AF.
+#' @param check_rhythm `TRUE` or `FALSE`. `FALSE` fits the series whatever its heart rhythm, and
+#'   takes in the RR intervals outside AF.
 #' @param cn_refractory Number in ms: the coupling node's refractory period. With `NULL` the
 #'   posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
-#'   intervals, as the papers do, but passes over those under 85% of the second centile as false
+#'   RR intervals, as the papers do, but passes over those under 85% of the second centile as false
 #'   detections.
 #' @param bounds Named list of lower and upper bounds in ms, such as `list(r_min_sp = c(200, 400))`.
 #'   The others keep those of Karlsson et al. (2022): `r_min` 150 to 650, `r_delta` 0 to 700,
@@ -187,7 +187,7 @@ av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE
   }
   simulated <- unlist(check_fit(fitted_sets(fit)[1, ], seen))
   fit$pathways <- (fit$pathways %||% simulated)[stored_summaries()]
-  observed <- observed_rhythm(seen$rr)
+  observed <- c(heart_rate = 60000 / seen$mean_rr, rmssd = mean_rmssd(seen$rr)[2], lag1 = seen$lag1)
   fit$flags <- c(fit[["flags"]], flag_long_segment(x, simulated[["misfit"]]))
   structure(c(withdraw_grades(fit, simulated[["misfit"]]), list(
     rhythm = rbind(observed = observed, fitted = simulated[names(observed)]),

@@ -2,8 +2,8 @@
 #'
 #' Estimates the model's parameters in overlapping windows, as [av_fit()] does for one segment.
 #'
-#' A window holds `window` valid intervals, and a new one starts every `step` seconds. No window
-#' spans more than `max_gap` seconds without a valid interval; the last one before such a gap is
+#' A window holds `window` valid RR intervals, and a new one starts every `step` seconds. No window
+#' spans more than `max_gap` seconds without a valid RR interval; the last one before such a gap is
 #' moved back to end at it. Stretches too short for a window are not used, and `summary()` says how
 #' many RR intervals that leaves out. In paroxysmal AF a window may join several episodes; its
 #' `episodes_joined` counts them, and a smaller `max_gap` keeps them apart.
@@ -41,7 +41,7 @@
 #' @inheritSection av_fit Rhythm check
 #' @inheritSection av_fit Atrial rate
 #' @inheritParams av_fit
-#' @param window Whole number, from 300 to 100,000: valid intervals in a window.
+#' @param window Whole number, from 300 to 100,000: valid RR intervals in a window.
 #' @param step Number in s, at least 1: the time between the starts of windows.
 #' @param max_gap Number in s: the longest gap that a window may span.
 #' @param smooth Number in s, for `method = "posterior"`: how far apart windows may be and still

@@ -1,14 +1,14 @@
 #' Compare two fits
 #'
-#' Gives the change from one posterior to another, such as from baseline to a drug, with intervals.
-#' `plot()` draws both fits' curves, as Karlsson et al. (2021) do in their figure 6.
+#' Gives the change from one posterior to another, such as from baseline to a drug, with credible
+#' intervals. `plot()` draws both fits' curves, as Karlsson et al. (2021) do in their figure 6.
 #'
 #' The fits must come from separate stretches of data, because their errors are taken to be
-#' independent. The intervals do not include a patient's variation from hour to hour.
+#' independent. The credible intervals do not include a patient's variation from hour to hour.
 #'
 #' @param first,second Results of [av_fit()] with `method = "posterior"`.
 #' @param ... Must be empty.
-#' @param level Number from 0.01 to 0.99: the level of the intervals.
+#' @param level Number from 0.01 to 0.99: the level of the credible intervals.
 #' @param labels Two different strings that name the fits in the plot.
 #' @param x The result of `compare_fits()`.
 #' @return A data frame of class `av_fit_comparison` with one row a `quantity`, named and in units
@@ -56,13 +56,13 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
   table$difference_lower <- unname(limits[, "lower"])
   table$difference_upper <- unname(limits[, "upper"])
   table$p_increase <- unname(colMeans(differences > 0))
-  table$grade <- lower_grade(first$evidence, second$evidence, columns)
+  table$grade <- lower_grade(grade_in(first$evidence, columns), grade_in(second$evidence, columns))
 
   misfit <- stats::setNames(c(first$misfit, second$misfit), labels)
   if (any(is_poor_fit(misfit))) {
     warn_avnode("misfit", c(
       "The model fits {.val {labels[is_poor_fit(misfit)]}} poorly.",
-      i = "The intervals leave that mismatch out, and may be too narrow."
+      i = "The credible intervals leave that mismatch out, and may be too narrow."
     ))
   }
   curves <- lapply(list(first, second), function(fit) curve_bands(fit$draws, tails))
@@ -71,9 +71,4 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
     curves = stats::setNames(curves, labels), level = level, misfit = misfit,
     format_version = format_version, class = c("av_fit_comparison", "data.frame")
   )
-}
-
-lower_grade <- function(first, second, columns) {
-  rank <- function(evidence) match(grade_in(evidence, columns), grade_names)
-  grade_names[pmax(rank(first), rank(second))]
 }

@@ -9,7 +9,7 @@ model_curves <- function(params, rest = seq(0, 1000, by = 10)) {
       panel = factor(rep(1:2, each = length(rest)), 1:2, trend_panels[1:2]),
       value = c(
         p("r_min") + p("r_delta") * (1 - exp(-rest / p("r_tau"))),
-        10 * (p("d_min") + p("d_delta") * exp(-rest / p("d_tau")))
+        pathway_nodes * (p("d_min") + p("d_delta") * exp(-rest / p("d_tau")))
       )
     )
   }

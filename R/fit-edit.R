@@ -23,7 +23,7 @@
 #' a later label replaces an earlier one, but an excluded stretch stays excluded. An edit outside
 #' the recording, or at a time without a beat, is an error that names its row.
 #'
-#' An RR series knows which intervals are next to an ectopic beat, but not the beats' own labels.
+#' An RR series knows which RR intervals are next to an ectopic beat, but not the beats' own labels.
 #' A normal beat between two ectopic ones therefore counts as ectopic too. To free all of such a
 #' run, mark the whole stretch as `normal`.
 #'
@@ -31,7 +31,7 @@
 #'   [ecg_beats()].
 #' @param edits A data frame, or the path of a text or Excel file, with the columns above. `NULL`
 #'   changes nothing.
-#' @return An [rr_series()], in which an excluded interval has the reason `edited`. Its attribute
+#' @return An [rr_series()], in which an excluded RR interval has the reason `edited`. Its attribute
 #'   `edits` holds all edits so far, with their times in s.
 #' @examples
 #' set.seed(1)
@@ -50,7 +50,7 @@ rr_edit <- function(x, edits) {
 }
 
 edit_series <- function(x, edits, call = caller_env()) {
-  if (nrow(x) == 0) abort_avnode("too_short", "{.arg x} has no intervals.", call = call)
+  if (nrow(x) == 0) abort_avnode("too_short", "{.arg x} has no RR intervals.", call = call)
   edits <- read_edits(edits, attr(x, "start"), series_span(x), call)
   finish_edits(edit_series_beats(x, edits, call), edits)
 }

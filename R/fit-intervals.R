@@ -1,19 +1,19 @@
 # An interval is "nearly the whole range" from this share of the width that a flat prior gives.
 undetermined_width <- 0.8
 
-#' Intervals of a posterior
+#' Credible intervals of a posterior
 #'
 #' Gives equal-tailed credible intervals for a fit or a track made with `method = "posterior"`.
 #'
-#' The intervals allow for the untidiness on which the posterior was trained, but not for a node
-#' that is unlike the model's. Read them with the grades, the flags and the misfit in `summary()`;
-#' see `vignette("fitting")`.
+#' They allow for the drift, noise and false beats of the simulated patients on which the posterior
+#' was trained, but not for an AV node that is unlike the model's. Read them with the grades, the
+#' flags and the misfit in `summary()`; see `vignette("fitting")`.
 #'
 #' @param object An [av_fit()] or [av_track()].
 #' @param parm Character vector of names, or their positions: any of the 12 parameters,
 #'   `"cn_refractory"`, `"afr"`, `"refractory_fp"`, `"refractory_sp"`, `"delay_fp"`, `"delay_sp"`,
 #'   `"slow_share"`, `"refractory_node"` and, for the trained posterior, `"atrial_cv"` and
-#'   `"drift"`. The default is all. A value that was given has an interval of no width.
+#'   `"drift"`. The default is all. A value that was given has a credible interval of no width.
 #' @param level Number from 0.01 to 0.99.
 #' @param ... Must be empty.
 #' @return For a fit, a matrix with a row a quantity and the two limits in its columns. For a track,

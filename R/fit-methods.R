@@ -11,16 +11,17 @@
 #' * `coef()`: the 12 parameters in ms.
 #' * `summary()`: a list of `pathways`, `rhythm` (observed against fitted), `params`, `misfit` and
 #'   more. A posterior adds its 90% `intervals`, and names as `undetermined` the parameters whose
-#'   interval is at least 80% as wide as a flat prior's. The trained posterior adds `evidence`,
-#'   `explanations` and `flags`, as in [av_fit()], and the `traits` `atrial_cv` and `drift`.
+#'   credible interval is at least 80% as wide as a flat prior's. The trained posterior adds
+#'   `evidence`, `explanations` and `flags`, as in [av_fit()], and the `traits` `atrial_cv` and
+#'   `drift`.
 #' * `simulate()`: an [rr_series()] on the recording's sampling clock, or a list of `nsim` of them.
 #'   A posterior's series runs in equal parts through its `fitting` draws, not from its mean,
 #'   each with its own atrial regularity, drift, breathing, concealment and timing noise.
 #' * `as.data.frame()`: one row with the 12 parameters, `cn_refractory`, `afr`, `error`, the
 #'   per-pathway summaries of [av_sweep()], `heart_rate`, `heart_rate_fitted`, `misfit` and
-#'   `refractory_node`. A posterior adds 90% intervals as `<column>_lower` and `<column>_upper`, and
-#'   the trained one also `atrial_cv` and `drift`. Last come the [rr_measures()] that a
-#'   [track][av_track-methods] has for each window.
+#'   `refractory_node`. A posterior adds 90% credible intervals as `<column>_lower` and
+#'   `<column>_upper`, and the trained one also `atrial_cv` and `drift`. Last come the
+#'   [rr_measures()] that a [track][av_track-methods] has for each window.
 #' @examples
 #' set.seed(1)
 #' fit <- av_fit(av_example_day(hours = 0.3), afr = 6)
@@ -106,7 +107,7 @@ print.summary_av_fit <- function(x, ...) {
   if (has_posterior(x)) {
     print_param_intervals(x)
   } else {
-    cat("\nParameters (ms; delays are per node):\n")
+    cat("\nParameters (ms; delays are per model node):\n")
     print_params(x$params)
     cat(sprintf("Coupling node: refractory for %.0f ms\n\n", x$cn_refractory))
   }
@@ -133,7 +134,7 @@ print_param_intervals <- function(x) {
   table <- data.frame(round(cbind(mean = means, limits), 1))
   note <- ifelse(names(means) %in% x$undetermined, "not determined", "")
   table[[" "]] <- ifelse(limits[, "lower"] == limits[, "upper"], "given", note)
-  cat("\nParameters with 90% credible intervals (ms, but afr in Hz; delays are per node):\n")
+  cat("\nParameters with 90% credible intervals (ms, but afr in Hz; delays per model node):\n")
   print(table)
   cat("\n")
 }

@@ -8,12 +8,13 @@ predict_plan <- list(av_fit = c(draws = 400, beats = 4000), av_track = c(beats =
 #' treatment.** It does not know what any drug does, nor how the body would respond to the new rate.
 #'
 #' Each of the posterior's draws is simulated as it is and as changed. The ratio of the two heart
-#' rates multiplies the observed one. The interval spans the draws, and the chance variation of the
-#' observed rate. A refractory factor applies to both pathways and the coupling node, so the answer
-#' hardly depends on which of them limits the rate. The answer to a change in delay or atrial rate
-#' rests far more on the model.
+#' rates multiplies the observed one. The credible interval spans the draws, and the chance
+#' variation of the observed rate. A refractory factor applies to both pathways and the coupling
+#' node, so the answer hardly depends on which of them limits the rate. The answer to a change in
+#' delay or atrial rate rests far more on the model.
 #'
-#' A result without draws has no interval: those of the genetic algorithm, and the sampler's tracks.
+#' A result without draws has no credible interval: those of the genetic algorithm, and the
+#' sampler's tracks.
 #'
 #' @param object An [av_fit()] or [av_track()].
 #' @param tone An [av_tone()]: factors on the refractory periods and the delays, relative to the
@@ -21,7 +22,7 @@ predict_plan <- list(av_fit = c(draws = 400, beats = 4000), av_track = c(beats =
 #'   middle of each window.
 #' @param afr Number in Hz from 2 to 15, or a trend as in [av_fit()]: the new atrial rate. `NULL`
 #'   leaves it as it was.
-#' @param level Number from 0.01 to 0.99: the level of the interval.
+#' @param level Number from 0.01 to 0.99: the level of the credible interval.
 #' @param ... Must be empty.
 #' @return A data frame of class `av_prediction`, with `print()` and [plot()][plot.av_prediction].
 #'   It has one row for a fit, and one a window for a track. `heart_rate`, `lower` and `upper` are
@@ -81,7 +82,8 @@ predict_windows <- function(object, sets, windows, tone, afr, level, call = call
   rates <- matrix(mean_rr(sets) / mean_rr(changed), n_each) * rep(observed, each = n_each)
   warn_runaway(is.na(rates))
   # Draws are in no order, so these evenly spread errors meet them at random.
-  chance <- outer(stats::qnorm((seq_len(n_each) * 0.618034) %% 1), rhythm[2, ] / rhythm[1, ])
+  golden_ratio <- 0.618034
+  chance <- outer(stats::qnorm((seq_len(n_each) * golden_ratio) %% 1), rhythm[2, ] / rhythm[1, ])
   limits <- apply(rates * exp(chance), 2, stats::quantile, tails, na.rm = TRUE, type = 6)
   if (n_each == 1) limits[] <- NA
   predicted <- apply(rates, 2, stats::median, na.rm = TRUE)
@@ -142,7 +144,7 @@ print.av_prediction <- function(x, ...) {
   }
   means <- colMeans(x[c("heart_rate", "lower", "upper", "observed")])
   interval <- if (anyNA(x$lower)) {
-    "no interval, as the estimate has no draws"
+    "no credible interval, as the estimate has no draws"
   } else {
     sprintf(
       "%g%% credible interval %.0f-%.0f", 100 * attr(x, "level"), means[["lower"]], means[["upper"]]

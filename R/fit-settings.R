@@ -28,6 +28,6 @@ check_coupling_node <- function(cn_refractory, x, call = caller_env()) {
   typical <- stats::median(x$rr[x$valid])
   if (isTRUE(cn_refractory > typical)) {
     abort_avnode("argument", "{.arg cn_refractory} is {cn_refractory} ms. The model makes no shorter
-      interval, but half of those in {.arg x} are under {round(typical)} ms.", call = call)
+      RR interval, but half of those in {.arg x} are under {round(typical)} ms.", call = call)
   }
 }

@@ -15,7 +15,7 @@ result_row <- function(table, evidence, measures, used_s, recorded_s) {
   n_windows <- NROW(table)
   poor <- isTRUE(is_poor_fit(typical("misfit")))
   estimates <- lapply(summary_columns(), function(column) {
-    grade <- as.character(evidence$grade[match(column, evidence$quantity)])[1]
+    grade <- grade_in(evidence, column)
     if (n_windows == 0) grade <- NA_character_ else if (poor) grade <- "poor fit"
     names <- c(column, limit_names(column))
     stats::setNames(c(lapply(names, typical), grade), c(names, paste0(column, "_grade")))

@@ -19,11 +19,12 @@
 #'   * `poincare_difference`: how fast the Poincare histogram changes there (Karlsson et al. 2022,
 #'     equation 5).
 #'   * `atrial_cv`, `drift`, `unfamiliar`, for the trained posterior: the sd of atrial intervals
-#'     over their mean, the relative sd of the tone within the window, and whether its rhythm is
-#'     unlike any in the training.
+#'     over their mean, the relative sd of the tone within the window, and whether its heart rhythm
+#'     is unlike any in the training.
 #'   * `generations`, for the genetic algorithm: how long it worked on the window.
-#'   * `<column>_lower`, `<column>_upper`, for a posterior: 90% intervals. Its estimates are means,
-#'     while `error`, `heart_rate_fitted`, `misfit` and `simulate()` use the draw that fits best.
+#'   * `<column>_lower`, `<column>_upper`, for a posterior: 90% credible intervals. Its estimates
+#'     are means, while `error`, `heart_rate_fitted`, `misfit` and `simulate()` use the draw that
+#'     fits best.
 #'   * `sdnn`, `rmssd`, `sampen`, `rr_p5`, `envelope`, `envelope_slope`, `scatter`: the window's
 #'     [rr_measures()], which need no model. `rr_p1` is its 1st centile of RR in ms. From an ECG
 #'     there is also `fwave_amplitude` in mV.
@@ -72,10 +73,6 @@ summary.av_track <- function(object, ...) {
   object <- upgrade_estimate(object)
   trends <- object$trends
   columns <- c(summary_columns(), param_names, "cn_refractory", "error", "misfit")
-  n_rows <- nrow(object$data)
-  open_windows <- cumsum(
-    tabulate(object$windows$first, n_rows) - tabulate(object$windows$last + 1, n_rows)
-  )
   structure(c(finding_fields(object), list(
     traits = if (object$estimator == "trained") typical_traits(trends),
     quartiles = vapply(trends[columns], stats::quantile, numeric(3), 1:3 / 4, na.rm = TRUE),
@@ -84,7 +81,7 @@ summary.av_track <- function(object, ...) {
     heart_rate_miss = stats::median(abs(trends$heart_rate_fitted - trends$heart_rate)),
     n_joining = sum(trends$episodes_joined > 1), most_joined = max(trends$episodes_joined),
     n_outside = sum(trends$outside_share > max_outside_share),
-    n_unused = sum(object$data$valid & open_windows == 0),
+    n_unused = sum(object$data$valid & !used_intervals(object, object$data)),
     afr = range(trends$afr), afr_source = object$afr_source, afr_outliers = object$afr_outliers,
     method = object$method, data = summary(object$data)
   )), class = "summary_av_track")
@@ -120,11 +117,11 @@ print.summary_av_track <- function(x, ...) {
   ))
   counts <- c(
     "Windows with over 5% of pairs outside the fitted 250-1800 ms" = x$n_outside,
-    "Valid intervals in no window" = x$n_unused,
+    "Valid RR intervals in no window" = x$n_unused,
     "Outliers dropped from the atrial rate" = x$afr_outliers
   )
   cat(sprintf("%s: %s\n", names(counts), format_count(counts))[counts > 0], sep = "")
-  cat("\nMedian parameters (ms; delays are per node):\n")
+  cat("\nMedian parameters (ms; delays are per model node):\n")
   print_params(x$quartiles[2, param_names])
   if (length(x$undetermined) > 0) {
     writeLines(strwrap(paste("Not determined in the median window:", toString(x$undetermined))))

@@ -9,7 +9,7 @@ sobol_plan <- list(n_samples = 30, box = 0.15, error_rise = 0.1, n_beats = 1500)
 #' It samples a box of 15% of each range around the estimate, or around a posterior's draw that fits
 #' best. Where a parameter moves the error no more than chance does, it is *not determined*. The
 #' measure is no confidence interval: it serves only to compare parameters, windows and patients.
-#' For intervals, see [confint.av_fit()].
+#' For credible intervals, see [confint.av_fit()].
 #'
 #' @param fit_or_track An [av_fit()] or [av_track()].
 #' @param ... Must be empty.

@@ -43,7 +43,8 @@ run_islands <- function(segment, space, max_pull, tick) {
   list(params = do.call(rbind, lapply(scored, fittest, ga_plan$n_saved)), checks = checks)
 }
 
-# Equation 5: the running mean of the best error has not changed for three generations.
+# Equation 5: the running mean of the best error, over three generations, has not changed from that
+# of two generations before, three times in a row. That takes seven generations.
 has_converged <- function(best) {
   mean_at <- function(k) mean(best[k - 0:2])
   unchanged <- function(k) abs(mean_at(k) - mean_at(k - 2)) < ga_plan$tolerance * mean_at(k)
@@ -95,7 +96,7 @@ fit_ga <- function(segment, space, plain = FALSE, pull = TRUE) {
 
 ga_estimate <- function(rr, afr, clock_hz, settings) {
   segment <- new_segment(rr, afr, clock_hz, settings, engine_settings())
-  found <- fit_ga(segment, settings$space, isTRUE(settings$plain), !isFALSE(settings$pull))
+  found <- fit_ga(segment, settings$space, settings$plain, settings$pull)
   list(
     params = found$params, cn_refractory = segment$cn_refractory, afr = afr, error = found$error,
     history = found$history, progress = found$progress,

@@ -9,7 +9,7 @@ tail_probabilities <- local({
 
 #' Poisson atrial input
 #'
-#' Describes impulses that reach the AV node at random. Each interval is a dead time plus an
+#' Describes impulses that reach the AV node at random. Each atrial interval is a dead time plus an
 #' exponential wait.
 #'
 #' `rate` is the papers' lambda, not the atrial fibrillatory rate (AFR) that an ECG shows. With the
@@ -48,8 +48,8 @@ atrial_from_afr <- function(afr) {
 #' Pearson IV atrial input
 #'
 #' Describes impulses whose intervals are independent draws from [dpearson4()], as in Plappert et
-#' al. (2022). Each interval has the mean and standard deviation of the time at which it begins.
-#' Negative intervals are dropped, and none is over 20 s.
+#' al. (2022). Each atrial interval has the mean and standard deviation of the time at which it
+#' begins. Negative intervals are dropped, and none is over 20 s.
 #'
 #' @param mean,sd Numbers in ms, the mean from 20 to 5,000 and the standard deviation from 0 to
 #'   1,000, or trends as in [av_tone()]. For [av_sweep()] they may hold one number for each set.

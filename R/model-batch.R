@@ -70,6 +70,11 @@ run_in_chunks <- function(n_sets, per_call, run_rows) {
   })
 }
 
+# 1 to `n` in equal blocks of at most `size`.
+even_blocks <- function(n, size) {
+  unname(split(seq_len(n), ceiling(seq_len(n) * ceiling(n / size) / n)))
+}
+
 check_batch_beats <- function(n_beats, call = caller_env()) {
   check_number(n_beats, 2, max_batch_beats, whole = TRUE, call = call)
 }
@@ -94,8 +99,8 @@ warn_runaway <- function(ran_away) {
 #' The batch engine runs the model of [av_conduct()] in single precision, with an exponential that
 #' is right to 0.02% of each curve's amplitude. As the model is chaotic, it agrees with the exact
 #' engine in distribution, not beat by beat. Under a tone that changes by less than 5% a second, an
-#' impulse keeps the tone with which it entered the node. Each set draws from its own random stream.
-#' See [avnode-package] for threads.
+#' impulse keeps the tone with which it entered the AV node. Each set draws from its own random
+#' stream. See [avnode-package] for threads.
 #'
 #' @param params Matrix or data frame in ms with the 12 columns of [av_params()] and one row a set,
 #'   or one named vector.
@@ -105,10 +110,10 @@ warn_runaway <- function(ran_away) {
 #' @param metrics Character vector: the columns to give.
 #'   * `"mean_rr"`, `"rmssd"`: in ms.
 #'   * `"sampen"`: as [rr_sampen()]. Its cost grows with the square of `n_beats`.
-#'   * `"lag1"`: the correlation between successive intervals.
+#'   * `"lag1"`: the correlation between successive RR intervals.
 #'   * `"slow_share"`: the share of beats whose impulse entered by the slow pathway, from 0 to 1.
 #'   * `"refractory_fp"`, `"refractory_sp"`: the mean refractory period over all activations of the
-#'     fast or slow pathway's nodes, concealed and retrograde ones included, in ms.
+#'     fast or slow pathway's model nodes, concealed and retrograde ones included, in ms.
 #'   * `"delay_fp"`, `"delay_sp"`: the pathway's total delay in ms, which is ten times the mean
 #'     delay over the same activations.
 #' @return A data frame with one row a set and one column a metric. A set whose echoes multiply
@@ -152,11 +157,11 @@ av_sweep <- function(params, atrial, n_beats, tone = av_tone(), cn_refractory = 
 #' intervals fall unevenly into the bins.
 #'
 #' @inheritParams av_sweep
-#' @param x An [rr_series()], or a numeric vector of intervals in ms.
+#' @param x An [rr_series()], or a numeric vector of RR intervals in ms.
 #' @param afr Number in Hz, from 2 to 15, or one for each set: the atrial fibrillatory rate.
 #' @param ... Must be empty.
 #' @param cn_refractory Number in ms, or one for each set: the coupling node's refractory period.
-#'   `NULL` takes it from the shortest intervals of `x`, as described in [av_fit()].
+#'   `NULL` takes it from the shortest RR intervals of `x`, as described in [av_fit()].
 #' @param weight String. `"observed"` divides by the root of the observed count, as Karlsson et al.
 #'   (2021) do, and `"simulated"` by that of the simulated count, as their 2022 paper prints it.
 #' @return A numeric vector with one error a set. A set whose echoes multiply without end gives
@@ -177,7 +182,7 @@ av_score <- function(params, x, afr, n_beats = 1500, ..., cn_refractory = NULL,
   rr <- valid_runs(x)
   target <- poincare_target(rr, weight)
   if (sum(target$counts) == 0) {
-    abort_avnode("too_short", "{.arg x} has no two valid intervals in a row.")
+    abort_avnode("too_short", "{.arg x} has no two valid RR intervals in a row.")
   }
   cn_refractory <- check_cn_refractory(cn_refractory %||% shortest_rr(rr), nrow(params))
 

@@ -17,14 +17,16 @@ av_example_day <- function(hours = 24, start = "09:00") {
   end <- 3600 * check_number(hours, 0.1, 720, "h")
   start <- parse_start(start %||% NA)
   clock_hz <- 128
+  n_steady <- 200 # beats at one tone
+  n_rested <- 5 # beats before them, which follow a rested AV node and are left out
   pieces <- list()
   elapsed <- 0
   while (elapsed < end) {
     scale <- 1 + 0.15 * cos(2 * pi * (clock_hour(start, elapsed) - 4) / 24)
     rr <- av_simulate(
-      typical_params, atrial_from_afr(default_afr_hz), 205, av_tone(scale, scale),
+      typical_params, atrial_from_afr(default_afr_hz), n_rested + n_steady, av_tone(scale, scale),
       clock_hz = clock_hz
-    )$rr[-(1:5)] # the first beats follow a rested node
+    )$rr[-seq_len(n_rested)]
     pieces[[length(pieces) + 1]] <- rr
     elapsed <- elapsed + sum(rr) / 1000
   }

@@ -22,11 +22,11 @@ pathway_names <- function(slow) {
 #' The model is chaotic: a difference in rounding can change the beats after a few dozen. Compare
 #' long runs by their distributions.
 #'
-#' When two delays outlast a refractory period, an impulse can echo between nodes for ever. The run
-#' therefore ends `horizon` ms after the last arrival, with a warning if impulses are still under
-#' way.
+#' When two delays outlast a refractory period, an impulse can echo between model nodes for ever.
+#' The run therefore ends `horizon` ms after the last arrival, with a warning if impulses are still
+#' under way.
 #'
-#' @param arrivals Numeric vector in ms, from 0 and not decreasing: when impulses reach the node.
+#' @param arrivals Numeric vector in ms, from 0 and not decreasing: when impulses reach the AV node.
 #' @param params Named numeric vector in ms, as from [av_params()].
 #' @param tone An [av_tone()] or [av_tone_respiration()].
 #' @param cn_refractory,cn_delay Numbers in ms: the coupling node's refractory period and delay.
@@ -66,7 +66,8 @@ av_conduct <- function(arrivals, params, tone = av_tone(), cn_refractory = 250, 
 #' @param n_beats Whole number, at most 10 million: how many RR intervals to give.
 #' @param ... Must be empty.
 #' @inheritParams rr_series
-#' @return An [rr_series()] with the further column `pathway`, for the beat that ends each interval.
+#' @return An [rr_series()] with the further column `pathway`, for the beat that ends each RR
+#'   interval.
 #' @examples
 #' set.seed(1)
 #' x <- av_simulate(av_params(), atrial_poisson(8), n_beats = 1000)

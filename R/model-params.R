@@ -2,6 +2,9 @@
 max_param_ms <- 10000
 min_tau_ms <- 1
 
+# A pathway's total delay is that of so many model nodes.
+pathway_nodes <- 10
+
 # Karlsson 2022, Table 3: the cohort's means at baseline.
 typical_params <- stats::setNames(
   c(435, 403, 175, 241, 231, 180, 5.3, 18.9, 141, 21, 26.3, 185), param_names
@@ -11,16 +14,17 @@ typical_params <- stats::setNames(
 #'
 #' Builds and checks a set of the model's 12 parameters.
 #'
-#' The model (Karlsson et al. 2021) has a fast (`fp`) and a slow (`sp`) pathway of ten nodes each.
-#' They join at their far ends and feed a coupling node. A node that has rested for `di` ms conducts
-#' an impulse to all its neighbours after a delay, and then blocks for a refractory period:
+#' The model (Karlsson et al. 2021) has a fast (`fp`) and a slow (`sp`) pathway of ten model nodes
+#' each. They join at their far ends and feed a coupling node. A model node that has rested for `di`
+#' ms conducts an impulse to all its neighbours after a delay, and then blocks for a refractory
+#' period:
 #'
 #' ```
 #' refractory period = r_min + r_delta * (1 - exp(-di / r_tau))
 #' conduction delay  = d_min + d_delta * exp(-di / d_tau)
 #' ```
 #'
-#' Delays are per node, so a pathway's total delay is ten times as long.
+#' Delays are per model node, so a pathway's total delay is ten times as long.
 #'
 #' @param ... Numbers in ms, from 0 (time constants: 1) to 10,000, named `r_min_fp`, `r_delta_fp`,
 #'   `r_tau_fp`, `r_min_sp`, `r_delta_sp`, `r_tau_sp`, `d_min_fp`, `d_delta_fp`, `d_tau_fp`,

@@ -40,7 +40,8 @@ sample_space <- function(space, n) {
   if (!space$ordered) {
     return(latin_hypercube(n, space$lower, space$upper))
   }
-  # About one draw in ten keeps the rule within the default bounds.
+  # About one draw in ten keeps the rule within the default bounds, so one attempt is usually
+  # enough. Bounds that a hundred cannot satisfy leave the rule next to no room.
   n_drawn <- 16 * n + 64
   sets <- NULL
   for (attempt in 1:100) {

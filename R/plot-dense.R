@@ -18,6 +18,10 @@ tick_ms <- function(clock_hz) {
   if (isTRUE(clock_hz > 0)) 1000 / clock_hz else 1
 }
 
+# A cell is darkest from this centile of the counts, so that a few very crowded ones do not make the
+# rest pale, and never with fewer than `least_full` points. One point can still be seen.
+density_shading <- list(full_centile = 0.99, least_full = 4, n_shades = 24, palest = 0.15)
+
 # A layer that shades the cells between `x_edges` and `y_edges` by the number of points in them.
 # Each cell has the colour of its commonest `series`, which are places in `colours`.
 density_layer <- function(x, y, x_edges, y_edges, colours, series = 1L) {
@@ -28,11 +32,12 @@ density_layer <- function(x, y, x_edges, y_edges, colours, series = 1L) {
   counts <- vapply(present, \(one) tabulate(cell[series == one], n_cells), integer(n_cells))
   total <- rowSums(counts)
   filled <- which(total > 0)
-  # One point can be seen, and a few very crowded cells do not make the rest pale.
-  full <- max(stats::quantile(total[filled], 0.99), 4, na.rm = TRUE)
-  n_shades <- 24
+  full <- stats::quantile(total[filled], density_shading$full_centile)
+  full <- max(full, density_shading$least_full, na.rm = TRUE)
+  n_shades <- density_shading$n_shades
   shade <- ceiling(n_shades * sqrt(pmin(total[filled] / full, 1)))
-  palette <- outer(pmax(seq_len(n_shades) / n_shades, 0.15), colours[present], \(a, x) faded(x, a))
+  alphas <- pmax(seq_len(n_shades) / n_shades, density_shading$palest)
+  palette <- outer(alphas, colours[present], \(alpha, colour) faded(colour, alpha))
   image <- matrix("transparent", n_rows, n_cells / n_rows)
   image[filled] <- palette[cbind(shade, max.col(counts[filled, , drop = FALSE], "first"))]
   chart_layer("image", data.frame(

@@ -1,7 +1,7 @@
 #' Plot a predicted heart rate
 #'
-#' Draws the recorded heart rate and the prediction with its interval: through the day for a track,
-#' and side by side for a fit.
+#' Draws the recorded heart rate and the prediction with its credible interval: through the day for
+#' a track, and side by side for a fit.
 #'
 #' @param x The result of [predict()][predict.av_fit] on a fit or a track.
 #' @param ... Not used; an argument here gets a warning.

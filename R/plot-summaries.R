@@ -1,7 +1,7 @@
 # A fit's summaries, with their intervals and grades.
 
 summary_shapes <- c(
-  "Estimate" = 16, "Coupling node: shortest intervals" = 2, "Coupling node: 250 ms" = 6
+  "Estimate" = 16, "Coupling node: shortest RR intervals" = 2, "Coupling node: 250 ms" = 6
 )
 
 plot_summaries <- function(fit, caption) {

@@ -9,12 +9,18 @@ max_time_marks <- 9
 # The first minutes of a recording are easier to read in seconds than by the clock.
 min_clock_seconds <- 300
 
+# Time from the start is shown in the first of these units whose span in s it exceeds.
+elapsed_units <- c(h = 7200, min = 300, s = -Inf)
+
+# Over a longer span in s, a clock time needs its day.
+max_dayless_span <- 36 * 3600
+
 # An axis is a list of its `title`, its `limits` or NULL, and optionally the functions
 # `breaks(limits)` and `labels(breaks)`, and `log = TRUE`. This one is for seconds into a recording.
 time_axis <- function(start, limits) {
   span <- diff(limits)
   if (is.na(start$hour) || limits[2] < min_clock_seconds) {
-    unit <- if (span > 7200) "h" else if (span > 300) "min" else "s"
+    unit <- names(which(span > elapsed_units))[1]
     seconds <- seconds_per_unit[[unit]]
     return(list(
       title = sprintf("Time from start (%s)", unit), limits = limits,
@@ -25,7 +31,7 @@ time_axis <- function(start, limits) {
   list(
     title = "Clock time", limits = limits,
     breaks = function(limits) clock_breaks(start, limits),
-    labels = function(time) clock_labels(round(wall_clock(start, time)), span > 36 * 3600)
+    labels = function(time) clock_labels(round(wall_clock(start, time)), span > max_dayless_span)
   )
 }
 

@@ -22,7 +22,7 @@ plot.av_uncertainty <- function(x, type = c("ranking", "trends"), ...) {
   found <- uncertainty_quartiles(x)
   found$pathway <- pathway_of(param_names)
   values <- c("lower", "median", "upper")
-  found[values] <- lapply(found[values], \(share) pmin(100 * share, 200))
+  found[values] <- lapply(found[values], \(share) pmin(100 * share, max_shown_uncertainty))
   new_plot(found, ggplot2::aes(.data$parameter, .data$median, colour = .data$pathway)) +
     ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), size = 0.25) +
     ggplot2::scale_colour_manual(values = pathway_colours) +
@@ -30,11 +30,15 @@ plot.av_uncertainty <- function(x, type = c("ranking", "trends"), ...) {
     ggplot2::labs(
       x = NULL, y = "Uncertainty (% of range)",
       caption = sentences(
-        "Median and quartiles over windows. 200% stands for more, or not determined.",
+        "Median and quartiles over windows.",
+        sprintf("%d%% stands for more, or not determined.", max_shown_uncertainty),
         describe_poor_windows(x$table$misfit)
       )
     )
 }
+
+# In percent of a parameter's range.
+max_shown_uncertainty <- 200
 
 plot_uncertainty_trends <- function(x) {
   table <- x$table

@@ -8,7 +8,8 @@ inform_sampler <- function(reason) {
   inform_avnode("sampler", c(
     "The trained posterior does not cover {reason}, so the sampler runs instead.",
     "!" = "It takes from seconds to many minutes, and its answer varies with the seed.",
-    "!" = "It assumes steady tone and Poisson input, so its intervals are too narrow for patients."
+    "!" = "It assumes steady tone and Poisson input, so its credible intervals are too narrow for
+      patients."
   ))
 }
 
@@ -62,12 +63,13 @@ with_unseen_drift <- function(draws, n_beats, settings) {
 }
 
 trained_fit <- function(found, seen, portraits, afr, settings, engine) {
-  draws <- with_known(found$draws, afr, settings)
+  narrow <- with_known(found$draws, afr, settings)
   prior <- trained_prior(settings, afr)
   with_fixed_seed(check_seed_value, {
-    draws <- with_unseen_drift(draws[sample.int(nrow(draws)), ], sum(!is.na(seen$rr)), settings)
+    draws <- with_unseen_drift(narrow[sample.int(nrow(narrow)), ], sum(!is.na(seen$rr)), settings)
     fitting <- search_segment(new_search(seen, portraits, afr, draws, settings, engine))
   })
+  found$evidence <- widen_evidence(found$evidence, narrow, draws)
   c(
     list(
       estimator = "trained", draws = draws, fitting = fitting,

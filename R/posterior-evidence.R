@@ -19,6 +19,10 @@ grade_in <- function(evidence, columns) {
   as.character(evidence$grade)[match(columns, evidence$quantity)]
 }
 
+lower_grade <- function(first, second) {
+  grade_names[pmax(match(first, grade_names), match(second, grade_names))]
+}
+
 # A result whose typical `misfit` is poor keeps no grade: its intervals leave the mismatch out.
 withdraw_grades <- function(result, misfit) {
   if (!is.null(result[["evidence"]]) && isTRUE(is_poor_fit(stats::median(misfit)))) {
@@ -62,6 +66,17 @@ grade_summaries <- function(means, quantiles, coupling) {
     quantity = columns, grade = grade, narrowing = narrowing, shift = shift,
     estimate = typical(means[, columns, drop = FALSE]), lapply(coupling, typical)
   )
+}
+
+# The `evidence` of the draws `narrow`, once they have been widened to the draws `wide`.
+widen_evidence <- function(evidence, narrow, wide) {
+  width <- function(draws) {
+    apply(draws[, evidence$quantity], 2, \(x) diff(stats::quantile(x, interval_tails())))
+  }
+  widening <- pmax(unname(width(wide) / width(narrow)), 1, na.rm = TRUE)
+  evidence$narrowing <- evidence$narrowing - (widening - 1) * (1 - evidence$narrowing)
+  evidence$grade <- lower_grade(evidence$grade, grade_of(evidence$narrowing, evidence$shift))
+  evidence
 }
 
 # An estimate presses on a bound within this share of its range.

@@ -30,6 +30,7 @@ explanation_shares <- function(case, engine, settled) {
   if (any(log_odds > log(min(plan$max_odds)))) {
     as_if <- draw_windows(case, rep(1, length(log_odds)), search_space(), engine, 1)$means
     noise <- as_if[, "timing_noise"] / as_if[, "cn_refractory"]
+    # Both beats of an RR interval have noise. Breathing is a sine of half its swing.
     variance <- 2 * noise^2 + as_if[, "breathing"]^2 / 8
     blur <- sqrt(stats::median(variance, na.rm = TRUE))
     most <- stats::approx(plan$blur, log(plan$max_odds), blur, rule = 2)$y

@@ -13,8 +13,13 @@ scaled_features <- function(portraits, scaling) {
   (portraits - tcrossprod(scaling$centre, weights)) / tcrossprod(scaling$scale, weights)
 }
 
+# In standard deviations. Further out, the networks' answers would run wild.
+max_network_input <- 8
+
 # A column for each portrait. `afr` and `cn_refractory` are NULL if unknown; their four and three
-# rows are then zero.
+# rows are then zero. Their constants only bring the training's values near to mean 0 and sd 1, and
+# belong to the weights. `gap` is how far the coupling node lies below the shortest RR intervals,
+# and `impulses` the number of atrial impulses for each beat, both as logarithms.
 network_inputs <- function(portraits, scaling, afr, cn_refractory) {
   known <- matrix(0, 7, ncol(portraits))
   if (!is.null(cn_refractory)) {
@@ -26,9 +31,7 @@ network_inputs <- function(portraits, scaling, afr, cn_refractory) {
     known[5:7, ] <- rbind(1, (afr - 6) / 2, (impulses - 1.4) / 0.4)
   }
   inputs <- rbind(scaled_features(portraits, scaling), known)
-  inputs[inputs > 8] <- 8
-  inputs[inputs < -8] <- -8
-  inputs
+  pmax(pmin(inputs, max_network_input), -max_network_input)
 }
 
 # The portraits of the stretches of `rr` from each of `first` to `last`, a column each.
@@ -93,9 +96,7 @@ draw_windows <- function(case, shares, space, engine, n_blocks, probabilities = 
   by_row <- function(x) {
     matrix(x, ncol = length(columns), byrow = TRUE, dimnames = list(NULL, columns))
   }
-  sizes <- c(length(probabilities), length(columns), ncol(case$portraits))
-  list(
-    means = by_row(found$means), draws = by_row(found$kept),
-    quantiles = array(found$quantiles, sizes, list(NULL, columns, NULL))
-  )
+  dim(found$quantiles) <- c(length(probabilities), length(columns), ncol(case$portraits))
+  dimnames(found$quantiles) <- list(NULL, columns, NULL)
+  list(means = by_row(found$means), draws = by_row(found$kept), quantiles = found$quantiles)
 }

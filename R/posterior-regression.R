@@ -5,7 +5,10 @@ regression_plan <- list(
   ridge = 0.05, # of a feature's noise; keeps those that hardly vary from moving the sets far
   n_trends = 14, # the combinations of features whose products join the regression
   product_ridge = 0.01, max_trend = 4, # for those combinations, in standard deviations
-  widening = 1.05 # the bank was drawn towards the data, which therefore count a little twice
+  widening = 1.05, # the bank was drawn towards the data, which therefore count a little twice
+  min_ordered_share = 0.1, # of draws; fewer would be too few to describe a posterior
+  # Of a value's variance in the bank. It keeps one that is fitted exactly from ruling the distance.
+  min_residual_variance = 0.02
 )
 
 # Limits for each column of a bank's values.
@@ -14,7 +17,9 @@ value_limits <- function(prior) {
   longest <- function(least, rise) upper(least) + upper(rise)
   list(
     lower = c(prior$lower, numeric(5)),
-    upper = c(prior$upper, longest("r_min", "r_delta"), 10 * longest("d_min", "d_delta"), 1)
+    upper = c(
+      prior$upper, longest("r_min", "r_delta"), pathway_nodes * longest("d_min", "d_delta"), 1
+    )
   )
 }
 
@@ -31,7 +36,7 @@ from_angles <- function(angles, limits) {
 # Leaves out the draws that the adjustment moved across the two-pathway rule, unless few would stay.
 within_rule <- function(draws, prior) {
   kept <- if (prior$ordered) is_ordered(draws[, param_names]) else TRUE
-  if (mean(kept) < 0.1) draws else draws[kept, ]
+  if (mean(kept) < regression_plan$min_ordered_share) draws else draws[kept, ]
 }
 
 # Ridge regression of each row of `y` on the rows of `x`. Returns the function that predicts.
@@ -77,7 +82,8 @@ learn_posterior <- function(bank, prior, n_beats) {
   # Fitted residuals are too small, and the slopes are themselves uncertain.
   overfit <- sqrt((ncol(terms) + nrow(terms)) / (ncol(terms) - nrow(terms)))
   residuals <- (angles - fitted) * overfit * regression_plan$widening
-  scale <- sqrt(rowMeans(residuals^2) + 0.02 * rowMeans((angles - rowMeans(angles))^2)) + 1e-6
+  least_variance <- regression_plan$min_residual_variance * rowMeans((angles - rowMeans(angles))^2)
+  scale <- sqrt(rowMeans(residuals^2) + least_variance) + 1e-6
   fitted <- fitted / scale
   values <- bank$values
   rm(bank, terms, angles) # a track keeps many of these functions

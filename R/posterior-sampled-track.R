@@ -7,6 +7,7 @@ shared_plan <- list(
   pooled_centile = 0.25, # simulations are as long as this share of windows' evidence
   n_banks = 3, n_draws = 600, min_share = 0.1,
   n_tried = c(40, 8), tried_beats = c(2000, 8000), n_fitting = 1,
+  n_targets = 24, # of a group's windows, which choose the simulations that it learns from
   block = 1000, # windows that share banks, which bounds the memory
   afr_noise_hz = 0.1 # the gap in a known atrial rate that counts as one standard error
 )
@@ -85,7 +86,7 @@ track_block <- function(block, settings, recorder, tick) {
 # The `n` simulations of a bank that lie nearest to one of the `targets`, or to a sample of them.
 nearest_to_any <- function(bank, targets, n) {
   distances <- Inf
-  for (i in utils::head(sample.int(ncol(targets)), 24)) {
+  for (i in utils::head(sample.int(ncol(targets)), shared_plan$n_targets)) {
     distances <- pmin(distances, squared_distances(bank$features, targets[, i]))
   }
   bank_rows(bank, nearest_rows(distances, n))

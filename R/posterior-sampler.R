@@ -4,7 +4,9 @@
 
 sampler_plan <- list(
   max_size = 640, min_size = 64, kept_share = 0.9, max_beats = 3000,
-  cn_refractory_ms = c(200, 700)
+  cn_refractory_ms = c(200, 700),
+  cn_range_share = 0.8, # of its upper limit, below which the coupling node's range always reaches
+  n_recent = 3 # generations of one stage that tell the next in which directions sets differ
 )
 
 # Simulations last a `share` of the data; short ones are enough while the population is far from it.
@@ -50,7 +52,8 @@ nearest_rows <- function(distances, n) {
 # coupling node cannot be refractory for longer than the `shortest` intervals.
 new_prior <- function(settings, afr, shortest) {
   longest <- min(shortest, sampler_plan$cn_refractory_ms[2])
-  cn <- settings$cn_refractory %||% c(min(sampler_plan$cn_refractory_ms[1], 0.8 * longest), longest)
+  least <- min(sampler_plan$cn_refractory_ms[1], sampler_plan$cn_range_share * longest)
+  cn <- settings$cn_refractory %||% c(least, longest)
   afr <- afr %||% trained_afr_hz
   space <- settings$space
   list(
@@ -123,7 +126,7 @@ run_sampler <- function(targets, prior, n_beats, recorder, size, tick) {
   for (stage in split(sampler_stages, seq_len(nrow(sampler_stages)))) {
     simulate <- function(sets) simulate_bank(sets, ceiling(stage$share * n_beats), recorder)
     current <- simulate(sets)
-    recent <- bind_banks(c(list(current), utils::tail(banks, 3)))
+    recent <- bind_banks(c(list(current), utils::tail(banks, sampler_plan$n_recent)))
     metric <- distance_metric(recent$features, targets, n_beats, stage)
     distance_of <- function(bank) colSums((metric %*% (bank$features - centre))^2)
     distance <- distance_of(current)

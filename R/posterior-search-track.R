@@ -43,7 +43,7 @@ ranking_trial <- function(search, sets, windows) {
   run_trial(search, sets, survey_plan$ranked_beats, search$seen$mean_rr[windows])
 }
 
-# A trial of the sets that `n_steps` find for the `windows`, each from its best in the trial `known`.
+# A trial of what `n_steps` find for the `windows`, each from its best set in the trial `known`.
 continue_descents <- function(search, known, windows, n_steps) {
   at_any_rate <- search[names(search) != "afr"]
   starts <- known$sets[best_rows(at_any_rate, known, windows), , drop = FALSE]

@@ -45,6 +45,7 @@ trained_posterior <- function(portraits, seen, afr, settings, plan, engine) {
   # What the user fixed is not evidence, so the grades come from the default settings.
   is_default <- is.null(settings$cn_refractory) && identical(settings$space, search_space())
   free <- if (is_default) found else posterior_with(NULL, probabilities = kept_probabilities)
+  # The coupling nodes of Karlsson 2021 and of Plappert 2022.
   papers <- list(
     cn_shortest = pmin(pmax(seen$shortest, trained_cn_ms[1]), trained_cn_ms[2]), cn_250 = 250
   )

@@ -141,7 +141,7 @@ report_links <- function(names, files) {
   linked <- which(!is.na(files))
   if (length(linked) > 0) {
     links <- lapply(linked, function(i) {
-      html_tag("li", html_tag("a", html_text(names[i]), href = files[i]))
+      html_tag("li", html_tag("a", normal_text(names[i]), href = files[i]))
     })
     list(html_paragraph("Each recording has its own report:"), html_tag("ul", links))
   }

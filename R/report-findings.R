@@ -74,7 +74,7 @@ node_rhythm_sentence <- function(rhythm) {
   if (NROW(node) == 0) {
     return(NULL)
   }
-  if (!isTRUE(node$p < 0.05)) {
+  if (!is_established(node$p)) {
     return(one_line(
       "A 24-hour cycle in the refractory period is not established (amplitude %.0f ms, 95%%
       confidence interval %s).",
@@ -110,7 +110,7 @@ recording_cautions <- function(analysis) {
       "The genetic algorithm gives no credible intervals, and does not say what the data determine."
     },
     if (result$estimator == "sampler") {
-      "These settings needed the sampler, whose intervals are too narrow for a patient."
+      "These settings needed the sampler, whose credible intervals are too narrow for a patient."
     },
     rhythm_caution(analysis),
     # Bounds on single parameters are details; an unfamiliar rhythm is not.

@@ -1,17 +1,13 @@
 # The parts that every report is made of. htmltools escapes all text, so users' text stays text.
+# It goes through normal_text() first, as a file name may hold bytes that are no characters.
 
 html_tag <- function(.tag, ...) {
   htmltools::tag(.tag, rlang::list2(...), .noWS = "inside")
 }
 
-# A file name may hold bytes that are no characters, or UTF-8 that the locale does not know.
-html_text <- function(text) {
-  normal_text(text)
-}
-
 # One paragraph of all the sentences given, or nothing.
 html_paragraph <- function(..., class = NULL) {
-  sentences <- html_text(c(...))
+  sentences <- normal_text(c(...))
   if (length(sentences) > 0) html_tag("p", paste(sentences, collapse = " "), class = class)
 }
 
@@ -20,15 +16,15 @@ html_note <- function(...) {
 }
 
 html_list <- function(sentences) {
-  if (length(sentences) > 0) html_tag("ul", lapply(html_text(sentences), html_tag, .tag = "li"))
+  if (length(sentences) > 0) html_tag("ul", lapply(normal_text(sentences), html_tag, .tag = "li"))
 }
 
 html_section <- function(title, ...) {
-  html_tag("section", html_tag("h2", html_text(title)), ...)
+  html_tag("section", html_tag("h2", normal_text(title)), ...)
 }
 
 html_fold <- function(title, ...) {
-  html_tag("details", html_tag("summary", html_text(title)), ...)
+  html_tag("details", html_tag("summary", normal_text(title)), ...)
 }
 
 # A table with more columns than this is set as lists on a narrow screen.
@@ -40,13 +36,13 @@ max_whole_word <- 15
 # `columns` is a list of text, named by its headings. Columns that are NULL are left out.
 html_table <- function(caption, columns, pale = FALSE) {
   columns <- lapply(
-    Filter(Negate(is.null), columns), \(x) html_text(ifelse(is.na(x), "", paste(x)))
+    Filter(Negate(is.null), columns), \(x) normal_text(ifelse(is.na(x), "", paste(x)))
   )
   n_rows <- max(lengths(columns), 0)
   if (n_rows == 0) {
     return(NULL)
   }
-  headings <- html_text(names(columns))
+  headings <- normal_text(names(columns))
   pale <- rep_len(pale, n_rows)
   cell <- function(name, text, ...) {
     long <- grepl(sprintf("\\S{%d}", max_whole_word + 1), text)
@@ -59,7 +55,7 @@ html_table <- function(caption, columns, pale = FALSE) {
   html_tag(
     "table",
     class = if (length(columns) > max_narrow_columns) "wide",
-    html_tag("caption", html_text(caption)),
+    html_tag("caption", normal_text(caption)),
     html_tag("thead", html_tag("tr", lapply(headings, cell, name = "th", scope = "col"))),
     html_tag("tbody", lapply(seq_len(n_rows), row))
   )
@@ -77,7 +73,7 @@ html_figure <- function(plot, name, caption, out_dir, height = 6, place = "page"
   force(plot)
   gc(full = FALSE)
   write_atomically(path, function(to) save_png(plot, to, figure_width[[place]], height))
-  caption <- html_text(caption)
+  caption <- normal_text(caption)
   # Base 64 holds nothing to escape, and searching a megabyte for it takes time.
   source <- htmltools::HTML(base64enc::dataURI(file = path, mime = "image/png"))
   html_tag("figure", html_tag("img", src = source, alt = caption), html_tag("figcaption", caption))
@@ -112,7 +108,7 @@ unfold_to_print <- "addEventListener('beforeprint', () => {
 # Writes report.html: one file, with its style and pictures inside it.
 write_report <- function(title, blocks, out_dir) {
   style <- readLines(system.file("report.css", package = "avnode", mustWork = TRUE))
-  title <- html_text(title)
+  title <- normal_text(title)
   page <- html_tag(
     "html",
     lang = "en",

@@ -106,7 +106,7 @@ estimates_section <- function(analysis, figure) {
         "If the model is right, a 90% credible interval holds the true value nine times in ten.",
         if (is_tracked(analysis)) {
           "The median window stands for the medians, over all windows, of the estimate and of each
-          limit. Its interval shows how uncertain one window is."
+          limit. Its credible interval shows how uncertain one window is."
         }
       )
     },
@@ -213,7 +213,7 @@ episodes_table <- function(episodes) {
   html_table(caption, list(
     "Begins after" = format_duration(pmax(shown$time_start, 0)),
     "Clock time" = if (!anyNA(shown$hour)) format_hour(shown$hour),
-    Duration = format_duration(shown$seconds), Intervals = format_count(shown$intervals),
+    Duration = format_duration(shown$seconds), "RR intervals" = format_count(shown$intervals),
     "Heart rate (bpm)" = number_text(shown$heart_rate)
   ))
 }

@@ -57,11 +57,6 @@ grade_text <- function(grade) {
   if (!is.null(grade)) replace(grade, grade %in% "poor fit", "withdrawn (poor fit)")
 }
 
-# Such as "3 pauses".
-counted <- function(n, one, many = paste0(one, "s")) {
-  paste(format_count(n), ifelse(n == 1, one, many))
-}
-
 p_cell <- function(p) {
   sub("^p (= )?", "", p_text(p))
 }
@@ -100,10 +95,10 @@ exclusion_words <- function(reason) {
 # `excluded` has the columns of exclusion_table(), and `ids` is a list of columns to put first.
 exclusions_table <- function(excluded, ids = list()) {
   if (NROW(excluded) == 0) {
-    return(html_paragraph("No interval was left out."))
+    return(html_paragraph("No RR interval was left out."))
   }
-  html_table("Intervals left out", c(ids, list(
-    Reason = exclusion_words(excluded$reason), Intervals = format_count(excluded$intervals),
+  html_table("RR intervals left out", c(ids, list(
+    Reason = exclusion_words(excluded$reason), "RR intervals" = format_count(excluded$intervals),
     "Share of all (%)" = number_text(excluded$percent, 1),
     Duration = format_duration(excluded$seconds)
   )))
@@ -131,9 +126,14 @@ notes_fold <- function(names, notes) {
   }
 }
 
+# Whether a circadian variation is significant at the 5% level of its 95% confidence intervals.
+is_established <- function(p) {
+  (p < 0.05) %in% TRUE
+}
+
 # `rhythms` has `peak_hour` with its limits, and `p`.
 peak_text <- function(rhythms) {
   hours <- lapply(rhythms[paste0("peak_hour", c("", "_lower", "_upper"))], format_hour)
-  clear <- (rhythms$p < 0.05 & !is.na(rhythms$peak_hour_lower)) %in% TRUE
+  clear <- is_established(rhythms$p) & !is.na(rhythms$peak_hour_lower)
   ifelse(clear, sprintf("%s (%s to %s)", hours[[1]], hours[[2]], hours[[3]]), "not established")
 }

@@ -60,7 +60,7 @@ check_has_af <- function(x, min_pairs, call) {
   if (sum(x$reason %in% rhythm_reasons) <= n_af || count_pairs(x) >= min_pairs) {
     return(invisible())
   }
-  some <- sprintf("only %d valid intervals", n_af)
+  some <- sprintf("only %d valid RR intervals", n_af)
   why <- if (n_af == 0 && "short episode" %in% x$reason) {
     sprintf("no episode lasts %d s", min_episode_s)
   } else if (attr(x, "rhythm") == "annotated") {
@@ -93,11 +93,11 @@ check_enough_beats <- function(x, needed, call) {
     "The series has too few beats: {found[['intervals']]} valid RR interval{?s}, in
       {found[['pairs']]} pair{?s}.",
     i = if (found[["pairs"]] < needed[["pairs"]]) {
-      "A fit needs {needed[['pairs']]} pairs of adjacent intervals."
+      "A fit needs {needed[['pairs']]} pairs of adjacent RR intervals."
     },
-    i = if (needed[["intervals"]] > 0) "One window takes {needed[['intervals']]} intervals.",
+    i = if (needed[["intervals"]] > 0) "A window takes {needed[['intervals']]} RR intervals.",
     i = if (!is.na(seconds)) "The recording must be about {format_duration(seconds)} longer.",
-    i = if (nrow(out) > 0) paste0("Intervals left out: ", reasons, ".")
+    i = if (nrow(out) > 0) paste0("RR intervals left out: ", reasons, ".")
   )
   abort_avnode(
     "too_short", message,
@@ -118,10 +118,10 @@ report_rhythm <- function(x, left_out) {
     if (n_other > 0) {
       "Judged by its RR intervals{if (any(x[['p_wave']] %in% TRUE)) ' and P waves' else ''},
       {format_burden(burden)} of the recording is atrial fibrillation (AF). {format_count(n_other)}
-      {cli::qty(n_other)}interval{?s} outside AF {?is/are} left out."
+      {cli::qty(n_other)}RR interval{?s} outside AF {?is/are} left out."
     },
     if (n_brief > 0) {
-      "{format_count(n_brief)} {cli::qty(n_brief)}interval{?s} in runs of AF that last under
+      "{format_count(n_brief)} {cli::qty(n_brief)}RR interval{?s} in runs of AF that last under
       {min_episode_s} s {cli::qty(n_brief)}{?is/are} left out."
     }
   )

@@ -5,9 +5,9 @@ poincare_bins <- length(poincare_edges_ms) - 1
 #' Poincare histogram
 #'
 #' Counts pairs of successive RR intervals in 31 by 31 bins with edges at 250, 300, ... 1,800 ms. A
-#' bin holds its lower edge. A pair counts only if both intervals are valid and adjacent.
+#' bin holds its lower edge. A pair counts only if both RR intervals are valid and adjacent.
 #'
-#' @param x An [rr_series()], or a numeric vector of intervals in ms.
+#' @param x An [rr_series()], or a numeric vector of RR intervals in ms.
 #' @param ... Must be empty.
 #' @return An integer matrix with the earlier interval in rows and the later one in columns, named
 #'   by lower edge. Its attribute `outside` is the number of pairs that fall off the grid.

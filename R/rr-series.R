@@ -20,14 +20,15 @@
 #'
 #' If the heart rhythm is not labelled, [rr_af()] finds the AF when the series is fitted.
 #'
-#' @param rr Numeric vector of intervals in ms, `NA` where unknown; at most 20 million.
+#' @param rr Numeric vector of RR intervals in ms, `NA` where unknown; at most 20 million.
 #' @param ... Must be empty.
-#' @param time Numeric vector in s, one for each interval: when it ends, counted from the start of
-#'   the recording. By default the intervals are added up, and an `NA` takes the median interval.
-#' @param valid Logical vector, one for each interval: `FALSE` to leave it out.
-#' @param normal Logical vector, one for each interval: whether the beat that ends it is normal.
-#' @param af Logical vector, one for each interval: whether it lies in AF. Where it is `NA`, or
-#'   without it, the rhythm is judged from the intervals by [rr_af()].
+#' @param time Numeric vector in s, one for each RR interval: when it ends, counted from the start
+#'   of the recording. By default the intervals are added up, and an `NA` takes the median RR
+#'   interval.
+#' @param valid Logical vector, one for each RR interval: `FALSE` to leave it out.
+#' @param normal Logical vector, one for each RR interval: whether the beat that ends it is normal.
+#' @param af Logical vector, one for each RR interval: whether it lies in AF. Where it is `NA`, or
+#'   without it, the heart rhythm is judged from the RR intervals by [rr_af()].
 #' @param start The clock time at which the recording starts: a date-time, or a string such as
 #'   `"08:30"`, `"9:30 p.m."` or `"2024-03-01 08:30:00"`. `NULL` if unknown.
 #' @param tz String from [OlsonNames()], such as `"Europe/Oslo"`: the time zone in which the
@@ -37,7 +38,7 @@
 #' @param clock_hz Number in Hz: the sampling rate at which beats are timed. With `NULL`,
 #'   `rr_series()` looks for a common rate that fits the intervals, and a simulation is not rounded.
 #' @return A data frame of class `rr_series` with the columns `time` (s), `rr` (ms), `valid` and
-#'   `reason`, and `af` if the rhythm is labelled.
+#'   `reason`, and `af` if the heart rhythm is labelled.
 #'   Its attribute `start` is a list of the clock `hour` and `date`, and the `zone` if known.
 #' @seealso [read_rr()], [summary.rr_series()], [plot.rr_series()]
 #' @examples
@@ -85,11 +86,11 @@ max_intervals <- 2e7
 
 check_intervals <- function(rr, arg = caller_arg(rr), call = caller_env()) {
   if (!is.numeric(rr) || NCOL(rr) != 1 || all(is.na(rr))) {
-    abort_argument(arg, "a numeric vector of intervals in ms", rr, call)
+    abort_argument(arg, "a numeric vector of RR intervals in ms", rr, call)
   }
   if (length(rr) > max_intervals) {
     abort_avnode(
-      "too_large", "{.arg {arg}} has over {format_count(max_intervals)} intervals, the limit.",
+      "too_large", "{.arg {arg}} has over {format_count(max_intervals)} RR intervals, the limit.",
       call = call
     )
   }
@@ -115,7 +116,7 @@ check_times <- function(time, n, call = caller_env()) {
   time <- check_numbers(time, 0, unit = "s", size = n, call = call)
   if (is.unsorted(time)) {
     abort_avnode(
-      "time", "Time goes backwards at interval {which(diff(time) < 0)[1] + 1}.",
+      "time", "Time goes backwards at RR interval {which(diff(time) < 0)[1] + 1}.",
       call = call
     )
   }
@@ -127,7 +128,7 @@ check_marks <- function(x, n, allow_na = FALSE, arg = caller_arg(x), call = call
     return(rep(TRUE, n))
   }
   if (!is.logical(x) || length(x) != n || (anyNA(x) && !allow_na)) {
-    abort_argument(arg, sprintf("TRUE or FALSE for each of the %d intervals", n), x, call)
+    abort_argument(arg, sprintf("TRUE or FALSE for each of the %d RR intervals", n), x, call)
   }
   as.vector(x)
 }
@@ -145,7 +146,8 @@ as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
   if (!inherits(x, "rr_series")) {
     if (!is.numeric(x)) {
-      abort_argument(arg, "an RR series or intervals in ms", x, call, "{.fn read_rr} reads a file.")
+      hint <- "{.fn read_rr} reads a file."
+      abort_argument(arg, "an RR series or RR intervals in ms", x, call, hint)
     }
     return(rr_series(check_intervals(x, arg, call)))
   }
@@ -173,18 +175,4 @@ as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
   }
   if (!whole) class(part) <- "data.frame"
   part
-}
-
-is_rhrv <- function(x) {
-  is.list(x) && is.data.frame(x[["Beat"]]) && is.numeric(x[["Beat"]][["Time"]])
-}
-
-# RHRV's filter removes beats but keeps the others' intervals, so what it removed becomes gaps.
-rr_from_rhrv <- function(x, start = NULL, clock_hz = NULL, call = caller_env()) {
-  time <- check_times(x$Beat$Time, nrow(x$Beat), call)
-  rr <- check_intervals(x$Beat[["RR"]][-1] %||% (1000 * diff(time)), "Beat$RR", call)
-  # RHRV's default start, in 1900, stands for none.
-  known <- inherits(x$datetime, "POSIXt") && format(x$datetime, "%Y") != "1900"
-  start <- start %||% parse_start(if (known) x$datetime, call)
-  screened_rr_series(time[-1], rr, list(), start, clock_hz %||% infer_clock(rr), "unknown")
 }

@@ -1,20 +1,20 @@
 #' Summarise an RR series
 #'
 #' Says how much of a recording is valid, how much was left out and why, and how much is atrial
-#' fibrillation (AF). Where the rhythm is not labelled, [rr_af()] finds the AF. It flags a recording
-#' with under 12 h of valid data or under 20 h between its first and last valid beat, which
-#' Karlsson et al. (2022) leave out of 24-hour analyses.
+#' fibrillation (AF). Where the heart rhythm is not labelled, [rr_af()] finds the AF. It flags a
+#' recording with under 12 h of valid data or under 20 h between its first and last valid beat,
+#' which Karlsson et al. (2022) leave out of 24-hour analyses.
 #'
 #' @param object An [rr_series()].
 #' @param ... Ignored.
 #' @return A list with `n_intervals`, `n_valid`, `data_hours`, `span_hours`, `heart_rate` (bpm, over
-#'   valid intervals), `start`, `rhythm`, `flags` (character) and `excluded`, a data frame of
-#'   `reason`, `intervals`, `seconds` and `percent` of all intervals. These describe the AF:
+#'   valid RR intervals), `start`, `rhythm`, `flags` (character) and `excluded`, a data frame of
+#'   `reason`, `intervals`, `seconds` and `percent` of all RR intervals. These describe the AF:
 #'
 #'   * `af_burden`: the share of time in AF, from 0 to 1. Gaps do not count as time, and ectopic
-#'     beats count with the rhythm around them. `af_hours` is the time in AF.
+#'     beats count with the heart rhythm around them. `af_hours` is the time in AF.
 #'   * `af_source`: `"annotated"`, `"partly annotated"`, `"detected"` or `"simulated"`. It is
-#'     `"unknown"`, and the burden `NA`, if there are no labels and under 30 intervals.
+#'     `"unknown"`, and the burden `NA`, if there are no labels and under 30 RR intervals.
 #'   * `episodes`: a data frame of `time_start` and `time_end` (s), the clock `hour` of the start,
 #'     `seconds`, `intervals` and `heart_rate` (bpm). An episode lasts 30 s or more, or fills the
 #'     whole recording. Shorter runs of AF count in the burden only. Five minutes without beats end
@@ -41,7 +41,7 @@ heart_rate <- function(rr) {
 #' @export
 print.summary_rr_series <- function(x, ...) {
   cat(sprintf(
-    "%s RR intervals, %s, rhythm %s\n", format_count(x$n_intervals), format_start(x$start),
+    "%s RR intervals, %s, heart rhythm %s\n", format_count(x$n_intervals), format_start(x$start),
     if (x$rhythm == "unknown") "not labelled" else x$rhythm
   ))
   if (x$n_valid > 0) {
@@ -72,11 +72,4 @@ print.rr_series <- function(x, ..., n = 6) {
   print(utils::head(as.data.frame(x), n), ...)
   if (nrow(x) > n) cat("and", format_count(nrow(x) - n), "more rows\n")
   invisible(x)
-}
-
-observed_rhythm <- function(rr) {
-  c(
-    heart_rate = heart_rate(rr), rmssd = sqrt(mean(diff(rr)^2, na.rm = TRUE)),
-    lag1 = rr_autocorrelation(rr, 1)
-  )
 }

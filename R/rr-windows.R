@@ -26,7 +26,7 @@ track_windows <- function(x, size, step, max_gap, call = caller_env()) {
   )[n_pairs >= min_histogram_pairs, ]
   if (nrow(windows) == 0) {
     abort_avnode("too_short", c(
-      "No stretch of the series has enough beats for a window of {size} valid intervals.",
+      "No stretch of the series has enough beats for a window of {size} valid RR intervals.",
       i = "Lower {.arg window}, raise {.arg max_gap}, or fit it as a whole with {.fn av_fit}."
     ), call = call)
   }

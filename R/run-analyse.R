@@ -25,7 +25,7 @@ analysis_files <- c(
 #' | file | content |
 #' | --- | --- |
 #' | `report.html` | the findings, how far to trust them, and the methods; it works offline |
-#' | `summary.csv` | one row: the estimates with intervals and grades, and [rr_measures()] |
+#' | `summary.csv` | one row: estimates, credible intervals, grades and [rr_measures()] |
 #' | `periods.csv` | the same for night and day, or for your `periods`; see [av_periods()] |
 #' | `estimates.csv` | `as.data.frame()` of the fit or track, with a row for each window |
 #' | `rhythm.csv` | [cosinor_fit()] of each trend, for a whole day with a clock start |

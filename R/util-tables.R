@@ -1,3 +1,20 @@
+# Builds tables, and joins them by their rows.
+
+# Stacks data frames, with NA for the columns that some lack.
+stack_tables <- function(tables) {
+  tables <- Filter(function(table) NROW(table) > 0, tables)
+  columns <- unique(unlist(lapply(tables, names)))
+  filled <- lapply(tables, function(table) replace(table, setdiff(columns, names(table)), NA))
+  data.frame(do.call(rbind, unname(filled)), row.names = NULL, check.names = FALSE)
+}
+
+# The same for a named list, whose names become the first `column`.
+stack_named <- function(tables, column) {
+  stacked <- stack_tables(tables)
+  labels <- rep(as.character(names(tables)), vapply(tables, NROW, 0L))
+  data.frame(stats::setNames(list(labels), column), stacked, check.names = FALSE)
+}
+
 # The settings of an analysis, as a table of text.
 settings_table <- function(settings) {
   withr::local_options(OutDec = ".")

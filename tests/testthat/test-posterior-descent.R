@@ -20,7 +20,8 @@ test_that("a descent mends a poor fit, and leaves the patient who made a window 
   windows <- rep(1:2, 3)
   misfit <- function(set, n_steps) {
     found <- descend(search, set[rep(1, 6), ], windows, n_steps)
-    mean(misfit_ratio(search$seen$counts, run_trial(search, found, 10000, 600)$counts, windows, 1:6))
+    simulated <- run_trial(search, found, 10000, 600)$counts
+    mean(misfit_ratio(search$seen$counts, simulated, windows, 1:6))
   }
   set.seed(1)
   expect_gt(misfit(wrong_start, 0), max_misfit)

@@ -59,3 +59,19 @@ test_that("an AV node with one pathway gets no measured pathway, and the model's
   }
   expect_identical(grade_in(posterior_fit()$evidence, "slow_share"), "measured")
 })
+
+test_that("a short fit is graded by the credible intervals that it reports", {
+  set.seed(1)
+  rr <- abs(run_patients(t(c(av_params(), cn_refractory = 250, afr = 6)), 80, 600, "series")$series)
+  fit <- av_fit(rr[, 1], 6, check_rhythm = FALSE, effort = 0.1)
+  width <- apply(confint(fit, fit$evidence$quantity, level = 0.9), 1, diff)
+  narrowing <- unname(1 - width / trained_networks()$prior_width[names(width)])
+  expect_lt(max(abs(fit$evidence$narrowing - narrowing)), 0.015)
+
+  narrow <- cbind(refractory_node = 1:100, delay_sp = 1:100)
+  evidence <- data.frame(quantity = colnames(narrow), grade = "measured", narrowing = 0.8)
+  evidence$shift <- 0
+  widened <- widen_evidence(evidence, narrow, t(t(narrow) * 2:1))
+  expect_equal(widened$narrowing, c(0.6, 0.8))
+  expect_identical(widened$grade, c("weakly measured", "measured"))
+})
