@@ -18,8 +18,8 @@ An object of class \code{av_atrial}, for \code{\link[=av_simulate]{av_simulate()
 }
 \description{
 Describes impulses whose intervals are independent draws from \code{\link[=dpearson4]{dpearson4()}}, as in Plappert et
-al. (2022). Each interval has the mean and standard deviation of the time at which it begins.
-Negative intervals are dropped, and none is over 20 s.
+al. (2022). Each atrial interval has the mean and standard deviation of the time at which it
+begins. Negative intervals are dropped, and none is over 20 s.
 }
 \examples{
 atrial_pearson(150, 20)

@@ -16,7 +16,7 @@ it may hold one value for each parameter set.}
 An object of class \code{av_atrial}, for \code{\link[=av_simulate]{av_simulate()}} and \code{\link[=av_sweep]{av_sweep()}}.
 }
 \description{
-Describes impulses that reach the AV node at random. Each interval is a dead time plus an
+Describes impulses that reach the AV node at random. Each atrial interval is a dead time plus an
 exponential wait.
 }
 \details{

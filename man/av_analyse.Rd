@@ -51,7 +51,7 @@ model. Its report gives the beats, the heart rate and the atrial rate, and says 
 the recording would need to be.\tabular{ll}{
    file \tab content \cr
    \code{report.html} \tab the findings, how far to trust them, and the methods; it works offline \cr
-   \code{summary.csv} \tab one row: the estimates with intervals and grades, and \code{\link[=rr_measures]{rr_measures()}} \cr
+   \code{summary.csv} \tab one row: estimates, credible intervals, grades and \code{\link[=rr_measures]{rr_measures()}} \cr
    \code{periods.csv} \tab the same for night and day, or for your \code{periods}; see \code{\link[=av_periods]{av_periods()}} \cr
    \code{estimates.csv} \tab \code{as.data.frame()} of the fit or track, with a row for each window \cr
    \code{rhythm.csv} \tab \code{\link[=cosinor_fit]{cosinor_fit()}} of each trend, for a whole day with a clock start \cr

@@ -14,7 +14,7 @@ av_conduct(
 )
 }
 \arguments{
-\item{arrivals}{Numeric vector in ms, from 0 and not decreasing: when impulses reach the node.}
+\item{arrivals}{Numeric vector in ms, from 0 and not decreasing: when impulses reach the AV node.}
 
 \item{params}{Named numeric vector in ms, as from \code{\link[=av_params]{av_params()}}.}
 
@@ -35,9 +35,9 @@ Runs the model of \code{\link[=av_params]{av_params()}} on given atrial impulses
 The model is chaotic: a difference in rounding can change the beats after a few dozen. Compare
 long runs by their distributions.
 
-When two delays outlast a refractory period, an impulse can echo between nodes for ever. The run
-therefore ends \code{horizon} ms after the last arrival, with a warning if impulses are still under
-way.
+When two delays outlast a refractory period, an impulse can echo between model nodes for ever.
+The run therefore ends \code{horizon} ms after the last arrival, with a warning if impulses are still
+under way.
 }
 \examples{
 av_conduct(c(0, 180, 420, 600, 790, 1100), av_params())

@@ -32,16 +32,17 @@
 \item \code{coef()}: the 12 parameters in ms.
 \item \code{summary()}: a list of \code{pathways}, \code{rhythm} (observed against fitted), \code{params}, \code{misfit} and
 more. A posterior adds its 90\% \code{intervals}, and names as \code{undetermined} the parameters whose
-interval is at least 80\% as wide as a flat prior's. The trained posterior adds \code{evidence},
-\code{explanations} and \code{flags}, as in \code{\link[=av_fit]{av_fit()}}, and the \code{traits} \code{atrial_cv} and \code{drift}.
+credible interval is at least 80\% as wide as a flat prior's. The trained posterior adds
+\code{evidence}, \code{explanations} and \code{flags}, as in \code{\link[=av_fit]{av_fit()}}, and the \code{traits} \code{atrial_cv} and
+\code{drift}.
 \item \code{simulate()}: an \code{\link[=rr_series]{rr_series()}} on the recording's sampling clock, or a list of \code{nsim} of them.
 A posterior's series runs in equal parts through its \code{fitting} draws, not from its mean,
 each with its own atrial regularity, drift, breathing, concealment and timing noise.
 \item \code{as.data.frame()}: one row with the 12 parameters, \code{cn_refractory}, \code{afr}, \code{error}, the
 per-pathway summaries of \code{\link[=av_sweep]{av_sweep()}}, \code{heart_rate}, \code{heart_rate_fitted}, \code{misfit} and
-\code{refractory_node}. A posterior adds 90\% intervals as \verb{<column>_lower} and \verb{<column>_upper}, and
-the trained one also \code{atrial_cv} and \code{drift}. Last come the \code{\link[=rr_measures]{rr_measures()}} that a
-\link[=av_track-methods]{track} has for each window.
+\code{refractory_node}. A posterior adds 90\% credible intervals as \verb{<column>_lower} and
+\verb{<column>_upper}, and the trained one also \code{atrial_cv} and \code{drift}. Last come the
+\code{\link[=rr_measures]{rr_measures()}} that a \link[=av_track-methods]{track} has for each window.
 }
 }
 \description{

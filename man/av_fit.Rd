@@ -21,7 +21,7 @@ av_fit(
 )
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}} or a numeric vector of intervals in ms. Or an ECG: the result of
+\item{x}{An \code{\link[=rr_series]{rr_series()}} or a numeric vector of RR intervals in ms. Or an ECG: the result of
 \code{\link[=read_ecg]{read_ecg()}} or \code{\link[=ecg_beats]{ecg_beats()}}, or the path of an ECG file.}
 
 \item{afr}{The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
@@ -34,12 +34,12 @@ genetic algorithm.}
 
 \item{...}{Must be empty.}
 
-\item{check_rhythm}{\code{TRUE} or \code{FALSE}. \code{FALSE} fits the series whatever its rhythm, and takes in
-the intervals outside AF.}
+\item{check_rhythm}{\code{TRUE} or \code{FALSE}. \code{FALSE} fits the series whatever its heart rhythm, and
+takes in the RR intervals outside AF.}
 
 \item{cn_refractory}{Number in ms: the coupling node's refractory period. With \code{NULL} the
 posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
-intervals, as the papers do, but passes over those under 85\% of the second centile as false
+RR intervals, as the papers do, but passes over those under 85\% of the second centile as false
 detections.}
 
 \item{bounds}{Named list of lower and upper bounds in ms, such as \code{list(r_min_sp = c(200, 400))}.
@@ -199,11 +199,11 @@ stops when the mean best error of three generations has changed by under 2\%, th
 
 \section{Rhythm check}{
 
-Only atrial fibrillation (AF) is fitted. Where the rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds the
-AF, and a message says how much was left out. Under 10\% of AF gives a warning, because premature
-beats or noise can pass for that little. A series without AF is refused. This is no diagnosis.
-Runs of AF that last under 30 s are left out too. The posterior needs 50 pairs of adjacent valid
-RR intervals, and the genetic algorithm and each window of a track need 200.
+Only atrial fibrillation (AF) is fitted. Where the heart rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds
+the AF, and a message says how much was left out. Under 10\% of AF gives a warning, because
+premature beats or noise can pass for that little. A series without AF is refused. This is no
+diagnosis. Runs of AF that last under 30 s are left out too. The posterior needs 50 pairs of
+adjacent valid RR intervals, and the genetic algorithm and each window of a track need 200.
 }
 
 \section{Atrial rate}{

@@ -20,15 +20,16 @@ A named numeric vector of the 12 parameters, in the order above.
 Builds and checks a set of the model's 12 parameters.
 }
 \details{
-The model (Karlsson et al. 2021) has a fast (\code{fp}) and a slow (\code{sp}) pathway of ten nodes each.
-They join at their far ends and feed a coupling node. A node that has rested for \code{di} ms conducts
-an impulse to all its neighbours after a delay, and then blocks for a refractory period:
+The model (Karlsson et al. 2021) has a fast (\code{fp}) and a slow (\code{sp}) pathway of ten model nodes
+each. They join at their far ends and feed a coupling node. A model node that has rested for \code{di}
+ms conducts an impulse to all its neighbours after a delay, and then blocks for a refractory
+period:
 
 \if{html}{\out{<div class="sourceCode">}}\preformatted{refractory period = r_min + r_delta * (1 - exp(-di / r_tau))
 conduction delay  = d_min + d_delta * exp(-di / d_tau)
 }\if{html}{\out{</div>}}
 
-Delays are per node, so a pathway's total delay is ten times as long.
+Delays are per model node, so a pathway's total delay is ten times as long.
 }
 \examples{
 av_params(r_min_sp = 300)

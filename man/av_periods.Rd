@@ -43,11 +43,11 @@ The default is night (00:00 to 06:00) and day (09:00 to 21:00). The hours betwee
 neither, because some people sleep then and some do not.
 
 A window of the track belongs to a period if its middle does. Each estimate, and each limit of
-its 90\% credible interval, is the median over those windows, so the interval shows how uncertain
-one window is. The grades are the track's, but a period whose median window fits poorly has the
-grade \verb{poor fit}. The measures come from the period's own RR intervals. Windows last about ten
-minutes and borrow from similar neighbours, so for short periods lower \code{window} and \code{smooth} in
-\code{\link[=av_track]{av_track()}}.
+its 90\% credible interval, is the median over those windows, so the credible interval shows how
+uncertain one window is. The grades are the track's, but a period whose median window fits poorly
+has the grade \verb{poor fit}. The measures come from the period's own RR intervals. Windows last
+about ten minutes and borrow from similar neighbours, so for short periods lower \code{window} and
+\code{smooth} in \code{\link[=av_track]{av_track()}}.
 
 A difference between two periods of one patient is a description, and has no p value: the windows
 of one recording are not independent. \code{\link[=av_cohort]{av_cohort()}} tests periods across patients.

@@ -18,7 +18,7 @@ av_score(
 \item{params}{Matrix or data frame in ms with the 12 columns of \code{\link[=av_params]{av_params()}} and one row a set,
 or one named vector.}
 
-\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of intervals in ms.}
+\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of RR intervals in ms.}
 
 \item{afr}{Number in Hz, from 2 to 15, or one for each set: the atrial fibrillatory rate.}
 
@@ -27,7 +27,7 @@ or one named vector.}
 \item{...}{Must be empty.}
 
 \item{cn_refractory}{Number in ms, or one for each set: the coupling node's refractory period.
-\code{NULL} takes it from the shortest intervals of \code{x}, as described in \code{\link[=av_fit]{av_fit()}}.}
+\code{NULL} takes it from the shortest RR intervals of \code{x}, as described in \code{\link[=av_fit]{av_fit()}}.}
 
 \item{weight}{String. \code{"observed"} divides by the root of the observed count, as Karlsson et al.
 (2021) do, and \code{"simulated"} by that of the simulated count, as their 2022 paper prints it.}

@@ -36,7 +36,8 @@ av_simulate(
 \code{rr_series()} looks for a common rate that fits the intervals, and a simulation is not rounded.}
 }
 \value{
-An \code{\link[=rr_series]{rr_series()}} with the further column \code{pathway}, for the beat that ends each interval.
+An \code{\link[=rr_series]{rr_series()}} with the further column \code{pathway}, for the beat that ends each RR
+interval.
 }
 \description{
 Drives the exact model of \code{\link[=av_conduct]{av_conduct()}} with random atrial input, from rest at time 0.

@@ -29,10 +29,10 @@ or one named vector.}
 \itemize{
 \item \code{"mean_rr"}, \code{"rmssd"}: in ms.
 \item \code{"sampen"}: as \code{\link[=rr_sampen]{rr_sampen()}}. Its cost grows with the square of \code{n_beats}.
-\item \code{"lag1"}: the correlation between successive intervals.
+\item \code{"lag1"}: the correlation between successive RR intervals.
 \item \code{"slow_share"}: the share of beats whose impulse entered by the slow pathway, from 0 to 1.
 \item \code{"refractory_fp"}, \code{"refractory_sp"}: the mean refractory period over all activations of the
-fast or slow pathway's nodes, concealed and retrograde ones included, in ms.
+fast or slow pathway's model nodes, concealed and retrograde ones included, in ms.
 \item \code{"delay_fp"}, \code{"delay_sp"}: the pathway's total delay in ms, which is ten times the mean
 delay over the same activations.
 }}
@@ -48,8 +48,8 @@ Runs one simulation for each parameter set on the batch engine, and gives its st
 The batch engine runs the model of \code{\link[=av_conduct]{av_conduct()}} in single precision, with an exponential that
 is right to 0.02\% of each curve's amplitude. As the model is chaotic, it agrees with the exact
 engine in distribution, not beat by beat. Under a tone that changes by less than 5\% a second, an
-impulse keeps the tone with which it entered the node. Each set draws from its own random stream.
-See \link{avnode-package} for threads.
+impulse keeps the tone with which it entered the AV node. Each set draws from its own random
+stream. See \link{avnode-package} for threads.
 }
 \examples{
 set.seed(1)

@@ -30,7 +30,8 @@ An object of class \code{av_tone}.
 }
 \description{
 Scales every refractory period by A_R and every conduction delay by A_D, the coupling node's
-included (Plappert et al. 2022). A node takes the factors of the moment at which it is reached.
+included (Plappert et al. 2022). A model node takes the factors of the moment at which it is
+reached.
 }
 \details{
 \code{av_tone_respiration()} sets both factors to \code{1 + amplitude / 2 * sin(2 * pi * frequency * t)}.

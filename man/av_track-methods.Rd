@@ -51,11 +51,12 @@
 \item \code{poincare_difference}: how fast the Poincare histogram changes there (Karlsson et al. 2022,
 equation 5).
 \item \code{atrial_cv}, \code{drift}, \code{unfamiliar}, for the trained posterior: the sd of atrial intervals
-over their mean, the relative sd of the tone within the window, and whether its rhythm is
-unlike any in the training.
+over their mean, the relative sd of the tone within the window, and whether its heart rhythm
+is unlike any in the training.
 \item \code{generations}, for the genetic algorithm: how long it worked on the window.
-\item \verb{<column>_lower}, \verb{<column>_upper}, for a posterior: 90\% intervals. Its estimates are means,
-while \code{error}, \code{heart_rate_fitted}, \code{misfit} and \code{simulate()} use the draw that fits best.
+\item \verb{<column>_lower}, \verb{<column>_upper}, for a posterior: 90\% credible intervals. Its estimates
+are means, while \code{error}, \code{heart_rate_fitted}, \code{misfit} and \code{simulate()} use the draw that
+fits best.
 \item \code{sdnn}, \code{rmssd}, \code{sampen}, \code{rr_p5}, \code{envelope}, \code{envelope_slope}, \code{scatter}: the window's
 \code{\link[=rr_measures]{rr_measures()}}, which need no model. \code{rr_p1} is its 1st centile of RR in ms. From an ECG
 there is also \code{fwave_amplitude} in mV.

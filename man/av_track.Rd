@@ -24,7 +24,7 @@ av_track(
 )
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}} or a numeric vector of intervals in ms. Or an ECG: the result of
+\item{x}{An \code{\link[=rr_series]{rr_series()}} or a numeric vector of RR intervals in ms. Or an ECG: the result of
 \code{\link[=read_ecg]{read_ecg()}} or \code{\link[=ecg_beats]{ecg_beats()}}, or the path of an ECG file.}
 
 \item{afr}{The atrial fibrillatory rate: a number in Hz from 2 to 15, or a trend as a data frame
@@ -37,18 +37,18 @@ genetic algorithm.}
 
 \item{...}{Must be empty.}
 
-\item{window}{Whole number, from 300 to 100,000: valid intervals in a window.}
+\item{window}{Whole number, from 300 to 100,000: valid RR intervals in a window.}
 
 \item{step}{Number in s, at least 1: the time between the starts of windows.}
 
 \item{max_gap}{Number in s: the longest gap that a window may span.}
 
-\item{check_rhythm}{\code{TRUE} or \code{FALSE}. \code{FALSE} fits the series whatever its rhythm, and takes in
-the intervals outside AF.}
+\item{check_rhythm}{\code{TRUE} or \code{FALSE}. \code{FALSE} fits the series whatever its heart rhythm, and
+takes in the RR intervals outside AF.}
 
 \item{cn_refractory}{Number in ms: the coupling node's refractory period. With \code{NULL} the
 posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
-intervals, as the papers do, but passes over those under 85\% of the second centile as false
+RR intervals, as the papers do, but passes over those under 85\% of the second centile as false
 detections.}
 
 \item{bounds}{Named list of lower and upper bounds in ms, such as \code{list(r_min_sp = c(200, 400))}.
@@ -87,8 +87,8 @@ An object of class \code{av_track}, with the \link[=av_track-methods]{methods} \
 Estimates the model's parameters in overlapping windows, as \code{\link[=av_fit]{av_fit()}} does for one segment.
 }
 \details{
-A window holds \code{window} valid intervals, and a new one starts every \code{step} seconds. No window
-spans more than \code{max_gap} seconds without a valid interval; the last one before such a gap is
+A window holds \code{window} valid RR intervals, and a new one starts every \code{step} seconds. No window
+spans more than \code{max_gap} seconds without a valid RR interval; the last one before such a gap is
 moved back to end at it. Stretches too short for a window are not used, and \code{summary()} says how
 many RR intervals that leaves out. In paroxysmal AF a window may join several episodes; its
 \code{episodes_joined} counts them, and a smaller \code{max_gap} keeps them apart.
@@ -156,11 +156,11 @@ depends on them.
 
 \section{Rhythm check}{
 
-Only atrial fibrillation (AF) is fitted. Where the rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds the
-AF, and a message says how much was left out. Under 10\% of AF gives a warning, because premature
-beats or noise can pass for that little. A series without AF is refused. This is no diagnosis.
-Runs of AF that last under 30 s are left out too. The posterior needs 50 pairs of adjacent valid
-RR intervals, and the genetic algorithm and each window of a track need 200.
+Only atrial fibrillation (AF) is fitted. Where the heart rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds
+the AF, and a message says how much was left out. Under 10\% of AF gives a warning, because
+premature beats or noise can pass for that little. A series without AF is refused. This is no
+diagnosis. Runs of AF that last under 30 s are left out too. The posterior needs 50 pairs of
+adjacent valid RR intervals, and the genetic algorithm and each window of a track need 200.
 }
 
 \section{Atrial rate}{

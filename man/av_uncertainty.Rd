@@ -24,7 +24,7 @@ Estimates how far each parameter can move before the Poincare error rises by 10\
 It samples a box of 15\% of each range around the estimate, or around a posterior's draw that fits
 best. Where a parameter moves the error no more than chance does, it is \emph{not determined}. The
 measure is no confidence interval: it serves only to compare parameters, windows and patients.
-For intervals, see \code{\link[=confint.av_fit]{confint.av_fit()}}.
+For credible intervals, see \code{\link[=confint.av_fit]{confint.av_fit()}}.
 }
 \examples{
 set.seed(1)

@@ -14,7 +14,7 @@ compare_fits(first, second, ..., level = 0.9, labels = c("First", "Second"))
 
 \item{...}{Must be empty.}
 
-\item{level}{Number from 0.01 to 0.99: the level of the intervals.}
+\item{level}{Number from 0.01 to 0.99: the level of the credible intervals.}
 
 \item{labels}{Two different strings that name the fits in the plot.}
 
@@ -28,12 +28,12 @@ a rise. \code{grade} is the lower of the two fits' grades, where they have them.
 ggplot.
 }
 \description{
-Gives the change from one posterior to another, such as from baseline to a drug, with intervals.
-\code{plot()} draws both fits' curves, as Karlsson et al. (2021) do in their figure 6.
+Gives the change from one posterior to another, such as from baseline to a drug, with credible
+intervals. \code{plot()} draws both fits' curves, as Karlsson et al. (2021) do in their figure 6.
 }
 \details{
 The fits must come from separate stretches of data, because their errors are taken to be
-independent. The intervals do not include a patient's variation from hour to hour.
+independent. The credible intervals do not include a patient's variation from hour to hour.
 }
 \examples{
 set.seed(1)

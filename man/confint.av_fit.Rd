@@ -3,7 +3,7 @@
 \name{confint.av_fit}
 \alias{confint.av_fit}
 \alias{confint.av_track}
-\title{Intervals of a posterior}
+\title{Credible intervals of a posterior}
 \usage{
 \method{confint}{av_fit}(object, parm, level = 0.95, ...)
 
@@ -15,7 +15,7 @@
 \item{parm}{Character vector of names, or their positions: any of the 12 parameters,
 \code{"cn_refractory"}, \code{"afr"}, \code{"refractory_fp"}, \code{"refractory_sp"}, \code{"delay_fp"}, \code{"delay_sp"},
 \code{"slow_share"}, \code{"refractory_node"} and, for the trained posterior, \code{"atrial_cv"} and
-\code{"drift"}. The default is all. A value that was given has an interval of no width.}
+\code{"drift"}. The default is all. A value that was given has a credible interval of no width.}
 
 \item{level}{Number from 0.01 to 0.99.}
 
@@ -31,9 +31,9 @@ and \code{drift} are ratios.
 Gives equal-tailed credible intervals for a fit or a track made with \code{method = "posterior"}.
 }
 \details{
-The intervals allow for the untidiness on which the posterior was trained, but not for a node
-that is unlike the model's. Read them with the grades, the flags and the misfit in \code{summary()};
-see \code{vignette("fitting")}.
+They allow for the drift, noise and false beats of the simulated patients on which the posterior
+was trained, but not for an AV node that is unlike the model's. Read them with the grades, the
+flags and the misfit in \code{summary()}; see \code{vignette("fitting")}.
 }
 \examples{
 set.seed(1)

@@ -15,8 +15,8 @@
 A ggplot.
 }
 \description{
-Draws the recorded heart rate and the prediction with its interval: through the day for a track,
-and side by side for a fit.
+Draws the recorded heart rate and the prediction with its credible interval: through the day for
+a track, and side by side for a fit.
 }
 \examples{
 set.seed(1)

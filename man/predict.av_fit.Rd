@@ -19,7 +19,7 @@ middle of each window.}
 \item{afr}{Number in Hz from 2 to 15, or a trend as in \code{\link[=av_fit]{av_fit()}}: the new atrial rate. \code{NULL}
 leaves it as it was.}
 
-\item{level}{Number from 0.01 to 0.99: the level of the interval.}
+\item{level}{Number from 0.01 to 0.99: the level of the credible interval.}
 
 \item{...}{Must be empty.}
 }
@@ -36,12 +36,13 @@ treatment.} It does not know what any drug does, nor how the body would respond 
 }
 \details{
 Each of the posterior's draws is simulated as it is and as changed. The ratio of the two heart
-rates multiplies the observed one. The interval spans the draws, and the chance variation of the
-observed rate. A refractory factor applies to both pathways and the coupling node, so the answer
-hardly depends on which of them limits the rate. The answer to a change in delay or atrial rate
-rests far more on the model.
+rates multiplies the observed one. The credible interval spans the draws, and the chance
+variation of the observed rate. A refractory factor applies to both pathways and the coupling
+node, so the answer hardly depends on which of them limits the rate. The answer to a change in
+delay or atrial rate rests far more on the model.
 
-A result without draws has no interval: those of the genetic algorithm, and the sampler's tracks.
+A result without draws has no credible interval: those of the genetic algorithm, and the
+sampler's tracks.
 }
 \examples{
 set.seed(1)

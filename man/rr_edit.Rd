@@ -14,7 +14,7 @@ rr_edit(x, edits)
 changes nothing.}
 }
 \value{
-An \code{\link[=rr_series]{rr_series()}}, in which an excluded interval has the reason \code{edited}. Its attribute
+An \code{\link[=rr_series]{rr_series()}}, in which an excluded RR interval has the reason \code{edited}. Its attribute
 \code{edits} holds all edits so far, with their times in s.
 }
 \description{
@@ -42,7 +42,7 @@ With a later \code{to}, all beats between the two are removed or relabelled. Row
 a later label replaces an earlier one, but an excluded stretch stays excluded. An edit outside
 the recording, or at a time without a beat, is an error that names its row.
 
-An RR series knows which intervals are next to an ectopic beat, but not the beats' own labels.
+An RR series knows which RR intervals are next to an ectopic beat, but not the beats' own labels.
 A normal beat between two ectopic ones therefore counts as ectopic too. To free all of such a
 run, mark the whole stretch as \code{normal}.
 }

@@ -13,7 +13,7 @@ rr_sampen(x, m = 2, r = 0.2)
 rr_trend(x, ..., step = 10, mean_window = 100, window = 200)
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of intervals in ms.}
+\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of RR intervals in ms.}
 
 \item{m}{Whole number, from 1 to 10: the length of a template.}
 
@@ -23,8 +23,8 @@ rr_trend(x, ..., step = 10, mean_window = 100, window = 200)
 
 \item{step}{Number in s, at least 0.1: the spacing of the time grid.}
 
-\item{mean_window, window}{Whole numbers, from 10 to 10,000: intervals in a window, for the mean
-and for the other two.}
+\item{mean_window, window}{Whole numbers, from 10 to 10,000: RR intervals in a window, for the
+mean and for the other two.}
 }
 \value{
 \itemize{
@@ -34,13 +34,13 @@ and for the other two.}
 }
 }
 \description{
-The three statistics of Plappert et al. (2022), equations 1 to 3, over valid intervals only.
+The three statistics of Plappert et al. (2022), equations 1 to 3, over valid RR intervals only.
 }
 \details{
-RMSSD never spans an invalid interval or a gap. Sample entropy counts two templates as matching
-if all their intervals differ by less than \code{r} standard deviations, and leaves out templates
-whose intervals hold an invalid one. With \code{m = 2} it is fast for beats that are timed to 1 ms or
-more coarsely. Otherwise its cost grows with the square of the series' length.
+RMSSD never spans an invalid RR interval or a gap. Sample entropy counts two templates as
+matching if all their intervals differ by less than \code{r} standard deviations, and leaves out
+templates whose intervals hold an invalid one. With \code{m = 2} it is fast for beats that are timed
+to 1 ms or more coarsely. Otherwise its cost grows with the square of the series' length.
 
 \code{rr_trend()} centres a window on each time, and moves it inwards near the ends. A time in a gap,
 or a window that is under half valid, gives \code{NA}.

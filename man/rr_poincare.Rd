@@ -7,7 +7,7 @@
 rr_poincare(x, ...)
 }
 \arguments{
-\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of intervals in ms.}
+\item{x}{An \code{\link[=rr_series]{rr_series()}}, or a numeric vector of RR intervals in ms.}
 
 \item{...}{Must be empty.}
 }
@@ -17,7 +17,7 @@ by lower edge. Its attribute \code{outside} is the number of pairs that fall off
 }
 \description{
 Counts pairs of successive RR intervals in 31 by 31 bins with edges at 250, 300, ... 1,800 ms. A
-bin holds its lower edge. A pair counts only if both intervals are valid and adjacent.
+bin holds its lower edge. A pair counts only if both RR intervals are valid and adjacent.
 }
 \examples{
 counts <- rr_poincare(c(620, 810, 640, NA, 790, 655))

@@ -17,19 +17,20 @@ rr_series(
 )
 }
 \arguments{
-\item{rr}{Numeric vector of intervals in ms, \code{NA} where unknown; at most 20 million.}
+\item{rr}{Numeric vector of RR intervals in ms, \code{NA} where unknown; at most 20 million.}
 
 \item{...}{Must be empty.}
 
-\item{time}{Numeric vector in s, one for each interval: when it ends, counted from the start of
-the recording. By default the intervals are added up, and an \code{NA} takes the median interval.}
+\item{time}{Numeric vector in s, one for each RR interval: when it ends, counted from the start
+of the recording. By default the intervals are added up, and an \code{NA} takes the median RR
+interval.}
 
-\item{valid}{Logical vector, one for each interval: \code{FALSE} to leave it out.}
+\item{valid}{Logical vector, one for each RR interval: \code{FALSE} to leave it out.}
 
-\item{normal}{Logical vector, one for each interval: whether the beat that ends it is normal.}
+\item{normal}{Logical vector, one for each RR interval: whether the beat that ends it is normal.}
 
-\item{af}{Logical vector, one for each interval: whether it lies in AF. Where it is \code{NA}, or
-without it, the rhythm is judged from the intervals by \code{\link[=rr_af]{rr_af()}}.}
+\item{af}{Logical vector, one for each RR interval: whether it lies in AF. Where it is \code{NA}, or
+without it, the heart rhythm is judged from the RR intervals by \code{\link[=rr_af]{rr_af()}}.}
 
 \item{start}{The clock time at which the recording starts: a date-time, or a string such as
 \code{"08:30"}, \code{"9:30 p.m."} or \code{"2024-03-01 08:30:00"}. \code{NULL} if unknown.}
@@ -44,7 +45,7 @@ change, while \code{time} keeps counting true seconds.}
 }
 \value{
 A data frame of class \code{rr_series} with the columns \code{time} (s), \code{rr} (ms), \code{valid} and
-\code{reason}, and \code{af} if the rhythm is labelled.
+\code{reason}, and \code{af} if the heart rhythm is labelled.
 Its attribute \code{start} is a list of the clock \code{hour} and \code{date}, and the \code{zone} if known.
 }
 \description{

@@ -13,13 +13,13 @@
 }
 \value{
 A list with \code{n_intervals}, \code{n_valid}, \code{data_hours}, \code{span_hours}, \code{heart_rate} (bpm, over
-valid intervals), \code{start}, \code{rhythm}, \code{flags} (character) and \code{excluded}, a data frame of
-\code{reason}, \code{intervals}, \code{seconds} and \code{percent} of all intervals. These describe the AF:
+valid RR intervals), \code{start}, \code{rhythm}, \code{flags} (character) and \code{excluded}, a data frame of
+\code{reason}, \code{intervals}, \code{seconds} and \code{percent} of all RR intervals. These describe the AF:
 \itemize{
 \item \code{af_burden}: the share of time in AF, from 0 to 1. Gaps do not count as time, and ectopic
-beats count with the rhythm around them. \code{af_hours} is the time in AF.
+beats count with the heart rhythm around them. \code{af_hours} is the time in AF.
 \item \code{af_source}: \code{"annotated"}, \code{"partly annotated"}, \code{"detected"} or \code{"simulated"}. It is
-\code{"unknown"}, and the burden \code{NA}, if there are no labels and under 30 intervals.
+\code{"unknown"}, and the burden \code{NA}, if there are no labels and under 30 RR intervals.
 \item \code{episodes}: a data frame of \code{time_start} and \code{time_end} (s), the clock \code{hour} of the start,
 \code{seconds}, \code{intervals} and \code{heart_rate} (bpm). An episode lasts 30 s or more, or fills the
 whole recording. Shorter runs of AF count in the burden only. Five minutes without beats end
@@ -28,9 +28,9 @@ an episode.
 }
 \description{
 Says how much of a recording is valid, how much was left out and why, and how much is atrial
-fibrillation (AF). Where the rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds the AF. It flags a recording
-with under 12 h of valid data or under 20 h between its first and last valid beat, which
-Karlsson et al. (2022) leave out of 24-hour analyses.
+fibrillation (AF). Where the heart rhythm is not labelled, \code{\link[=rr_af]{rr_af()}} finds the AF. It flags a
+recording with under 12 h of valid data or under 20 h between its first and last valid beat,
+which Karlsson et al. (2022) leave out of 24-hour analyses.
 }
 \examples{
 summary(rr_series(c(620, 810, NA, 990, 7050, 655)))
