@@ -27,8 +27,6 @@ analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NUL
       period_stretches(checked_periods, start, series_span(input$series), call)
     }
     found <- estimate_recording(input, arguments[for_model], always_track)
-    # What a long track leaves behind would otherwise add to the memory that the rest needs.
-    if (data_seconds(found$series) > 3600 * min_data_hours) gc()
     found$periods <- recording_periods(found, checked_periods, call)
     c(found, input[c("ecg", "unedited", "edits")])
   }))

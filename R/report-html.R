@@ -65,18 +65,17 @@ html_table <- function(caption, columns, pale = FALSE) {
 figure_width <- c(page = 8, main = 6)
 max_figure_height <- 40
 
-# Saves a chart or a ggplot as `name`.png in `out_dir`, and shows it from within the page.
+# Saves a chart or a ggplot as `name`.png in `out_dir`. write_report() puts it inside the page.
 html_figure <- function(plot, name, caption, out_dir, height = 6, place = "page") {
-  path <- file.path(out_dir, paste0(name, ".png"))
+  file <- paste0(name, ".png")
   height <- min(height, max_figure_height)
   # A day's picture leaves megabytes behind. Collecting only what is new takes a few ms.
   force(plot)
   gc(full = FALSE)
-  write_atomically(path, function(to) save_png(plot, to, figure_width[[place]], height))
+  width <- figure_width[[place]]
+  write_atomically(file.path(out_dir, file), function(to) save_png(plot, to, width, height))
   caption <- normal_text(caption)
-  # Base 64 holds nothing to escape, and searching a megabyte for it takes time.
-  source <- htmltools::HTML(base64enc::dataURI(file = path, mime = "image/png"))
-  html_tag("figure", html_tag("img", src = source, alt = caption), html_tag("figcaption", caption))
+  html_tag("figure", html_tag("img", src = file, alt = caption), html_tag("figcaption", caption))
 }
 
 # The first screen. `cautions` are sentences that the reader must not miss. Without any, the
@@ -122,7 +121,21 @@ write_report <- function(title, blocks, out_dir) {
       "body", html_tag("h1", title), html_paragraph(research_notice, class = "notice"), blocks
     )
   )
+  text <- embed_pictures(enc2utf8(htmltools::doRenderTags(page)), out_dir)
   write_atomically(file.path(out_dir, "report.html"), function(to) {
-    writeLines(c("<!DOCTYPE html>", enc2utf8(htmltools::doRenderTags(page))), to, useBytes = TRUE)
+    writeLines(c("<!DOCTYPE html>\n", text, "\n"), to, sep = "", useBytes = TRUE)
   })
+}
+
+# The pieces of a `page`, with each picture in place of its file's name. htmltools would copy and
+# search these megabytes many times. No text can pass for the tag, as its "<" is escaped.
+embed_pictures <- function(page, out_dir) {
+  tag <- '<img src="'
+  pieces <- strsplit(page, tag, fixed = TRUE)[[1]]
+  pictures <- lapply(pieces[-1], function(piece) {
+    file <- substr(piece, 1, regexpr('"', piece, fixed = TRUE) - 1)
+    data <- base64enc::base64encode(file.path(out_dir, file))
+    c(tag, "data:image/png;base64,", data, substr(piece, nchar(file) + 1, nchar(piece)))
+  })
+  c(pieces[1], unlist(pictures))
 }

@@ -16,8 +16,11 @@ test_that("users' text stays text wherever it stands", {
 test_that("a picture is in the page and beside it, whatever the folder's name", {
   dir <- file.path(withr::local_tempdir(), "100%s")
   dir.create(dir)
-  figure <- html_figure(ggplot2::ggplot(), "empty", "Nothing", dir, height = 1)
-  embedded <- sub("^data:image/png;base64,", "", figure$children[[1]]$attribs$src)
+  figure <- html_figure(ggplot2::ggplot(), "empty", "Nothing \u00d6", dir, height = 1)
+  write_report('<img src="absent.png">', figure, dir)
+  page <- paste(readLines(file.path(dir, "report.html"), encoding = "UTF-8"), collapse = "\n")
+  expect_match(page, '" alt="Nothing \u00d6"/>', fixed = TRUE)
+  embedded <- sub('.*<img src="data:image/png;base64,([^"]*)".*', "\\1", page)
   expect_identical(
     base64enc::base64decode(embedded), readBin(file.path(dir, "empty.png"), "raw", 1e6)
   )
