@@ -34,7 +34,6 @@ describe_range <- function(min, max, unit) {
 # Finite numbers within limits, returned as doubles. `size` lists the lengths allowed.
 check_numbers <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE, size = NULL,
                           arg = caller_arg(x), call = caller_env()) {
-  force(arg)
   shaped <- is.numeric(x) && length(x) > 0 && (is.null(size) || length(x) %in% size)
   bad <- if (shaped) which(!is.finite(x) | x < min | x > max | (whole & x != round(x)))
   if (shaped && length(bad) == 0) {
