@@ -67,7 +67,7 @@ interval_unit <- function(table, columns, values, options) {
     ))
   }
   rate_hz <- stated_rate(table)
-  if (isTRUE(rate_hz < min_clock_hz) && options$stamps && length(columns$time) == 0) {
+  if (isTRUE(rate_hz < clock_limits_hz[1]) && options$stamps && length(columns$time) == 0) {
     abort_table(table, "time", c(
       "{.file {path}} states {rate_hz} value{?s} a second: it is resampled and its rows are not
        beats.",

@@ -10,7 +10,7 @@ read_rr_table <- function(table, options) {
     table <- table_rows(table, beat_rows)
   }
   stated_hz <- stated_rate(table)
-  if (isTRUE(stated_hz >= min_clock_hz && stated_hz <= max_clock_hz)) {
+  if (isTRUE(stated_hz >= clock_limits_hz[1] && stated_hz <= clock_limits_hz[2])) {
     options$clock_hz <- options$clock_hz %||% stated_hz
   }
   read <- switch(columns$kind,
@@ -41,11 +41,6 @@ read_rr_table <- function(table, options) {
     options$clock_hz %||% infer_clock(rr), if (is.null(labels$af)) "unknown" else "annotated"
   )
 }
-
-# A stated rate below this, in Hz, is that of a resampled series and not of an ECG.
-min_clock_hz <- 20
-# A finer time resolution than this is that of the file, and no ECG's sampling rate.
-max_clock_hz <- 1e5
 
 # The marks of `n` intervals from the labels of their `rows`. With a row more than intervals, each
 # row is a beat. Else each is an interval, and its beat label is of the beat that ends it.

@@ -36,9 +36,8 @@ infer_rr_unit <- function(typical, kind, table, column, min_ms = min_plain_ms[[k
   unit
 }
 
-# The usual sampling rates of Holter recorders, and the fastest that whole ms could show.
+# The usual sampling rates of Holter recorders.
 holter_rates_hz <- c(128, 200, 250)
-max_visible_clock_hz <- 500
 # Fewer different steps than this may fit one of those rates by chance.
 min_distinct_steps <- 5
 
@@ -49,7 +48,8 @@ infer_time_unit <- function(steps, clock_hz, table, column) {
     return(infer_rr_unit(typical, "times", table, column, min_plain_ms[["intervals"]]))
   }
   on_clock <- function(hz) {
-    hz <= max_visible_clock_hz && all(abs(steps - round(steps * hz / 1000) * 1000 / hz) < 1)
+    hz <= max(clock_inference$rates_hz) &&
+      all(abs(steps - round(steps * hz / 1000) * 1000 / hz) < 1)
   }
   name <- names(table)[column]
   named_time <- has_word(name, "t|times?|time ?stamps?")

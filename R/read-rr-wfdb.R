@@ -124,7 +124,8 @@ annotated_rr_series <- function(events, episodes, start, path, call) {
   screened_rr_series(
     beats$time[-1], diff(beats$sample) * 1000 / rate_hz, marks,
     start = start %||% new_start(),
-    clock_hz = if (rate_hz <= max_clock_hz) rate_hz else NA_real_,
+    # A finer time resolution is that of the file, and no ECG's sampling rate.
+    clock_hz = if (rate_hz <= clock_limits_hz[2]) rate_hz else NA_real_,
     rhythm = if (annotated) "annotated" else "unknown"
   )
 }
