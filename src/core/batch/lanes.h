@@ -154,13 +154,10 @@ SPECIALISED void feed_lanes(lane_engine *engine, int n_groups, tone_mode mode) {
   uint64_t unsettled = 0;
   for (int g = 0; g < n_groups; g++) {
     unsettled |= (uint64_t)seek_group(&engine->group[g], &engine->feed[g]) << (g * WIDTH);
-    if (couple(&engine->group[g], mode)) {
-      store_intervals(&engine->group[g], &engine->feed[g], 1);
-    }
+    couple(&engine->group[g], mode);
   }
   for (int g = 0; g < n_groups; g++) {
-    store_intervals(&engine->group[g], &engine->feed[g], 0);
-    engine->feed[g].n_held += engine->group[g].n_new;
+    store_intervals(&engine->group[g], &engine->feed[g]);
   }
   for (; unsettled; unsettled &= unsettled - 1) {
     const int index = __builtin_ctzll(unsettled);
@@ -221,14 +218,17 @@ static inline int pack_lanes(lane_engine *engine, int n_groups) {
   return n_groups;
 }
 
+/* Tracing fewer would be no faster, because they would only wait longer for each node's delay. */
+enum { FEW_GROUPS = 2 };
+
 /* Each case costs a copy of the code, so idle groups make up the count. */
 SPECIALISED void trace_groups(lane_engine *engine, int n_groups, tone_mode mode) {
   bool detailed = mode == TONE_EXACT || engine->batch->metrics != NULL;
   for (int g = 0; g < n_groups; g++) {
     detailed |= engine->feed[g].may_echo != 0;
   }
-  if (n_groups <= GROUPS / 2) {
-    trace_waves(engine->group, GROUPS / 2, (round_kind){mode, true});
+  if (n_groups <= FEW_GROUPS) {
+    trace_waves(engine->group, FEW_GROUPS, (round_kind){mode, true});
   } else if (detailed) {
     trace_waves(engine->group, GROUPS, (round_kind){mode, true});
   } else {

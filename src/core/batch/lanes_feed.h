@@ -206,13 +206,19 @@ static inline void mark_behind(lane_feed *feed) {
   feed->behind = (vi)choose(is_below(slow, fast), (vf)slow, (vf)fast);
 }
 
-/* Writes each lane's first or second interval of the round, whether it has one or not. */
-SHARED void store_intervals(const lane_group *group, lane_feed *feed, int i) {
+/* Two neighbouring lanes of a vector, to be moved as one. */
+typedef uint64_t lane_pair __attribute__((may_alias));
+
+/* Writes two intervals for each lane, and counts those that it has. */
+SHARED void store_intervals(const lane_group *group, lane_feed *feed) {
+  vi pairs[2];
+  interleave((vi)group->new_rr_ms[0], (vi)group->new_rr_ms[1], &pairs[0], &pairs[1]);
 #pragma GCC unroll 16
   for (ptrdiff_t l = 0; l < WIDTH; l++) {
-    feed->lane[l].signed_rr_ms[LANE(int32_t, feed->n_held, l) + i] =
-        LANE(const float, group->new_rr_ms[i], l);
+    const uint64_t pair = LANE(const volatile lane_pair, pairs[l % 4 / 2], l / 4 * 2 + l % 2);
+    memcpy(feed->lane[l].signed_rr_ms + LANE(int32_t, feed->n_held, l), &pair, sizeof pair);
   }
+  feed->n_held += group->n_new;
 }
 
 /* The lanes that need serving. */

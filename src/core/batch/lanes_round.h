@@ -24,6 +24,10 @@
 /* Vectors traced side by side, to fill the wait for each node's delay. More of the widest would
  * not fit the cache. A bit for each of their lanes must fit 64 bits. */
 enum { GROUPS = WIDTH == 16 ? 3 : 4 };
+
+/* Those of them whose arithmetic the registers can hold at once. */
+enum { GROUPS_IN_REGISTERS = WIDTH == 16 ? 3 : 2 };
+
 enum { LAST_NODE = AV_CHAIN_NODES - 1, LAST_STEP = AV_PATHWAY_NODES - 1 };
 
 /* The time of an impulse that never comes. Adding a delay leaves it unchanged. */
@@ -33,7 +37,7 @@ enum { LAST_NODE = AV_CHAIN_NODES - 1, LAST_STEP = AV_PATHWAY_NODES - 1 };
 /* The same for a retrograde wave, which must not win a node that neither wave reaches. */
 #define NEVER_RETROGRADE (2 * NEVER)
 
-/* amplitude * exp(-rest / tau) is taken as (max(start - slope * rest, 0)^2 + floor)^16, which has
+/* amplitude * exp(-rest / tau) is taken as (max(start + slope * rest, 0)^2 + floor)^16, which has
  * no division, table or bit field in it. */
 typedef struct {
   vf base, start, slope, floor;
@@ -47,12 +51,20 @@ typedef struct {
   lane_curve delay;
   vf held_refractory, held_delay;
   vf leave[AV_PATHWAY_NODES];
-  vf later_ms[2];   /* when the later wave reaches the last two nodes, by the step's parity */
   vi wins_ties;     /* 1 for the slow pathway's wave, else 0 */
   vf fast_reach_ms; /* when the fast pathway's wave would reach the slow one's last node */
   vf margin, antegrade_margin, limit;
-  vm is_slow, took_last, takes[AV_PATHWAY_NODES];
+  vm is_slow, takes[AV_PATHWAY_NODES];
 } retrograde_wave;
+
+/* What changes as that wave goes from node to node. It is kept apart so as to stay in registers. */
+typedef struct {
+  vf time_ms;     /* when it gets to the next node */
+  vf first_ms[2]; /* by pathway: when the node at this height is first reached while free */
+  vf later_ms;    /* when the later of the two waves reaches the node that they contest */
+  vf margin, antegrade_margin;
+  vm took_last;
+} retrograde_front;
 
 typedef struct {
   lane_curve refractory[2], delay[2];
@@ -90,7 +102,7 @@ static inline int node_above_junction(int side, int step) {
 static inline void set_curve(lane_curve *curve, int lane, double base, double amplitude,
                              double tau_ms) {
   const double start = 0.736848332;
-  const double slope = 0.042319662;
+  const double slope = -0.042319662;
   const double root16 = sqrt(sqrt(sqrt(sqrt(amplitude))));
   curve->base[lane] = (float)base;
   curve->start[lane] = (float)(start * sqrt(root16));
@@ -98,19 +110,42 @@ static inline void set_curve(lane_curve *curve, int lane, double base, double am
   curve->floor[lane] = (float)(0.457042236 * root16);
 }
 
-static inline vf decay(const lane_curve *curve, vf rest_ms) {
-  const vf line = larger(curve->start - curve->slope * rest_ms, splat(0));
-  vf power = line * line + curve->floor;
-  power *= power;
-  power *= power;
-  power *= power;
-  return power * power;
+SPECIALISED void square_together(int n, vf *values) {
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++) {
+    values[i] *= values[i];
+  }
+}
+
+/* Turns `n` times of rest into their curves' decaying parts. Each operation is done for all before
+ * the next begins: a processor overlaps few such chains if they come one after the other. */
+SPECIALISED void decay_together(int n, const lane_curve *const *curves, vf *values) {
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++) {
+    values[i] *= curves[i]->slope;
+  }
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++) {
+    values[i] += curves[i]->start;
+  }
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++) {
+    values[i] = larger(values[i], splat(0));
+  }
+  square_together(n, values);
+#pragma GCC unroll 8
+  for (int i = 0; i < n; i++) {
+    values[i] += curves[i]->floor;
+  }
+#pragma GCC unroll 4
+  for (int power = 1; power < 16; power *= 2) {
+    square_together(n, values);
+  }
 }
 
 /* When an impulse that finds a node free leaves it. */
 SPECIALISED vf conduct(const lane_group *group, const lane_curve *delay, vf held_factor, vf time_ms,
-                       vf free_ms, tone_mode mode) {
-  const vf slowing_ms = decay(delay, time_ms - free_ms);
+                       vf slowing_ms, tone_mode mode) {
   if (mode == TONE_STEADY) {
     return time_ms + delay->base + slowing_ms;
   }
@@ -119,10 +154,9 @@ SPECIALISED vf conduct(const lane_group *group, const lane_curve *delay, vf held
 }
 
 /* When a node that is reached at `time_ms` is free again. */
-SPECIALISED vf recover(const lane_group *group, int side, vf held_factor, vf time_ms, vf free_ms,
-                       tone_mode mode) {
+SPECIALISED vf recover(const lane_group *group, int side, vf held_factor, vf time_ms,
+                       vf shortening_ms, tone_mode mode) {
   const lane_curve *refractory = &group->refractory[side];
-  const vf shortening_ms = decay(refractory, time_ms - free_ms);
   if (mode == TONE_STEADY) {
     return time_ms + refractory->base - shortening_ms;
   }
@@ -146,15 +180,30 @@ SPECIALISED vf *reach_of(lane_group *group, round_kind kind) {
   return kind.detailed ? group->reach : group->next_free_ms;
 }
 
-SPECIALISED vf antegrade_step(lane_group *group, int side, int step, vf time_ms, round_kind kind) {
-  const int node = node_above_junction(side, step);
-  const vf free_ms = group->free_ms[node];
-  const vm passes = at_least(time_ms, free_ms);
-  const vf leave_ms =
-      conduct(group, &group->delay[side], group->held_delay[side], time_ms, free_ms, kind.mode);
-  reach_of(group, kind)[node] = choose(passes, time_ms, splat(NEVER));
-  return group->leave[kind.detailed ? node : node_above_junction(side, 0)] =
-             choose(passes, leave_ms, splat(NEVER));
+/* Takes both waves of each group through a node. */
+SPECIALISED void antegrade_step(lane_group *groups, int n_groups, int step, vf (*time_ms)[2],
+                                round_kind kind) {
+  const lane_curve *curves[2 * GROUPS];
+  vf slowing_ms[2 * GROUPS];
+#pragma GCC unroll 8
+  for (int i = 0; i < 2 * n_groups; i++) {
+    curves[i] = &groups[i / 2].delay[i % 2];
+    slowing_ms[i] = time_ms[i / 2][i % 2] - groups[i / 2].free_ms[node_above_junction(i % 2, step)];
+  }
+  decay_together(2 * n_groups, curves, slowing_ms);
+#pragma GCC unroll 8
+  for (int i = 0; i < 2 * n_groups; i++) {
+    lane_group *group = &groups[i / 2];
+    const int side = i % 2, node = node_above_junction(side, step);
+    vf *wave_ms = &time_ms[i / 2][side];
+    const vm passes = at_least(*wave_ms, group->free_ms[node]);
+    const vf reach_ms = reach_of(group, kind)[node] = choose(passes, *wave_ms, splat(NEVER));
+    *wave_ms = conduct(group, curves[i], group->held_delay[side], reach_ms,
+                       where(passes, slowing_ms[i]), kind.mode);
+    if (kind.detailed) {
+      group->leave[node] = *wave_ms;
+    }
+  }
 }
 
 /* The slow pathway's wave turns back up if it takes its own last node, and otherwise the fast
@@ -179,53 +228,89 @@ SPECIALISED vf start_retrograde(lane_group *group, round_kind kind) {
     wave->held_delay = choose(is_slow, group->held_delay[AV_SLOW], group->held_delay[AV_FAST]);
   }
   wave->fast_reach_ms = fast_reach_ms;
-  wave->took_last = less(splat(0), splat(1));
   const vf time_ms = choose(is_slow, group->leave[slow_end], from_fast_ms);
   return choose(less(time_ms, splat(SOMETIME)), time_ms, splat(NEVER_RETROGRADE));
 }
 
-/* Gives the node to the wave that reaches it first, and returns when the retrograde one goes on. */
-SPECIALISED vf retrograde_step(lane_group *group, int step, vf time_ms, round_kind kind) {
-  retrograde_wave *wave = &group->retrograde;
-  vf *reach = reach_of(group, kind);
-  const vm is_slow = wave->is_slow;
+/* Gives the node to the wave that reaches it first, and takes the retrograde one through it. */
+SPECIALISED void retrograde_step(lane_group *groups, int n_groups, int step,
+                                 retrograde_front *fronts, round_kind kind) {
   const int slow = node_above_junction(AV_SLOW, step), fast = node_above_junction(AV_FAST, step);
-  const vf free_ms = choose(is_slow, group->free_ms[fast], group->free_ms[slow]);
-  const vm passes = at_least(time_ms, free_ms);
-  const vf leave_ms = conduct(group, &wave->delay, wave->held_delay, time_ms, free_ms, kind.mode);
-  const vf reach_ms = choose(passes, time_ms, splat(NEVER_RETROGRADE));
-  const vf antegrade_ms = choose(is_slow, reach[fast], reach[slow]);
-  const vf first_ms = smaller(reach_ms, antegrade_ms);
-  /* Times are never negative, so adding one to their bits gives the next float. */
-  wave->takes[step] = less(reach_ms, (vf)((vi)antegrade_ms + wave->wins_ties));
-  wave->later_ms[step & 1] = larger(reach_ms, antegrade_ms);
-  reach[slow] = choose(is_slow, reach[slow], first_ms);
-  reach[fast] = choose(is_slow, first_ms, reach[fast]);
-  return choose(passes, leave_ms, splat(NEVER_RETROGRADE));
+  const lane_curve *curves[GROUPS];
+  vf slowing_ms[GROUPS];
+  vm passes[GROUPS];
+#pragma GCC unroll 4
+  for (int g = 0; g < n_groups; g++) {
+    const lane_group *group = &groups[g];
+    const vf free_ms =
+        choose(group->retrograde.is_slow, group->free_ms[fast], group->free_ms[slow]);
+    curves[g] = &group->retrograde.delay;
+    passes[g] = at_least(fronts[g].time_ms, free_ms);
+    slowing_ms[g] = fronts[g].time_ms - free_ms;
+  }
+  decay_together(n_groups, curves, slowing_ms);
+#pragma GCC unroll 4
+  for (int g = 0; g < n_groups; g++) {
+    retrograde_wave *wave = &groups[g].retrograde;
+    retrograde_front *front = &fronts[g];
+    const vf *reach = reach_of(&groups[g], kind);
+    const vf reach_ms = choose(passes[g], front->time_ms, splat(NEVER_RETROGRADE));
+    front->time_ms = conduct(&groups[g], curves[g], wave->held_delay, reach_ms,
+                             where(passes[g], slowing_ms[g]), kind.mode);
+    if (kind.detailed || step == 0) {
+      wave->leave[step] = front->time_ms;
+    }
+    const vf antegrade_ms = choose(wave->is_slow, reach[fast], reach[slow]);
+    const vf first_ms = smaller(reach_ms, antegrade_ms);
+    /* Times are never negative, so adding one to their bits gives the next float. */
+    wave->takes[step] = less(reach_ms, (vf)((vi)antegrade_ms + wave->wins_ties));
+    front->later_ms = larger(reach_ms, antegrade_ms);
+    front->first_ms[AV_SLOW] = choose(wave->is_slow, reach[slow], first_ms);
+    front->first_ms[AV_FAST] = choose(wave->is_slow, first_ms, reach[fast]);
+  }
 }
 
 /* Finds when the two nodes at this height are free again, and brings the margins up to them. */
-SPECIALISED void recover_step(lane_group *group, int step, round_kind kind) {
-  retrograde_wave *wave = &group->retrograde;
-  vf free_ms[2];
-#pragma GCC unroll 2
-  for (int side = 0; side < 2; side++) {
-    const int node = node_above_junction(side, step);
-    const vf held = choose(wave->takes[step], wave->held_refractory, group->held_refractory[side]);
-    group->next_free_ms[node] = free_ms[side] =
-        recover(group, side, held, reach_of(group, kind)[node], group->free_ms[node], kind.mode);
+SPECIALISED void recover_step(lane_group *groups, int n_groups, int step, retrograde_front *fronts,
+                              round_kind kind) {
+  const lane_curve *curves[2 * GROUPS];
+  vf shortening_ms[2 * GROUPS];
+#pragma GCC unroll 8
+  for (int i = 0; i < 2 * n_groups; i++) {
+    curves[i] = &groups[i / 2].refractory[i % 2];
+    shortening_ms[i] =
+        fronts[i / 2].first_ms[i % 2] - groups[i / 2].free_ms[node_above_junction(i % 2, step)];
   }
-  const vf margin =
-      wave->later_ms[step & 1] - choose(wave->is_slow, free_ms[AV_FAST], free_ms[AV_SLOW]);
-  wave->margin = choose(wave->took_last, margin, wave->margin);
-  wave->took_last = wave->takes[step];
-  wave->antegrade_margin = choose(wave->takes[step], margin, wave->antegrade_margin);
+  decay_together(2 * n_groups, curves, shortening_ms);
+#pragma GCC unroll 4
+  for (int g = 0; g < n_groups; g++) {
+    lane_group *group = &groups[g];
+    const retrograde_wave *wave = &group->retrograde;
+    retrograde_front *front = &fronts[g];
+    const vm takes = wave->takes[step];
+    vf free_ms[2];
+#pragma GCC unroll 2
+    for (int side = 0; side < 2; side++) {
+      const int node = node_above_junction(side, step);
+      const vf held = choose(takes, wave->held_refractory, group->held_refractory[side]);
+      group->next_free_ms[node] = free_ms[side] =
+          recover(group, side, held, front->first_ms[side], shortening_ms[2 * g + side], kind.mode);
+      if (kind.detailed) {
+        group->reach[node] = front->first_ms[side];
+      }
+    }
+    const vf margin = front->later_ms - choose(wave->is_slow, free_ms[AV_FAST], free_ms[AV_SLOW]);
+    front->margin = choose(front->took_last, margin, front->margin);
+    front->antegrade_margin = choose(takes, margin, front->antegrade_margin);
+    front->took_last = takes;
+  }
 }
 
 /* Steps 1 and 2. A constant `n_groups` lets the compiler keep every wave's time in a register. */
 SPECIALISED void trace_waves(lane_group *groups, int n_groups, round_kind kind) {
+  const int n_at_once = n_groups < GROUPS_IN_REGISTERS ? n_groups : GROUPS_IN_REGISTERS;
   vf time_ms[GROUPS][2];
-#pragma GCC unroll 8
+#pragma GCC unroll 4
   for (int g = 0; g < n_groups; g++) {
     time_ms[g][AV_SLOW] = groups[g].entry_ms[AV_SLOW];
     time_ms[g][AV_FAST] = groups[g].entry_ms[AV_FAST];
@@ -234,34 +319,32 @@ SPECIALISED void trace_waves(lane_group *groups, int n_groups, round_kind kind) 
     }
   }
   for (int step = LAST_STEP; step >= 0; step--) {
-#pragma GCC unroll 8
-    for (int g = 0; g < n_groups; g++) {
-      time_ms[g][AV_SLOW] = antegrade_step(&groups[g], AV_SLOW, step, time_ms[g][AV_SLOW], kind);
-      time_ms[g][AV_FAST] = antegrade_step(&groups[g], AV_FAST, step, time_ms[g][AV_FAST], kind);
+    READ_MEMORY_ANEW();
+#pragma GCC unroll 2
+    for (int g = 0; g < n_groups; g += n_at_once) {
+      antegrade_step(groups + g, n_at_once, step, &time_ms[g], kind);
     }
   }
-  vf retrograde_ms[GROUPS];
-#pragma GCC unroll 8
+  retrograde_front fronts[GROUPS];
+#pragma GCC unroll 4
   for (int g = 0; g < n_groups; g++) {
-    groups[g].retrograde.leave[0] = retrograde_ms[g] =
-        retrograde_step(&groups[g], 0, start_retrograde(&groups[g], kind), kind);
+    groups[g].leave[node_above_junction(AV_SLOW, 0)] = time_ms[g][AV_SLOW];
+    groups[g].leave[node_above_junction(AV_FAST, 0)] = time_ms[g][AV_FAST];
+    fronts[g] = (retrograde_front){.time_ms = start_retrograde(&groups[g], kind),
+                                   .took_last = less(splat(0), splat(1))};
   }
-  /* The arithmetic of the nodes just passed fills the wait for the retrograde wave's delay. */
-  for (int step = 1; step <= LAST_STEP; step++) {
-#pragma GCC unroll 8
-    for (int g = 0; g < n_groups; g++) {
-      retrograde_ms[g] = retrograde_step(&groups[g], step, retrograde_ms[g], kind);
-      if (kind.detailed) {
-        groups[g].retrograde.leave[step] = retrograde_ms[g];
-      }
-    }
-#pragma GCC unroll 8
-    for (int g = 0; g < n_groups; g++) {
-      recover_step(&groups[g], step - 1, kind);
+  for (int step = 0; step <= LAST_STEP; step++) {
+    READ_MEMORY_ANEW();
+#pragma GCC unroll 2
+    for (int g = 0; g < n_groups; g += n_at_once) {
+      retrograde_step(groups + g, n_at_once, step, fronts + g, kind);
+      recover_step(groups + g, n_at_once, step, fronts + g, kind);
     }
   }
+#pragma GCC unroll 4
   for (int g = 0; g < n_groups; g++) {
-    recover_step(&groups[g], LAST_STEP, kind);
+    groups[g].retrograde.margin = fronts[g].margin;
+    groups[g].retrograde.antegrade_margin = fronts[g].antegrade_margin;
   }
 }
 
@@ -395,9 +478,8 @@ SPECIALISED vf beat(lane_group *group, vm beats, vf time_ms, tone_mode mode) {
   return rr_ms;
 }
 
-/* The two nodes at the junction can each send the coupling node one impulse in a round. Returns
- * whether any lane had two beats. */
-SPECIALISED bool couple(lane_group *group, tone_mode mode) {
+/* The two nodes at the junction can each send the coupling node one impulse in a round. */
+SPECIALISED void couple(lane_group *group, tone_mode mode) {
   const vf slow_ms =
       choose(activated(group, AV_SLOW, 0), leave_ms(group, AV_SLOW, 0), splat(NEVER));
   const vf fast_ms =
@@ -415,12 +497,11 @@ SPECIALISED bool couple(lane_group *group, tone_mode mode) {
                         choose(early_beats, early_sign, late_sign);
   group->n_new = to_int(where(first_beats, splat(1)));
   const vm second_beats = early_beats & accepts(group, late_ms);
-  if (__builtin_expect(mask_bits(second_beats) == 0, 1)) {
-    return false;
+  /* Under a steady tone, a second beat costs less to work out than to guess wrongly. */
+  if (mode == TONE_STEADY || mask_bits(second_beats) != 0) {
+    group->new_rr_ms[1] = beat(group, second_beats, late_ms, mode) * late_sign;
+    group->n_new += to_int(where(second_beats, splat(1)));
   }
-  group->new_rr_ms[1] = beat(group, second_beats, late_ms, mode) * late_sign;
-  group->n_new += to_int(where(second_beats, splat(1)));
-  return true;
 }
 
 #endif

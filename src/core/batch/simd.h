@@ -10,6 +10,7 @@
 
 typedef float vf __attribute__((vector_size(4 * WIDTH)));
 typedef int32_t vi __attribute__((vector_size(4 * WIDTH)));
+typedef double vd __attribute__((vector_size(4 * WIDTH))); /* half of the lanes */
 typedef uint32_t vu __attribute__((vector_size(4 * WIDTH)));
 
 /* For a function whose constant arguments must be folded into each caller. */
@@ -17,6 +18,10 @@ typedef uint32_t vu __attribute__((vector_size(4 * WIDTH)));
 
 /* For a long function, of which those callers should share one copy. */
 #define SHARED static __attribute__((noinline))
+
+/* In a loop with more constants than registers, stops the compiler from copying them all to the
+ * stack first. */
+#define READ_MEMORY_ANEW() __asm__ volatile("" ::: "memory")
 
 /* One lane of a vector in memory. A plain load or store beats moving it through the registers. */
 #define LANE(type, vector, lane) (((type *)&(vector))[lane])

@@ -63,6 +63,11 @@ static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
   pair[1] = _mm256_shuffle_ps(low, high, 0xdd);
 }
 
+static inline void to_doubles(vf x, vd halves[2]) {
+  halves[0] = _mm256_cvtps_pd(_mm256_castps256_ps128(x));
+  halves[1] = _mm256_cvtps_pd(_mm256_extractf128_ps(x, 1));
+}
+
 static inline vi running_sum(vi x) {
   x += (vi)_mm256_slli_si256((__m256i)x, 4);
   x += (vi)_mm256_slli_si256((__m256i)x, 8);

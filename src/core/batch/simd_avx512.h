@@ -63,6 +63,11 @@ static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
   pair[1] = _mm512_permutex2var_ps(low, (__m512i)(even + 1), high);
 }
 
+static inline void to_doubles(vf x, vd halves[2]) {
+  halves[0] = _mm512_cvtps_pd(_mm512_castps512_ps256(x));
+  halves[1] = _mm512_cvtps_pd(_mm512_extractf32x8_ps(x, 1));
+}
+
 static inline vi running_sum(vi x) {
   const __m512i zero = _mm512_setzero_si512();
   x += (vi)_mm512_alignr_epi32((__m512i)x, zero, 15);

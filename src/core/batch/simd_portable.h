@@ -70,6 +70,11 @@ static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
   }
 }
 
+static inline void to_doubles(vf x, vd halves[2]) {
+  halves[0] = (vd){x[0], x[1]};
+  halves[1] = (vd){x[2], x[3]};
+}
+
 static inline vi running_sum(vi x) {
   x += (vi){0, x[0], x[1], x[2]};
   return x + (vi){0, 0, x[0], x[1]};

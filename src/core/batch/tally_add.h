@@ -31,20 +31,22 @@ static inline void tally_moments(av_tally *tally, const float *signed_rr_ms, int
 
 /* A double holds a sum of such floats exactly, so the order of adding does not matter. */
 static inline double total_ms(const float *signed_rr_ms, int32_t n) {
-  enum { PARTS = 8 };
-  double sums[PARTS] = {0}, total = 0;
+  vd sums[2] = {{0}};
   int32_t i = 0;
-  for (; i + PARTS <= n; i += PARTS) {
-#pragma GCC unroll 8
-    for (int32_t k = 0; k < PARTS; k++) {
-      sums[k] += fabsf(signed_rr_ms[i + k]);
-    }
+  for (; i + WIDTH <= n; i += WIDTH) {
+    vi bits;
+    vd halves[2];
+    memcpy(&bits, signed_rr_ms + i, sizeof bits);
+    to_doubles((vf)(bits & INT32_MAX), halves);
+    sums[0] += halves[0];
+    sums[1] += halves[1];
   }
+  double total = 0;
   for (; i < n; i++) {
     total += fabsf(signed_rr_ms[i]);
   }
-  for (int32_t k = 0; k < PARTS; k++) {
-    total += sums[k];
+  for (int32_t k = 0; k < WIDTH / 2; k++) {
+    total += sums[0][k] + sums[1][k];
   }
   return total;
 }
@@ -91,14 +93,14 @@ static inline void tally_pairs(av_tally *tally, const float *signed_rr_ms, int32
 }
 
 static inline void copy_series(const float *signed_rr_ms, int32_t n, bool keep_sign, double *out) {
-  typedef double doubles __attribute__((vector_size(8 * WIDTH)));
   int32_t i = 0;
   for (; i + WIDTH <= n; i += WIDTH) {
     vi bits;
     memcpy(&bits, signed_rr_ms + i, sizeof bits);
-    const doubles part =
-        __builtin_convertvector((vf)(keep_sign ? bits : bits & INT32_MAX), doubles);
-    memcpy(out + i, &part, sizeof part);
+    vd halves[2];
+    to_doubles((vf)(keep_sign ? bits : bits & INT32_MAX), halves);
+    memcpy(out + i, &halves[0], sizeof(vd));
+    memcpy(out + i + WIDTH / 2, &halves[1], sizeof(vd));
   }
   for (; i < n; i++) {
     out[i] = keep_sign ? signed_rr_ms[i] : fabsf(signed_rr_ms[i]);

@@ -7,6 +7,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/* The lanes move on to a new piece every few beats, and the compiler would leave these as calls. */
+#define AV_ALWAYS_INLINE static inline __attribute__((always_inline))
+
 typedef struct {
   double constant; /* used when there are no knots */
   int32_t n_knots;
@@ -26,12 +29,12 @@ bool av_trend_is_slower(const av_trend *trend, double share_per_ms);
 double av_trend_min(const av_trend *trend);
 double av_trend_max(const av_trend *trend);
 
-static inline double av_piece_at(const av_piece *piece, double time_ms) {
+AV_ALWAYS_INLINE double av_piece_at(const av_piece *piece, double time_ms) {
   return piece->value + piece->slope * (time_ms - piece->start_ms);
 }
 
 /* The piece that ends at knot `next`. */
-static inline av_piece av_trend_piece_before(const av_trend *trend, int32_t next) {
+AV_ALWAYS_INLINE av_piece av_trend_piece_before(const av_trend *trend, int32_t next) {
   const double *time = trend->time_ms;
   const double *value = trend->value;
   if (trend->n_knots == 0) {
@@ -66,7 +69,7 @@ static inline av_trend_reader av_trend_reader_of(const av_trend *trend) {
   return (av_trend_reader){trend, 0, av_trend_piece_before(trend, 0)};
 }
 
-static inline const av_piece *av_trend_advance(av_trend_reader *reader, double time_ms) {
+AV_ALWAYS_INLINE const av_piece *av_trend_advance(av_trend_reader *reader, double time_ms) {
   while (time_ms >= reader->piece.end_ms && reader->next_knot < reader->trend->n_knots) {
     reader->piece = av_trend_piece_before(reader->trend, ++reader->next_knot);
   }
