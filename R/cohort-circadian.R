@@ -27,7 +27,7 @@ coverage_flags <- function(windows) {
 }
 
 # Why a fit or track gives no 24-hour cosine; empty if it gives one.
-rhythm_obstacles <- function(result) {
+circadian_obstacles <- function(result) {
   if (!inherits(result, "av_track")) {
     return("it is too short to follow through the day")
   }
@@ -45,21 +45,20 @@ day_flags <- function(data_flags, windows) {
 }
 
 # A row for each summary and the heart rate, with 95% confidence intervals; or NULL.
-track_rhythm <- function(result) {
-  if (length(rhythm_obstacles(result)) > 0) {
+track_circadian <- function(result) {
+  if (length(circadian_obstacles(result)) > 0) {
     return(NULL)
   }
   table <- as.data.frame(result)
-  # The windows' middles, in hours counted on past midnight.
-  hour <- table$hour[1] + (table$time_start + table$time_end) / 7200 -
-    (table$time_start[1] + table$time_end[1]) / 7200
+  middle <- window_middles(table)
+  hour <- table$hour[1] + (middle - middle[1]) / 3600 # counted on past midnight
   columns <- c(summary_columns(), "heart_rate")
   fits <- lapply(table[columns], function(value) {
     fit <- tryCatch(
       cosinor_fit(value, hour, errors = "correlated"),
       avnode_error_too_short = function(error) NULL
     )
-    if (!is.null(fit)) rhythm_row(fit)
+    if (!is.null(fit)) cosinor_row(fit)
   })
   fitted <- columns[lengths(fits) > 0]
   if (length(fitted) > 0) {
@@ -67,7 +66,7 @@ track_rhythm <- function(result) {
   }
 }
 
-rhythm_row <- function(fit) {
+cosinor_row <- function(fit) {
   terms <- c("mesor", "amplitude", "peak_hour")
   limits <- c(t(fit$intervals[match(terms, fit$intervals$term), c("lower", "upper")]))
   names(limits) <- paste0(rep(terms, each = 2), c("_lower", "_upper"))

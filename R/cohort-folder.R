@@ -16,7 +16,7 @@ open_cohort_folder <- function(out_dir, seed, version, call = caller_env()) {
   make_folder(dirname(seed_file), call)
   set_aside_other_versions(out_dir, version, call)
   seed <- seed %||% read_stored(seed_file) %||% check_seed(NULL)
-  write_atomically(seed_file, function(to) saveRDS(seed, to))
+  write_rds(seed, seed_file)
   seed
 }
 

@@ -53,15 +53,10 @@ table_shares <- function(table, rows, encoding, arg, call) {
   })
 }
 
-# av_track()'s settings in full, so that a changed default also counts as a change.
-track_defaults <- function() {
-  defaults <- formals(av_track)
-  lapply(defaults[setdiff(names(defaults), c("x", "..."))], eval, topenv())
-}
-
 # What av_analyse() would be given for this row.
 row_source <- function(row, settings) {
-  changed <- !mapply(identical, settings$track, track_defaults()[names(settings$track)])
+  defaults <- estimator_defaults("av_track")[names(settings$track)]
+  changed <- !mapply(identical, settings$track, defaults)
   arguments <- c(row$options[[1]], settings$track[changed])
   if (nzchar(row$afr)) arguments$afr <- if (is.na(row$afr_hz)) row$afr_path else row$afr_hz
   if (nzchar(row$start)) arguments$start <- row$start
@@ -94,7 +89,7 @@ recording_result <- function(analysis, table) {
   # The hours of one recording are not those of another, so they are listed but not compared.
   compared <- !is.null(analysis$periods) && inherits(estimate, "av_track") &&
     !identical(periods, "hourly")
-  middle <- (table$time_start + table$time_end) / 2
+  middle <- window_middles(table)
   c(result, list(
     trends = with_coupling_columns(table, estimate[["coupling"]]), data = analysis$data,
     afr_source = estimate$afr_source, estimator = estimate$estimator,

@@ -1,8 +1,7 @@
 # Brings a cohort stored in format 1 or 2 to today's shape. Its windows are kept as they are, and
 # its statistics are computed again from them.
 upgrade_cohort <- function(x, call = caller_env()) {
-  # A later format is refused as it is for a track.
-  if (isTRUE(x$format_version > format_version)) upgrade_estimate(x, call)
+  refuse_later_format(x, call)
   if (isTRUE(x$format_version == format_version)) {
     return(x)
   }

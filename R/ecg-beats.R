@@ -167,7 +167,7 @@ check_beats <- function(beats, ecg, call = caller_env()) {
     abort_argument("beats", "a data frame with a column `time`", beats, call)
   }
   n <- nrow(beats)
-  normal <- beats$normal <- check_marks(beats[["normal"]], n, "beats$normal", call)
+  normal <- beats$normal <- check_marks(beats[["normal"]], n, arg = "beats$normal", call = call)
   beats$morphology <- beats[["morphology"]] %||% (2 - normal)
   if (n > 0) {
     check_numbers(beats$time, 0, ecg_seconds(ecg) + 1, "s", arg = "beats$time", call = call)

@@ -132,7 +132,7 @@ track_table <- function(found, windows, seen, x, differences) {
   estimates <- as.data.frame(found$means %||% cbind(sets, simulated))
   table <- data.frame(
     windows[c("time_start", "time_end")],
-    hour = clock_hour(attr(x, "start"), (windows$time_start + windows$time_end) / 2),
+    hour = clock_hour(attr(x, "start"), window_middles(windows)),
     estimates[c(param_names, "cn_refractory")],
     afr = windows$afr, error = sets[, "error"], estimates[summary_columns()],
     heart_rate = 60000 / seen$mean_rr, heart_rate_fitted = simulated$heart_rate,

@@ -83,7 +83,7 @@ period_rows <- function(track, x, stretches, fit_part) {
   table <- if (!is.null(track)) as.data.frame(track)
   in_window <- used_intervals(track, x)
   seconds <- diff(c(series_span(x)[1], x$time))
-  windows <- period_members(stretches, as.double((table$time_start + table$time_end) / 2))
+  windows <- period_members(stretches, window_middles(table))
   rows <- Map(function(rows, windows) {
     part <- x[rows, ]
     fit <- fit_part(part)

@@ -64,7 +64,7 @@ predict_windows <- function(object, sets, windows, tone, afr, level, call = call
     afr <- mean_afr(resolve_afr(afr, object$data, call), windows$time_start, windows$time_end)
   }
   n_each <- nrow(sets) / nrow(windows)
-  middle <- rep((windows$time_start + windows$time_end) / 2, each = n_each)
+  middle <- rep(window_middles(windows), each = n_each)
   changed <- under_tone(sets, tone, middle)
   if (!is.null(afr)) changed[, "afr"] <- rep(afr, each = n_each)
 

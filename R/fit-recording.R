@@ -95,8 +95,7 @@ estimate_recording <- function(input, arguments, always_track) {
     {
       x <- fittable_series(x, check_rhythm)
       estimator <- choose_estimator(x, arguments, always_track)
-      defaults <- formals(estimator)
-      defaults <- lapply(defaults[setdiff(names(defaults), c("x", "..."))], eval, topenv())
+      defaults <- estimator_defaults(estimator)
       warn_unused(setdiff(names(arguments), names(defaults)), switch(estimator,
         av_fit = "the one fit that a short recording gets",
         av_track = "the track that a long recording gets"
@@ -114,6 +113,12 @@ estimate_recording <- function(input, arguments, always_track) {
       )
     }
   )
+}
+
+# `estimator` is "av_fit" or "av_track".
+estimator_defaults <- function(estimator) {
+  defaults <- formals(estimator)
+  lapply(defaults[setdiff(names(defaults), c("x", "..."))], eval, topenv())
 }
 
 choose_estimator <- function(x, arguments, always_track) {

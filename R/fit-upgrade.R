@@ -1,11 +1,6 @@
 # Brings a stored fit or track to today's format. Every method calls this first.
 upgrade_estimate <- function(x, call = caller_env()) {
-  if (isTRUE(x$format_version > format_version)) {
-    abort_avnode("format", c(
-      "This result has format {x$format_version}, and this avnode reads up to {format_version}.",
-      i = "Install a later version of avnode."
-    ), call = call)
-  }
+  refuse_later_format(x, call)
   is_fit <- inherits(x, "av_fit")
   if (isTRUE(x$format_version == 1)) {
     # Format 1 had no trained posterior, and no refractory_node.
@@ -19,6 +14,15 @@ upgrade_estimate <- function(x, call = caller_env()) {
   }
   x$format_version <- format_version
   x
+}
+
+refuse_later_format <- function(x, call) {
+  if (isTRUE(x$format_version > format_version)) {
+    abort_avnode("format", c(
+      "This result has format {x$format_version}, and this avnode reads up to {format_version}.",
+      i = "Install a later version of avnode."
+    ), call = call)
+  }
 }
 
 upgrade_fit_1 <- function(fit) {

@@ -177,7 +177,7 @@ pooled_rate <- function(x, n) {
 # The atrial rate that was `measured` by ecg_afr(), beside what the fit or track `result` used.
 measured_afr_chart <- function(measured, result) {
   table <- as.data.frame(result)
-  time <- if (inherits(result, "av_track")) (table$time_start + table$time_end) / 2
+  time <- if (inherits(result, "av_track")) window_middles(table)
   if (length(time) < 2) time <- range(measured$time)
   key <- c("Measured in the f-waves" = "point", "Used by the model" = "line")
   points <- data.frame(x = measured$time, y = measured$afr, series = names(key)[1])

@@ -118,7 +118,7 @@ plot_ga_fits <- function(runs) {
 plot_ga_tracks <- function(runs) {
   first <- runs[[1]]
   windows <- first$windows
-  time <- (windows$time_start + windows$time_end) / 2
+  time <- window_middles(windows)
   errors <- mean_curves(lapply(runs, function(run) run$trends$error), time, search_kinds(runs))
   change <- poincare_differences(first$data, windows, first$settings$window)
   panels <- paste("Poincar\u00e9", c("error", "difference"))

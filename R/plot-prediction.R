@@ -18,7 +18,7 @@ plot.av_prediction <- function(x, ...) {
   }
   colours <- stats::setNames(source_colours, c("Recorded", "Predicted"))
   rates <- data.frame(
-    time = (x$time_start + x$time_end) / 2,
+    time = window_middles(x),
     stretch = cumsum(x$time_start > c(-Inf, x$time_end[-nrow(x)])),
     source = factor(rep(names(colours), each = nrow(x)), names(colours)),
     value = c(x$observed, x$heart_rate), lower = c(x$observed, x$lower),

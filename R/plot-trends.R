@@ -15,7 +15,7 @@ max_stacked_panels <- 4
 
 # `lines` is from trend_lines(), and `limits` in seconds.
 trends_chart <- function(track, lines, limits, call) {
-  time <- (track$trends$time_start + track$trends$time_end) / 2
+  time <- window_middles(track$trends)
   shown <- rows_between(time, limits)
   if (length(shown) == 0) {
     abort_avnode("too_short", c(

@@ -42,7 +42,7 @@ max_shown_uncertainty <- 200
 
 plot_uncertainty_trends <- function(x) {
   table <- x$table
-  time <- (table$time_start + table$time_end) / 2
+  time <- window_middles(table)
   rhythmic <- !anyNA(table$hour) && length(coverage_flags(table)) == 0
   rows <- do.call(rbind, lapply(param_names, function(name) {
     fit <- if (rhythmic) fit_cosine(table[[name]], table$hour)

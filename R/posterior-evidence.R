@@ -9,11 +9,6 @@ grade_limits <- data.frame(
 # From best to worst. A poor fit withdraws whatever grade the intervals would have earned.
 grade_names <- c(grade_limits$grade, "assumed", "poor fit")
 
-# Whether a grade leaves nothing to conclude from.
-is_unfounded <- function(grade) {
-  grade %in% c("assumed", "poor fit")
-}
-
 # The grades of `columns` in a result's `evidence`; NA where it has none.
 grade_in <- function(evidence, columns) {
   as.character(evidence$grade)[match(columns, evidence$quantity)]

@@ -17,7 +17,7 @@ rhythm_places <- function(portraits, n_beats) {
 pool_windows <- function(features, portraits, windows, n_beats, reach) {
   pooled <- .Call(C_pool, list(
     features = features, places = rhythm_places(portraits, n_beats), reach = reach,
-    time = (windows$time_start + windows$time_end) / 2,
+    time = window_middles(windows),
     duration = as.double(windows$time_end - windows$time_start)
   ))
   list(features = pooled$features, n_beats = n_beats * pooled$n_windows)

@@ -94,7 +94,11 @@ read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, normal =
   }
   call <- rlang::current_env()
   path <- check_file(record_path(check_string(path)), "path")
-  x <- switch(file_format(path, call),
+  format <- file_format(path, call)
+  if (!is.null(rhythm) && format %in% c("table", "ishne beats")) {
+    warn_unused("rhythm", "the reader of a file that is not WFDB annotations")
+  }
+  x <- switch(format,
     table = read_rr_text(path, options, call),
     unknown = read_rr_wfdb(path, rhythm, options, call),
     wfdb = read_rr_wfdb(record_annotations(path, call), rhythm, options, call),

@@ -13,7 +13,7 @@ abort_sheet <- function(problems, call, hint = NULL, what = "The manifest") {
 # Each of `...` has a problem or NA for every row. Returns sentences that say `where` each stands.
 row_problems <- function(where, ...) {
   found <- rbind(...)
-  sprintf("%s: %s.", where[col(found)], gsub("\n +", " ", found))[!is.na(found)]
+  sprintf("%s: %s.", where[col(found)], unwrapped(found))[!is.na(found)]
 }
 
 quoted_list <- function(text) {

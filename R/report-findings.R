@@ -1,5 +1,5 @@
 # What one recording showed and how far to trust it, in sentences. An `analysis` is the result of
-# analyse_recording(), with the `rhythm` of track_rhythm().
+# analyse_recording(), with the `circadian` variation of track_circadian().
 
 is_tracked <- function(analysis) {
   inherits(analysis$result, "av_track")
@@ -69,8 +69,8 @@ rate_sentence <- function(analysis) {
   )
 }
 
-node_rhythm_sentence <- function(rhythm) {
-  node <- rhythm[rhythm$column %in% "refractory_node", ]
+node_circadian_sentence <- function(circadian) {
+  node <- circadian[circadian$column %in% "refractory_node", ]
   if (NROW(node) == 0) {
     return(NULL)
   }

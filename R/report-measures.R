@@ -129,28 +129,28 @@ periods_part <- function(analysis) {
 }
 
 circadian_part <- function(analysis) {
-  rhythm <- analysis$rhythm
-  if (is.null(rhythm)) {
-    reasons <- rhythm_obstacles(analysis$result)
+  cosines <- analysis$circadian
+  if (is.null(cosines)) {
+    reasons <- circadian_obstacles(analysis$result)
     return(html_paragraph(sprintf(
       "No circadian variation was estimated from this recording%s.",
       if (length(reasons) > 0) paste0(": ", paste(reasons, collapse = "; ")) else ""
     )))
   }
   term <- function(name) {
-    values <- quantity_scale(rhythm$column) * rhythm[paste0(name, c("", "_lower", "_upper"))]
-    interval_text(values[[1]], values[[2]], values[[3]], quantity_digits(rhythm$column))
+    values <- quantity_scale(cosines$column) * cosines[paste0(name, c("", "_lower", "_upper"))]
+    interval_text(values[[1]], values[[2]], values[[3]], quantity_digits(cosines$column))
   }
-  grade <- grade_in(analysis$result[["evidence"]], rhythm$column)
+  grade <- grade_in(analysis$result[["evidence"]], cosines$column)
   list(
     html_paragraph(explain("cosinor")),
     html_table("Circadian variation, with 95% confidence intervals", list(
-      Quantity = quantity_label(rhythm$column),
-      "Daily mean" = term("mesor"), Amplitude = term("amplitude"), Peak = peak_text(rhythm)
+      Quantity = quantity_label(cosines$column),
+      "Daily mean" = term("mesor"), Amplitude = term("amplitude"), Peak = peak_text(cosines)
     ), pale = is_unfounded(grade)),
     html_note(
       "These confidence intervals allow for the scatter between windows, not for the model's",
-      "uncertainty.", caveat_sentences(rhythm),
+      "uncertainty.", caveat_sentences(cosines),
       if ("assumed" %in% grade) "Rows in italics are only assumed.",
       if ("poor fit" %in% grade) "Rows in italics come from a poor fit, and have no grade."
     )

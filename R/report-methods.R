@@ -126,7 +126,7 @@ atrial_methods <- function(sources) {
     given = "given as a constant", estimated = "estimated with the model's parameters",
     assumed = sprintf("assumed to be %g Hz", default_afr_hz)
   )
-  words <- gsub("\n +", " ", words[names(words) %in% sources])
+  words <- unwrapped(words[names(words) %in% sources])
   sprintf(
     "%s atrial fibrillatory rate was %s.",
     if (length(words) > 1) "Depending on the recording, the" else "The",

@@ -3,7 +3,7 @@
 # Writes report.html and its pictures into the folder `out_dir`.
 write_recording_report <- function(analysis, out_dir) {
   withr::local_options(OutDec = ".")
-  if (is.null(analysis[["rhythm"]])) analysis$rhythm <- track_rhythm(analysis$result)
+  if (is.null(analysis[["circadian"]])) analysis$circadian <- track_circadian(analysis$result)
   report <- if (is.null(analysis$result)) short_report else recording_report
   write_report(paste("AV node analysis of", analysis$name), report(analysis, out_dir), out_dir)
 }
@@ -28,7 +28,7 @@ recording_report <- function(analysis, out_dir) {
       if (!is.null(analysis$periods)) {
         periods_methods(analysis$source$periods, is_tracked(analysis))
       },
-      if (!is.null(analysis$rhythm)) {
+      if (!is.null(analysis$circadian)) {
         one_line("A 24-hour cosine was fitted to each trend; its 95%% confidence intervals allow for
           autocorrelation.")
       }
@@ -42,7 +42,7 @@ recording_opening <- function(analysis, figure) {
   html_opening(
     found = list(
       html_paragraph(node_sentence(analysis), centile_sentence(analysis)),
-      html_paragraph(rate_sentence(analysis), node_rhythm_sentence(analysis$rhythm)),
+      html_paragraph(rate_sentence(analysis), node_circadian_sentence(analysis$circadian)),
       html_note(
         explain("refractory", "not_erp"),
         if (tracked) {

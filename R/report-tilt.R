@@ -183,7 +183,7 @@ tilt_methods <- function(result) {
       all refractory periods by one factor and all delays by another (Plappert et al. 2022)."),
     edits_methods(result[["edits"]]), selection_methods(setting),
     sprintf("The atrial fibrillatory rate was %s.", paste(
-      gsub("\n +", " ", sources[names(sources) %in% done$afr_source]),
+      unwrapped(sources[names(sources) %in% done$afr_source]),
       collapse = ", or "
     )),
     one_line(

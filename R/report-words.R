@@ -29,7 +29,7 @@ report_terms <- c(
 )
 
 explain <- function(...) {
-  gsub("\n +", " ", unname(report_terms[c(...)]))
+  unwrapped(unname(report_terms[c(...)]))
 }
 
 number_text <- function(x, digits = 0) {
@@ -126,9 +126,9 @@ notes_fold <- function(names, notes) {
   }
 }
 
-# Whether a circadian variation is significant at the 5% level of its 95% confidence intervals.
+# Whether a circadian variation is significant.
 is_established <- function(p) {
-  (p < 0.05) %in% TRUE
+  (p < 1 - verdict_level) %in% TRUE
 }
 
 # `rhythms` has `peak_hour` with its limits, and `p`.

@@ -8,7 +8,7 @@ rr_from_beats <- function(beats, call = caller_env()) {
       {attr(beats, 'reason') %||% 'it has fewer than two beats'}.", call = call)
   }
   time <- check_times(beats[["time"]], n, call)
-  normal <- check_marks(beats[["normal"]], n, "x$normal", call)
+  normal <- check_marks(beats[["normal"]], n, arg = "x$normal", call = call)
   lost <- attr(beats, "unreadable")
   n_begun <- findInterval(time[-1], as.numeric(lost$from))
   n_ended <- findInterval(time[-n], as.numeric(lost$to))

@@ -34,6 +34,11 @@ track_windows <- function(x, size, step, max_gap, call = caller_env()) {
   windows
 }
 
+# In s. `windows` may be any table with `time_start` and `time_end`.
+window_middles <- function(windows) {
+  (windows$time_start + windows$time_end) / 2
+}
+
 # Equation 5: how fast the Poincare histogram changes at each window, from two segments of twice
 # its size that lie one window apart. Near the end of the recording they are moved back to fit.
 poincare_differences <- function(x, windows, size) {

@@ -71,7 +71,7 @@ av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwri
   make_folder(out_dir)
 
   analysis <- analyse_recording(path, given, edits, periods, seed)
-  analysis$rhythm <- track_rhythm(analysis$result)
+  analysis$circadian <- track_circadian(analysis$result)
   result <- analysis$result %||% structure(analysis$series, source = analysis$source)
   unlink(file.path(out_dir, replaced))
   write_rds(result, file.path(out_dir, "result.rds"), compress = FALSE)
@@ -87,19 +87,9 @@ av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwri
 # The earlier results in `out_dir`. No file among the `inputs` may be one of them, but the file of
 # `edits` may stand in for the copy of it.
 replaced_files <- function(out_dir, inputs, edits, overwrite, call = caller_env()) {
-  among <- function(files, values) {
-    paths <- as.character(Filter(rlang::is_string, values))
-    normalizePath(file.path(out_dir, files)) %in% normalizePath(paths, mustWork = FALSE)
-  }
   existing <- intersect(analysis_files, dir(out_dir))
-  existing <- existing[existing != "edits.csv" | !among(existing, list(edits))]
-  own <- existing[among(existing, c(inputs, list(edits)))]
-  if (length(own) > 0) {
-    abort_avnode("exists", c(
-      "The results would replace {.file {file.path(out_dir, own)}}, which you gave as input.",
-      i = "Choose another folder, or rename that file."
-    ), call = call)
-  }
+  existing <- existing[existing != "edits.csv" | !is_input(existing, list(edits), out_dir)]
+  check_inputs_apart(c(inputs, list(edits)), existing, out_dir, call)
   if (!overwrite && length(existing) > 0) {
     abort_avnode("exists", c(
       "{.file {out_dir}} already holds {.file {existing}}.",
@@ -112,7 +102,7 @@ replaced_files <- function(out_dir, inputs, edits, overwrite, call = caller_env(
 recording_tables <- function(analysis) {
   tables <- Filter(Negate(is.null), list(
     estimates = analysis$table, summary = analysis$summary, periods = analysis$periods,
-    rhythm = analysis$rhythm, episodes = analysis$data$episodes,
+    rhythm = analysis$circadian, episodes = analysis$data$episodes,
     exclusions = analysis$data$excluded, edits = attr(analysis$series, "edits"),
     settings = analysis$settings
   ))
@@ -124,14 +114,11 @@ inform_findings <- function(analysis, out_dir) {
     list(beats_sentences(analysis), "!" = shortfall_sentences(analysis))
   } else {
     list(
-      c(node_sentence(analysis), centile_sentence(analysis), node_rhythm_sentence(analysis$rhythm)),
+      c(node_sentence(analysis), centile_sentence(analysis)),
+      node_circadian_sentence(analysis$circadian),
       "*" = recording_trust(analysis), "!" = recording_cautions(analysis)
     )
   }
-  found <- unlist(bullets, use.names = FALSE)
   marks <- rep(names(bullets), lengths(bullets))
-  inform_avnode("done", c(
-    stats::setNames(sprintf("{found[%d]}", seq_along(found)), marks),
-    i = "The report is {.file {file.path(out_dir, 'report.html')}}."
-  ))
+  inform_done(stats::setNames(unlist(bullets, use.names = FALSE), marks), out_dir)
 }

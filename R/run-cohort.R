@@ -170,7 +170,7 @@ av_cohort <- function(manifest, out_dir, ..., baseline = "baseline", covariates 
   )
   check_study_folder(out_dir, "cohort", holds_checkpoints(out_dir))
   inputs <- c(list(manifest, edits, periods), rows[endsWith(names(rows), "path")])
-  check_inputs_apart(inputs, cohort_tables, out_dir)
+  check_inputs_apart(inputs, paste0(cohort_tables, ".csv"), out_dir)
   settings$seed <- open_cohort_folder(out_dir, seed, settings$version)
   out_dir <- normalizePath(out_dir)
 
@@ -184,9 +184,10 @@ av_cohort <- function(manifest, out_dir, ..., baseline = "baseline", covariates 
   invisible(cohort)
 }
 
-# The arguments for `reading`, and all those of the `track`, checked.
+# The arguments for `reading`, and all those of the `track`, checked. They are listed in full, so
+# that a changed default also counts as a change.
 cohort_arguments <- function(given, call = caller_env()) {
-  track <- track_defaults()
+  track <- estimator_defaults("av_track")
   check_dot_names(given, c(names(track), reading_options(), "start"), call)
   reading <- Filter(Negate(is.null), given[!names(given) %in% names(track)])
   for (problem in setdiff(unlist(Map(option_problem, reading, names(reading))), "")) {

@@ -16,20 +16,6 @@ check_study_folder <- function(out_dir, kind, is_unfinished_run = FALSE, call = 
   }
 }
 
-# `inputs` is a list of paths and of other values. A diary saved as periods.csv, or edits saved as
-# edits.csv, would be replaced by the table of that name if they lay in `out_dir`.
-check_inputs_apart <- function(inputs, table_names, out_dir, call = caller_env()) {
-  paths <- as.character(stats::na.omit(unlist(Filter(is.character, inputs))))
-  tables <- file.path(out_dir, intersect(paste0(table_names, ".csv"), dir(out_dir)))
-  own <- tables[normalizePath(tables) %in% normalizePath(paths, mustWork = FALSE)]
-  if (length(own) > 0) {
-    abort_avnode("exists", c(
-      "The results would replace {.file {own}}, which you gave as input.",
-      i = "Choose another folder, or rename that file."
-    ), call = call)
-  }
-}
-
 # Writes the `result`, those of its tables in `table_names` that have rows, and the report that
 # `report(result, out_dir)` makes.
 write_study <- function(result, kind, table_names, title, report, out_dir) {

@@ -92,7 +92,8 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
   )
   check_study_folder(out_dir, "tilt")
   rows <- read_tilt_manifest(manifest, encoding)
-  check_inputs_apart(c(list(manifest), rows[endsWith(names(rows), "path")]), tilt_tables, out_dir)
+  inputs <- c(list(manifest), rows[endsWith(names(rows), "path")])
+  check_inputs_apart(inputs, paste0(tilt_tables, ".csv"), out_dir)
   if (!is.null(baseline)) baseline <- check_choice(check_string(baseline), unique(rows$position))
   rows <- place_tilt_times(rows, survey_tilt_files(rows, reader), settings$unit, call)
   protocol <- sheet_protocol(rows, baseline)
@@ -104,7 +105,7 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
   result <- with_fixed_seed(settings$seed, tilt_results(rows, runs, layout, settings))
   write_study(result, "tilt", tilt_tables, "AV node tilt study", tilt_report, out_dir)
   warn_failed_recordings(result$recordings, result$recordings$patient)
-  inform_tilt_findings(result, out_dir)
+  inform_done(unname(c(tilt_findings(result), result$flags)), out_dir)
   invisible(result)
 }
 
@@ -128,14 +129,6 @@ run_tilt_patients <- function(rows, reader, layout, check_rhythm, call = caller_
     )
   }
   stats::setNames(runs, patients)
-}
-
-inform_tilt_findings <- function(result, out_dir) {
-  found <- c(tilt_findings(result), result$flags)
-  inform_avnode("done", c(
-    sprintf("{found[%d]}", seq_along(found)),
-    i = "The report is {.file {file.path(out_dir, 'report.html')}}."
-  ))
 }
 
 #' @export

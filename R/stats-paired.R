@@ -128,7 +128,7 @@ format.av_comparison <- function(x, ...) {
 
 # Marks the quantities that the recordings do not determine, where a table has grades.
 graded_label <- function(label, grade) {
-  marked <- which(grade %in% c("assumed", "poor fit"))
+  marked <- which(is_unfounded(grade))
   replace(label, marked, sprintf("%s [%s]", label[marked], grade[marked]))
 }
 

@@ -18,6 +18,11 @@ edge_column <- "rr_p5"
 # Where the atrial rate was not measured, allow for a slowing from 6 Hz by a fifth, in ms of cycle.
 unmeasured_cycle_ms <- 1000 / (0.8 * 6) - 1000 / 6
 
+# Whether a grade (posterior-evidence.R) leaves nothing to conclude from.
+is_unfounded <- function(grade) {
+  grade %in% c("assumed", "poor fit")
+}
+
 atrial_cycle_ms <- function(afr) {
   1000 / afr
 }

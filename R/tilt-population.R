@@ -40,7 +40,7 @@ tilt_population <- function(data = NULL, protocol = NULL, n_sets = 10, n_candida
   protocol <- check_protocol(protocol %||% data$protocol %||% tilt_protocol())
   n_sets <- check_number(n_sets, 1, 1000, whole = TRUE)
   n_candidates <- check_number(n_candidates, max(100, 10 * n_sets), 1e6, whole = TRUE)
-  patients <- if (is.null(data)) virtual_patients(24, protocol) else reference_rows(data)
+  patients <- if (is.null(data)) virtual_patients(protocol = protocol) else reference_rows(data)
   structure(list(
     sets = choose_sets(patients, n_sets, n_candidates), patients = patients, protocol = protocol,
     data = data, simulated = data$simulated %||% TRUE, format_version = format_version
@@ -51,8 +51,9 @@ reference_rows <- function(data) {
   data$metrics[data$metrics$position == data$protocol$position[1], ]
 }
 
-# Evenly spread normal scores, so that a small group has the table's mean and spread.
-virtual_patients <- function(n, protocol, correlation = 0.7) {
+# Evenly spread normal scores, so that a small group has the table's mean and spread. The paper
+# has 24 patients. Slower hearts vary more, hence the `correlation` between mean RR and RMSSD.
+virtual_patients <- function(n = 24, protocol, correlation = 0.7) {
   scores <- function() stats::qnorm(stats::ppoints(n))[sample.int(n)]
   rate <- scores()
   variability <- correlation * rate + sqrt(1 - correlation^2) * scores()
@@ -64,13 +65,16 @@ virtual_patients <- function(n, protocol, correlation = 0.7) {
   )
 }
 
+# Enough to tell sets apart by their mean RR, RMSSD and sample entropy, whose cost grows fast.
+matching_beats <- 1500
+
 # For each set that a patient gets, this many are tried again at that patient's own atrial input.
 shortlist_per_set <- 20
 
 choose_sets <- function(patients, n_sets, n_candidates) {
   simulate <- function(sets, atrial) {
     metrics <- av_sweep(
-      sets, atrial_pearson(atrial[["mu"]], atrial[["sigma"]]), 1500,
+      sets, atrial_pearson(atrial[["mu"]], atrial[["sigma"]]), matching_beats,
       cn_refractory = plappert$cn_refractory, metrics = names(supine_table$sd)
     )
     cbind(sets, metrics)

@@ -35,8 +35,9 @@ describe_range <- function(min, max, unit) {
 check_numbers <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE, size = NULL,
                           arg = caller_arg(x), call = caller_env()) {
   shaped <- is.numeric(x) && length(x) > 0 && (is.null(size) || length(x) %in% size)
-  bad <- if (shaped) which(!is.finite(x) | x < min | x > max | (whole & x != round(x)))
-  if (shaped && length(bad) == 0) {
+  is_bad <- function(x) !is.finite(x) | x < min | x > max | (whole & x != round(x))
+  # Unless each must be whole, the two extremes decide.
+  if (shaped && !any(is_bad(if (whole) x else c(base::min(x), base::max(x))))) {
     return(as.double(x))
   }
   noun <- if (whole) "whole number" else "number"
@@ -46,7 +47,7 @@ check_numbers <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE, 
     paste0(paste(unique(size), collapse = " or "), " ", noun, "s")
   }
   wanted <- trimws(paste(count, describe_range(min, max, unit)))
-  abort_argument(arg, wanted, if (shaped) x[[bad[1]]] else x, call)
+  abort_argument(arg, wanted, if (shaped) x[[which(is_bad(x))[1]]] else x, call)
 }
 
 check_number <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE,

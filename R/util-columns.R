@@ -113,7 +113,7 @@ units_table <- function(columns, more = list()) {
   ending <- substring(columns, nchar(stem) + 1)
   known <- match(stem, names(meanings))
   unit <- rep(names(glossary), lengths(glossary))[known]
-  meaning <- gsub("\n +", " ", unname(meanings[known]))
+  meaning <- unwrapped(unname(meanings[known]))
   derived <- nzchar(ending) & !is.na(known)
   meaning[derived] <- sprintf(column_suffixes[ending[derived]], stem[derived])
   data.frame(

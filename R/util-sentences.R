@@ -1,8 +1,13 @@
 # Builds and prints sentences.
 
-# sprintf() for a `format` that is wrapped over several lines of code.
+# For text that is wrapped over several lines of code.
+unwrapped <- function(text) {
+  gsub("\n +", " ", text)
+}
+
+# sprintf() for such a `format`.
 one_line <- function(format, ...) {
-  sprintf(gsub("\n +", " ", format), ...)
+  sprintf(unwrapped(format), ...)
 }
 
 # As paste(), but an empty sentence leaves no space behind.

@@ -9,13 +9,13 @@ test_that("a record whose windows span under 16 hours has no 24-hour rhythm", {
   x <- read_rr(shared_path("data", "ltafdb", "01.atr"), start = "09:00")
   set.seed(1)
   track <- suppressMessages(av_track(x, 6, "ga", step = 10800))
-  expect_null(track_rhythm(track))
-  expect_match(rhythm_obstacles(track), "span")
+  expect_null(track_circadian(track))
+  expect_match(circadian_obstacles(track), "span")
 })
 
 test_that("a stored track's rhythm leads with the node, and has intervals", {
   path <- released_cohort("cohort", "recordings", "01-drug-7daa789f-track.rds")
-  rhythm <- track_rhythm(readRDS(path))
+  rhythm <- track_circadian(readRDS(path))
   expect_identical(rhythm$column[1], "refractory_node")
   expect_true(with(rhythm, all(amplitude_lower <= amplitude & amplitude < amplitude_upper)))
   expect_lt(rhythm$p[1], 0.05)

@@ -22,7 +22,8 @@ test_that("a recording's key follows its own edits and every file that its heade
   write("b.txt", "700")
   keys <- function(edits) {
     rows <- with_shared_inputs(read_manifest(folder), edits, NULL, list())
-    lapply(1:2, \(i) recording_key(rows[i, ], list(track = track_defaults(), seed = 1)))
+    settings <- list(track = estimator_defaults("av_track"), seed = 1)
+    lapply(1:2, \(i) recording_key(rows[i, ], settings))
   }
   edits <- data.frame(file = c("a.hea", "b.txt"), from = 1, to = 2, action = "exclude")
   before <- keys(edits)

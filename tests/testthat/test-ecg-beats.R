@@ -138,3 +138,13 @@ test_that("the weights tell the beats among the peaks that the core lists for th
   expect_gt(ncol(peaks), found$n)
   expect_equal(peaks[1, evidence > 0] / ecg_work_hz, ecg_beats(ecg)$time, tolerance = 1e-3)
 })
+
+test_that("beats whose labels are missing or are not logical are refused by name", {
+  ecg <- withr::with_seed(1, av_example_ecg(minutes = 0.5))
+  beats <- ecg_beats(ecg)
+  for (normal in list(replace(beats$normal, 3, NA), "N")) {
+    beats$normal <- normal
+    expect_error(ecg_afr(ecg, beats = beats), "beats[$]normal", class = "avnode_error_argument")
+    expect_error(rr_af(beats), "x[$]normal", class = "avnode_error_argument")
+  }
+})

@@ -10,3 +10,8 @@ test_that("files that cannot be read say why", {
   expect_error(read_rr(tempdir()), "folder", class = "avnode_error_file")
   expect_error(read_rr(text_file(character())), "empty", class = "avnode_error_file")
 })
+
+test_that("a file of rhythm annotations beside a table is not passed over in silence", {
+  path <- text_file(c("RR (ms)", 600 + (1:40 * 77) %% 200))
+  expect_warning(suppressMessages(read_rr(path, rhythm = path)), class = "avnode_warning_unused")
+})

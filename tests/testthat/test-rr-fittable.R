@@ -60,7 +60,7 @@ test_that("a refusal says how much longer the recording must be, and that much i
 test_that("AF of under 30 s is not fitted, labelled or not, unless the check is overridden", {
   af <- rep(c(FALSE, TRUE, FALSE, TRUE, FALSE), c(50, 59, 50, 60, 50))
   given <- rr_series(ifelse(af, 500, 1000), af = af)
-  expect_message(x <- fittable_series(given, TRUE), "59 RR intervals in runs of AF that last under 30")
+  expect_message(x <- fittable_series(given, TRUE), "59 RR intervals in runs of AF .* under 30")
   expect_identical(which(x$valid), 160:219)
   expect_identical(which(x$reason == "short episode"), 51:109)
   expect_identical(expect_silent(fittable_series(x, TRUE)), x)
