@@ -1,4 +1,4 @@
-# av_analyse() from a cold start, with R's own start-up: a day of beats against release 0.2.0, ten
+# av_analyse() from a cold start, with R's own start-up: days of beats against release 0.2.0, ten
 # days of beats against one, and a 24-hour two-lead ECG. AVNODE_BASELINE_LIB is the library that
 # holds 0.2.0. Name "day", "days" or "ecg" on the command line to run only that.
 source("inst/bench/common.R")
@@ -22,6 +22,22 @@ fastest <- function(runs) {
   runs[[which.min(vapply(runs, `[[`, 0, "seconds"))]]
 }
 
+# The fastest of three runs of each release on a record of the Long-Term AF Database, taken in turn.
+against_baseline <- function(record) {
+  baseline <- Sys.getenv("AVNODE_BASELINE_LIB")
+  if (!nzchar(baseline)) stop("Set AVNODE_BASELINE_LIB to the library that holds avnode 0.2.0.")
+  path <- data_path("ltafdb", paste0(record, ".atr"))
+  runs <- lapply(1:3, \(i) list(whole_job(path, baseline), whole_job(path)))
+  old <- fastest(lapply(runs, `[[`, 1))
+  new <- fastest(lapply(runs, `[[`, 2))
+  lost <- setdiff(attr(old, "files"), attr(new, "files"))
+  if (length(lost) > 0) stop("These files of 0.2.0 are not written: ", toString(lost))
+  c(
+    old = old[c("seconds", "mb")], now = new[c("seconds", "cpu", "mb")],
+    times_as_fast = old[["seconds"]] / new[["seconds"]]
+  )
+}
+
 # A real day of persistent AF, `n` times over, as a text file of RR intervals.
 beats_file <- function(n) {
   rr <- suppressMessages(read_rr(data_path("ltafdb", "12.atr")))$rr
@@ -32,15 +48,8 @@ beats_file <- function(n) {
 
 run_studies(list(
   day = function() {
-    baseline <- Sys.getenv("AVNODE_BASELINE_LIB")
-    if (!nzchar(baseline)) stop("Set AVNODE_BASELINE_LIB to the library that holds avnode 0.2.0.")
-    path <- data_path("ltafdb", "12.atr")
-    runs <- lapply(1:3, \(i) list(whole_job(path, baseline), whole_job(path)))
-    old <- fastest(lapply(runs, `[[`, 1))
-    new <- fastest(lapply(runs, `[[`, 2))
-    print(round(rbind("0.2.0" = old, now = new, "0.2.0 over now" = old / new), 2))
-    lost <- setdiff(attr(old, "files"), attr(new, "files"))
-    cat("Files of 0.2.0 that are not written:", if (length(lost) > 0) lost else "none", "\n")
+    # The RR histograms of records 11 and 202 have several peaks, which are the hardest to fit.
+    print(round(t(vapply(c("12" = 12, "11" = 11, "202" = 202), against_baseline, numeric(6))), 2))
   },
   days = function() {
     one <- whole_job(beats_file(1))
