@@ -257,9 +257,8 @@ SPECIALISED void retrograde_step(lane_group *groups, int n_groups, int step,
     const vf reach_ms = choose(passes[g], front->time_ms, splat(NEVER_RETROGRADE));
     front->time_ms = conduct(&groups[g], curves[g], wave->held_delay, reach_ms,
                              where(passes[g], slowing_ms[g]), kind.mode);
-    if (kind.detailed || step == 0) {
-      wave->leave[step] = front->time_ms;
-    }
+    /* Only the first is always needed. Writing over the second costs less than a branch. */
+    wave->leave[kind.detailed ? step : step > 0] = front->time_ms;
     const vf antegrade_ms = choose(wave->is_slow, reach[fast], reach[slow]);
     const vf first_ms = smaller(reach_ms, antegrade_ms);
     /* Times are never negative, so adding one to their bits gives the next float. */
