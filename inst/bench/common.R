@@ -32,6 +32,9 @@ data_path <- function(...) {
   file.path(root, "data", ...)
 }
 
+# The records of the Long-Term AF Database with sustained AF.
+sustained_af <- c(11, 12, 15, 17, 20, 21, 25, 34, 43, 49, 54, 68, 201, 202, 205, 207, 208)
+
 seconds <- function(code) {
   start <- Sys.time()
   force(code)

@@ -2,7 +2,7 @@
 # the studies to run. The atrial rate is not known, and is left to the estimator.
 source("inst/bench/common.R")
 summaries <- internal$summary_columns()
-records <- c(11, 12, 15, 17, 20, 21, 25, 34, 43, 49, 54, 68, 201, 202, 205, 207, 208)
+records <- sustained_af
 read_record <- function(record) read_rr(data_path("ltafdb", paste0(record, ".atr")))
 fit <- function(x, ...) av_fit(x, check_rhythm = FALSE, ...)
 medians <- function(x) round(apply(x, 1, stats::median), 3)

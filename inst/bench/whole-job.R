@@ -22,12 +22,12 @@ fastest <- function(runs) {
   runs[[which.min(vapply(runs, `[[`, 0, "seconds"))]]
 }
 
-# The fastest of three runs of each release on a record of the Long-Term AF Database, taken in turn.
+# The faster of two runs of each release on a record of the Long-Term AF Database, taken in turn.
 against_baseline <- function(record) {
   baseline <- Sys.getenv("AVNODE_BASELINE_LIB")
   if (!nzchar(baseline)) stop("Set AVNODE_BASELINE_LIB to the library that holds avnode 0.2.0.")
   path <- data_path("ltafdb", paste0(record, ".atr"))
-  runs <- lapply(1:3, \(i) list(whole_job(path, baseline), whole_job(path)))
+  runs <- lapply(1:2, \(i) list(whole_job(path, baseline), whole_job(path)))
   old <- fastest(lapply(runs, `[[`, 1))
   new <- fastest(lapply(runs, `[[`, 2))
   lost <- setdiff(attr(old, "files"), attr(new, "files"))
@@ -48,8 +48,8 @@ beats_file <- function(n) {
 
 run_studies(list(
   day = function() {
-    # The RR histograms of records 11 and 202 have several peaks, which are the hardest to fit.
-    print(round(t(vapply(c("12" = 12, "11" = 11, "202" = 202), against_baseline, numeric(6))), 2))
+    found <- t(vapply(rlang::set_names(sustained_af), against_baseline, numeric(6)))
+    print(round(rbind(found, apply(found, 2, stats::quantile, c(0, 0.5, 1))), 2))
   },
   days = function() {
     one <- whole_job(beats_file(1))
