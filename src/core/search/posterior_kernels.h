@@ -90,9 +90,16 @@ static inline void draw_lanes(const av_density *density, int32_t lane, av_tile *
   for (ptrdiff_t q = 0; q < AV_QUANTITIES; q++) {
     const float *to_hidden = density->to_hidden + (q > 0 ? q - 1 : 0) * AV_HIDDEN;
     const float *to_mixture = density->to_mixture + q * AV_MIXTURE * AV_HIDDEN;
-    vf sums[AV_MIXTURE] = {{0}}, mixture[AV_MIXTURE];
-    for (ptrdiff_t h = 0; h < AV_HIDDEN; h++) {
+    /* A hidden unit that is off in every lane adds nothing. */
+    int32_t units[AV_HIDDEN], n_on = 0;
+    for (int32_t h = 0; h < AV_HIDDEN; h++) {
       hidden[h] += last * to_hidden[h];
+      units[n_on] = h;
+      n_on += mask_bits(less(splat(0), hidden[h])) != 0;
+    }
+    vf sums[AV_MIXTURE] = {{0}}, mixture[AV_MIXTURE];
+    for (int32_t i = 0; i < n_on; i++) {
+      const ptrdiff_t h = units[i];
       const vf active = larger(hidden[h], splat(0));
 #pragma GCC unroll 9
       for (ptrdiff_t k = 0; k < AV_MIXTURE; k++) {
