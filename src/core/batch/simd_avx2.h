@@ -63,6 +63,11 @@ static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
   pair[1] = _mm256_shuffle_ps(low, high, 0xdd);
 }
 
+static inline vf pick(const float *four, vi index) {
+  const __m128 quad = _mm_loadu_ps(four);
+  return _mm256_permutevar_ps(_mm256_set_m128(quad, quad), (__m256i)index);
+}
+
 static inline void to_doubles(vf x, vd halves[2]) {
   halves[0] = _mm256_cvtps_pd(_mm256_castps256_ps128(x));
   halves[1] = _mm256_cvtps_pd(_mm256_extractf128_ps(x, 1));

@@ -63,6 +63,10 @@ static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
   pair[1] = _mm512_permutex2var_ps(low, (__m512i)(even + 1), high);
 }
 
+static inline vf pick(const float *four, vi index) {
+  return _mm512_permutevar_ps(_mm512_broadcast_f32x4(_mm_loadu_ps(four)), (__m512i)index);
+}
+
 static inline void to_doubles(vf x, vd halves[2]) {
   halves[0] = _mm512_cvtps_pd(_mm512_castps512_ps256(x));
   halves[1] = _mm512_cvtps_pd(_mm512_extractf32x8_ps(x, 1));

@@ -70,6 +70,11 @@ static inline void look_up_pairs(const float *table, vi index, vf pair[2]) {
   }
 }
 
+/* For each lane, the one of `four` numbers that its index names. */
+static inline vf pick(const float *four, vi index) {
+  return (vf){four[index[0]], four[index[1]], four[index[2]], four[index[3]]};
+}
+
 static inline void to_doubles(vf x, vd halves[2]) {
   halves[0] = (vd){x[0], x[1]};
   halves[1] = (vd){x[2], x[3]};

@@ -166,12 +166,20 @@ static av_status draw_tile_of_windows(const av_networks *networks, const av_wind
   }
   av_tile inputs[AV_INPUTS];
   av_load_inputs(windows, first, inputs);
-  for (int32_t e = 0; e < AV_EXPERTS; e++) {
-    av_run_trunk(networks->kernels, &networks->experts[e].trunk, inputs, work->heads[e]);
+  const int32_t n = windows->n - first < AV_TILE ? windows->n - first : AV_TILE;
+  bool has_share[2] = {false}; /* by explanation */
+  for (int32_t lane = 0; lane < n; lane++) {
+    has_share[0] |= !(drawing->shares[first + lane] >= 1);
+    has_share[1] |= drawing->shares[first + lane] > 0;
   }
-  for (int32_t lane = 0; lane < AV_TILE && first + lane < windows->n; lane++) {
+  for (int32_t e = 0; e < AV_EXPERTS; e++) {
+    if (has_share[e % 2]) {
+      av_run_trunk(networks->kernels, &networks->experts[e].trunk, inputs, work->heads[e]);
+    }
+  }
+  for (int32_t lane = 0; lane < n; lane++) {
     for (int32_t e = 0; e < AV_EXPERTS; e++) {
-      for (int32_t i = 0; i < AV_HEAD_SIZE; i++) {
+      for (int32_t i = 0; has_share[e % 2] && i < AV_HEAD_SIZE; i++) {
         work->head[e][i] = work->heads[e][i][lane];
       }
     }

@@ -62,69 +62,108 @@ static void run_layer(const av_layer *layer, av_tile *in, av_tile *out, av_layer
   }
 }
 
-/* `mixture` holds the log weights of the logistic components, their shifts and their log widths. */
-static inline vf draw_from_mixture(const vf *mixture, vu count) {
-  const uint32_t choice_key[2] = {1, 0x2545f491U}, value_key[2] = {2, 0x9e3779b1U};
-  vf totals[AV_COMPONENTS] = {splat(1)};
-  for (int32_t k = 1; k < AV_COMPONENTS; k++) {
-    totals[k] = totals[k - 1] + exponential(mixture[k] - mixture[0]);
-  }
-  const vf place =
-      to_float((vi)(random_bits(count, choice_key) >> 8)) * 0x1p-24F * totals[AV_COMPONENTS - 1];
-  vf shift = mixture[AV_COMPONENTS], log_width = mixture[AV_MIXTURE - AV_COMPONENTS];
-  for (int32_t k = 1; k < AV_COMPONENTS; k++) {
-    const vm beyond = at_least(place, totals[k - 1]);
-    shift = choose(beyond, mixture[AV_COMPONENTS + k], shift);
-    log_width = choose(beyond, mixture[2 * AV_COMPONENTS + k], log_width);
-  }
-  const vu bits = random_bits(count, value_key);
-  return shift + exponential(log_width) * (random_exponential(~bits) - random_exponential(bits));
-}
+/* A tile of draws is this many vectors, which are worked on together. */
+enum { PARTS = AV_TILE / WIDTH };
 
-static inline void draw_lanes(const av_density *density, int32_t lane, av_tile *unit) {
-  const float *head = density->head;
-  vf hidden[AV_HIDDEN], seen[AV_QUANTITIES], last = splat(0);
-  for (int32_t h = 0; h < AV_HIDDEN; h++) {
-    hidden[h] = splat(head[AV_HEAD_CONTEXT + h]);
-  }
-  for (ptrdiff_t q = 0; q < AV_QUANTITIES; q++) {
-    const float *to_hidden = density->to_hidden + (q > 0 ? q - 1 : 0) * AV_HIDDEN;
-    const float *to_mixture = density->to_mixture + q * AV_MIXTURE * AV_HIDDEN;
-    /* A hidden unit that is off in every lane adds nothing. */
-    int32_t units[AV_HIDDEN], n_on = 0;
-    for (int32_t h = 0; h < AV_HIDDEN; h++) {
-      hidden[h] += last * to_hidden[h];
-      units[n_on] = h;
-      n_on += mask_bits(less(splat(0), hidden[h])) != 0;
-    }
-    vf sums[AV_MIXTURE] = {{0}}, mixture[AV_MIXTURE];
-    for (int32_t i = 0; i < n_on; i++) {
-      const ptrdiff_t h = units[i];
-      const vf active = larger(hidden[h], splat(0));
-#pragma GCC unroll 9
-      for (ptrdiff_t k = 0; k < AV_MIXTURE; k++) {
-        sums[k] += active * to_mixture[k * AV_HIDDEN + h];
+/* The log weights of a quantity's logistic components, their shifts and their log widths. Each is
+ * the head's own number plus a weighted sum of the hidden units. */
+typedef struct {
+  const float *own, *weights;
+  vu count[PARTS]; /* of its fixed random numbers */
+} mixture;
+
+/* Adds the `last` score to the `hidden` units, and draws each lane's component. */
+static inline void draw_components(const mixture *from, const float *to_hidden,
+                                   const vf last[PARTS], vf hidden[AV_HIDDEN][PARTS],
+                                   vi components[PARTS]) {
+  const uint32_t key[2] = {1, 0x2545f491U};
+  vf sums[PARTS][AV_COMPONENTS] = {{{0}}};
+  for (ptrdiff_t h = 0; h < AV_HIDDEN; h++) {
+#pragma GCC unroll 4
+    for (int32_t part = 0; part < PARTS; part++) {
+      hidden[h][part] += last[part] * to_hidden[h];
+      const vf active = larger(hidden[h][part], splat(0));
+#pragma GCC unroll 3
+      for (int32_t k = 0; k < AV_COMPONENTS; k++) {
+        sums[part][k] += active * from->weights[h * AV_MIXTURE + k];
       }
     }
-#pragma GCC unroll 9
-    for (ptrdiff_t k = 0; k < AV_MIXTURE; k++) {
-      mixture[k] = sums[k] + head[AV_HEAD_MIXTURES + q * AV_MIXTURE + k];
+  }
+#pragma GCC unroll 4
+  for (int32_t part = 0; part < PARTS; part++) {
+    const vf first = sums[part][0] + from->own[0];
+    vf totals[AV_COMPONENTS] = {splat(1)}, component = splat(0);
+#pragma GCC unroll 2
+    for (int32_t k = 1; k < AV_COMPONENTS; k++) {
+      totals[k] = totals[k - 1] + exponential(sums[part][k] + from->own[k] - first);
     }
-    const uint32_t count =
-        (density->block * AV_QUANTITIES + (uint32_t)q) * AV_TILE + (uint32_t)lane;
-    vf score = draw_from_mixture(mixture, lane_numbers() + count);
-    for (ptrdiff_t earlier = 0; earlier < q; earlier++) {
-      score += seen[earlier] * head[AV_HEAD_SLOPES + q * (q - 1) / 2 + earlier];
+    const vf uniform = to_float((vi)(random_bits(from->count[part], key) >> 8)) * 0x1p-24F;
+#pragma GCC unroll 2
+    for (int32_t k = 1; k < AV_COMPONENTS; k++) {
+      component += where(at_least(uniform * totals[AV_COMPONENTS - 1], totals[k - 1]), splat(1));
     }
-    seen[q] = last = density->known >> q & 1 ? splat(0) : clamped(score, MAX_SCORE);
-    const vf scale = exponential(splat(head[AV_HEAD_LOG_SCALES + q]));
-    store(unit[q] + lane, sigmoid(head[AV_HEAD_CENTRES + q] + scale * score));
+    components[part] = to_int(component);
+  }
+}
+
+/* Draws from the `components`, and works out no other's shift or width. The four numbers from which
+ * a log width is picked begin one early, so as to end with the row. */
+static inline void draw_scores(const mixture *from, vf hidden[AV_HIDDEN][PARTS],
+                               const vi components[PARTS], vf scores[PARTS]) {
+  enum { SHIFTS = AV_COMPONENTS, LOG_WIDTHS = 2 * AV_COMPONENTS - 1 };
+  const uint32_t key[2] = {2, 0x9e3779b1U};
+  vf shifts[PARTS] = {{0}}, log_widths[PARTS] = {{0}};
+#pragma GCC unroll 2
+  for (ptrdiff_t h = 0; h < AV_HIDDEN; h++) {
+    const float *weights = from->weights + h * AV_MIXTURE;
+#pragma GCC unroll 4
+    for (int32_t part = 0; part < PARTS; part++) {
+      const vf active = larger(hidden[h][part], splat(0));
+      shifts[part] += active * pick(weights + SHIFTS, components[part]);
+      log_widths[part] += active * pick(weights + LOG_WIDTHS, components[part] + 1);
+    }
+  }
+#pragma GCC unroll 4
+  for (int32_t part = 0; part < PARTS; part++) {
+    const vf shift = shifts[part] + pick(from->own + SHIFTS, components[part]);
+    const vf log_width = log_widths[part] + pick(from->own + LOG_WIDTHS, components[part] + 1);
+    const vu bits = random_bits(from->count[part], key);
+    scores[part] =
+        shift + exponential(log_width) * (random_exponential(~bits) - random_exponential(bits));
   }
 }
 
 static void draw_tile(const av_density *density, av_tile *unit) {
-  for (int32_t lane = 0; lane < AV_TILE; lane += WIDTH) {
-    draw_lanes(density, lane, unit);
+  const float *head = density->head;
+  vf hidden[AV_HIDDEN][PARTS], seen[AV_QUANTITIES + 1][PARTS];
+  for (int32_t part = 0; part < PARTS; part++) {
+    seen[0][part] = splat(0);
+    for (int32_t h = 0; h < AV_HIDDEN; h++) {
+      hidden[h][part] = splat(head[AV_HEAD_CONTEXT + h]);
+    }
+  }
+  for (ptrdiff_t q = 0; q < AV_QUANTITIES; q++) {
+    mixture from = {.own = head + AV_HEAD_MIXTURES + q * AV_MIXTURE,
+                    .weights = density->to_mixture + q * AV_HIDDEN * AV_MIXTURE};
+    for (uint32_t part = 0; part < PARTS; part++) {
+      from.count[part] =
+          lane_numbers() + (density->block * AV_QUANTITIES + (uint32_t)q) * AV_TILE + part * WIDTH;
+    }
+    const float *to_hidden = density->to_hidden + (q > 0 ? q - 1 : 0) * AV_HIDDEN;
+    vi components[PARTS];
+    vf scores[PARTS];
+    draw_components(&from, to_hidden, seen[q], hidden, components);
+    draw_scores(&from, hidden, components, scores);
+    const vf scale = exponential(splat(head[AV_HEAD_LOG_SCALES + q]));
+#pragma GCC unroll 4
+    for (ptrdiff_t part = 0; part < PARTS; part++) {
+      vf score = scores[part];
+      for (ptrdiff_t earlier = 0; earlier < q; earlier++) {
+        score += seen[earlier + 1][part] * head[AV_HEAD_SLOPES + q * (q - 1) / 2 + earlier];
+      }
+      seen[q + 1][part] = density->known >> q & 1 ? splat(0) : clamped(score, MAX_SCORE);
+      store(unit[q] + part * WIDTH, sigmoid(head[AV_HEAD_CENTRES + q] + scale * score));
+    }
   }
 }
 

@@ -40,7 +40,7 @@ typedef enum { AV_STORE, AV_STORE_SILU, AV_ADD } av_layer_end;
 
 typedef struct {
   const float *head;                   /* of one window */
-  const float *to_hidden, *to_mixture; /* of the expert */
+  const float *to_hidden, *to_mixture; /* of the expert, by quantity and then by hidden unit */
   uint32_t known;                      /* a bit for each quantity that is not to be drawn */
   uint32_t block;                      /* which of the fixed random numbers to use */
 } av_density;

@@ -56,6 +56,19 @@ void av_posterior_unpack(const uint8_t *bytes, float *weights) {
     memcpy(&weights[i], &bits, sizeof bits);
     weights[i] *= 0x1p112F; /* the gap between the two formats' exponents */
   }
+  /* A mixture's weights are stored by output, and drawing wants them by hidden unit. */
+  dealer from = {weights, 0};
+  const av_networks networks = take_networks(&from);
+  for (int32_t e = 0; e < AV_EXPERTS; e++) {
+    float *matrix = weights + (networks.experts[e].to_mixture - weights);
+    for (int32_t q = 0; q < AV_QUANTITIES; q++) {
+      float stored[AV_MIXTURE][AV_HIDDEN];
+      memcpy(stored, matrix, sizeof stored);
+      for (int32_t i = 0; i < AV_MIXTURE * AV_HIDDEN; i++) {
+        *matrix++ = stored[i % AV_MIXTURE][i / AV_MIXTURE];
+      }
+    }
+  }
 }
 
 av_networks av_networks_of(const av_windows *windows) {
