@@ -17,7 +17,7 @@ run_recordings <- function(rows, settings, out_dir, analyse) {
   waiting <- seq_len(nrow(rows))
   running <- list()
   on.exit(cancel_jobs(running))
-  bar <- cli::cli_progress_bar("Recordings", total = nrow(rows))
+  bar <- local_progress_bar("Recordings", nrow(rows))
 
   while (length(waiting) + length(running) > 0) {
     if (length(waiting) > 0 && length(running) < n_workers) {

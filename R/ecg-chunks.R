@@ -55,7 +55,7 @@ map_chunks <- function(ecg, label, f, with_gaps = FALSE) {
   starts <- size * (seq_len(ceiling(ecg_seconds(ecg) / size)) - 1)
   if (!with_gaps) starts <- starts[starts == 0 | has_samples(ecg, starts, starts + size)]
   batches <- split(starts, (seq_along(starts) - 1) %/% min(engine_threads(), max_chunks_at_once))
-  bar <- cli::cli_progress_bar(label, total = length(batches))
+  bar <- local_progress_bar(label, length(batches))
   do.call(c, lapply(unname(batches), function(from) {
     cli::cli_progress_update(id = bar)
     # R would let the bytes of many chunks pile up.

@@ -67,7 +67,7 @@ fit_ga <- function(segment, space, plain = FALSE, pull = TRUE) {
   if (plain) main_beats[] <- ga_plan$plain_beats
   max_pull <- if (pull) ga_plan$max_pull else 0
   n_steps <- length(main_beats) + if (plain) 0 else ga_plan$island_generations
-  bar <- cli::cli_progress_bar("Fitting", total = n_steps)
+  bar <- local_progress_bar("Fitting", n_steps)
   tick <- function() cli::cli_progress_update(id = bar)
 
   start <- if (plain) {

@@ -76,7 +76,7 @@ track_ga <- function(segment_at, difference, space, plain = FALSE) {
   population <- NULL
   estimates <- vector("list", length(difference))
 
-  cli::cli_progress_bar("Tracking", total = length(difference))
+  local_progress_bar("Tracking", length(difference))
   for (i in seq_along(difference)) {
     segment <- segment_at(i)
     best <- NULL

@@ -59,7 +59,7 @@ run_in_chunks <- function(n_sets, per_call, run_rows) {
   }
   chunks <- split(seq_len(n_sets), (seq_len(n_sets) - 1) %/% per_call)
   parts <- vector("list", length(chunks))
-  cli::cli_progress_bar("Simulating", total = length(chunks))
+  local_progress_bar("Simulating", length(chunks))
   for (i in seq_along(chunks)) {
     parts[[i]] <- run_rows(chunks[[i]])
     cli::cli_progress_update()

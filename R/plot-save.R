@@ -19,11 +19,12 @@ save_png <- function(picture, path, width, height) {
   # Only cairo smooths lines on Windows.
   type <- if (capabilities("cairo") && !capabilities("aqua")) "cairo" else getOption("bitmapType")
   # The device takes a percent sign for the place of a page number.
-  withr::local_png(
-    gsub("%", "%%", path, fixed = TRUE), width, height,
-    units = "in", res = report_dpi, pointsize = base_font, type = type
+  withr::with_png(
+    gsub("%", "%%", path, fixed = TRUE),
+    if (inherits(picture, "avnode_chart")) draw_chart(picture) else print(picture),
+    width = width, height = height, units = "in", res = report_dpi, pointsize = base_font,
+    type = type
   )
-  if (inherits(picture, "avnode_chart")) draw_chart(picture) else print(picture)
   invisible(path)
 }
 

@@ -116,7 +116,7 @@ window_posterior <- function(found, afr) {
 sampled_track <- function(seen, portraits, windows, afr, settings, engine) {
   recorder <- list(clock_hz = seen$clock_hz, engine = engine)
   rows <- seq_len(nrow(windows))
-  bar <- cli::cli_progress_bar("Tracking", total = length(rows) + 1)
+  bar <- local_progress_bar("Tracking", length(rows) + 1)
   done <- 0
   tick <- function(n_windows) {
     done <<- done + n_windows

@@ -14,7 +14,7 @@ sampled_fit <- function(seen, afr, settings, engine) {
   target <- observed_features(rr)
   n_beats <- min(sum(poincare_counts(rr)) + 1, sampler_plan$max_beats)
   size <- sampler_size(posterior_plan$sampled_minutes, rr, n_beats, settings$effort)
-  bar <- cli::cli_progress_bar("Sampling", total = sum(sampler_stages$generations))
+  bar <- local_progress_bar("Sampling", sum(sampler_stages$generations))
   tick <- function() cli::cli_progress_update(id = bar)
   bank <- run_sampler(cbind(target), prior, n_beats, recorder, size, tick)
 

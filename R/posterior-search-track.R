@@ -25,7 +25,7 @@ retry_plan <- list(
 # The `fitting` set of each window, and its `check` from checked_sets().
 search_track <- function(search) {
   n_windows <- length(search$seen$mean_rr)
-  bar <- cli::cli_progress_bar("Checking the fit", total = n_windows + 1)
+  bar <- local_progress_bar("Checking the fit", n_windows + 1)
   found <- lapply(even_blocks(n_windows, survey_plan$block), function(windows) {
     tick <- function(n_done) cli::cli_progress_update(set = windows[1] - 1 + n_done, id = bar)
     trial <- survey_windows(search, windows)

@@ -2,10 +2,10 @@
 
 # Writes report.html and its pictures into the folder `out_dir`.
 write_recording_report <- function(analysis, out_dir) {
-  withr::local_options(OutDec = ".")
   if (is.null(analysis[["circadian"]])) analysis$circadian <- track_circadian(analysis$result)
   report <- if (is.null(analysis$result)) short_report else recording_report
-  write_report(paste("AV node analysis of", analysis$name), report(analysis, out_dir), out_dir)
+  title <- paste("AV node analysis of", analysis$name)
+  withr::with_options(list(OutDec = "."), write_report(title, report(analysis, out_dir), out_dir))
 }
 
 recording_report <- function(analysis, out_dir) {

@@ -40,7 +40,7 @@ av_sensitivity <- function(n = 250000, ..., n_beats = 4000) {
 
   parts <- list()
   n_accepted <- 0
-  cli::cli_progress_bar("Simulating", total = n)
+  local_progress_bar("Simulating", n)
   while (n_accepted < n) {
     size <- min(max_sets_at_once, 2 * n)
     x <- data.frame(

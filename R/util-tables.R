@@ -17,7 +17,6 @@ stack_named <- function(tables, column) {
 
 # The settings of an analysis, as a table of text.
 settings_table <- function(settings) {
-  withr::local_options(OutDec = ".")
   describe <- function(x) {
     if (is.data.frame(x)) {
       return("a table")
@@ -27,5 +26,6 @@ settings_table <- function(settings) {
     }
     if (is.atomic(x) && length(x) == 1) format(x, scientific = FALSE) else deparse1(x)
   }
-  data.frame(setting = names(settings), value = vapply(settings, describe, ""), row.names = NULL)
+  values <- withr::with_options(list(OutDec = "."), vapply(settings, describe, ""))
+  data.frame(setting = names(settings), value = values, row.names = NULL)
 }

@@ -276,8 +276,10 @@ static av_status descend_together(const av_descent *descent, int32_t first, int3
 
 av_status av_descend(const av_descent *descent, av_patient *found, av_path path,
                      int32_t n_threads) {
+  /* Every thread gets equally many turns. */
   const int32_t n = descent->windows.n, per_thread = (n + n_threads - 1) / n_threads;
-  const int32_t together = per_thread < MOST_TOGETHER ? per_thread : MOST_TOGETHER;
+  const int32_t n_turns = (per_thread + MOST_TOGETHER - 1) / MOST_TOGETHER;
+  const int32_t together = n > 0 ? (per_thread + n_turns - 1) / n_turns : 1;
   int32_t n_failed = 0;
 #ifdef _OPENMP
 #pragma omp parallel for schedule(dynamic) num_threads(n_threads) reduction(+ : n_failed) if (n > together)
