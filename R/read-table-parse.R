@@ -65,11 +65,7 @@ typed_columns <- function(text, n, separator, kinds, dec) {
     kinds <- unlist(lapply(kinds, function(kind) c(kind, if (kind == "stamps") "decimal")))
   }
   is_text <- kinds %in% c("text", "stamps")
-  columns <- if (!any(is_text) && dec == "." && is_number_list(text)) {
-    list(as.numeric(text_lines(text)))
-  } else {
-    fread_text(text, n, separator, dec, list(character = which(is_text)))
-  }
+  columns <- fread_text(text, n, separator, dec, list(character = which(is_text)))
   is_of_kind <- function(x, kind) {
     switch(kind,
       text = TRUE,
@@ -84,12 +80,6 @@ typed_columns <- function(text, n, separator, kinds, dec) {
   stamps <- which(kinds == "stamps")
   for (j in stamps) attr(columns[[j]], "seconds") <- columns[[j + 1]]
   columns[!seq_along(columns) %in% (stamps + 1)]
-}
-
-# One short number on each line, the commonest file of RR intervals. R converts it to the same
-# numbers as fread, in less time than data.table takes to load.
-is_number_list <- function(text) {
-  !grepl("(?m)^(?![0-9]{1,9}(?:[.][0-9]{1,3})?$)", text, perl = TRUE)
 }
 
 # A list of columns, or NULL unless fread makes `n` rows without complaint. A block is too small to
