@@ -29,7 +29,7 @@ static void *asked_matrix(SEXP args, SEXP result, R_xlen_t index, SEXPTYPE type,
   if (r_field_number(args, CHAR(STRING_ELT(Rf_getAttrib(result, R_NamesSymbol), index))) == 0) {
     return NULL;
   }
-  SEXP matrix = SET_VECTOR_ELT(result, index, Rf_allocMatrix(type, rows, columns));
+  SEXP matrix = r_new_matrix(result, index, type, rows, columns);
   return type == INTSXP ? (void *)INTEGER(matrix) : (void *)REAL(matrix);
 }
 

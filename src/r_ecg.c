@@ -58,10 +58,6 @@ static av_source source_of(SEXP list) {
   return source;
 }
 
-static double *new_matrix(SEXP list, R_xlen_t index, int32_t n_rows, int32_t n_columns) {
-  return REAL(SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, n_rows, n_columns)));
-}
-
 static void run_jobs(av_job run, void *jobs, size_t size, SEXP chunks, SEXP threads) {
   r_check_status(
       av_run_jobs(run, jobs, size, Rf_length(chunks), threads_allowed(Rf_asReal(threads))));
@@ -90,7 +86,8 @@ static int32_t unreadable_edges(const uint8_t *readable, int32_t n, double *edge
 /* A column for each peak, and then columns of zeros. */
 static av_candidate *new_candidates(SEXP list, R_xlen_t index, int32_t n_samples) {
   const int32_t most = av_most_peaks(n_samples);
-  double *values = new_matrix(list, index, sizeof(av_candidate) / sizeof(double), most);
+  double *values =
+      REAL(r_new_matrix(list, index, REALSXP, sizeof(av_candidate) / sizeof(double), most));
   return memset(values, 0, (size_t)most * sizeof(av_candidate));
 }
 
@@ -111,9 +108,10 @@ static SEXP r_ecg_detect(SEXP chunks, SEXP weights, SEXP with_candidates, SEXP t
     jobs[i].candidates =
         Rf_asLogical(with_candidates) ? new_candidates(found, 5, source.n_out) : NULL;
     jobs[i].found = (av_qrs){REAL(r_new_element(found, 0, REALSXP, most)), 0,
-                             (av_traits *)new_matrix(found, 4, AV_N_TRAITS, most), NULL,
-                             (uint8_t *)R_alloc(source.n_out, 1)};
-    jobs[i].shapes = new_matrix(found, 1, source.raw.n_leads * AV_SHAPE_SIZE, most);
+                             (av_traits *)REAL(r_new_matrix(found, 4, REALSXP, AV_N_TRAITS, most)),
+                             NULL, (uint8_t *)R_alloc(source.n_out, 1)};
+    jobs[i].shapes =
+        REAL(r_new_matrix(found, 1, REALSXP, source.raw.n_leads * AV_SHAPE_SIZE, most));
     jobs[i].p_likeness = REAL(r_new_element(found, 6, REALSXP, most));
   }
   run_jobs(av_chunk_beats, jobs, sizeof *jobs, chunks, threads);
@@ -160,7 +158,8 @@ static SEXP r_ecg_cancel(SEXP chunks, SEXP threads) {
     jobs[i].source = source;
     jobs[i].beats = (av_beat_list){r_field_doubles(chunk, "position", n_beats),
                                    r_field_doubles(chunk, "morphology", n_beats), n_beats};
-    jobs[i].fwaves = new_matrix(out, i, (source.n_out + step - 1) / step, source.raw.n_leads);
+    jobs[i].fwaves =
+        REAL(r_new_matrix(out, i, REALSXP, (source.n_out + step - 1) / step, source.raw.n_leads));
   }
   run_jobs(av_chunk_fwaves, jobs, sizeof *jobs, chunks, threads);
   return finished(AV_OK, out);
@@ -181,11 +180,11 @@ static SEXP r_ecg_rate(SEXP chunks, SEXP prior, SEXP threads) {
                             r_doubles(prior, fwaves.n_leads),
                             r_doubles(beat, -1),
                             Rf_length(beat),
-                            {n, new_matrix(rate, 0, AV_N_BINS, n),
+                            {n, REAL(r_new_matrix(rate, 0, REALSXP, AV_N_BINS, n)),
                              REAL(r_new_element(rate, 1, REALSXP, n)),
                              REAL(r_new_element(rate, 2, REALSXP, n))},
-                            new_matrix(rate, 3, n, fwaves.n_leads),
-                            new_matrix(rate, 4, n, fwaves.n_leads)};
+                            REAL(r_new_matrix(rate, 3, REALSXP, n, fwaves.n_leads)),
+                            REAL(r_new_matrix(rate, 4, REALSXP, n, fwaves.n_leads))};
   }
   run_jobs(av_chunk_rate, jobs, sizeof *jobs, chunks, threads);
   return finished(AV_OK, out);

@@ -73,8 +73,7 @@ av_rhythms r_rhythms(SEXP list) {
                       .histograms = histograms_of(r_field(list, "counts")),
                       .mean_rr_ms = r_field_doubles(list, "mean_rr", n),
                       .lag1 = r_field_doubles(list, "lag1", n),
-                      .afr_hz =
-                          Rf_isNull(r_field(list, "afr")) ? NULL : r_field_doubles(list, "afr", n)};
+                      .afr_hz = r_optional_doubles(list, "afr", n)};
 }
 
 static SEXP r_rank(SEXP args) {
@@ -87,10 +86,8 @@ static SEXP r_rank(SEXP args) {
                         .n_best = (int32_t)r_field_number(args, "n_best")};
   const char *names[] = {"rows", "costs", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  ranking.rows =
-      INTEGER(SET_VECTOR_ELT(result, 0, Rf_allocMatrix(INTSXP, ranking.n_best, windows.n)));
-  ranking.costs =
-      REAL(SET_VECTOR_ELT(result, 1, Rf_allocMatrix(REALSXP, ranking.n_best, windows.n)));
+  ranking.rows = INTEGER(r_new_matrix(result, 0, INTSXP, ranking.n_best, windows.n));
+  ranking.costs = REAL(r_new_matrix(result, 1, REALSXP, ranking.n_best, windows.n));
   const int32_t n_threads = threads_allowed(r_field_number(args, "threads"));
   r_check_status(av_rank(&windows, &simulated, &ranking, n_threads));
   UNPROTECT(1);

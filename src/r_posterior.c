@@ -36,11 +36,6 @@ static av_windows windows_of(SEXP args) {
       (av_path)r_field_number(args, "path"), threads_allowed(r_field_number(args, "threads"))};
 }
 
-/* Element `index` of `list`, with a column a window. */
-static double *new_columns(SEXP list, R_xlen_t index, int32_t rows, int32_t n) {
-  return REAL(SET_VECTOR_ELT(list, index, Rf_allocMatrix(REALSXP, rows, n)));
-}
-
 static SEXP r_pool(SEXP args) {
   const int32_t n = Rf_ncols(r_field(args, "features"));
   const int32_t n_features = Rf_nrows(r_field(args, "features"));
@@ -55,7 +50,7 @@ static SEXP r_pool(SEXP args) {
                         .reach_s = r_field_number(args, "reach")};
   const char *names[] = {"features", "n_windows", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  pooling.pooled = new_columns(result, 0, n_features, n);
+  pooling.pooled = REAL(r_new_matrix(result, 0, REALSXP, n_features, n));
   pooling.n_windows = REAL(r_new_element(result, 1, REALSXP, n));
   av_pool(&pooling);
   UNPROTECT(1);
@@ -66,14 +61,10 @@ static SEXP r_weigh(SEXP args) {
   const av_windows windows = windows_of(args);
   const char *names[] = {"log_odds", "novelty", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  double *log_odds = new_columns(result, 0, 1, windows.n);
-  av_posterior_weigh(&windows, log_odds, new_columns(result, 1, 1, windows.n));
+  double *log_odds = REAL(r_new_matrix(result, 0, REALSXP, 1, windows.n));
+  av_posterior_weigh(&windows, log_odds, REAL(r_new_matrix(result, 1, REALSXP, 1, windows.n)));
   UNPROTECT(1);
   return result;
-}
-
-static const double *if_known(SEXP args, const char *name, int32_t n) {
-  return Rf_isNull(r_field(args, name)) ? NULL : r_field_doubles(args, name, n);
 }
 
 static SEXP r_draw(SEXP args) {
@@ -82,8 +73,8 @@ static SEXP r_draw(SEXP args) {
   av_drawing drawing = {.plan = r_field_doubles(args, "plan", (R_xlen_t)4 * AV_QUANTITIES),
                         .lower = r_field_doubles(args, "lower", AV_N_PARAMS),
                         .upper = r_field_doubles(args, "upper", AV_N_PARAMS),
-                        .afr = if_known(args, "afr", n),
-                        .cn_ms = if_known(args, "cn_refractory", n),
+                        .afr = r_optional_doubles(args, "afr", n),
+                        .cn_ms = r_optional_doubles(args, "cn_refractory", n),
                         .shares = r_field_doubles(args, "shares", n),
                         .thinning = r_field_doubles(args, "thinning", 3),
                         .dead_time_ms = r_field_number(args, "dead_time"),
@@ -93,9 +84,10 @@ static SEXP r_draw(SEXP args) {
                         .n_kept = (int32_t)r_field_number(args, "n_kept")};
   const char *names[] = {"means", "quantiles", "kept", ""};
   SEXP result = PROTECT(Rf_mkNamed(VECSXP, names));
-  drawing.means = new_columns(result, 0, AV_DRAWN_COLUMNS, n);
-  drawing.quantiles = new_columns(result, 1, AV_DRAWN_COLUMNS * drawing.n_probabilities, n);
-  drawing.kept = new_columns(result, 2, AV_DRAWN_COLUMNS * drawing.n_kept, n);
+  drawing.means = REAL(r_new_matrix(result, 0, REALSXP, AV_DRAWN_COLUMNS, n));
+  drawing.quantiles =
+      REAL(r_new_matrix(result, 1, REALSXP, AV_DRAWN_COLUMNS * drawing.n_probabilities, n));
+  drawing.kept = REAL(r_new_matrix(result, 2, REALSXP, AV_DRAWN_COLUMNS * drawing.n_kept, n));
   r_check_status(av_posterior_draw(&windows, &drawing));
   UNPROTECT(1);
   return result;

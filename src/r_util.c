@@ -23,6 +23,10 @@ const double *r_field_doubles(SEXP list, const char *name, R_xlen_t length) {
   return r_doubles(r_field(list, name), length);
 }
 
+const double *r_optional_doubles(SEXP list, const char *name, R_xlen_t length) {
+  return Rf_isNull(r_field(list, name)) ? NULL : r_field_doubles(list, name, length);
+}
+
 double r_field_number(SEXP list, const char *name) {
   const double value = Rf_asReal(r_field(list, name));
   if (ISNAN(value)) {
@@ -52,6 +56,10 @@ uint64_t r_seed(SEXP seed) {
 
 SEXP r_new_element(SEXP list, R_xlen_t index, SEXPTYPE type, R_xlen_t length) {
   return SET_VECTOR_ELT(list, index, Rf_allocVector(type, length));
+}
+
+SEXP r_new_matrix(SEXP list, R_xlen_t index, SEXPTYPE type, int32_t rows, int32_t columns) {
+  return SET_VECTOR_ELT(list, index, Rf_allocMatrix(type, rows, columns));
 }
 
 void r_check_status(av_status status) {

@@ -21,6 +21,10 @@ SEXP r_field(SEXP list, const char *name);
 /* The values of a double vector. A negative `length` accepts any. */
 const double *r_doubles(SEXP x, R_xlen_t length);
 const double *r_field_doubles(SEXP list, const char *name, R_xlen_t length);
+
+/* The same, or NULL for a field that is NULL. */
+const double *r_optional_doubles(SEXP list, const char *name, R_xlen_t length);
+
 double r_field_number(SEXP list, const char *name);
 
 /* `n` stretches of `rr_ms`, each from its `first` to its `last` place, counted from 1. */
@@ -44,6 +48,7 @@ uint64_t r_seed(SEXP seed);
 
 /* Allocates element `index` of a list, which protects it. */
 SEXP r_new_element(SEXP list, R_xlen_t index, SEXPTYPE type, R_xlen_t length);
+SEXP r_new_matrix(SEXP list, R_xlen_t index, SEXPTYPE type, int32_t rows, int32_t columns);
 
 /* Raises the classed R error for a status other than AV_OK. */
 void r_check_status(av_status status);
