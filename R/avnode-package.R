@@ -23,7 +23,7 @@
 "_PACKAGE"
 
 # Stored objects carry this number. Raise it only together with a migration.
-format_version <- 3L
+format_version <- 4L
 
 # Here because this file is read first, and the constants of others need them.
 param_names <- c(

@@ -90,7 +90,7 @@ sheet_names <- function(names) {
   names <- trimws(normal_text(names))
   words <- trimws(name_words(names))
   names <- ifelse(words %in% recording_columns, words, names)
-  stem <- sub("_(lower|upper|grade|uncertainty|cn_shortest|cn_250)$", "", names)
+  stem <- sub("_(lower|upper|grade|uncertainty|window_mean|cn_shortest|cn_250)$", "", names)
   ifelse(stem %in% result_columns(), paste0("sheet_", names), names)
 }
 
@@ -100,7 +100,7 @@ result_columns <- function() {
     summary_columns(), set_columns(), track_measure_columns(), names(failed_recording_row("")),
     "time_start", "time_end", "hour", "error", "heart_rate", "heart_rate_fitted", "outside_share",
     "misfit", "generations", "atrial_cv", "drift", "unfamiliar", "poincare_difference",
-    "episodes_joined", "atrial_cycle"
+    "episodes_joined", "atrial_cycle", "sdnn_index", "not_compared", "checksum", "reviewed"
   )
 }
 

@@ -1,58 +1,5 @@
 # What each recording of a cohort is given, and what the cohort keeps of its analysis.
 
-# Adds the list columns `edits` and `periods`, and the `options` that all rows share. A row's own
-# file comes before the cohort's table.
-with_shared_inputs <- function(rows, edits, periods, options, call = caller_env()) {
-  own_or <- function(paths, shared) {
-    Map(function(path, shared) if (is.na(path)) shared else path, paths, shared, USE.NAMES = FALSE)
-  }
-  shares <- function(table, arg) table_shares(table, rows, options[["encoding"]], arg, call)
-  rows$edits <- own_or(rows$edits_path, shares(edits, "edits"))
-  rows$periods <- own_or(rows$periods_path, shares(periods, "periods"))
-  for (own in unique(Filter(Negate(is.null), rows$periods))) {
-    file <- if (is.character(own) && own != "hourly") own
-    withCallingHandlers(read_periods(own, call), avnode_error = function(error) {
-      if (!is.null(file)) abort_avnode("period", "In {.file {file}}:", parent = error, call = call)
-    })
-  }
-  rows$options <- lapply(rows$options, function(own) replace(options, names(own), own))
-  rows
-}
-
-# The part of a `table` that belongs to each of the `rows`, or NULL. A line of the table belongs to
-# the recordings that its ids name; one without ids belongs to all.
-table_shares <- function(table, rows, encoding, arg, call) {
-  if (is.null(table) || (arg == "periods" && identical(table, "hourly"))) {
-    return(rep(list(table), nrow(rows)))
-  }
-  spellings <- recording_sheet_columns
-  ids <- list(
-    patient = spellings$patient, treatment = NULL, file = spellings$file, recording = NULL
-  )
-  sheet <- read_sheet(table, ids, encoding = encoding, arg = arg, call = call)
-  where <- attr(sheet, "where", exact = TRUE)
-  recording <- time_text(attr(rows, "study", exact = TRUE)[["recording"]] %||% rep(1, nrow(rows)))
-  names_it <- function(id, ...) !nzchar(id) | id %in% c(...)
-  belongs <- lapply(seq_len(nrow(rows)), function(i) {
-    names_it(sheet$patient, rows$patient[i]) & names_it(sheet$treatment, rows$treatment[i]) &
-      names_it(sheet$file, rows$file[i], sub(".*[/\\\\]", "", rows$file[i])) &
-      names_it(sheet$recording, recording[i])
-  })
-  stray <- !Reduce(`|`, belongs)
-  abort_sheet(
-    sprintf(
-      "%s: the manifest has no recording '%s'.", where[stray],
-      do.call(join_sentences, unname(as.list(sheet)[seq_along(ids)]))[stray]
-    ),
-    call,
-    what = sprintf("The table of %s", arg)
-  )
-  content <- as.list(sheet)[-seq_along(ids)]
-  lapply(belongs, function(own) {
-    if (any(own)) structure(list2DF(lapply(content, `[`, own), sum(own)), where = where[own])
-  })
-}
-
 # What av_analyse() would be given for this row.
 row_source <- function(row, settings) {
   defaults <- estimator_defaults("av_track")[names(settings$track)]

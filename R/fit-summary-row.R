@@ -27,8 +27,27 @@ result_row <- function(table, evidence, measures, used_s, recorded_s) {
     windows = n_windows, poor_share = nan_to_na(mean(is_poor_fit(as.double(table$misfit)))),
     misfit = typical("misfit"), hours_used = used_s / 3600,
     hours_left_out = max(round(recorded_s - used_s, 6), 0) / 3600,
-    measures[intersect(names(measure_labels), names(measures))]
+    measures[intersect(names(measure_labels), names(measures))],
+    lapply(rlang::set_names(param_names), typical), window_means(table)
   )
+}
+
+# The columns of a track whose mean over the windows a row of results has.
+averaged_columns <- function() {
+  c(summary_columns(), "heart_rate", "afr", measure_columns(), "fwave_amplitude", param_names)
+}
+
+# What the mean of a track's column is called. It needs a name of its own, because in a row of
+# results the column's name means the median window's estimate, or the measure of all beats. The
+# name for SDNN is that of the Task Force of 1996.
+window_mean_name <- function(columns) {
+  ifelse(columns == "sdnn", "sdnn_index", paste0(columns, "_window_mean"))
+}
+
+window_means <- function(table) {
+  columns <- averaged_columns()
+  means <- lapply(columns, \(column) nan_to_na(mean(as.double(table[[column]]), na.rm = TRUE)))
+  stats::setNames(means, window_mean_name(columns))
 }
 
 # The row of summary.csv. `result` is a fit or track, or NULL if its series `x` was too short.

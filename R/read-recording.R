@@ -39,3 +39,26 @@ is_ecg_file <- function(path) {
     avnode_error = function(error) FALSE
   )
 }
+
+# The reading options that choose one of several recordings in a file.
+part_options <- c("sheet", "column", "leads")
+
+# The MD5 sum of each file that the recording at `path` is read from, named by the file.
+recording_checksums <- function(path) {
+  files <- recording_files(path)
+  stats::setNames(unname(tools::md5sum(files)), basename(files))
+}
+
+# A recording's identity, as 12 hexadecimal digits: what its files hold, and which part of them the
+# reading `options` choose. It is the same wherever the files lie, and whatever they are called.
+recording_id <- function(checksums, options = list()) {
+  part <- lapply(options[intersect(part_options, names(options))], toString)
+  short_hash(c(sort(checksums, method = "radix"), paste(names(part), part)))
+}
+
+# Of text. Stored files are named by it, so it must be the same in every version of R and rlang.
+short_hash <- function(text) {
+  file <- withr::local_tempfile()
+  writeBin(charToRaw(paste(normal_text(text), collapse = "\n")), file)
+  substr(unname(tools::md5sum(file)), 1, 12)
+}

@@ -2,7 +2,7 @@
 
 cohort_report <- function(cohort, out_dir) {
   cohort <- upgrade_cohort(cohort)
-  unlink(file.path(out_dir, cohort_pictures))
+  delete_files(file.path(out_dir, cohort_pictures))
   described <- summary(cohort)
   list(
     cohort_opening(cohort, described, out_dir),

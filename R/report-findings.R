@@ -35,12 +35,12 @@ node_sentence <- function(analysis) {
 # The plain statistics that the estimate is to be held against.
 centile_sentence <- function(analysis) {
   whole <- paste(number_text(analysis$summary$rr_p5), "ms")
-  in_window <- typical_values(analysis$table, "rr_p5")$estimate
+  in_window <- analysis$summary$rr_p5_window_mean
   one_line(
     "The 5th centile of the RR intervals, which needs no model, was %s. The mean heart rate%s was
     %.0f bpm.",
     if (is_tracked(analysis) && !is.na(in_window)) {
-      sprintf("%.0f ms in the median window and %s overall", in_window, whole)
+      sprintf("%s overall, and %.0f ms as the mean of the windows", whole, in_window)
     } else {
       whole
     },

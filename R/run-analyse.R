@@ -73,7 +73,7 @@ av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwri
   analysis <- analyse_recording(path, given, edits, periods, seed)
   analysis$circadian <- track_circadian(analysis$result)
   result <- analysis$result %||% structure(analysis$series, source = analysis$source)
-  unlink(file.path(out_dir, replaced))
+  delete_files(file.path(out_dir, replaced))
   write_rds(result, file.path(out_dir, "result.rds"), compress = FALSE)
   tables <- recording_tables(analysis)
   # An edits.csv that is still there is the user's own.

@@ -25,7 +25,7 @@ write_study <- function(result, kind, table_names, title, report, out_dir) {
   # A table that this run lacks must not be left from an earlier one.
   stale <- c(paste0(setdiff(table_names, names(tables)), ".csv"), workbook, "report.html")
   write_rds(result, file.path(out_dir, paste0(kind, ".rds")))
-  unlink(file.path(out_dir, stale))
+  delete_files(file.path(out_dir, stale))
   write_csv_tables(tables, out_dir)
   write_workbook(tables, file.path(out_dir, workbook))
   write_report(title, report(result, out_dir), out_dir)

@@ -5,6 +5,7 @@ column_suffixes <- c(
   "_lower" = "Lower limit of %s (90%% credible interval; 95%% confidence interval for a cosine).",
   "_upper" = "Upper limit of %s (90%% credible interval; 95%% confidence interval for a cosine).",
   "_grade" = "Evidence for %s: measured, weakly measured, assumed, or poor fit (withdrawn).",
+  "_window_mean" = "Mean of the windows' %s.",
   "_cn_shortest" = "%s, if the coupling node is refractory as long as the shortest RR intervals.",
   "_cn_250" = "%s, if the coupling node is refractory for 250 ms."
 )
@@ -29,6 +30,7 @@ column_glossary <- list(
     stats::setNames(sprintf("Fast pathway: %s.", curve_words), paste0(names(curve_words), "_fp")),
     stats::setNames(sprintf("Slow pathway: %s.", curve_words), paste0(names(curve_words), "_sp")),
     sdnn = "Standard deviation of the RR intervals.",
+    sdnn_index = "SDNN index: the mean of the windows' standard deviations of the RR intervals.",
     rmssd = "Root mean square of the differences between successive RR intervals.",
     rr_p1 = "1st centile of the RR intervals.", rr_p5 = "5th centile of the RR intervals.",
     envelope = "Lower envelope of the Poincare plot, after an RR interval of 1,000 ms.",

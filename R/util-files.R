@@ -7,17 +7,24 @@ make_folder <- function(path, call = caller_env()) {
   }
 }
 
+# Deletes exactly these files. unlink() would take `run[1]` for a pattern that matches `run1`, and
+# says nothing when a file stays.
+delete_files <- function(paths) {
+  unlink(path.expand(paths), expand = FALSE)
+  left <- paths[file.exists(paths)]
+  if (length(left) > 0) abort_in_use(left[1])
+}
+
+abort_in_use <- function(path) {
+  abort_avnode("file", "Cannot replace {.file {path}}. Is it open in another program?", call = NULL)
+}
+
 # `write(to)` fills a file beside `path`, which then takes its place: a reader never sees half.
 write_atomically <- function(path, write) {
   partial <- tempfile(".partial-", dirname(path), paste0(".", tools::file_ext(path)))
-  on.exit(unlink(partial))
+  on.exit(delete_files(partial))
   write(partial)
-  if (!suppressWarnings(file.rename(partial, path))) {
-    abort_avnode(
-      "file", "Cannot replace {.file {path}}. Is it open in another program?",
-      call = NULL
-    )
-  }
+  if (!suppressWarnings(file.rename(partial, path))) abort_in_use(path)
 }
 
 # A track is mostly numbers that compress badly: even the fastest level, used here, takes half a
