@@ -1,9 +1,181 @@
-# What the viewer has saved of a study's review, for the next run into the same folder.
+# What the viewer saves of a study's review, for the next run into the same folder.
+#
+# Each recording has up to two files in the folder `viewer`, named by its recording_id(), so that no
+# name in the sheet matters. `<id>-edits.csv` holds the edits that were added in the viewer, and
+# none of the study's own. `<id>-review.csv` holds the tick `reviewed`, and the name of the `file`,
+# by which the user can tell what an id stood for.
 
-# `recordings` has each one's `id`, `path` and `file`. Returns a list of their `edits` (NULL, or a
-# data frame of `from` and `to` in s, and `action`), whether each is `reviewed`, and in `unused` a
-# sentence on each saved file that belongs to none of them.
+review_subfolder <- "viewer"
+
+# `kind` is "edits" or "review".
+review_file <- function(folder, id, kind) {
+  file.path(folder, paste0(id, "-", kind, ".csv"))
+}
+
+# `recordings` has each one's `id`, `path` and `file`, and may have the study's own `edits`. Returns
+# a list of the `edits` to add to those (NULL, or a data frame of `from` and `to` in s, and
+# `action`), whether each is `reviewed`, and in `unused` a sentence on each saved file that belongs
+# to none of them.
 study_reviews <- function(out_dir, recordings) {
+  read_reviews(if (!is.null(out_dir)) file.path(out_dir, review_subfolder), recordings)
+}
+
+read_reviews <- function(folder, recordings) {
   n <- nrow(recordings)
-  list(edits = vector("list", n), reviewed = logical(n), unused = character())
+  if (is.null(folder) || !dir.exists(folder)) {
+    return(list(edits = vector("list", n), reviewed = logical(n), unused = character()))
+  }
+  edits <- lapply(seq_len(n), function(i) {
+    saved <- read_saved_edits(review_file(folder, recordings$id[i], "edits"))
+    added <- saved[!repeats_edits(saved, recordings[["edits"]][[i]]), ]
+    if (nrow(added) > 0) edit_rows(added)
+  })
+  list(
+    edits = edits,
+    reviewed = vapply(recordings$id, \(id) read_review(folder, id)$reviewed, NA, USE.NAMES = FALSE),
+    unused = c(unmatched_reviews(folder, recordings), unmatched_edits_files(folder, recordings))
+  )
+}
+
+# The `file` is "" if nothing is saved.
+read_review <- function(folder, id) {
+  path <- review_file(folder, id, "review")
+  saved <- if (file.exists(path)) {
+    read_sheet(path, list(file = NULL, reviewed = NULL), "reviewed", arg = path, call = NULL)
+  }
+  list(file = c(saved$file, "")[1], reviewed = identical(fold_case(saved$reviewed), "true"))
+}
+
+write_review <- function(folder, id, file, reviewed = read_review(folder, id)$reviewed) {
+  review <- data.frame(file = sheet_file_name(file), reviewed = reviewed)
+  make_folder(folder, NULL)
+  write_csv_tables(rlang::set_names(list(review), paste0(id, "-review")), folder)
+}
+
+# Without its folders, which may be those of Windows on any system.
+sheet_file_name <- function(file) {
+  sub(".*[/\\\\]", "", file)
+}
+
+# A table of edits in the viewer's form. A time that is not in s becomes NA.
+edit_rows <- function(edits) {
+  seconds <- function(times) {
+    if (is.numeric(times)) times else recording_seconds(as.character(times), new_start())
+  }
+  from <- as.numeric(seconds(edits[["from"]] %||% numeric()))
+  to <- as.numeric(seconds(edits[["to"]] %||% from))
+  is_single <- !nzchar(time_text(edits[["to"]] %||% from))
+  data.frame(
+    from = from, to = replace(to, is_single, from[is_single]),
+    action = as.character(edits[["action"]])
+  )
+}
+
+# A file that does not exist holds no edits.
+read_saved_edits <- function(path) {
+  if (!file.exists(path)) {
+    return(edit_rows(NULL))
+  }
+  name_file <- function(error) {
+    abort_avnode("edit", c(
+      "The viewer's edits in {.file {path}} cannot be read. Correct that file, or delete it.",
+      x = "{plain_message(error)}"
+    ), call = NULL)
+  }
+  tryCatch(edit_rows(read_edits(path, new_start(), c(0, Inf), NULL)), avnode_error = name_file)
+}
+
+write_saved_edits <- function(edits, path) {
+  lines <- c("from,to,action", edit_lines(edits))
+  make_folder(dirname(path), NULL)
+  write_atomically(path, function(to) writeLines(lines, to))
+}
+
+edit_lines <- function(edits) {
+  text <- function(seconds) sub("[.]?0+$", "", sprintf("%.6f", seconds))
+  paste(text(edits$from), text(edits$to), edits$action, sep = ",")
+}
+
+# Which of the viewer's `saved` edits the study's `own` already hold, because the user copied them
+# or named their file in the sheet. These are the first so many. An edit that overrules a later one
+# of the study's at the same time is no repeat.
+repeats_edits <- function(saved, own) {
+  own <- edit_rows(own)
+  is_copy <- cumsum(!edit_lines(saved) %in% edit_lines(own)) == 0
+  final <- function(edits) edit_lines(edits)[!duplicated(edits[c("from", "to")], fromLast = TRUE)]
+  is_copy & all(final(saved[is_copy, ]) %in% final(own))
+}
+
+# Whether the edits file at `path` holds anything that the study does not give its recording. That
+# is one of the `recordings` for which `is_owner`, or any of them if there is none.
+holds_other_edits <- function(path, recordings, is_owner) {
+  saved <- tryCatch(read_saved_edits(path), avnode_error = function(error) NULL)
+  given <- recordings[["edits"]][is_owner | !any(is_owner)]
+  holds_all <- function(own) all(repeats_edits(saved, own))
+  is.null(saved) || (nrow(saved) > 0 && !any(vapply(given, holds_all, NA)))
+}
+
+review_pattern <- "^([0-9a-f]{12})-(edits|review)[.]csv$"
+
+# Sentences on the reviews of recordings that have changed, or have left the sheet.
+unmatched_reviews <- function(folder, recordings) {
+  ids <- setdiff(sub(review_pattern, "\\1", dir(folder, review_pattern)), recordings$id)
+  sentences <- lapply(ids, function(id) {
+    review <- read_review(folder, id)
+    is_namesake <- sheet_file_name(recordings$file) == review$file
+    has_edits <- holds_other_edits(review_file(folder, id, "edits"), recordings, is_namesake)
+    if (!has_edits && !review$reviewed) {
+      return(NULL)
+    }
+    kind <- if (has_edits) "edits" else "review"
+    namesakes <- unique(recordings$id[is_namesake])
+    cause <- if (length(namesakes) > 0) {
+      sprintf("'%s' has changed since it was reviewed", review$file)
+    } else {
+      sprintf("the sheet lists no recording with the content of '%s'", sub("^$", id, review$file))
+    }
+    way_out <- if (!has_edits) {
+      "Review the recording again, and delete that file."
+    } else if (length(namesakes) == 1) {
+      sprintf(
+        "If its times still hold, move its lines to '%s-edits.csv' beside it. Then delete it.",
+        namesakes
+      )
+    } else {
+      "Name it in the sheet's column `edits` if its times hold for another file, or delete it."
+    }
+    sprintf(
+      "'%s' is not used, because %s. %s", review_file(basename(folder), id, kind), cause, way_out
+    )
+  })
+  as.character(unlist(sentences))
+}
+
+# The end of the name of each edits file that the viewer of avnode 0.3.0 saved for the recording at
+# `path`, as a pattern.
+legacy_edits_pattern <- function(path) {
+  sprintf("-%s-edits(-[0-9]+)?[.]csv$", substr(rlang::hash(enc2utf8(path)), 1, 8))
+}
+
+# Sentences on other edits files, such as those of avnode 0.3.0. These cannot be used unasked: they
+# do not say what content they were made for, and they mix the study's edits with the viewer's.
+unmatched_edits_files <- function(folder, recordings) {
+  files <- dir(folder, "-edits(-[0-9]+)?[.]csv$")
+  files <- files[!grepl(review_pattern, files) & !grepl("-original-edits", files, fixed = TRUE)]
+  if (length(files) == 0) {
+    return(character())
+  }
+  patterns <- vapply(normalizePath(recordings$path, "/", FALSE), legacy_edits_pattern, "")
+  sentences <- lapply(files, function(file) {
+    is_owner <- vapply(patterns, grepl, NA, file)
+    owner <- c(sprintf("'%s'", sheet_file_name(recordings$file[is_owner])), "its recording")[1]
+    if (holds_other_edits(file.path(folder, file), recordings, is_owner)) {
+      paste0(
+        "'", basename(folder), "/", file, "' is not used, because it was saved by avnode 0.3.0 or ",
+        "for a single recording. Name it in the sheet's column `edits`, in the row of ", owner,
+        ", or delete it."
+      )
+    }
+  })
+  as.character(unlist(sentences))
 }

@@ -4,13 +4,6 @@
 # and redo, the `edits_file` with the `checksum` that it had when last read or written, and as
 # `unsaved` the reason why the last save failed.
 
-edit_rows <- function(edits) {
-  data.frame(
-    from = as.numeric(edits[["from"]]), to = as.numeric(edits[["to"]]),
-    action = as.character(edits[["action"]])
-  )
-}
-
 # NA for a file that does not exist.
 file_checksum <- function(path) {
   unname(suppressWarnings(tools::md5sum(path)))
