@@ -9,6 +9,11 @@ undetermined_width <- 0.8
 #' was trained, but not for an AV node that is unlike the model's. Read them with the grades, the
 #' flags and the misfit in `summary()`; see `vignette("fitting")`.
 #'
+#' The tracks that [av_cohort()] stores keep their estimates and 90% limits exactly. To save space,
+#' limits at other levels are rounded, typically by under a thousandth of the 90% interval's width,
+#' and the draws for [predict()][predict.av_fit] by under a hundredth. Both are far below the Monte
+#' Carlo error.
+#'
 #' @param object An [av_fit()] or [av_track()].
 #' @param parm Character vector of names, or their positions: any of the 12 parameters,
 #'   `"cn_refractory"`, `"afr"`, `"refractory_fp"`, `"refractory_sp"`, `"delay_fp"`, `"delay_sp"`,
@@ -44,7 +49,13 @@ confint.av_track <- function(object, parm, level = 0.95, ...) {
   object <- upgrade_estimate(object)
   parm <- check_parm(if (!missing(parm)) parm, object)
   tails <- interval_tails(level)
-  cbind(object$trends[c("time_start", "time_end")], window_limits(object$quantiles, parm, tails))
+  # A stored track's quantiles are rounded, but the limits among its trends are not.
+  limits <- if (level == shown_level) {
+    object$trends[limit_names(parm)]
+  } else {
+    window_limits(object$quantiles, parm, tails)
+  }
+  cbind(object$trends[c("time_start", "time_end")], limits)
 }
 
 has_posterior <- function(x) {

@@ -34,6 +34,11 @@ Gives equal-tailed credible intervals for a fit or a track made with \code{metho
 They allow for the drift, noise and false beats of the simulated patients on which the posterior
 was trained, but not for an AV node that is unlike the model's. Read them with the grades, the
 flags and the misfit in \code{summary()}; see \code{vignette("fitting")}.
+
+The tracks that \code{\link[=av_cohort]{av_cohort()}} stores keep their estimates and 90\% limits exactly. To save space,
+limits at other levels are rounded, typically by under a thousandth of the 90\% interval's width,
+and the draws for \link[=predict.av_fit]{predict()} by under a hundredth. Both are far below the Monte
+Carlo error.
 }
 \examples{
 set.seed(1)
