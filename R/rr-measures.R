@@ -19,6 +19,7 @@
 #' | `time_over_110` | 0 to 1 | share of the time spent in minutes with a mean rate over 110 bpm |
 #' | `af_hours`, `af_burden` | h, 0 to 1 | time in AF, and its share of the time with beats |
 #' | `episodes` | count | episodes of AF that last 30 s or more |
+#' | `rr_p1` | ms | 1st centile of the RR intervals |
 #' | `afr` | Hz | from an ECG: the median atrial fibrillatory rate of [ecg_afr()] |
 #' | `fwave_amplitude` | mV | from an ECG: the median amplitude of the fibrillation waves |
 #'
@@ -121,7 +122,8 @@ series_measures <- function(x) {
     longest_rr = if (length(beat_to_beat) > 0) max(beat_to_beat) else NA_real_,
     time_over_110 = fast_share(x$time[x$valid], x$rr[x$valid]),
     af_hours = burden$af_hours, af_burden = burden$af_burden,
-    episodes = if (is.na(burden$af_hours)) NA_integer_ else sum(long_enough)
+    episodes = if (is.na(burden$af_hours)) NA_integer_ else sum(long_enough),
+    rr_p1 = measures$rr_p1
   )
   fwaves <- attr(x, "fwaves")
   if (is.null(fwaves)) row else cbind(row, fwave_measures(fwaves, x))
@@ -183,7 +185,7 @@ poincare_envelope <- function(x) {
   list(envelope = values[1], envelope_slope = values[2], scatter = values[3])
 }
 
-# The measures in words, in the order of rr_measures().
+# The measures in words, in the order of a report.
 measure_labels <- c(
   heart_rate = "Heart rate (bpm)", sdnn = "SDNN (ms)", rmssd = "RMSSD (ms)",
   sampen = "Sample entropy", rr_p1 = "1st centile of RR (ms)", rr_p5 = "5th centile of RR (ms)",

@@ -46,6 +46,7 @@ estimates against.
    \code{time_over_110} \tab 0 to 1 \tab share of the time spent in minutes with a mean rate over 110 bpm \cr
    \code{af_hours}, \code{af_burden} \tab h, 0 to 1 \tab time in AF, and its share of the time with beats \cr
    \code{episodes} \tab count \tab episodes of AF that last 30 s or more \cr
+   \code{rr_p1} \tab ms \tab 1st centile of the RR intervals \cr
    \code{afr} \tab Hz \tab from an ECG: the median atrial fibrillatory rate of \code{\link[=ecg_afr]{ecg_afr()}} \cr
    \code{fwave_amplitude} \tab mV \tab from an ECG: the median amplitude of the fibrillation waves \cr
 }

@@ -30,8 +30,10 @@ test_that("the measures equal those of plain R, with ties and invalid intervals"
     measures <- rr_measures(rr)
     expect_named(measures, c(
       "heart_rate", "sdnn", "rmssd", "sampen", "rr_p5", "envelope", "envelope_slope", "scatter",
-      "n_peaks", "pauses", "longest_rr", "time_over_110", "af_hours", "af_burden", "episodes"
+      "n_peaks", "pauses", "longest_rr", "time_over_110", "af_hours", "af_burden", "episodes",
+      "rr_p1"
     ))
+    expect_equal(measures$rr_p1, plain_measures(rr)[4])
     expect_equal(unlist(measures[2:8], use.names = FALSE), plain_measures(rr)[-4])
     expect_equal(measures$heart_rate, 60000 / mean(rr, na.rm = TRUE))
     expect_equal(unlist(poincare_envelope(rr_series(rr))), unlist(measures[6:8]))
