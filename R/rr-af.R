@@ -10,18 +10,22 @@
 #' runs of under about 30 beats may be missed or joined. A doubtful stretch counts as AF if nearly
 #' all the rest does, so a part of a recording can be judged differently on its own.
 #'
+#' Where beats are marked as ectopic, a stretch is AF only if it is also irregular without them. For
+#' that second look, the RR intervals from one normal beat to the next are averaged: sinus rhythm
+#' keeps its pace through a ventricular beat and its pause, and AF does not.
+#'
 #' With the beats of an ECG, a stretch in which [ecg_beats()] found P waves is not AF, however
-#' irregular it is. Labels of beats and of the heart rhythm are not used, so the result can be
-#' compared with them. An RR interval that is missing, a gap or under 150 ms is AF if those on both
-#' sides are.
+#' irregular it is. Labels of the heart rhythm are not used, so the result can be compared with
+#' them. An RR interval that is missing, a gap or under 150 ms is AF if those on both sides are.
 #'
 #' It takes 30 RR intervals to judge the heart rhythm. With fewer, a warning says so and the result
 #' is `FALSE` throughout, which does not rule out AF.
 #'
 #' This is no diagnosis. Very frequent premature atrial beats, flutter with changing block and badly
-#' detected beats can pass for AF, and AF with a paced or nearly regular ventricle is missed. If you
-#' have read the ECG, give its rhythm with [rr_edit()] or `rr_series(af = )`: in fits and summaries
-#' your labels always come first. `vignette("validation")` has the accuracy.
+#' detected beats can pass for AF. AF with a paced or nearly regular ventricle is missed, and often
+#' AF in unbroken ventricular bigeminy or trigeminy. If you have read the ECG, give its rhythm with
+#' [rr_edit()] or `rr_series(af = )`: in fits and summaries your labels always come first.
+#' `vignette("validation")` has the accuracy.
 #'
 #' The network learnt from simulations, and from the labels of the Long-Term AF Database (Petrutiu
 #' et al., Europace 2007;9:466), the MIT-BIH AF Database (Moody and Mark 1983) and the MIT-BIH
@@ -71,9 +75,28 @@ detect_af <- function(x) {
     return(logical(nrow(x)))
   }
   af <- rep(NA, nrow(x))
-  af[timed] <- af_path(af_evidence(as.double(x$rr[timed])))
+  rr <- as.double(x$rr[timed])
+  evidence <- af_evidence(rr)
+  ectopic <- x$reason[timed] %in% "ectopic"
+  # The second look cannot stand alone: premature atrial beats reset the sinus node, so that their
+  # spans are irregular, and only the pattern of the RR intervals tells them from AF.
+  if (any(ectopic)) evidence <- pmin(evidence, evidence_across_ectopy(rr, ectopic))
+  af[timed] <- af_path(evidence)
   af[which(x[["p_wave"]] %in% TRUE)] <- FALSE
   af_between(af)
+}
+
+# As af_evidence(), with each span from one normal beat to the next as one interval: its mean.
+evidence_across_ectopy <- function(rr, ectopic) {
+  before <- function(x) c(FALSE, x[-length(x)])
+  after <- function(x) c(x[-1], FALSE)
+  # A series marks intervals, not beats, and in bigeminy all of them. A normal beat between two
+  # ectopic ones shows as the end of a pause.
+  between_ectopic <- before(ectopic) & after(ectopic) & after(after(ectopic))
+  is_pause <- rr > before(rr) & rr >= after(rr)
+  last <- which(!ectopic | !after(ectopic) | (between_ectopic & is_pause))
+  sizes <- diff(c(0L, last))
+  rep(af_evidence(diff(c(0, cumsum(rr)[last])) / sizes), sizes)
 }
 
 # Whether each interval is the time from one beat to the next, whatever kind of beats they are.

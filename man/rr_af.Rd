@@ -25,18 +25,22 @@ in about 300 RR intervals on each side. The result changes only where the eviden
 runs of under about 30 beats may be missed or joined. A doubtful stretch counts as AF if nearly
 all the rest does, so a part of a recording can be judged differently on its own.
 
+Where beats are marked as ectopic, a stretch is AF only if it is also irregular without them. For
+that second look, the RR intervals from one normal beat to the next are averaged: sinus rhythm
+keeps its pace through a ventricular beat and its pause, and AF does not.
+
 With the beats of an ECG, a stretch in which \code{\link[=ecg_beats]{ecg_beats()}} found P waves is not AF, however
-irregular it is. Labels of beats and of the heart rhythm are not used, so the result can be
-compared with them. An RR interval that is missing, a gap or under 150 ms is AF if those on both
-sides are.
+irregular it is. Labels of the heart rhythm are not used, so the result can be compared with
+them. An RR interval that is missing, a gap or under 150 ms is AF if those on both sides are.
 
 It takes 30 RR intervals to judge the heart rhythm. With fewer, a warning says so and the result
 is \code{FALSE} throughout, which does not rule out AF.
 
 This is no diagnosis. Very frequent premature atrial beats, flutter with changing block and badly
-detected beats can pass for AF, and AF with a paced or nearly regular ventricle is missed. If you
-have read the ECG, give its rhythm with \code{\link[=rr_edit]{rr_edit()}} or \code{rr_series(af = )}: in fits and summaries
-your labels always come first. \code{vignette("validation")} has the accuracy.
+detected beats can pass for AF. AF with a paced or nearly regular ventricle is missed, and often
+AF in unbroken ventricular bigeminy or trigeminy. If you have read the ECG, give its rhythm with
+\code{\link[=rr_edit]{rr_edit()}} or \code{rr_series(af = )}: in fits and summaries your labels always come first.
+\code{vignette("validation")} has the accuracy.
 
 The network learnt from simulations, and from the labels of the Long-Term AF Database (Petrutiu
 et al., Europace 2007;9:466), the MIT-BIH AF Database (Moody and Mark 1983) and the MIT-BIH

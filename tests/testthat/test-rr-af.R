@@ -104,3 +104,30 @@ test_that("the path is the best of all possible ones", {
     expect_identical(.Call(C_af_path, evidence, cost), best)
   }
 })
+
+test_that("ventricular beats with their pauses do not make sinus rhythm look like AF", {
+  set.seed(1)
+  for (share in c(0.3, 0.4, 0.5, 0.6)) {
+    sinus <- 600 + 15 * sin(1:600 / 5) + stats::rnorm(600, sd = 5)
+    normal <- c(TRUE, stats::runif(598) > share, TRUE)
+    time <- cumsum(sinus) - ifelse(normal, 0, stats::runif(600, 0, 250))
+    expect_false(any(rr_af(rr_series(diff(c(0, time)), normal = normal))))
+  }
+})
+
+test_that("AF stays AF whichever of its beats are called ectopic", {
+  set.seed(1)
+  rr <- af_rr(600)
+  for (share in c(0.05, 0.2, 0.4)) {
+    expect_true(all(rr_af(rr_series(rr, normal = stats::runif(600) > share))))
+  }
+})
+
+test_that("a real trigeminy is no AF, and real AF with much ectopy is", {
+  beats <- function(...) suppressMessages(ecg_beats(shared_path("data", ...)))
+  trigeminy <- beats("user-files", "r208.hea")
+  expect_false(any(rr_af(trigeminy)))
+  trigeminy$p_wave <- NULL
+  expect_false(any(rr_af(trigeminy)))
+  for (record in c("210.hea", "221.hea")) expect_true(all(rr_af(beats("mitdb", record))))
+})
