@@ -11,7 +11,8 @@
 #' Neither the number of threads nor the choice among the vector paths changes a result.
 #'
 #' * `avnode.threads`: threads for the batch engine. The default is
-#'   [parallelly::availableCores()]. A forked process always uses one. So does a build without
+#'   [parallelly::availableCores()], but no more than the environment variables `OMP_NUM_THREADS`
+#'   and `OMP_THREAD_LIMIT` allow. A forked process always uses one. So does a build without
 #'   OpenMP, as with Apple's compiler, and a message says so once.
 #' * `avnode.path`: `"avx512"`, `"avx2"` or `"portable"` forces a vector path of the batch engine.
 #'   The default is the widest that the processor has. `"exact"` runs every set on the engine of

@@ -1,11 +1,22 @@
 # How many threads the C code may use.
 
-engine_threads <- function() {
-  threads <- getOption("avnode.threads") %||% parallelly::availableCores()
-  threads <- check_number(
-    threads, 1, 1024,
+# How many cores avnode may keep busy, with threads or with processes.
+available_threads <- function() {
+  check_number(
+    getOption("avnode.threads") %||% min(parallelly::availableCores(), openmp_limits()), 1, 1024,
     whole = TRUE, arg = "options(avnode.threads)", call = NULL
   )
+}
+
+# What a cluster or the user has set. In a list such as "4,2", the first is for the outermost loop.
+# Like OpenMP itself, this passes over a value that is no count.
+openmp_limits <- function() {
+  limits <- trimws(sub(",.*", "", Sys.getenv(c("OMP_NUM_THREADS", "OMP_THREAD_LIMIT"))))
+  as.numeric(grep("^0*[1-9][0-9]*$", limits, value = TRUE))
+}
+
+engine_threads <- function() {
+  threads <- available_threads()
   # GNU OpenMP hangs in a forked child if any package in the parent has used it. threads.c notices
   # only the forks made after avnode was loaded.
   if (threads == 1 || parallelly::isForkedChild()) {

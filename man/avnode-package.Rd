@@ -22,7 +22,8 @@ none.
 Neither the number of threads nor the choice among the vector paths changes a result.
 \itemize{
 \item \code{avnode.threads}: threads for the batch engine. The default is
-\code{\link[parallelly:availableCores]{parallelly::availableCores()}}. A forked process always uses one. So does a build without
+\code{\link[parallelly:availableCores]{parallelly::availableCores()}}, but no more than the environment variables \code{OMP_NUM_THREADS}
+and \code{OMP_THREAD_LIMIT} allow. A forked process always uses one. So does a build without
 OpenMP, as with Apple's compiler, and a message says so once.
 \item \code{avnode.path}: \code{"avx512"}, \code{"avx2"} or \code{"portable"} forces a vector path of the batch engine.
 The default is the widest that the processor has. \code{"exact"} runs every set on the engine of

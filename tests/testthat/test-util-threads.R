@@ -36,3 +36,15 @@ test_that("a build without OpenMP says once that it uses one thread, and others 
   })
   expect_identical(grepl("one thread.*install OpenMP", said), rep(TRUE, !.Call(C_has_openmp)))
 })
+
+test_that("the default keeps to OpenMP's variables, and the option overrules them", {
+  threads <- function(number, limit = NA, option = NULL) {
+    withr::local_options(avnode.threads = option)
+    withr::local_envvar(OMP_NUM_THREADS = number, OMP_THREAD_LIMIT = limit)
+    unname(available_threads())
+  }
+  for (number in c("1", " 1 ", "1,4")) expect_equal(threads(number), 1)
+  expect_equal(threads("8", limit = "1"), 1)
+  for (number in c("", "0", "-1", "many", "100000")) expect_equal(threads(number), threads(NA))
+  expect_equal(threads("1", option = 3), 3)
+})
