@@ -120,10 +120,7 @@ as_utf8 <- function(text, encoding) {
     return(text)
   }
   lines <- strsplit(text, "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-  given <- is.character(encoding)
-  legacy <- given | !validUTF8(lines)
-  lines[legacy] <- iconv(lines[legacy], if (given) encoding else "CP1252", "UTF-8", sub = "?")
-  Encoding(lines) <- "UTF-8"
+  lines <- decode_text(lines, if (is.character(encoding)) encoding)
   odd <- grep("[^\t -~]", lines, perl = TRUE)
   lines[odd] <- gsub("[\u00a0\u202f\u2009]", " ", gsub("[\u001a\f\ufeff\u200b]", "", lines[odd]))
   paste0(lines, "\n", collapse = "")

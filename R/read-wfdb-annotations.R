@@ -33,6 +33,8 @@ read_wfdb_annotations <- function(path, call = caller_env(), partial = FALSE) {
   } else if (any(utils::tail(bytes, fields$n_unread) != 0)) {
     not_annotations("data follow its end mark")
   }
+  noted <- which(nzchar(fields$note))
+  fields$note[noted] <- decode_text(fields$note[noted])
 
   # Notes at sample 0 describe the file, and are no events, if they begin with "## " or stand
   # between the two marks that enclose definitions.

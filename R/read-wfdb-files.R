@@ -38,7 +38,7 @@ named_files <- function(names, path) {
   files <- file.path(normalizePath(dirname(path)), names)
   files[is_absolute] <- names[is_absolute]
   for (file in unique(files[!file.exists(files)])) {
-    listed <- dir(dirname(file))
+    listed <- Filter(validEnc, dir(dirname(file)))
     alike <- listed[fold_case(listed) == fold_case(basename(file))]
     if (length(alike) == 1) files[files == file] <- file.path(dirname(file), alike)
   }

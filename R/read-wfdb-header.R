@@ -9,10 +9,7 @@ max_wfdb_header_bytes <- 1e7
 read_wfdb_header <- function(path, call = caller_env()) {
   check_file(path, call = call)
   check_file_size(path, max_wfdb_header_bytes, call)
-  lines <- readLines(path, warn = FALSE, encoding = "UTF-8", skipNul = TRUE)
-  legacy <- !validUTF8(lines)
-  lines[legacy] <- iconv(lines[legacy], "latin1", "UTF-8")
-  lines <- trimws(lines)
+  lines <- trimws(decode_text(readLines(path, warn = FALSE, skipNul = TRUE)))
   lines <- strsplit(lines[nzchar(lines) & !startsWith(lines, "#")], "[ \t]+")
   fields <- c(unlist(lines[1]), rep(NA_character_, 6))
   number <- function(i) suppressWarnings(as.numeric(sub("[/(].*", "", fields[i])))

@@ -4,6 +4,15 @@ is_ascii <- function(text) {
   !grepl("[^\001-\177]", text, perl = TRUE, useBytes = TRUE)
 }
 
+# Strings made of a file's bytes, as valid UTF-8. Without an `encoding`, those that are not UTF-8
+# are taken for Windows-1252. A byte that stands for no character becomes "?".
+decode_text <- function(text, encoding = NULL) {
+  legacy <- !is.null(encoding) | !validUTF8(text)
+  text[legacy] <- iconv(text[legacy], encoding %||% "CP1252", "UTF-8", sub = "?")
+  if (length(text) > 0) Encoding(text) <- "UTF-8"
+  text
+}
+
 # UTF-8 in composed form, so that a letter and its accent are one character however they were typed.
 normal_text <- function(text) {
   text <- as.character(text)

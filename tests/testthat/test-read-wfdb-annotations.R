@@ -69,3 +69,12 @@ test_that("mutated files give a series or a classed error", {
     expect_s3_class(result, c("rr_series", "avnode_error"))
   }
 })
+
+test_that("a note is valid text whatever its bytes, in UTF-8 or in Windows-1252", {
+  notes <- c("(N \u00e5", "(N \xe5", paste0("(N ", rawToChar(as.raw(128:255), multiple = TRUE)))
+  path <- write_annotations(rep(seq_along(notes), each = 2) * 140, c(28, 1), c(rbind(notes, "")))
+  events <- read_wfdb_annotations(path)
+  expect_true(all(validUTF8(events$note)))
+  expect_identical(events$note[c(1, 3)], rep("(N \u00e5", 2))
+  expect_equal(read_rr(path)$rr, rep(700, length(notes) - 1))
+})
