@@ -19,6 +19,8 @@
 #' between records is missing signal. A header's start is local time. Give `tz` if the clocks change
 #' during the recording, so that later hours follow the wall clock.
 #'
+#' Annotations beside an ECG are not used, and a message says so. [read_rr()] reads them.
+#'
 #' The samples of a binary file stay on disk and are read a chunk at a time, so the file must stay
 #' where it is. A table is read whole, and may have 1 GB. A recording may last 100 days and have 512
 #' signals. Missing samples and segments are `NA`. Leads with different rates are averaged down to
@@ -75,7 +77,7 @@ read_ecg_file <- function(path, leads, options, call) {
     abort_avnode("argument", "{.file {path}} states its rate: drop {.arg rate_hz}.", call = call)
   }
   partial <- isTRUE(options$partial)
-  switch(format,
+  ecg <- switch(format,
     wfdb = read_ecg_wfdb(wfdb_sibling(path, "hea"), leads, partial, options$tz, call),
     edf = read_ecg_edf(path, leads, partial, options$tz, call),
     ishne = read_ecg_ishne(path, leads, partial, call),
@@ -86,6 +88,33 @@ read_ecg_file <- function(path, leads, options, call) {
       i = "A WFDB signal file needs its {.file .hea} beside it. {.fn read_rr} reads annotations.",
       i = "From other programs, export the ECG as EDF or CSV."
     ), call = call)
+  )
+  inform_unused_annotations(path)
+  ecg
+}
+
+inform_unused_annotations <- function(path) {
+  file <- Find(holds_annotations, setdiff(annotations_beside(path), path))
+  if (!is.null(file)) {
+    inform_avnode("annotations", c(
+      "The annotations in {.file {basename(file)}}, beside this ECG, are not used: avnode finds the
+       beats and the heart rhythm itself.",
+      i = "To use them, give {.file {basename(file)}} in place of the ECG, to {.fn read_rr} or
+       {.fn av_analyse} or in a study's sheet. {.code afr = ecg_afr(ecg)} then adds the ECG's atrial
+       rate."
+    ))
+  }
+}
+
+# Signal files and notes may have the names that annotation files have.
+holds_annotations <- function(path) {
+  tryCatch(
+    switch(file_format(path),
+      unknown = any(read_wfdb_annotations(path)$symbol %in% c("+", beat_symbols)),
+      "ishne beats" = TRUE,
+      FALSE
+    ),
+    avnode_error = function(error) FALSE
   )
 }
 

@@ -57,6 +57,16 @@ touches_state <- function(beat_time, time, state, initial) {
   n_seen[to + 1L] > n_seen[from]
 }
 
+# Whether each interval lies outside AF, for rhythms that begin at `time` and are `af` or not. NA
+# before the first of them, unless that stretch is too short to hold an episode: annotators often
+# put the first label a few beats in.
+outside_af <- function(beat_time, time, af) {
+  is_unlabelled <- time[1] - beat_time[1] >= min_episode_s
+  outside <- touches_state(beat_time, time, !af, initial = !is_unlabelled)
+  if (is_unlabelled) outside[!outside & beat_time[-length(beat_time)] < time[1]] <- NA
+  outside
+}
+
 # Bits 4 and 5 of a noise mark say that both signals are unreadable; -1 has them too. The next noise
 # mark or beat in the same file ends that.
 holds_unreadable <- function(beat_time, events) {
@@ -115,7 +125,7 @@ annotated_rr_series <- function(events, episodes, start, path, call) {
   annotated <- nrow(changes) > 0
   if (annotated) {
     af <- is_af_label(changes$note) %in% TRUE & startsWith(trimws(changes$note), "(")
-    marks[["not AF"]] <- flutter | touches_state(beats$time, changes$time, !af, initial = TRUE)
+    marks[["not AF"]] <- flutter | outside_af(beats$time, changes$time, af)
     in_af <- c(FALSE, af)[findInterval(beats$time, changes$time) + 1L]
     normal <- normal | conducted_in_af(beats$symbol, normal, in_af, path)
   }

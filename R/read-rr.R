@@ -40,8 +40,9 @@
 #'
 #' Beats labelled `N`, `L`, `R` or `B` are normal, and all others are ectopic. If the heart rhythm
 #' is annotated, only atrial fibrillation is valid: from a label that begins with `(AFIB` to the
-#' next rhythm label or `)`. Stretches in which no signal is readable are gaps, and ventricular
-#' flutter, from `[` to `]`, is left out.
+#' next rhythm label or `)`. If 30 s or more of beats come before the first rhythm label, [rr_af()]
+#' judges them. Stretches in which no signal is readable are gaps, and ventricular flutter, from `[`
+#' to `]`, is left out.
 #'
 #' @section ISHNE annotations:
 #' Beats labelled `N` or `B` are normal. Artefacts, calibration pulses and time-outs are gaps.
@@ -106,7 +107,16 @@ read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, normal =
     abort_not_beats(path, call)
   )
   attr(x, "start") <- zoned_start(attr(x, "start", exact = TRUE), tz)
+  inform_unlabelled(x, path)
   x
+}
+
+inform_unlabelled <- function(x, path) {
+  if (anyNA(x[["af"]])) {
+    seconds <- sum(x$rr[is.na(x$af)], na.rm = TRUE) / 1000
+    inform_avnode("rhythm", "In {.file {path}} the heart rhythm is unlabelled for
+      {format_duration(seconds)}. There it is judged from the RR intervals, by {.fn rr_af}.")
+  }
 }
 
 read_rr_text <- function(path, options, call) {

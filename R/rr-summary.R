@@ -42,7 +42,11 @@ heart_rate <- function(rr) {
 print.summary_rr_series <- function(x, ...) {
   cat(sprintf(
     "%s RR intervals, %s, heart rhythm %s\n", format_count(x$n_intervals), format_start(x$start),
-    if (x$rhythm == "unknown") "not labelled" else x$rhythm
+    switch(x$rhythm,
+      unknown = "not labelled",
+      annotated = x[["af_source"]] %||% x$rhythm,
+      x$rhythm
+    )
   ))
   if (x$n_valid > 0) {
     cat(sprintf(

@@ -75,6 +75,8 @@ be in capitals. Each record of an interrupted EDF file is placed at its own onse
 between records is missing signal. A header's start is local time. Give \code{tz} if the clocks change
 during the recording, so that later hours follow the wall clock.
 
+Annotations beside an ECG are not used, and a message says so. \code{\link[=read_rr]{read_rr()}} reads them.
+
 The samples of a binary file stay on disk and are read a chunk at a time, so the file must stay
 where it is. A table is read whole, and may have 1 GB. A recording may last 100 days and have 512
 signals. Missing samples and segments are \code{NA}. Leads with different rates are averaged down to

@@ -108,8 +108,9 @@ both. The text that the WFDB program \code{rdann} prints is read in the same way
 
 Beats labelled \code{N}, \code{L}, \code{R} or \code{B} are normal, and all others are ectopic. If the heart rhythm
 is annotated, only atrial fibrillation is valid: from a label that begins with \verb{(AFIB} to the
-next rhythm label or \verb{)}. Stretches in which no signal is readable are gaps, and ventricular
-flutter, from \code{[} to \verb{]}, is left out.
+next rhythm label or \verb{)}. If 30 s or more of beats come before the first rhythm label, \code{\link[=rr_af]{rr_af()}}
+judges them. Stretches in which no signal is readable are gaps, and ventricular flutter, from \code{[}
+to \verb{]}, is left out.
 }
 
 \section{ISHNE annotations}{

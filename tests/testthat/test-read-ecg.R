@@ -64,3 +64,11 @@ test_that("with tz, a header's clock follows daylight saving", {
   ishne <- read_ecg(write_ishne(digital, local_path("a.ecg")), tz = "America/New_York")
   expect_equal(clock_hour(ishne$start, days), 9.5)
 })
+
+test_that("annotations beside an ECG are named, and other files with such names are not", {
+  header <- write_wfdb(random_digital(), local_path("rec"))
+  writeLines("Seen by the cardiologist", wfdb_sibling(header, "ann"))
+  expect_silent(read_ecg(header))
+  write_annotations(1:3 * 140, 1, header = NULL, dir = dirname(header))
+  expect_message(read_recording(header), "rec.atr.*read_rr", class = "avnode_message_annotations")
+})

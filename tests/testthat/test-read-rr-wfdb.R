@@ -37,3 +37,22 @@ test_that("a stated time resolution outranks clock_hz, with a warning", {
   expect_equal(x$rr, rep(700, 3))
   expect_silent(read_rr(path, clock_hz = 1000))
 })
+
+test_that("the time before the first rhythm label is judged, unless it is only a few beats", {
+  rr <- paroxysm_rr()
+  sample <- round(cumsum(c(500, rr)) / 5)
+  labelled_from <- function(beat, note) {
+    path <- write_annotations(
+      append(sample, sample[beat] + 10, beat), append(rep(1, length(sample)), 28, beat),
+      append(character(length(sample)), note, beat)
+    )
+    read_rr(path)
+  }
+  expect_message(x <- labelled_from(1400, "(N"), "unlabelled", class = "avnode_message_rhythm")
+  expect_identical(x$af, rep(c(NA, FALSE), c(1399, 301)))
+  expect_identical(summary(x)$af_source, "partly annotated")
+  expect_equal(summary(x)$af_hours, sum(rr[601:1100]) / 3.6e6, tolerance = 0.03)
+  expect_identical(suppressMessages(labelled_from(900, "(AFIB"))$af, rep(c(NA, TRUE), c(900, 800)))
+  expect_silent(x <- labelled_from(5, "(AFIB"))
+  expect_identical(x$af, rep(c(FALSE, TRUE), c(5, 1695)))
+})
