@@ -36,6 +36,11 @@ chart_layer <- function(mark, data, size = 0.7, alpha = 1, shape = 16, image = N
   list(mark = mark, data = data, size = size, shape = shape, image = image)
 }
 
+# The rows `table[kept, ]` of a layer, without the time that goes into its row names.
+marks_where <- function(table, kept) {
+  list2DF(lapply(table, `[`, which(kept)))
+}
+
 # How each kind of key is drawn.
 key_styles <- data.frame(
   linetype = c("solid", "22", "blank", "blank"), shape = c(NA, NA, 16, 15),

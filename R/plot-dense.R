@@ -47,9 +47,11 @@ density_layer <- function(x, y, x_edges, y_edges, colours, series = 1L) {
 }
 
 faded <- function(colour, alpha) {
-  distinct <- unique(colour)
-  opaque <- grDevices::rgb(t(grDevices::col2rgb(distinct)), maxColorValue = 255)
-  paste0(opaque[match(colour, distinct)], sprintf("%02X", 0:255)[round(255 * alpha) + 1])
+  # Thousands of marks share a few shades.
+  shade <- 256 * match(colour, colour) + round(255 * alpha)
+  distinct <- unique(shade)
+  channels <- t(grDevices::col2rgb(colour[distinct %/% 256]))
+  grDevices::rgb(channels, alpha = distinct %% 256, maxColorValue = 255)[match(shade, distinct)]
 }
 
 # Whether each point is the first of its `kind` in its cell, of `n_x` by `n_y` over their ranges.

@@ -13,19 +13,55 @@ report_picture <- function(x, ...) {
 }
 
 report_dpi <- 150
+metres_per_inch <- 0.0254
 
-# `picture` is a chart, a ggplot or a patchwork.
+# `picture` is a chart, a ggplot or a patchwork. R's own PNG files take longer to write than the
+# picture takes to draw. So its pixels go through a plain TIFF file into a PNG with a palette,
+# which is also under half the size.
 save_png <- function(picture, path, width, height) {
+  size <- floor(report_dpi * c(width, height))
   # Only cairo smooths lines on Windows.
   type <- if (capabilities("cairo") && !capabilities("aqua")) "cairo" else getOption("bitmapType")
-  # The device takes a percent sign for the place of a page number.
-  withr::with_png(
-    gsub("%", "%%", path, fixed = TRUE),
-    if (inherits(picture, "avnode_chart")) draw_chart(picture) else print(picture),
-    width = width, height = height, units = "in", res = report_dpi, pointsize = base_font,
-    type = type
-  )
+  draw <- function(with_device, file) {
+    # The device takes a percent sign for the place of a page number.
+    with_device(
+      gsub("%", "%%", file, fixed = TRUE),
+      if (inherits(picture, "avnode_chart")) draw_chart(picture) else print(picture),
+      width = size[1], height = size[2], res = report_dpi, pointsize = base_font, type = type
+    )
+    file
+  }
+  pixels <- if (identical(type, "cairo") && capabilities("tiff")) {
+    tiff_pixels(draw(withr::with_tiff, path), size)
+  }
+  if (is.null(pixels)) draw(withr::with_png, path) else writeBin(png_bytes(pixels, size), path)
   invisible(path)
+}
+
+# The red, green and blue bytes of a picture, which libtiff puts between its header and its
+# directory. NULL for a file that is laid out in another way.
+tiff_pixels <- function(path, size) {
+  connection <- withr::local_connection(file(path, "rb"))
+  header <- readBin(connection, "integer", 2)
+  n_bytes <- 3 * prod(size)
+  if (isTRUE(header[2] == 8 + n_bytes + n_bytes %% 2)) readBin(connection, "raw", n_bytes)
+}
+
+png_bytes <- function(pixels, size) {
+  four_bytes <- function(x) as.raw(rep(x, each = 4) %/% 256^(3:0) %% 256)
+  chunk <- function(name, data) {
+    named <- c(charToRaw(name), data)
+    c(four_bytes(length(data)), named, four_bytes(.Call(C_png_checksum, named)))
+  }
+  indexed <- .Call(C_png_rows, pixels, size[1], size[2])
+  signature <- as.raw(c(137, 80, 78, 71, 13, 10, 26, 10))
+  form <- c(bits = 8, with_palette = 3, compression = 0, filter = 0, interlace = 0)
+  c(
+    signature, chunk("IHDR", c(four_bytes(size), as.raw(form))),
+    chunk("PLTE", indexed$palette),
+    chunk("pHYs", c(four_bytes(rep(round(report_dpi / metres_per_inch), 2)), as.raw(1))),
+    chunk("IDAT", memCompress(indexed$rows, "gzip")), chunk("IEND", raw())
+  )
 }
 
 # The blank edge of a page, and the gap between an axis and its labels.
@@ -120,7 +156,8 @@ draw_key <- function(chart, x, y, room) {
 # The `layers` of one panel, and the marks of its axes `x` and `y`. The x axis is that of all.
 panel_content <- function(panel, chart) {
   layers <- lapply(chart$layers, function(layer) {
-    if (!is.null(layer$data[["panel"]])) layer$data <- layer$data[layer$data$panel == panel, ]
+    panels <- layer$data[["panel"]]
+    if (!is.null(panels)) layer$data <- marks_where(layer$data, panels == panel)
     layer
   })
   covered <- function(layers, columns, include = NULL) {

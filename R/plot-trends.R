@@ -27,20 +27,22 @@ trends_chart <- function(track, lines, limits, call) {
   lines$panel <- graded_panels(lines)
   smoother <- trend_smoother(time, track$windows$stretch, shown)
   poor <- is_poor_fit(track$trends$misfit[shown]) %in% TRUE
+  # `f` gives a list of columns for one line. Those of length 1 are repeated.
   each_line <- function(f, ...) {
-    do.call(rbind, lapply(seq_len(nrow(lines)), \(i) f(lines[i, ], track$trends, ...)))
+    parts <- lapply(seq_len(nrow(lines)), \(i) f(lapply(lines, `[`, i), track$trends, ...))
+    data.table::setDF(data.table::rbindlist(parts))
   }
   points <- each_line(trend_points, time, shown, poor)
   medians <- each_line(trend_medians, smoother)
-  bands <- medians[!is.na(medians$lower), ]
+  bands <- marks_where(medians, !is.na(medians$lower))
 
   alpha <- if (length(shown) > max_dark_points) 0.3 else 0.7
   keyed <- unique(lines$series[lines$panel %in% lines$panel[duplicated(lines$panel)]])
   new_chart(
     list(
       chart_layer("band", bands, alpha = 0.2),
-      chart_layer("points", points[!points$poor, ], 0.8, alpha),
-      chart_layer("points", points[points$poor, ], 1.6, alpha, shape = 4),
+      chart_layer("points", marks_where(points, !points$poor), 0.8, alpha),
+      chart_layer("points", marks_where(points, points$poor), 1.6, alpha, shape = 4),
       chart_layer("lines", medians)
     ),
     c(pathway_colours, source_colours, Estimate = "grey10", "5th centile of RR" = "#CC79A7"),
@@ -83,7 +85,7 @@ trends_caption <- function(track, shown, needs_model, has_lines, has_bands) {
 }
 
 trend_points <- function(line, trends, time, shown, poor) {
-  points <- data.frame(
+  points <- list(
     x = time[shown], y = shown_scale(line$column) * trends[[line$column]][shown],
     series = line$series, panel = line$panel, alpha = grade_alpha(line$grade),
     poor = poor & !is_model_free(line$column)
@@ -92,7 +94,7 @@ trend_points <- function(line, trends, time, shown, poor) {
     return(points)
   }
   points$y[!is.finite(points$y)] <- NA
-  points[is_first_in_cell(points$x, points$y, points$poor), ]
+  as.data.frame(points)[is_first_in_cell(points$x, points$y, points$poor), ]
 }
 
 trend_medians <- function(line, trends, smoother) {
@@ -103,11 +105,11 @@ trend_medians <- function(line, trends, smoother) {
     if (column %in% names(trends)) shown_scale(line$column) * smoother$of(trends[[column]]) else NA
   }
   limits <- limit_names(line$column)
-  data.frame(
+  list(
     x = smoother$time, y = smooth(line$column), lower = smooth(limits[1]),
     upper = smooth(limits[2]), series = line$series, panel = line$panel,
-    group = paste(line$series, smoother$stretch), alpha = grade_alpha(line$grade),
-    linetype = grade_linetype(line$grade)
+    group = paste(line$series, seq_len(max(smoother$stretch)))[smoother$stretch],
+    alpha = grade_alpha(line$grade), linetype = grade_linetype(line$grade)
   )
 }
 

@@ -43,21 +43,22 @@ html_table <- function(caption, columns, pale = FALSE) {
     return(NULL)
   }
   headings <- normal_text(names(columns))
-  pale <- rep_len(pale, n_rows)
-  cell <- function(name, text, ...) {
+  # A tag for each cell would take seconds in a study's report, so columns are written whole.
+  cells <- function(name, text, attribute) {
     long <- grepl(sprintf("\\S{%d}", max_whole_word + 1), text)
-    html_tag(name, text, class = if (long) "long", ...)
+    class <- ifelse(long, ' class="long"', "")
+    paste0("<", name, class, " ", attribute, ">", htmltools::htmlEscape(text), "</", name, ">")
   }
-  row <- function(i) {
-    cells <- Map(\(text, heading) cell("td", text[i], "data-label" = heading), columns, headings)
-    html_tag("tr", unname(cells), class = if (pale[i]) "pale")
-  }
+  labels <- paste0('data-label="', htmltools::htmlEscape(headings, attribute = TRUE), '"')
+  rows <- do.call(paste0, unname(Map(cells, "td", columns, labels)))
+  rows <- paste0(ifelse(rep_len(pale, n_rows), '<tr class="pale">', "<tr>"), rows, "</tr>")
+  markup <- function(text) htmltools::HTML(paste(text, collapse = "\n"))
   html_tag(
     "table",
     class = if (length(columns) > max_narrow_columns) "wide",
     html_tag("caption", normal_text(caption)),
-    html_tag("thead", html_tag("tr", lapply(headings, cell, name = "th", scope = "col"))),
-    html_tag("tbody", lapply(seq_len(n_rows), row))
+    html_tag("thead", html_tag("tr", markup(cells("th", headings, 'scope="col"')))),
+    html_tag("tbody", markup(rows))
   )
 }
 
