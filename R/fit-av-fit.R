@@ -82,6 +82,10 @@
 #' clearly, and so has a higher misfit. A segment of over two hours, or a poorly fitted one of over
 #' 3,000 beats, is called too long: use [av_track()] and [av_periods()].
 #'
+#' A low misfit means little with under 200 pairs of RR intervals, or if over 20% of the pairs lie
+#' outside the plot's 250 to 1,800 ms. The fit is then *not checked*: `checked` is `FALSE`, and no
+#' grade is above weakly measured. A poor fit always counts as checked.
+#'
 #' The mean of many parameter sets that fit need not fit itself. The check therefore simulates
 #' single sets from the posterior, each with its own drift, concealment and noise. From six of the
 #' best, a search moves step by step towards the recorded Poincare plot. It keeps to sets in which
@@ -155,8 +159,8 @@
 #' @return An object of class `av_fit`, with the [methods][av_fit-methods] `print()`, `summary()`,
 #'   `coef()`, `simulate()` and `as.data.frame()`, [predict()][predict.av_fit] and
 #'   [plot()][plot.av_fit]. It is a list that
-#'   holds, among others, `params`, `cn_refractory`, `afr`, `error`, `misfit`, `pathways` and
-#'   `data`, and for a posterior the data frames `draws` and `fitting`.
+#'   holds, among others, `params`, `cn_refractory`, `afr`, `error`, `misfit`, `checked`, `pathways`
+#'   and `data`, and for a posterior the data frames `draws` and `fitting`.
 #' @inherit av_params references
 #' @examples
 #' set.seed(1)
@@ -189,12 +193,27 @@ av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE
   fit$pathways <- (fit$pathways %||% simulated)[stored_summaries()]
   observed <- c(heart_rate = 60000 / seen$mean_rr, rmssd = mean_rmssd(seen$rr)[2], lag1 = seen$lag1)
   fit$flags <- c(fit[["flags"]], flag_long_segment(x, simulated[["misfit"]]))
-  structure(c(withdraw_grades(fit, simulated[["misfit"]]), list(
+  judge_fit(structure(c(fit, list(
     rhythm = rbind(observed = observed, fitted = simulated[names(observed)]),
     misfit = simulated[["misfit"]], outside_share = outside_share(seen$counts),
     method = method, afr_source = atrial_rate$source, settings = settings, data = x,
     format_version = format_version
-  )), class = "av_fit")
+  )), class = "av_fit"))
+}
+
+# The `first` and `last` row of its data in each window of a track. A fit has one window.
+fitted_windows <- function(x) {
+  x[["windows"]] %||% list(first = 1, last = nrow(x$data))
+}
+
+# A fit or track with `checked` beside each `misfit`, and the grades that these allow.
+judge_fit <- function(x) {
+  windows <- fitted_windows(x)
+  stretches <- as_stretches(x$data, windows$first, windows$last)
+  misfit <- (x[["trends"]] %||% x)$misfit
+  checked <- is_checked(misfit, poincare_counts(stretches$rr, stretches$first, stretches$last))
+  if (inherits(x, "av_fit")) x$checked <- checked else x$trends$checked <- checked
+  withdraw_grades(x, misfit, checked)
 }
 
 # The AV node changes over hours, and one set of parameters then fits none of the segment. Beyond

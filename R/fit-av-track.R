@@ -17,11 +17,12 @@
 #' track has the same `explanations`, `capped`, `evidence`, `coupling` and `flags` as a fit. Its
 #' grades are the median window's.
 #'
-#' Errors of neighbouring windows are not independent. The check of fit uses each window's own
-#' beats, and the parameter set that fits them best among all that were simulated for the recording.
-#' Where that is poor, the search goes on for longer than [av_fit()]'s would, so a recording with
-#' many poor windows takes longer. It stops once a window passes, so read a misfit just under 2 as
-#' borderline. If the median window is poor, the track's grades are withdrawn.
+#' Errors of neighbouring windows are not independent. For the check of fit, each window takes the
+#' parameter set that suits its own beats best, among all that were tried for the recording. The
+#' search gives most of its time to the windows that fit worst, and a new simulation of the chosen
+#' sets then gives the misfits. A window gets less of a search than [av_fit()] would give it, so a
+#' larger `effort` can mend one that is just poor. If the median window is poor, the track's grades
+#' are withdrawn. Unless half of the windows pass the check, none is above weakly measured.
 #'
 #' @inheritSection av_fit Which arguments belong to which method
 #' @inheritSection av_fit Check of fit
@@ -89,11 +90,10 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   trends <- cbind(
     track_table(found, windows, seen, x, differences), model_free_columns(x, windows, input$afr)
   )
-  found <- withdraw_grades(found, trends$misfit)
   kept <- c(
     "quantiles", "draws", "estimator", "explanations", "capped", "coupling", "evidence", "flags"
   )
-  structure(c(
+  judge_fit(structure(c(
     list(
       trends = trends, windows = windows,
       fitting = as.data.frame(found$fitting), method = method, afr_source = atrial_rate$source,
@@ -101,7 +101,7 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
       format_version = format_version
     ),
     found[intersect(kept, names(found))]
-  ), class = "av_track")
+  ), class = "av_track"))
 }
 
 model_free_columns <- function(x, windows, afr = NULL) {

@@ -21,7 +21,7 @@
 #'   per-pathway summaries of [av_sweep()], `heart_rate`, `heart_rate_fitted`, `misfit` and
 #'   `refractory_node`. A posterior adds 90% credible intervals as `<column>_lower` and
 #'   `<column>_upper`, and the trained one also `atrial_cv` and `drift`. Last come the
-#'   [rr_measures()] that a [track][av_track-methods] has for each window.
+#'   [rr_measures()] that a [track][av_track-methods] has for each window, and `checked`.
 #' @examples
 #' set.seed(1)
 #' fit <- av_fit(av_example_day(hours = 0.3), afr = 6)
@@ -55,7 +55,7 @@ as.data.frame.av_fit <- function(x, ...) {
     table[traits] <- lapply(draws[traits], mean)
     table[limit_names(names(draws))] <- as.list(t(draw_limits(draws)))
   }
-  cbind(table, track_measures(x$data, list(first = 1, last = nrow(x$data))))
+  cbind(table, track_measures(x$data, fitted_windows(x)), checked = x$checked %||% TRUE)
 }
 
 #' @rdname av_fit-methods
@@ -75,6 +75,7 @@ summary.av_fit <- function(object, ...) {
     "method", "misfit"
   )
   result <- c(object[shown], finding_fields(object), list(data = summary(object$data)))
+  result$checked <- object$checked
   if (has_posterior(object)) {
     result$intervals <- draw_limits(object$draws[quantities_with_limits(object)])
     result$undetermined <- undetermined(drop(result$intervals %*% c(-1, 1)), object$prior)
@@ -125,7 +126,7 @@ print_fit_lead <- function(x) {
   values <- rbind(x$pathways, if (has_posterior(x)) t(x$intervals[names(x$pathways), ]))
   heading <- if (has_posterior(x)) "mean (90% credible)" else "estimate"
   print_summaries(values, heading, x$evidence)
-  print_findings(x, describe_misfit(x$misfit))
+  print_findings(x, describe_misfit(x$misfit, x$checked))
 }
 
 print_param_intervals <- function(x) {

@@ -16,6 +16,8 @@
 #'   * `heart_rate`, `heart_rate_fitted`: observed and simulated, in bpm.
 #'   * `outside_share`: the share of observed pairs outside the Poincare grid.
 #'   * `misfit`: the error over that of sampling noise; over 2 is a poor fit (see [av_fit()]).
+#'   * `checked`: `FALSE` where the check of fit could not have said no, so that a low `misfit`
+#'     means nothing.
 #'   * `poincare_difference`: how fast the Poincare histogram changes there (Karlsson et al. 2022,
 #'     equation 5).
 #'   * `atrial_cv`, `drift`, `unfamiliar`, for the trained posterior: the sd of atrial intervals
@@ -77,6 +79,7 @@ summary.av_track <- function(object, ...) {
     traits = if (object$estimator == "trained") typical_traits(trends),
     quartiles = vapply(trends[columns], stats::quantile, numeric(3), 1:3 / 4, na.rm = TRUE),
     n_windows = nrow(trends), n_poor = sum(is_poor_fit(trends$misfit)),
+    n_unchecked = sum(trends$checked %in% FALSE), check = describe_misfits(trends),
     undetermined = if (has_posterior(object)) undetermined_trends(object),
     heart_rate_miss = stats::median(abs(trends$heart_rate_fitted - trends$heart_rate)),
     n_joining = sum(trends$episodes_joined > 1), most_joined = max(trends$episodes_joined),
@@ -139,10 +142,7 @@ print_track_lead <- function(x) {
     format_afr(x$afr, x$afr_source)
   ))
   print_summaries(x$quartiles[c(2, 1, 3), ], "median (quartiles)", x$evidence)
-  print_findings(x, sprintf(
-    "Poor fit in %s of %s windows (median misfit %.1f; 1 is perfect, and over %g is poor).",
-    format_count(x$n_poor), format_count(x$n_windows), x$quartiles[2, "misfit"], max_misfit
-  ))
+  print_findings(x, x$check)
   if (isTRUE(x[["n_joining"]] > 0)) {
     cat(sprintf(
       "%s of the windows join separate episodes of AF, up to %s in one.\n",

@@ -25,7 +25,7 @@ av_uncertainty <- function(fit_or_track, ...) {
   check_no_dots(...)
   object <- check_class(fit_or_track, c("av_fit", "av_track"), "`av_fit()` or `av_track()`")
   table <- as.data.frame(object)
-  windows <- object[["windows"]] %||% list(first = 1, last = nrow(object$data))
+  windows <- fitted_windows(object)
   ranges <- object$settings$space$upper - object$settings$space$lower
   engine <- engine_settings()
   sets <- if (inherits(object, "av_fit")) fitted_sets(object)[1, ] else object$fitting

@@ -34,7 +34,7 @@ fit_picture <- function(x, type = "fit", call = caller_env()) {
     "fit", "poincare", "histogram", "autocorrelation", "curves", "summaries", "rate_histograms"
   ), call)
   x <- upgrade_estimate(x, call)
-  caption <- describe_misfit(x$misfit)
+  caption <- describe_misfit(x$misfit, x$checked)
   series <- function() {
     n_beats <- max(summary_beats, sum(x$data$valid))
     list(Observed = x$data, Fitted = simulate(x, seed = 1, n_beats = n_beats))

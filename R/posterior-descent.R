@@ -1,5 +1,10 @@
 # Moves parameter sets towards the Poincare histograms of windows; see descent.h.
 
+# Traits that the networks do not estimate and the search may still vary, with their ranges.
+searched_traits <- rbind(
+  lower = c(drift_skew = -1.2, drift_power = 0), upper = c(drift_skew = 0.6, drift_power = 2)
+)
+
 # What a descent moves: for each, a change that shows in 1,000 beats about as much as chance does.
 descent_scales <- c(
   r_min_fp = 40, r_delta_fp = 70, r_tau_fp = 39, r_min_sp = 14, r_delta_sp = 24, r_tau_sp = 39,
@@ -29,8 +34,10 @@ descend <- function(search, starts, windows, n_steps) {
 
   by_field <- function(values) replace(0 * patients[, 1], names(values), values)
   known <- Filter(length, list(afr = search$afr, cn_refractory = search$settings$cn_refractory))
+  prior <- trained_prior(search$settings, search$afr)
   plan <- list(
-    lower = by_field(search$prior$lower), upper = by_field(search$prior$upper),
+    lower = by_field(c(prior$lower, searched_traits["lower", ])),
+    upper = by_field(c(prior$upper, searched_traits["upper", ])),
     scales = replace(by_field(descent_scales), names(known), 0),
     match_rate = search$settings$match_rate, n_steps = n_steps
   )

@@ -67,7 +67,7 @@ trained_fit <- function(found, seen, portraits, afr, settings, engine) {
   prior <- trained_prior(settings, afr)
   with_fixed_seed(check_seed_value, {
     draws <- with_unseen_drift(narrow[sample.int(nrow(narrow)), ], sum(!is.na(seen$rr)), settings)
-    fitting <- search_segment(new_search(seen, portraits, afr, draws, settings, engine))
+    fitting <- search_segment(new_search(seen, settings, engine, afr, portraits, draws))
   })
   found$evidence <- widen_evidence(found$evidence, narrow, draws)
   c(
@@ -99,7 +99,7 @@ posterior_trends <- function(seen, windows, afr, settings) {
   }
   found$unfamiliar <- is_unfamiliar(portraits, engine)
   prior <- trained_prior(settings, afr)
-  search <- new_search(seen, portraits, afr, found$draws, settings, engine)
+  search <- new_search(seen, settings, engine, afr, portraits, found$draws)
   c(found, with_fixed_seed(check_seed_value, search_track(search)), list(
     estimator = "trained", flags = posterior_flags(found$means, prior, afr, found$unfamiliar)
   ))

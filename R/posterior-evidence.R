@@ -18,10 +18,20 @@ lower_grade <- function(first, second) {
   grade_names[pmax(match(first, grade_names), match(second, grade_names))]
 }
 
-# A result whose typical `misfit` is poor keeps no grade: its intervals leave the mismatch out.
-withdraw_grades <- function(result, misfit) {
-  if (!is.null(result[["evidence"]]) && isTRUE(is_poor_fit(stats::median(misfit)))) {
-    result$evidence$grade <- "poor fit"
+# What is left of each `grade` after the check of fit, whose `misfit` and `checked` have a value for
+# each window. Credible intervals leave a mismatch out, so a poor median window withdraws the grade.
+# "Measured" needs a check that most windows have passed.
+grade_after_check <- function(grade, misfit, checked) {
+  poor <- is_poor_fit(misfit)
+  if (isTRUE(is_poor_fit(stats::median(misfit)))) {
+    return(rep("poor fit", length(grade)))
+  }
+  if (isTRUE(mean(checked & !poor) < 0.5)) lower_grade(grade, "weakly measured") else grade
+}
+
+withdraw_grades <- function(result, misfit, checked = TRUE) {
+  if (!is.null(result[["evidence"]])) {
+    result$evidence$grade <- grade_after_check(result$evidence$grade, misfit, checked)
   }
   result
 }

@@ -4,30 +4,22 @@
 # A descent settles on one kind of account of the histogram, and it may be the wrong one. So the
 # search gains more from several fresh starts than from a longer run.
 
-# Traits that the networks do not estimate and the search may still vary, with their ranges.
-searched_traits <- rbind(
-  lower = c(drift_skew = -1.2, drift_power = 0), upper = c(drift_skew = 0.6, drift_power = 2)
-)
-
 # A fresh start begins at the best of `n_draws`, and descends for `n_steps`. This `share` of the
 # draws have the coupling node's explanation, because the search is for any set that fits, however
 # unlikely the posterior finds it.
-fresh_start <- list(n_draws = 48, n_steps = 12, share = 0.6)
+fresh_start <- list(n_draws = 48, n_steps = 24, share = 0.6)
 
 # A fit's fresh starts, the beats for which their results are simulated, and the number of sets that
 # then stand for it.
 segment_plan <- list(n_starts = 6, final_beats = 12000, n_fitting = 10)
 
-# `seen` is from observe_windows(), with a column of `portraits` for each window. `afr` is NULL if
-# unknown. `draws` are the posterior's, equally many for each window and in their order.
-new_search <- function(seen, portraits, afr, draws, settings, engine) {
-  prior <- trained_prior(settings, afr)
+# What a search works with. `seen` is from observe_windows(), and `afr` has each window's atrial
+# rate, or is NULL if that is unknown. Descents also need a column of `portraits` for each window,
+# and the posterior's `draws`, equally many for each window and in their order.
+new_search <- function(seen, settings, engine, afr = NULL, portraits = NULL, draws = NULL) {
   list(
-    seen = seen, portraits = portraits, afr = afr, draws = draws, settings = settings,
-    engine = engine, prior = list(
-      lower = c(prior$lower, searched_traits["lower", ]),
-      upper = c(prior$upper, searched_traits["upper", ])
-    )
+    seen = seen, settings = settings, engine = engine, afr = afr, portraits = portraits,
+    draws = draws
   )
 }
 
@@ -77,4 +69,134 @@ search_segment <- function(search) {
   sets <- start_afresh(search, rep(1, ceiling(segment_plan$n_starts * search$settings$effort)))
   trial <- run_trial(search, sets, segment_plan$final_beats, search$seen$mean_rr)
   complementary_sets(search, trial, 1, segment_plan$n_fitting)
+}
+
+# A track's search. A survey finds sets for a few windows, and every window takes the set that suits
+# it best. Then, round by round, the windows that fit worst get descents of their own, whose sets are
+# again open to all. The rounds end whether or not the windows fit.
+track_search_plan <- list(
+  block = 1000, # windows that are searched together, which bounds the memory
+  # For each hour that the windows cover: descents in the survey, and in each round.
+  n_surveyed = 0.5, n_in_round = 1 / 3, least_hours = 12,
+  n_draws = 24, n_survey_steps = 12, n_steps = 8,
+  # The misfit that is good enough in each round, and the rounds that start afresh.
+  enough = rep(c(1, 1.6, 1.9), c(1, 4, 8)), fresh_rounds = c(2, 5),
+  patience = 0.8, # what is left of a window's claim after each descent
+  match_rate = 0.25, # the histogram comes first: a miss of 5% in heart rate doubles a cost
+  ranked_beats = 4000 # for which a set is simulated, so that any window can rank it
+)
+
+# The `fitting` set of each window, and its `check`: the `heart_rate` and `misfit` of a simulation
+# that is made when all sets have been chosen.
+search_track <- function(search) {
+  plan <- track_search_plan
+  search$settings$match_rate <- plan$match_rate * search$settings$match_rate
+  blocks <- even_blocks(length(search$seen$mean_rr), plan$block)
+  bar <- local_progress_bar("Checking the fit", length(blocks) * length(plan$enough))
+  found <- do.call(rbind, lapply(blocks, function(windows) {
+    trial <- survey_windows(search, windows)
+    trial <- refine_worst_windows(search, windows, trial, \() cli::cli_progress_update(id = bar))
+    checked_sets(search, trial, windows)
+  }))
+  checks <- c("heart_rate", "misfit")
+  list(
+    fitting = found[, !colnames(found) %in% checks, drop = FALSE],
+    check = as.data.frame(found[, checks, drop = FALSE])
+  )
+}
+
+# How many descents the `windows` get, at this number `per_hour`.
+count_descents <- function(search, windows, per_hour) {
+  seen <- search$seen
+  seconds <- (seen$last[windows] - seen$first[windows] + 1) * seen$mean_rr[windows] / 1000
+  hours <- max(sum(pmin(seconds, search$settings$step)) / 3600, track_search_plan$least_hours)
+  ceiling(per_hour * hours * search$settings$effort)
+}
+
+ranking_trial <- function(search, sets, windows) {
+  run_trial(search, sets, track_search_plan$ranked_beats, search$seen$mean_rr[windows])
+}
+
+# A set for each of the `windows`, from its best one in the `trial` at any atrial rate.
+continue_descents <- function(search, trial, windows) {
+  rows <- best_rows(replace(search, "afr", list(NULL)), trial, windows)
+  descend(search, trial$sets[rows, , drop = FALSE], windows, track_search_plan$n_steps)
+}
+
+# A trial with a set that can serve each of the `windows`.
+survey_windows <- function(search, windows) {
+  plan <- track_search_plan
+  n <- count_descents(search, windows, plan$n_surveyed)
+  evenly <- function(x) unique(x[ceiling((seq_len(n) - 0.5) * length(x) / n)])
+  own <- evenly(windows)
+  sets <- descend(search, posterior_draws(search, own, plan$n_draws), own, plan$n_survey_steps)
+  trial <- ranking_trial(search, sets, own)
+  repeat {
+    # A known atrial rate may lie between those of all the sets so far.
+    unserved <- windows[!has_set_at_rate(search, trial, windows)]
+    if (length(unserved) == 0) {
+      return(trial)
+    }
+    own <- evenly(unserved)
+    trial <- bind_trials(trial, ranking_trial(search, continue_descents(search, trial, own), own))
+  }
+}
+
+# The `trial` with the sets of all rounds.
+refine_worst_windows <- function(search, windows, trial, tick) {
+  plan <- track_search_plan
+  n <- count_descents(search, windows, plan$n_in_round)
+  rows <- misfit <- n_tried <- numeric(length(windows))
+  for (round in seq_along(plan$enough)) {
+    before <- rows
+    rows <- best_rows(search, trial, windows)
+    new <- which(rows != before)
+    if (length(new) > 0) {
+      misfit[new] <- misfit_ratio(search$seen$counts, trial$counts, windows[new], rows[new])
+    }
+    claim <- ifelse(misfit > plan$enough[round], (misfit - 1) * plan$patience^n_tried, 0)
+    picked <- pick_windows(search$seen, windows, claim, n)
+    own <- picked$windows
+    if (length(own) == 0) break
+    n_tried <- n_tried + picked$overlap
+    afresh <- round %in% plan$fresh_rounds
+    sets <- if (afresh) start_afresh(search, own) else continue_descents(search, trial, own)
+    trial <- bind_trials(trial, ranking_trial(search, sets, own))
+    tick()
+  }
+  trial
+}
+
+# Up to `n` of the `windows`, by their `claim`, but none that mostly overlaps another. `overlap` has
+# the share of each window that the picked ones cover, added up.
+pick_windows <- function(seen, windows, claim, n) {
+  picked <- list(windows = integer(), overlap = 0)
+  first <- seen$first[windows]
+  while (length(picked$windows) < n && any(claim > 0)) {
+    i <- which.max(claim)
+    overlap <- pmax(1 - abs(first - first[i]) / (seen$last[windows[i]] - first[i] + 1), 0)
+    claim[overlap > 0.5] <- 0
+    picked <- list(windows = c(picked$windows, windows[i]), overlap = picked$overlap + overlap)
+  }
+  picked
+}
+
+# A row for each of the `windows`: the best set of a trial, and its `error`, `heart_rate` and
+# `misfit` in a simulation that played no part in choosing it.
+checked_sets <- function(search, trial, windows) {
+  rows <- best_rows(search, trial, windows)
+  # Windows that share a set share its simulation too, though their known rates differ a little.
+  distinct <- !duplicated(rows)
+  check <- run_trial(
+    search, trial$sets[rows[distinct], , drop = FALSE], summary_beats,
+    search$seen$mean_rr[windows[distinct]]
+  )
+  own <- match(rows, rows[distinct])
+  sets <- with_errors(search, check, own, windows)
+  if (!is.null(search$afr)) sets[, "afr"] <- search$afr[windows]
+  cbind(
+    sets,
+    heart_rate = 60000 / check$moments[1, own],
+    misfit = misfit_ratio(search$seen$counts, check$counts, windows, own)
+  )
 }

@@ -1,17 +1,16 @@
 # A mean of sets that fit need not fit, and no draw has been simulated. So simulations pick the sets
-# that stand for a posterior. A `search` is as in posterior-search.R.
+# that stand for a posterior. A `search` is from new_search().
 
-# A few long simulations would leave most of the engine's lanes idle. So they are cut into parts,
-# until there are about `n_wanted`. A part stays long enough to hold a recording's drift.
-simulation_parts <- c(n_wanted = 96, least_beats = 2000)
+# A long simulation is cut into parts, which fill the engine's lanes, and of which few meet an echo
+# that needs the slow engine. A part stays long enough to hold a recording's drift.
+least_part_beats <- 2000
 
 # A trial is a list of `sets`, and the `counts` and `moments` of their simulated recordings. Each
 # set's drift is made as long as its recording should be, at about its `mean_rr`.
 run_trial <- function(search, sets, n_beats, mean_rr) {
   sets <- patient_columns(sets)
   n <- nrow(sets)
-  most_parts <- max(n_beats %/% simulation_parts[["least_beats"]], 1)
-  n_parts <- min(ceiling(simulation_parts[["n_wanted"]] / n), most_parts)
+  n_parts <- max(n_beats %/% least_part_beats, 1)
   run <- run_patients(
     on_clock(sets[rep(seq_len(n), n_parts), , drop = FALSE], search$seen$clock_hz),
     ceiling(n_beats / n_parts), mean_rr, c("histograms", "moments"), search$engine
@@ -55,7 +54,7 @@ window_rhythms <- function(search, windows) {
   seen <- search$seen
   list(
     counts = seen$counts[, windows, drop = FALSE], mean_rr = seen$mean_rr[windows],
-    lag1 = seen$lag1[windows], afr = search[["afr"]][windows]
+    lag1 = seen$lag1[windows], afr = search$afr[windows]
   )
 }
 

@@ -95,12 +95,19 @@ fits_poorly <- function(analysis) {
 recording_cautions <- function(analysis) {
   result <- analysis$result
   poor <- mean(poor_windows(analysis$table))
+  unchecked <- mean(!analysis$table$checked)
   grade <- grade_in(result$evidence, "refractory_node")
   c(
     if (fits_poorly(analysis)) {
       sprintf(
         "The model does not reproduce %s, so the estimates may be far from the truth.",
         if (poor < 1) paste(percent_text(poor), "of the windows") else "this recording"
+      )
+    },
+    if (unchecked > many_poor_share) {
+      sprintf(
+        "The fit is not checked%s, so it is unknown whether the model suits these beats.",
+        if (unchecked < 1) paste(" in", percent_text(unchecked), "of the windows") else ""
       )
     },
     if (grade %in% "poor fit") "The grades of evidence are therefore withdrawn.",
@@ -203,16 +210,12 @@ atrial_sentence <- function(analysis) {
 }
 
 fit_sentence <- function(analysis) {
-  misfit <- analysis$table$misfit
-  scale <- sprintf("%.1f; 1 is perfect, and over %g is poor", stats::median(misfit), max_misfit)
-  if (!is_tracked(analysis)) {
-    verdict <- if (is_poor_fit(misfit)) "does not reproduce" else "reproduces"
-    return(sprintf("The model %s the RR intervals (misfit %s).", verdict, scale))
+  table <- analysis$table
+  if (is_tracked(analysis)) {
+    describe_misfits(table)
+  } else {
+    describe_misfit(table$misfit, table$checked)
   }
-  sprintf(
-    "The model reproduces %s of %s windows (median misfit %s).",
-    format_count(sum(!poor_windows(analysis$table))), format_count(length(misfit)), scale
-  )
 }
 
 summary_words <- function(columns) {

@@ -163,7 +163,9 @@ estimator_methods <- function(estimators, setting, tracked) {
     unlist(searches), constraint_methods(estimators, setting),
     one_line("The main result is the refractory period that limits the heart rate: the longer of the
       slow pathway's and the coupling node's. A fit was called poor if its Poincar\u00e9 error was
-      over %g times that expected from sampling noise.", max_misfit)
+      over %g times that expected from sampling noise, in a simulation that played no part in the
+      search. It was called not checked with under %d pairs of RR intervals, or with over %.0f%% of
+      them outside the histogram.", max_misfit, min_histogram_pairs, 100 * max_checked_outside)
   )
 }
 

@@ -14,7 +14,8 @@ report_terms <- c(
     100 * grade_limits$narrowing[1], 100 * grade_limits$shift[1]
   ),
   misfit = "The misfit compares the recorded pairs of successive RR intervals (the Poincar\u00e9
-    histogram) with the model's: 1 is as close as chance allows, and over 2 is a poor fit.",
+    histogram) with the model's: 1 is as close as chance allows, and over 2 is a poor fit. A fit is
+    not checked if there are too few pairs, or many lie outside the histogram.",
   rr = "RMSSD is the root mean square of the differences between successive RR intervals, and
     measures their variability.",
   sdnn = "SDNN is the standard deviation of the RR intervals.",

@@ -42,7 +42,7 @@ each with its own atrial regularity, drift, breathing, concealment and timing no
 per-pathway summaries of \code{\link[=av_sweep]{av_sweep()}}, \code{heart_rate}, \code{heart_rate_fitted}, \code{misfit} and
 \code{refractory_node}. A posterior adds 90\% credible intervals as \verb{<column>_lower} and
 \verb{<column>_upper}, and the trained one also \code{atrial_cv} and \code{drift}. Last come the
-\code{\link[=rr_measures]{rr_measures()}} that a \link[=av_track-methods]{track} has for each window.
+\code{\link[=rr_measures]{rr_measures()}} that a \link[=av_track-methods]{track} has for each window, and \code{checked}.
 }
 }
 \description{

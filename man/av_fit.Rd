@@ -74,8 +74,8 @@ ranking also needs \code{match_rate = FALSE} and \code{ordered = FALSE}.}
 An object of class \code{av_fit}, with the \link[=av_fit-methods]{methods} \code{print()}, \code{summary()},
 \code{coef()}, \code{simulate()} and \code{as.data.frame()}, \link[=predict.av_fit]{predict()} and
 \link[=plot.av_fit]{plot()}. It is a list that
-holds, among others, \code{params}, \code{cn_refractory}, \code{afr}, \code{error}, \code{misfit}, \code{pathways} and
-\code{data}, and for a posterior the data frames \code{draws} and \code{fitting}.
+holds, among others, \code{params}, \code{cn_refractory}, \code{afr}, \code{error}, \code{misfit}, \code{checked}, \code{pathways}
+and \code{data}, and for a posterior the data frames \code{draws} and \code{fitting}.
 }
 \description{
 Estimates the properties of the AV node from one stretch of atrial fibrillation (AF). It suits 15
@@ -170,6 +170,10 @@ Poincare error over the error that chance alone would give, so it is near 1 if t
 have made the recording. Over 2 is a poor fit. A longer segment shows the same mismatch more
 clearly, and so has a higher misfit. A segment of over two hours, or a poorly fitted one of over
 3,000 beats, is called too long: use \code{\link[=av_track]{av_track()}} and \code{\link[=av_periods]{av_periods()}}.
+
+A low misfit means little with under 200 pairs of RR intervals, or if over 20\% of the pairs lie
+outside the plot's 250 to 1,800 ms. The fit is then \emph{not checked}: \code{checked} is \code{FALSE}, and no
+grade is above weakly measured. A poor fit always counts as checked.
 
 The mean of many parameter sets that fit need not fit itself. The check therefore simulates
 single sets from the posterior, each with its own drift, concealment and noise. From six of the

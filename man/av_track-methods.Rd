@@ -48,6 +48,8 @@
 \item \code{heart_rate}, \code{heart_rate_fitted}: observed and simulated, in bpm.
 \item \code{outside_share}: the share of observed pairs outside the Poincare grid.
 \item \code{misfit}: the error over that of sampling noise; over 2 is a poor fit (see \code{\link[=av_fit]{av_fit()}}).
+\item \code{checked}: \code{FALSE} where the check of fit could not have said no, so that a low \code{misfit}
+means nothing.
 \item \code{poincare_difference}: how fast the Poincare histogram changes there (Karlsson et al. 2022,
 equation 5).
 \item \code{atrial_cv}, \code{drift}, \code{unfamiliar}, for the trained posterior: the sd of atrial intervals

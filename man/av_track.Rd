@@ -103,11 +103,12 @@ then hold in every window. Only with a given \code{cn_refractory} does each wind
 track has the same \code{explanations}, \code{capped}, \code{evidence}, \code{coupling} and \code{flags} as a fit. Its
 grades are the median window's.
 
-Errors of neighbouring windows are not independent. The check of fit uses each window's own
-beats, and the parameter set that fits them best among all that were simulated for the recording.
-Where that is poor, the search goes on for longer than \code{\link[=av_fit]{av_fit()}}'s would, so a recording with
-many poor windows takes longer. It stops once a window passes, so read a misfit just under 2 as
-borderline. If the median window is poor, the track's grades are withdrawn.
+Errors of neighbouring windows are not independent. For the check of fit, each window takes the
+parameter set that suits its own beats best, among all that were tried for the recording. The
+search gives most of its time to the windows that fit worst, and a new simulation of the chosen
+sets then gives the misfits. A window gets less of a search than \code{\link[=av_fit]{av_fit()}} would give it, so a
+larger \code{effort} can mend one that is just poor. If the median window is poor, the track's grades
+are withdrawn. Unless half of the windows pass the check, none is above weakly measured.
 }
 
 \section{The genetic algorithm}{
@@ -144,6 +145,10 @@ Poincare error over the error that chance alone would give, so it is near 1 if t
 have made the recording. Over 2 is a poor fit. A longer segment shows the same mismatch more
 clearly, and so has a higher misfit. A segment of over two hours, or a poorly fitted one of over
 3,000 beats, is called too long: use \code{\link[=av_track]{av_track()}} and \code{\link[=av_periods]{av_periods()}}.
+
+A low misfit means little with under 200 pairs of RR intervals, or if over 20\% of the pairs lie
+outside the plot's 250 to 1,800 ms. The fit is then \emph{not checked}: \code{checked} is \code{FALSE}, and no
+grade is above weakly measured. A poor fit always counts as checked.
 
 The mean of many parameter sets that fit need not fit itself. The check therefore simulates
 single sets from the posterior, each with its own drift, concealment and noise. From six of the

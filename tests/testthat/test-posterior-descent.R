@@ -12,7 +12,7 @@ known_search <- function(afr = NULL, ...) {
   seen <- observe_windows(rr_series(rr), c(1, 1001), c(1000, 2000))
   defaults <- list(cn_refractory = NULL, bounds = NULL, ordered = TRUE, weight = "observed")
   settings <- do.call(fit_settings, c(replace(defaults, names(list(...)), list(...)), TRUE))
-  new_search(seen, NULL, afr, NULL, settings, engine_settings())
+  new_search(seen, settings, engine_settings(), afr)
 }
 
 test_that("a descent mends a poor fit, and leaves the patient who made a window near 1", {
@@ -25,8 +25,8 @@ test_that("a descent mends a poor fit, and leaves the patient who made a window 
   }
   set.seed(1)
   expect_gt(misfit(wrong_start, 0), max_misfit)
-  expect_lt(misfit(wrong_start, 12), 1.4)
-  expect_equal(misfit(known_patient, 6), 1, tolerance = 0.12)
+  expect_lt(misfit(wrong_start, 24), 1.4)
+  expect_equal(misfit(known_patient, 12), 1, tolerance = 0.12)
 })
 
 test_that("a descent begins at the best of its starts", {
@@ -44,8 +44,9 @@ test_that("a descent keeps to the bounds, the rule and what is known, and leaves
   found <- descend(search, start[rep(1, 6), ], rep(1:2, 3), 4)
   expect_identical(found[, "afr"], rep(c(5, 7), 3))
   expect_identical(found[, "cn_refractory"], rep(260, 6))
-  expect_true(all(t(found) >= search$prior$lower[colnames(found)]))
-  expect_true(all(t(found) <= search$prior$upper[colnames(found)]))
+  limits <- cbind(do.call(rbind, trained_prior(search$settings, search$afr)), searched_traits)
+  expect_true(all(t(found) >= limits["lower", colnames(found)]))
+  expect_true(all(t(found) <= limits["upper", colnames(found)]))
   expect_true(all(is_ordered(found[, param_names])))
   longest_delay <- (found[, "d_min_sp"] + found[, "d_delta_sp"]) * exp(2.5 * found[, "drift"])
   expect_true(all(2 * longest_delay <= found[, "r_min_sp"]))

@@ -48,7 +48,22 @@ test_that("every window gets a set at its own atrial rate, however fast that cha
   settings <- c(fit_settings(NULL, NULL, TRUE, "observed", TRUE, effort = 0.1), step = 108)
   afr <- seq(5, 7, length.out = 20)
   draws <- as.matrix(posterior_fit()$draws[1:100, ])
-  search <- new_search(seen, NULL, afr, draws, settings, engine_settings())
+  search <- new_search(seen, settings, engine_settings(), afr, draws = draws)
   set.seed(1)
   expect_setequal(survey_windows(search, 1:20)$sets[, "afr"], afr)
+})
+
+test_that("the full search ends poor where the model cannot make the beats, and only there", {
+  set.seed(1)
+  af <- av_simulate(av_params(), atrial_from_afr(6), 2000)$rr
+  trigeminy <- rep(c(800, 480, 1100), 1000) + stats::rnorm(3000, 0, 40)
+  fit <- av_fit(trigeminy[1:1000], 6, check_rhythm = FALSE)
+  expect_gt(fit$misfit, max_misfit)
+  expect_true(fit$checked)
+  expect_setequal(fit$evidence$grade, "poor fit")
+
+  track <- av_track(c(af, trigeminy), 6, check_rhythm = FALSE, step = 300)
+  expect_true(all(track$trends$misfit[track$windows$first > 2000] > max_misfit))
+  expect_true(all(track$trends$misfit[track$windows$last <= 2000] < max_misfit))
+  expect_setequal(track$evidence$grade, "poor fit")
 })

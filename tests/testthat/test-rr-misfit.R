@@ -28,3 +28,32 @@ test_that("the noise is the error that Poisson counts give on average", {
   expect_equal(noise, sum(terms) / 961 * (1 + scale), tolerance = 0.002)
   expect_identical(misfit_ratio(observed, integer(962)), Inf)
 })
+
+test_that("with few pairs, or many off the grid, a fit is not checked and nothing is measured", {
+  set.seed(1)
+  rr <- av_simulate(av_params(), atrial_from_afr(6), 1500)$rr
+  for (x in list(rr[1:60], rr[1:200], 1500 + rr)) {
+    fit <- av_fit(x, 6, check_rhythm = FALSE, effort = 0.3)
+    expect_false(as.data.frame(fit)$checked)
+    expect_false("measured" %in% fit$evidence$grade)
+    expect_output(print(fit), "NOT CHECKED")
+  }
+  expect_true(av_fit(rr[1:201], 6, check_rhythm = FALSE, effort = 0.1)$checked)
+
+  track <- av_track(c(rr[1:500], 1500 + rr), 6, check_rhythm = FALSE, window = 500, effort = 0.2)
+  expect_true(track$trends$checked[1])
+  expect_false(any(track$trends$checked[track$windows$first > 500]))
+  expect_false("measured" %in% track$evidence$grade)
+  expect_output(print(track), sprintf("NOT CHECKED in %d of", sum(!track$trends$checked)))
+})
+
+test_that("a poor fit counts as checked, and withdraws more than an unchecked one", {
+  few <- cbind(c(50, 0))
+  expect_identical(is_checked(c(1, 3), few[, c(1, 1)]), c(FALSE, TRUE))
+  grades <- c("measured", "assumed", NA)
+  expect_identical(grade_after_check(grades, c(1, 1, 3), rep(TRUE, 3)), grades)
+  expect_identical(
+    grade_after_check(grades, c(1, 1, 3), c(TRUE, FALSE, TRUE)), c("weakly measured", "assumed", NA)
+  )
+  expect_identical(grade_after_check("measured", c(1, 3, 3), rep(TRUE, 3)), "poor fit")
+})

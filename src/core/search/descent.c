@@ -7,11 +7,11 @@
 
 /* Probes come in opposite pairs, with this sd in each field's scale. At every step the earlier
  * ones keep this share of their weight. */
-enum { N_PROBES = 24 };
-static const double PROBE_SD = 0.35, MEMORY = 0.8;
+enum { N_PROBES = 12 };
+static const double PROBE_SD = 0.35, MEMORY = 0.88;
 
 /* So many descents are simulated together, which fills the engine's lanes twice. */
-enum { MOST_TOGETHER = 4 };
+enum { MOST_TOGETHER = 8 };
 
 /* Each step's simulations take a few seeds (patients.c), and the probes' places another. */
 enum { SEEDS_PER_STEP = 4, PROBE_SEED = 3 };

@@ -7,11 +7,11 @@ enum { SIZE = AV_PLACE_SIZE };
 
 /* The first steps have fewer places than coordinates. This much ridge, in squared coordinates of
  * the latest places, shrinks a slope that they cannot tell. */
-static const double SLOPE_RIDGE = 2;
+static const double SLOPE_RIDGE = 1.2;
 
 /* The damping begins here, and grows by a factor until the step is short enough for straight
  * lines to hold. */
-static const double LEAST_DAMPING = 0.01, DAMPING_FACTOR = 2, LONGEST_STEP = 1.7;
+static const double LEAST_DAMPING = 0.01, DAMPING_FACTOR = 2, LONGEST_STEP = 1.4;
 enum { MAX_DAMPINGS = 24 };
 
 static inline void add_multiple(double *restrict sum, double factor, const double *restrict x) {
