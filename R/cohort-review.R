@@ -17,24 +17,29 @@ review_file <- function(folder, id, kind) {
 # `action`), whether each is `reviewed`, and in `unused` a sentence on each saved file that belongs
 # to none of them.
 study_reviews <- function(out_dir, recordings) {
-  read_reviews(if (!is.null(out_dir)) file.path(out_dir, review_subfolder), recordings)
-}
-
-read_reviews <- function(folder, recordings) {
+  folder <- file.path(out_dir, review_subfolder)
   n <- nrow(recordings)
-  if (is.null(folder) || !dir.exists(folder)) {
+  if (!isTRUE(dir.exists(folder))) {
     return(list(edits = vector("list", n), reviewed = logical(n), unused = character()))
   }
-  edits <- lapply(seq_len(n), function(i) {
-    saved <- read_saved_edits(review_file(folder, recordings$id[i], "edits"))
-    added <- saved[!repeats_edits(saved, recordings[["edits"]][[i]]), ]
-    if (nrow(added) > 0) edit_rows(added)
+  reviews <- lapply(seq_len(n), function(i) {
+    saved_review(folder, recordings$id[i], recordings[["edits"]][[i]])
   })
   list(
-    edits = edits,
-    reviewed = vapply(recordings$id, \(id) read_review(folder, id)$reviewed, NA, USE.NAMES = FALSE),
-    unused = c(unmatched_reviews(folder, recordings), unmatched_edits_files(folder, recordings))
+    edits = lapply(reviews, `[[`, "edits"), reviewed = vapply(reviews, `[[`, NA, "reviewed"),
+    unused = unused_reviews(folder, recordings)
   )
+}
+
+# The `edits` to add to a recording's `own`, or NULL, and whether it is `reviewed`.
+saved_review <- function(folder, id, own) {
+  saved <- read_saved_edits(review_file(folder, id, "edits"))
+  added <- saved[!repeats_edits(saved, own), ]
+  list(edits = if (nrow(added) > 0) edit_rows(added), reviewed = read_review(folder, id)$reviewed)
+}
+
+unused_reviews <- function(folder, recordings) {
+  c(unmatched_reviews(folder, recordings), unmatched_edits_files(folder, recordings))
 }
 
 # The `file` is "" if nothing is saved.

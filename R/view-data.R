@@ -17,9 +17,10 @@ recording_state <- function(recording) {
   windows <- recording$windows
   ecg <- recording$ecg
   start <- attr(series, "start")
+  applied <- applied_edits(recording)
   list(
     name = recording$name, notes = I(c(recording$notes, recording$cautions)),
-    seconds = max(series$time, ecg$n_samples / ecg$rate_hz),
+    seconds = recording_duration(recording),
     clock = list(
       hour = start$hour, date = format(start$date),
       changes = I(as.numeric(start[["zone"]]$from[-1])),
@@ -29,18 +30,43 @@ recording_state <- function(recording) {
     in_mv = I(as.logical(ecg[["in_mv"]] %||% logical(length(ecg$leads)))),
     time = as_bytes(as.double(series$time), 8), rr = as_bytes(as.double(series$rr), 4),
     reason = as_bytes(rhythm$reason, 1), reasons = I(rhythm$reasons),
-    noise_reasons = noise_reasons,
-    ectopic = as_bytes(ectopic_times(recording), 8),
-    episodes = as_columns(rhythm$episodes), burden = rhythm$burden, used_hours = rhythm$used_hours,
-    windows = as_columns(windows), poor_misfit = poor_misfit,
-    doubts = as_columns(doubtful_stretches(series, rhythm$reason == 0, windows, recording$edits)),
-    estimate = recording$estimate, previous = recording$previous_estimate,
-    is_stale = !isTRUE(all.equal(recording$edits, recording$analysed_edits, tolerance = 1e-12)),
-    edits = as_columns(recording$edits), edits_file = recording$edits_file,
-    is_saved = file.exists(recording$edits_file), unsaved = recording$unsaved,
+    noise_reasons = noise_reasons, ectopic = as_bytes(ectopic_times(recording, applied), 8),
+    episodes = as_columns(rhythm$episodes), windows = as_columns(windows), max_misfit = max_misfit,
+    doubts = as_columns(doubtful_stretches(series, rhythm$reason == 0, windows, applied)),
+    summary = recording$summary, previous_estimate = recording$previous_estimate,
+    is_stale = !identical(edit_lines(applied), edit_lines(recording$analysed_edits)),
+    fixed = as_columns(recording$fixed), fixed_note = recording$fixed_note,
+    edits = as_columns(cbind(recording$edits, fits = recording$fits)),
+    revision = recording$revision, edits_file = edits_file(recording),
+    is_saved = file.exists(edits_file(recording)), unsaved = recording$unsaved,
     can_undo = length(recording$earlier) > 0, can_redo = length(recording$later) > 0,
     results_folder = recording$results_folder, call = analysis_text(recording)
   )
+}
+
+recording_duration <- function(recording) {
+  max(recording$edited$time, ecg_seconds(recording$ecg))
+}
+
+# The second that the user has typed as `text`: as in a table of edits, or as the page shows it.
+# That is "day 2 03:00" in a long recording, and the elapsed time in one without a clock.
+typed_time <- function(recording, text) {
+  start <- attr(recording$edited, "start")
+  duration <- recording_duration(recording)
+  day <- captured("^day *([0-9]+)[ ,]+(.+)$", trimws(fold_case(text)))
+  clock <- parse_clock(if (is.na(day[1])) text else day[2])
+  time <- if (is.na(start$hour) && !is.na(clock$seconds) && !clock$on_clock && is.na(day[1])) {
+    clock$seconds
+  } else if (!is.na(start$hour + clock$seconds) && !is.na(day[1])) {
+    wall_seconds(start, 86400 * (as.numeric(day[1]) - 1) + clock$seconds)
+  } else {
+    recording_seconds(text, start, duration)
+  }
+  if (!isTRUE(time >= 0 && time <= duration)) {
+    problem <- if (is.na(time)) attr(time, "problem") else "lies outside the recording"
+    abort_avnode("time", "That time {problem}.")
+  }
+  as.vector(time)
 }
 
 # The AF `episodes`, and each RR interval's `reason` to be left out of the analysis, as a place in
@@ -58,10 +84,7 @@ describe_rhythm <- function(recording) {
     episode <- findInterval(series$time, episodes$from, left.open = TRUE)
     reason[series$valid & series$time > c(-Inf, episodes$to)[episode + 1]] <- not_af
   }
-  list(
-    episodes = episodes, reason = reason, reasons = reasons, burden = summary$af_burden,
-    used_hours = sum(series$rr[reason == 0]) / 3.6e6
-  )
+  list(episodes = episodes, reason = reason, reasons = reasons)
 }
 
 # Finding the AF among more intervals than this takes too long to repeat after each edit.
@@ -83,32 +106,36 @@ with_judged_rhythm <- function(series, recording) {
   structure(series, rhythm = "detected")
 }
 
-# The times of an ECG's ectopic beats after the edits. An RR series does not keep them.
-ectopic_times <- function(recording) {
+# The times of an ECG's ectopic beats after the `edits`. An RR series does not keep them.
+ectopic_times <- function(recording, edits) {
   beats <- recording$beats
   if (!inherits(beats, "ecg_beats")) {
     return(numeric())
   }
   time <- c(interval_begins(recording$edited)[1], recording$edited$time)
   ectopic <- round(time, 4) %in% round(beats$time[!beats$normal], 4)
-  edits <- recording$edits
   for (i in which(edits$action %in% c("ectopic", "normal", "add beat"))) {
     distance <- pmax(edits$from[i] - time, time - edits$to[i], 0)
-    ectopic[distance == min(distance, max_edit_distance_s)] <- edits$action[i] == "ectopic"
+    ectopic[distance == min(distance, max_beat_distance_s)] <- edits$action[i] == "ectopic"
   }
   time[ectopic]
 }
 
-# rr_edit() takes a time to mean the nearest beat within this distance, in s.
-max_edit_distance_s <- 0.15
+# The columns of summary.csv that the page shows.
+shown_summary_columns <- c(
+  "refractory_node", "refractory_node_lower", "refractory_node_upper", "refractory_node_grade",
+  "windows", "poor_share", "rr_p5", "rr_p5_window_mean", "af_burden", "hours_used"
+)
 
 # Keeps a `result`, or NULL, with what the page shows of it and the `edits` that it was made with.
 set_result <- function(recording, result, edits) {
-  recording$previous_estimate <- recording$estimate
-  recording$result <- result
-  recording$windows <- result_windows(result)
-  recording$estimate <- if (!is.null(result)) typical_estimate(result, recording$windows)
-  recording$analysed_edits <- edit_rows(edits)
+  row <- summary_row(result, with_af(result$data %||% recording$edited))
+  rlang::env_bind(
+    recording,
+    previous_estimate = recording$summary$refractory_node, result = result,
+    windows = result_windows(result), summary = as.list(row[shown_summary_columns]),
+    analysed_edits = edit_rows(edits)
+  )
 }
 
 # A row for each window of a track. A fit is one window.
@@ -130,21 +157,12 @@ result_windows <- function(result) {
   windows
 }
 
-# The median window's values, and the grade of the estimate.
-typical_estimate <- function(result, windows) {
-  evidence <- summary(result)[["evidence"]]
-  grade <- evidence$grade[evidence$quantity == "refractory_node"]
-  c(lapply(windows[c("estimate", "lower", "upper", "rr_p5")], stats::median), list(
-    grade = grade, n_windows = nrow(windows), n_poor = sum(windows$misfit > poor_misfit)
-  ))
-}
-
 # More points than this only blacken a Poincare plot.
 max_shown_pairs <- 3000
 
 # The pairs of successive RR intervals in a window, as `recorded`, and as many from the `model`.
 window_pairs <- function(result, windows, window) {
-  if (!window %in% seq_len(nrow(windows))) abort_view("argument", "There is no window {window}.")
+  check_number(window, 1, nrow(windows), whole = TRUE)
   data <- result$data
   middle <- data$time - data$rr / 2000
   rows <- which(middle > windows$from[window] & middle < windows$to[window])
@@ -170,7 +188,7 @@ max_strip_columns <- 2500
 # The ECG from `from` to `to` s: a lead's values are `step` s apart. Where there are too many, each
 # column keeps its lowest and its highest sample, so that no QRS complex is lost.
 ecg_strip <- function(ecg, from, to) {
-  if (is.null(ecg)) abort_view("argument", "This recording has no ECG.")
+  if (is.null(ecg)) abort_avnode("argument", "This recording has no ECG.")
   rate_hz <- ecg$rate_hz
   from <- min(max(0, floor(from * rate_hz)), ecg$n_samples - 1) / rate_hz
   samples <- as.matrix(ecg, from = from, to = min(max(from, to), from + max_strip_s))
@@ -185,4 +203,66 @@ ecg_strip <- function(ecg, from, to) {
     as_bytes(as.double(values), 4)
   })
   list(from = from, step = (if (is_thinned) size / 2 else 1) / rate_hz, leads = leads)
+}
+
+# The stretches of a recording that deserve a look. The help of av_view() states these rules.
+
+noise_reasons <- c("missing", "gap", "too short", "slow minute")
+
+# RR intervals in AF vary widely, so an outlier is judged against the centiles of its own block. A
+# missed beat about doubles an interval, and a false one splits it. A pause is always shown.
+outlier_block <- 200
+outlier_centiles <- c(0.05, 0.95)
+outlier_factors <- c(0.7, 1.6)
+
+# Doubts that are closer than this, in s, fit on one strip of ECG and count as one.
+doubt_join_s <- 10
+
+# A row for each stretch, in order of time: `from` and `to` in s, and its `kind`. `used` says which
+# intervals of the edited `series` the analysis takes, and `windows` is from result_windows().
+doubtful_stretches <- function(series, used, windows, edits) {
+  begin <- interval_begins(series)
+  excluded <- edits[edits$action == "exclude", ]
+  excluded <- joined_stretches(excluded$from, excluded$to, 0)
+  is_open <- function(from, to) {
+    to > c(-Inf, excluded$to)[findInterval(from, excluded$from) + 1]
+  }
+  of_kind <- function(kind, from, to) {
+    open <- is_open(from, to)
+    stretches <- joined_stretches(from[open], to[open], doubt_join_s)
+    data.frame(stretches, kind = rep(kind, nrow(stretches)))
+  }
+  noise <- series$reason %in% noise_reasons
+  outlier <- which(used)[is_outlier(series$rr[used])]
+  poor <- which(is_poor_fit(windows$misfit))
+  doubts <- rbind(
+    of_kind("noise", begin[noise], series$time[noise]),
+    of_kind("outlier", begin[outlier], series$time[outlier]),
+    of_kind("poor fit", windows$from[poor], windows$to[poor])
+  )
+  doubts[order(doubts$from), ]
+}
+
+# From the beat before, so that an interval includes any time that was lost before it.
+interval_begins <- function(series) {
+  c(max(0, series_span(series)[1]), series$time[-nrow(series)])
+}
+
+is_outlier <- function(rr) {
+  n_blocks <- max(1, length(rr) %/% outlier_block)
+  block <- ceiling(seq_along(rr) * n_blocks / length(rr))
+  sizes <- tabulate(block, n_blocks)
+  sorted <- rr[order(block, rr)]
+  limit <- function(side) {
+    centile <- sorted[cumsum(sizes) - sizes + ceiling(outlier_centiles[side] * sizes)]
+    outlier_factors[side] * centile[block]
+  }
+  rr < limit(1) | rr > pmin(limit(2), min_pause_ms)
+}
+
+joined_stretches <- function(from, to, within) {
+  to <- cummax(to[order(from)])
+  from <- sort(from)
+  opens <- from > c(-Inf, to)[seq_along(to)] + within
+  data.frame(from = from[opens], to = to[c(opens, TRUE)[-1]])
 }

@@ -1,73 +1,163 @@
-# A recording's edits in the viewer, and their file.
-#
-# The recording holds its `edits`, the `edited` series, the `earlier` and `later` tables for undo
-# and redo, the `edits_file` with the `checksum` that it had when last read or written, and as
-# `unsaved` the reason why the last save failed.
+# A recording's edits in the viewer: their file, the changes to them, and the analysis with them.
+# new_recording() names the fields.
+
+own_file <- function(recording, suffix) {
+  file.path(recording$viewer$out_dir, paste0(recording$stem, "-", suffix))
+}
+
+edits_file <- function(recording) {
+  recording$given_file %||% own_file(recording, "edits.csv")
+}
 
 # NA for a file that does not exist.
 file_checksum <- function(path) {
   unname(suppressWarnings(tools::md5sum(path)))
 }
 
-# The paths `prefix` + `suffix`, `prefix-2` + `suffix` and so on that exist, and the first that does
-# not.
-numbered_paths <- function(prefix, suffix = "") {
-  paths <- paste0(prefix, suffix)
-  while (file.exists(paths[length(paths)])) {
-    paths <- c(paths, sprintf("%s-%d%s", prefix, length(paths) + 1L, suffix))
+# The first of `prefix` + `suffix`, `prefix-2` + `suffix` and so on that does not exist.
+free_path <- function(prefix, suffix = "") {
+  path <- paste0(prefix, suffix)
+  n <- 1L
+  while (file.exists(path)) {
+    n <- n + 1L
+    path <- paste0(prefix, "-", n, suffix)
   }
-  list(used = paths[-length(paths)], free = paths[length(paths)])
+  path
 }
 
-own_edits_files <- function(recording) {
-  numbered_paths(paste0(recording$prefix, "-edits"), ".csv")
+# A user's table of `edits` in s, as it applies to this recording.
+placed_edits <- function(recording, edits) {
+  edit_rows(attr(rr_edit(recording$beats, edits), "edits"))
 }
 
-# Edits come from the file `given`, or else from the viewer's own latest file, or else from the
-# result. A workbook is read, but not written to.
-open_edits <- function(recording, given) {
-  own <- own_edits_files(recording)
-  file <- if (is.null(given)) rev(c(own$free, own$used))[1] else absolute_path(given)
-  source <- recording$source
-  edits <- if (file.exists(file)) file else source[["edits"]] %||% source[["edits_file"]]
+# Whether the viewer may replace a user's `file` with its own three columns.
+is_plain_edits_file <- function(file) {
+  ids <- list(patient = recording_sheet_columns$patient, treatment = NULL, file = NULL)
+  !grepl("[.][xX][lL][sS].?$", file) &&
+    (!file.exists(file) || length(attr(read_sheet(file, ids), "headings")) == 0)
+}
+
+# Outside a study, edits come from the file `given`, or else from the viewer's own file, or else
+# from the result.
+open_single_edits <- function(recording, given, call) {
+  file <- if (!is.null(given)) absolute_path(given)
+  is_fixed <- !is.null(file) && !is_plain_edits_file(file)
+  earlier <- find_own_files(recording, if (is_fixed) "-added" else "")
   name_file <- function(error) {
-    abort_view("edit", c(
-      if (is.character(edits)) "The edits in {.file {edits}} do not fit this recording.",
-      x = "{condition_text(error)}"
-    ))
+    abort_avnode("edit", c(
+      if (!is.null(file)) "The edits in {.file {file}} do not fit this recording.",
+      x = "{plain_message(error)}"
+    ), call = call)
   }
-  recording$edited <- tryCatch(rr_edit(recording$beats, edits), avnode_error_edit = name_file)
-  recording$edits <- edit_rows(attr(recording$edited, "edits"))
-  if (is.null(given) && file.exists(file)) {
-    recording$notes <- paste0("Continuing with the edits that were saved in ", file, ".")
+  tryCatch(avnode_error_edit = name_file, {
+    if (is_fixed) {
+      if (file.exists(file)) recording$fixed <- placed_edits(recording, file)
+      recording$fixed_note <- sprintf(
+        "'%s' is left as it is, and what you add is saved apart from it.", file
+      )
+      recording$notes <- c(recording$notes, recording$fixed_note)
+    } else if (!is.null(file)) {
+      recording$given_file <- file
+      recording$needs_copy <- file.exists(file)
+    }
+    saved <- edits_file(recording)
+    recording$checksum <- file_checksum(saved)
+    if (is.null(file) && !file.exists(saved)) saved <- c(earlier$legacy, saved)[1]
+    edits <- if (file.exists(saved)) {
+      read_edits_file(recording, saved)
+    } else if (!is_fixed) {
+      recording$source[["edits"]]
+    }
+    show_edits(recording, edits)
+  })
+  if (is.null(recording$given_file)) {
+    recording$notes <- c(recording$notes, if (file.exists(saved)) {
+      sprintf("Continuing with the edits that were saved in '%s'.", saved)
+    } else {
+      sprintf(
+        "'%s' has this recording's name, but was saved for other content, settings or edits. %s",
+        earlier$namesakes, "To use it, give it to av_view() as `edits`."
+      )
+    })
   }
-  if (grepl("[.][xX][lL][sS].?$", file)) file <- own$free
-  recording$edits_file <- file
-  recording$checksum <- file_checksum(file)
-  recording$needs_copy <- file.exists(file) && !file %in% own$used
 }
 
-# An edit that rr_edit() refuses changes nothing.
-set_edits <- function(recording, edits) {
+# Sets the recording's `stem`, which ends in its identity and `suffix`. Returns the paths of other
+# edits files that may be meant for it: the `namesakes`, and as `legacy` the latest that avnode
+# 0.3.0 saved for its path. That version could not tell the parts of a file apart.
+find_own_files <- function(recording, suffix) {
+  source <- recording$source
+  content <- if (!has_file(source)) sprintf("%.3f", recording$beats$time)
+  id <- paste0(source_id(source) %||% short_hash(content), suffix)
+  name <- substr(gsub("[^A-Za-z0-9_]+", "-", recording$name, perl = TRUE), 1, 60)
+  paths <- dir(recording$viewer$out_dir, "-edits(-[0-9]+)?[.]csv$", full.names = TRUE)
+  paths <- paths[order(file.mtime(paths), decreasing = TRUE)]
+  files <- basename(paths)
+  own <- files[endsWith(files, paste0("-", id, "-edits.csv"))]
+  recording$stem <- c(sub("-edits[.]csv$", "", own), paste0(name, "-", id))[1]
+  is_whole <- !any(part_options %in% names(source$arguments))
+  list(
+    namesakes = paths[grepl(paste0("^", name, "-[0-9a-f]{8,12}(-added)?-edits"), files)],
+    legacy = paths[is_whole & grepl(legacy_edits_pattern(source[["path"]] %||% content), files)]
+  )
+}
+
+read_edits_file <- function(recording, file) {
+  if (is.null(recording$given_file)) {
+    return(read_saved_edits(file))
+  }
+  if (!is_plain_edits_file(file)) abort_avnode("edit", "It now names patients or files.")
+  placed_edits(recording, file)
+}
+
+# All that an analysis is given: the fixed edits, and then the viewer's.
+applied_edits <- function(recording, edits = recording$edits[recording$fits, ]) {
+  edit_rows(rbind(recording$fixed, edits[!repeats_edits(edits, recording$fixed), ]))
+}
+
+# Saved edits may no longer fit, as when the study's own have changed. They are then listed, so that
+# they can be deleted, but not applied. With more than `max_unfit` of those, nothing changes.
+show_edits <- function(recording, edits, max_unfit = Inf) {
   edits <- edit_rows(edits)
-  recording$edited <- rr_edit(recording$beats, edits)
-  recording$edits <- edits
-  recording$rhythm <- NULL
-  save_edits(recording)
+  edit <- function(rows) {
+    applied <- applied_edits(recording, edits[rows, ])
+    tryCatch(rr_edit(recording$beats, applied), avnode_error_edit = identity)
+  }
+  fits <- rep(TRUE, nrow(edits))
+  edited <- edit(fits)
+  if (inherits(edited, "error")) {
+    if (max_unfit == 0) stop(edited)
+    for (i in seq_along(fits)) fits[i] <- !inherits(edit(which(fits[seq_len(i)])), "error")
+    if (sum(!fits) > max_unfit) stop(edited)
+    edited <- edit(fits)
+  }
+  rlang::env_bind(
+    recording,
+    edits = edits, fits = fits, edited = edited, rhythm = NULL, revision = recording$revision + 1
+  )
+}
+
+# As show_edits(), as a step that can be undone.
+replace_edits <- function(recording, edits, max_unfit = Inf) {
+  before <- recording$edits
+  show_edits(recording, edits, max_unfit)
+  recording$earlier <- c(list(before), recording$earlier)
+  recording$later <- list()
 }
 
 change_edits <- function(recording, edits) {
-  before <- recording$edits
-  set_edits(recording, edits)
-  recording$earlier <- c(list(before), recording$earlier)
-  recording$later <- NULL
+  check_edits_permission(recording)
+  replace_edits(recording, edits, sum(!recording$fits))
+  save_edits(recording)
 }
 
-# Times are kept to 1 ms, as the file has them.
+check_edits_permission <- function(recording) {
+  if (is.null(recording$given_file) || recording$needs_copy) check_permission(recording$viewer)
+}
+
+# Times are kept to 1 ms.
 add_edit <- function(recording, from, to, action) {
-  if (!rlang::is_string(action)) abort_view("argument", "The request names no edit.")
-  times <- as.numeric(seconds_text(c(from, to)))
-  added <- data.frame(from = times[1], to = times[2], action = action)
+  added <- data.frame(from = round(from, 3), to = round(to, 3), action = check_string(action))
   change_edits(recording, rbind(recording$edits, added))
 }
 
@@ -75,62 +165,131 @@ delete_edit <- function(recording, row) {
   change_edits(recording, recording$edits[seq_len(nrow(recording$edits)) != row, ])
 }
 
-seconds_text <- function(seconds, digits = 3) {
-  ifelse(is.na(seconds), "", sub("[.]?0+$", "", sprintf("%.*f", digits, seconds)))
-}
-
 # Undo takes from the list "earlier" and adds to "later", and redo the other way round.
 step_edits <- function(recording, take, add) {
   if (length(recording[[take]]) == 0) {
     return(invisible())
   }
+  check_edits_permission(recording)
   before <- recording$edits
-  set_edits(recording, recording[[take]][[1]])
+  show_edits(recording, recording[[take]][[1]])
   recording[[take]] <- recording[[take]][-1]
   recording[[add]] <- c(list(before), recording[[add]])
+  save_edits(recording)
+}
+
+is_changed_elsewhere <- function(recording) {
+  checksum <- file_checksum(edits_file(recording))
+  !is.na(checksum) && !identical(checksum, recording$checksum)
+}
+
+# Takes over what another viewer or program has written. A file that cannot be read is left for
+# save_edits() to report.
+follow_edits_file <- function(recording) {
+  file <- edits_file(recording)
+  edits <- if (is_changed_elsewhere(recording)) {
+    tryCatch(read_edits_file(recording, file), avnode_error = function(error) NULL)
+  }
+  if (is.null(edits)) {
+    return(invisible())
+  }
+  replace_edits(recording, edits)
+  recording$checksum <- file_checksum(file)
+  recording$needs_copy <- !is.null(recording$given_file)
+  recording$unsaved <- NULL
+  recording$notes <- c(recording$notes, sprintf(
+    "At %s the edits were read again, as their file was changed elsewhere. Undo takes that back.",
+    format(Sys.time(), "%H:%M:%S")
+  ))
 }
 
 # A failure is kept and not raised: the edits stay in memory, and the next save tries again.
 save_edits <- function(recording) {
-  recording$unsaved <- tryCatch(write_edits(recording), error = condition_text)
+  recording$unsaved <- tryCatch(suppressWarnings(write_edits(recording)), error = plain_message)
 }
 
 write_edits <- function(recording) {
-  file <- recording$edits_file
-  if (file.exists(file) && !identical(file_checksum(file), recording$checksum)) {
-    recording$edits_file <- own_edits_files(recording)$free
-    recording$needs_copy <- FALSE
-    recording$notes <- c(recording$notes, sprintf(
-      "Another program has changed %s, so it is left alone. Your edits are now saved in %s.",
-      file, recording$edits_file
-    ))
-    file <- recording$edits_file
+  file <- edits_file(recording)
+  if (is_changed_elsewhere(recording)) {
+    abort_avnode("file", "Another program has changed {.file {file}}, so it is left alone. Correct
+      or move it, and save again.")
   }
-  # The user's file may have comments and clock times, which the viewer does not write.
+  viewer <- recording$viewer
+  # The user's file may have remarks and clock times, which the viewer does not write.
   if (recording$needs_copy && file.exists(file)) {
-    copy <- numbered_paths(paste0(recording$prefix, "-original-edits"), ".csv")$free
-    write_whole(copy, function(to) file.copy(file, to, copy.mode = FALSE))
-    recording$notes <- c(recording$notes, sprintf("Your file as it was is kept as %s.", copy))
+    copy <- free_path(own_file(recording, "original-edits"), ".csv")
+    make_folder(viewer$out_dir)
+    write_atomically(copy, function(to) file.copy(file, to, copy.mode = FALSE))
+    recording$notes <- c(recording$notes, sprintf("Your file as it was is kept as '%s'.", copy))
   }
   recording$needs_copy <- FALSE
-  edits <- recording$edits
-  rows <- paste(seconds_text(edits$from, 6), seconds_text(edits$to, 6), edits$action, sep = ",")
-  write_whole(file, function(to) writeLines(c("from,to,action", rows), to))
+  write_saved_edits(recording$edits, file)
   recording$checksum <- file_checksum(file)
+  if (!is.null(viewer$study)) save_review(viewer, match(recording$stem, viewer$study$id))
   NULL
 }
 
-# `write(to)` fills a file beside `path`, which then takes its place, so no crash leaves half.
-write_whole <- function(path, write) {
-  dir.create(dirname(path), showWarnings = FALSE, recursive = TRUE)
-  partial <- tempfile(".partial-", dirname(path))
-  on.exit(unlink(partial))
-  written <- tryCatch(
-    !isFALSE(write(partial)) && file.rename(partial, path),
-    warning = function(warning) FALSE, error = function(error) FALSE
-  )
-  if (!written) {
-    abort_view("file", "Cannot write {.file {path}}. Is it open in another program, or is its folder
-      read-only?")
+# Analysing again. The call that is run and the call that is shown have the same arguments.
+
+# `x` is the recording, or code that reads it. The edits are given as their file if it holds just
+# those that are applied, and otherwise as code.
+analysis_call <- function(recording, x) {
+  source <- recording$source
+  applied <- applied_edits(recording)
+  edits <- if (nrow(applied) == 0) {
+    NULL
+  } else if (nrow(recording$fixed) == 0 && all(recording$fits)) {
+    edits_file(recording)
+  } else {
+    rlang::call2("data.frame", !!!applied)
   }
+  arguments <- c(
+    list(x, free_path(own_file(recording, "results"))), source$arguments,
+    list(edits = edits, periods = source[["periods"]], seed = as.numeric(source$seed))
+  )
+  rlang::call2("av_analyse", !!!Filter(Negate(is.null), arguments))
+}
+
+analyse_again <- function(recording) {
+  check_permission(recording$viewer)
+  if (nrow(recording$edits) > 0) save_edits(recording)
+  if (!is.null(recording$unsaved)) abort_avnode("file", "{recording$unsaved}")
+  object <- recording$source[["object"]]
+  if (!is.null(object)) {
+    make_folder(recording$viewer$out_dir)
+    write_rds(object, own_file(recording, "recording.rds"))
+  }
+  call <- analysis_call(recording, object %||% recording$source[["path"]])
+  folder <- call[[3]]
+  on.exit(if (length(dir(folder)) == 0) unlink(folder, recursive = TRUE, expand = FALSE))
+  keep_analysis(recording, eval(call))
+  recording$results_folder <- folder
+  recording$notes <- character()
+}
+
+# Runs the `analysis` of the recording as it is now edited, and keeps its result and its warnings.
+keep_analysis <- function(recording, analysis) {
+  run <- collect_notes(suppressMessages(analysis, classes = "avnode_message"))
+  result <- if (inherits(run$value, c("av_track", "av_fit"))) run$value
+  set_result(recording, result, applied_edits(recording))
+  recording$cautions <- c(
+    unique(run$notes), if (is.null(result)) "The recording is too short for an estimate."
+  )
+}
+
+# The call for the edits as they are now, into a folder that is still free. NULL until a recording
+# without a file has been saved.
+analysis_text <- function(recording) {
+  x <- recording$source[["path"]]
+  if (!is.null(recording$source[["object"]])) {
+    if (is.null(recording$results_folder)) {
+      return(NULL)
+    }
+    x <- call("readRDS", own_file(recording, "recording.rds"))
+  }
+  arguments <- as.list(analysis_call(recording, x))[-1]
+  values <- vapply(arguments, deparse1, "")
+  names <- rlang::names2(arguments)
+  lines <- paste0("  ", ifelse(nzchar(names), paste(names, "= "), ""), values, collapse = ",\n")
+  paste0("av_analyse(\n", lines, "\n)")
 }

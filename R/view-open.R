@@ -1,52 +1,57 @@
-# Opens what the user gave to av_view().
-#
-# A viewer is an environment with its `out_dir`, perhaps a `cohort`, and the `recordings` opened so
-# far. These outlive any browser tab. Each is an environment with the `source` (as av_analyse()
-# keeps it), the `beats` before edits (an RR series, or an ECG's beats), the `ecg` or NULL, the
-# latest `result` or NULL, `notes` for the user, and the fields that view-edits.R describes.
+# Opens what the user gave to av_view(). What is opened is kept in environments, which outlive any
+# browser tab.
 
-new_viewer <- function(x, arguments, edits, out_dir) {
-  check_view_arguments(arguments, edits, out_dir)
-  given <- stored_object(x)
-  out_dir <- out_dir %||% file.path(given$folder %||% ".", given$subfolder)
-  viewer <- rlang::env(rlang::empty_env(), out_dir = absolute_path(out_dir), recordings = list())
+new_viewer <- function(x, arguments, edits, out_dir, call = caller_env()) {
+  check_view_arguments(arguments, edits, out_dir, call)
+  given <- stored_object(x, call)
   x <- given$object
+  default <- c(file.path(given$folder, review_subfolder), "avnode-viewer")[1]
+  viewer <- rlang::env(
+    rlang::empty_env(),
+    out_dir = absolute_path(out_dir %||% default),
+    # The user has not named the working directory, so the page asks before a folder is made there.
+    may_write = !is.null(out_dir %||% given$folder) || dir.exists(default),
+    folder = given$folder, # of results, or NULL
+    study = NULL, # from study_table()
+    recordings = list(), # those opened so far, by their row
+    last = NULL # the one that was asked for last
+  )
   is_result <- inherits(x, c("av_cohort", "av_track", "av_fit"))
   if (is_result && length(arguments) > 0) {
-    abort_view("argument", c(
+    abort_avnode("argument", c(
       "A result is shown with its own settings, so {.arg {names(arguments)}} cannot be used.",
       i = "To analyse with other settings, open the recording's file."
-    ))
+    ), call = call)
   }
   if (inherits(x, "av_cohort")) {
     if (!is.null(edits)) {
-      abort_view("argument", "Each recording of a cohort has its own edits: drop {.arg edits}.")
+      abort_avnode(
+        "argument", "Each recording of a cohort has its own edits: drop {.arg edits}.",
+        call = call
+      )
     }
-    viewer$cohort <- x
-    viewer$folder <- given$folder
+    viewer$study <- study_table(upgrade_cohort(x, call), given$folder)
     return(viewer)
   }
-  viewer$last <- if (is_result) {
-    open_result(x, edits, viewer$out_dir)
-  } else {
-    open_source(new_source(x, arguments), edits, viewer$out_dir)
-  }
-  viewer$recordings <- list(viewer$last)
+  result <- if (is_result) upgrade_estimate(x, call)
+  source <- if (is_result) result[["source"]] %||% list() else new_source(x, arguments, call)
+  recording <- new_recording(viewer, source, result)
+  open_single_edits(recording, edits, call)
+  viewer$last <- with_first_result(recording, result)
+  viewer$recordings <- list(recording)
   viewer
 }
 
-check_view_arguments <- function(arguments, edits, out_dir) {
+check_view_arguments <- function(arguments, edits, out_dir, call) {
   if (length(arguments) > 0 && !rlang::is_named(arguments)) {
-    abort_view("argument", "Name every argument in {.arg ...}.")
+    abort_avnode("argument", "Name every argument in {.arg ...}.", call = call)
   }
-  paths <- Filter(Negate(is.null), list(edits = edits, out_dir = out_dir))
-  for (name in names(paths)) {
-    if (!rlang::is_string(paths[[name]]) || !nzchar(paths[[name]])) {
-      abort_view("argument", "{.arg {name}} must be a path, as one string.")
-    }
-  }
-  if (!is.null(out_dir) && utils::file_test("-f", out_dir)) {
-    abort_view("file", "{.arg out_dir} must be a folder, but {.file {out_dir}} is a file.")
+  if (!is.null(edits)) check_string(edits, call = call)
+  if (!is.null(out_dir) && utils::file_test("-f", check_string(out_dir, call = call))) {
+    abort_avnode(
+      "file", "{.arg out_dir} must be a folder, but {.file {out_dir}} is a file.",
+      call = call
+    )
   }
 }
 
@@ -58,60 +63,80 @@ absolute_path <- function(path) {
   file.path(absolute_path(dirname(path)), basename(path))
 }
 
-# The `object` that `x` is or holds, the results `folder` if there is one, and the `subfolder` that
-# the viewer writes to by default.
-stored_object <- function(x) {
+check_permission <- function(viewer) {
+  if (!viewer$may_write) abort_avnode("permission", "May {.file {viewer$out_dir}} be made?")
+}
+
+# The page's answer to that question. Unless it is `allowed`, R's temporary folder is used.
+choose_out_dir <- function(viewer, allowed) {
+  if (!viewer$may_write && !allowed) viewer$out_dir <- absolute_path(tempfile("avnode-viewer-"))
+  viewer$may_write <- TRUE
+  list()
+}
+
+# The `object` that `x` is or holds, and the results `folder` if there is one.
+stored_object <- function(x, call) {
   folder <- NULL
+  if (inherits(x, "av_cohort")) {
+    # The folder may since have been moved, or given to another study.
+    written <- attr(x, "out_dir", exact = TRUE)
+    stored <- if (!is.null(written)) read_stored(file.path(written, "cohort.rds"))
+    ids <- function(cohort) lapply(cohort[["sources"]], `[[`, "id")
+    if (!is.null(stored) && setequal(ids(stored), ids(x))) {
+      return(list(object = stored, folder = written))
+    }
+  }
   if (rlang::is_string(x) && dir.exists(x)) {
     folder <- x
     x <- file.path(folder, c("cohort.rds", "result.rds"))
     x <- x[file.exists(x)][1]
     if (is.na(x)) {
-      abort_view("file", c(
+      abort_avnode("file", c(
         "{.file {folder}} holds no result of {.fn av_analyse} or {.fn av_cohort}.",
         i = "To look at a recording in it, give that file."
-      ))
+      ), call = call)
     }
   }
   if (rlang::is_string(x) && grepl("[.][rR][dD][sS]$", x)) {
     path <- x
-    x <- read_saved(path)
+    x <- read_stored(path)
+    if (!is.list(x)) {
+      abort_avnode("file", "{.file {path}} is missing, or holds no saved result.", call = call)
+    }
     if (inherits(x, "av_cohort")) folder <- dirname(path)
   }
   classes <- c("av_cohort", "av_track", "av_fit", "rr_series", "ecg")
   if (!rlang::is_string(x) && !inherits(x, classes)) {
-    abort_view("argument", c(
+    abort_avnode("argument", c(
       "{.arg x} is {.obj_type_friendly {x}}, which the viewer cannot show.",
       i = "Give a file, a results folder, an RR series, an ECG, a fit, a track or a cohort."
-    ))
+    ), call = call)
   }
-  list(object = x, folder = folder, subfolder = if (is.null(folder)) "avnode-viewer" else "viewer")
-}
-
-read_saved <- function(path) {
-  object <- tryCatch(suppressWarnings(readRDS(path)), error = function(error) NULL)
-  if (!is.list(object)) abort_view("file", "{.file {path}} is missing, or holds no saved result.")
-  object
+  list(object = x, folder = if (!is.null(folder)) absolute_path(folder))
 }
 
 # A recording that has no file is kept as `object`.
-new_source <- function(x, arguments) {
+new_source <- function(x, arguments, call) {
   # For a recording too short to fit, av_analyse() gives its RR series.
   stored <- if (inherits(x, "rr_series") && length(arguments) == 0) attr(x, "source", exact = TRUE)
-  if (isTRUE(file.exists(as.character(stored[["path"]])))) {
+  if (has_file(stored)) {
     return(stored)
-  }
-  if (is.character(x)) {
-    # A WFDB record may be named without its extension.
-    files <- paste0(x, c("", ".hea", ".HEA"))
-    x <- c(files[file.exists(files)], x)[1]
   }
   own <- names(arguments) %in% c("seed", "periods", "overwrite")
   list(
-    path = if (is.character(x)) absolute_path(x), object = if (!is.character(x)) x,
+    path = if (is.character(x)) absolute_path(record_path(x)), object = if (!is.character(x)) x,
     arguments = arguments[!own], periods = arguments[["periods"]],
-    seed = arguments[["seed"]] %||% sample.int(1e6, 1)
+    seed = check_seed(arguments[["seed"]] %||% sample.int(1e6, 1), call)
   )
+}
+
+has_file <- function(source) {
+  isTRUE(file.exists(as.character(source[["path"]])))
+}
+
+# The identity of what the file holds now, or NULL without a file.
+source_id <- function(source) {
+  if (has_file(source)) recording_id(recording_checksums(source$path), source[["arguments"]])
 }
 
 read_source <- function(source) {
@@ -120,70 +145,103 @@ read_source <- function(source) {
   source[["object"]] %||% do.call("read_recording", c(source[["path"]], reading), quote = TRUE)
 }
 
-new_recording <- function(source, beats, ecg, edits, out_dir, name = NULL) {
+# The recording of a `source`, as av_analyse() keeps it. A stored `result` spares reading its file,
+# unless that holds an ECG.
+new_recording <- function(viewer, source, result) {
   path <- source[["path"]]
-  attr(beats, "edits") <- NULL # those of rr_edit() before the analysis are part of the recording
-  recording <- rlang::env(
-    rlang::empty_env(),
-    name = name %||% basename(path %||% "recording"), source = source, beats = beats, ecg = ecg,
-    notes = character()
-  )
-  # Recordings in different folders often share a name.
-  key <- substr(rlang::hash(enc2utf8(path %||% sprintf("%.3f", beats$time))), 1, 8)
-  stem <- gsub("[^A-Za-z0-9_]+", "-", recording$name, perl = TRUE)
-  recording$prefix <- file.path(out_dir, paste0(substr(stem, 1, 60), "-", key))
-  open_edits(recording, edits)
-  set_result(recording, NULL, NULL)
-  recording
-}
-
-# A recording that cannot be analysed is shown all the same, since edits may put that right.
-open_source <- function(source, edits, out_dir, name = NULL) {
-  x <- read_source(source)
+  notes <- character()
+  x <- if (is.null(result)) read_source(source) else result[["source"]][["series"]] %||% result$data
+  if (!is.null(result) && !has_file(source)) {
+    notes <- paste(
+      if (is.null(path)) "This result names no file." else sprintf("'%s' is gone.", path),
+      "Analysing again uses the RR intervals and the settings that the result holds."
+    )
+    source$object <- x
+    source$arguments <- stored_settings(result, source[["arguments"]])
+    source$seed <- source[["seed"]] %||% 1
+  } else if (isTRUE(result[["source"]][["is_ecg"]])) {
+    x <- tryCatch(suppressMessages(read_source(source)), avnode_error = function(error) {
+      notes <<- paste("The ECG cannot be shown.", plain_message(error))
+      x
+    })
+  }
   ecg <- if (inherits(x, "ecg")) x
   beats <- if (is.null(ecg)) x else ecg_beats(ecg)
-  recording <- new_recording(source, beats, ecg, edits, out_dir, name)
-  scratch <- withr::local_tempdir()
+  attr(beats, "edits") <- NULL # those of rr_edit() before the analysis are part of the recording
+  part <- unlist(source$arguments[intersect(part_options, names(source$arguments))])
+  rlang::env(
+    rlang::empty_env(),
+    viewer = viewer, source = source, ecg = ecg,
+    name = paste(c(basename(path %||% "recording"), part), collapse = ", "),
+    beats = beats, # before any edit: an RR series, or an ECG's beats
+    notes = notes, cautions = character(), # the latter are the latest analysis's
+    stem = NULL, # begins the names of its files in the viewer's `out_dir`
+    # Its edits:
+    fixed = edit_rows(NULL), fixed_note = NULL, # those that the viewer cannot change, and why
+    edits = edit_rows(NULL), fits = logical(), # the viewer's own, and whether each can be applied
+    edited = NULL, rhythm = NULL, judged = NULL, # the series with them, and describe_rhythm()'s
+    earlier = list(), later = list(), revision = 0, # for undo and redo, and the count of changes
+    given_file = NULL, needs_copy = FALSE, # the user's file to save to
+    checksum = NA_character_, unsaved = NULL, # the file when last seen, and why a save failed
+    # Its latest analysis:
+    result = NULL, windows = NULL, summary = NULL, previous_estimate = NULL, analysed_edits = NULL,
+    results_folder = NULL
+  )
+}
+
+# Shows the stored `result`, or else analyses the recording. One that cannot be analysed is shown
+# all the same, since edits may put that right.
+with_first_result <- function(recording, result) {
+  if (!is.null(result)) {
+    set_result(recording, result, result[["source"]][["edits"]])
+    return(recording)
+  }
+  source <- recording$source
   tryCatch(
-    run_analysis(recording, scratch, recording$edits, source[["object"]] %||% source[["path"]]),
+    keep_analysis(recording, analyse_recording(
+      source[["object"]] %||% source[["path"]], source$arguments, applied_edits(recording),
+      source[["periods"]], source$seed,
+      !is.null(recording$viewer$study),
+      call = NULL
+    )$result),
     avnode_error_argument = stop,
     avnode_error = function(error) {
-      recording$notes <- c(recording$notes, paste("There is no estimate.", condition_text(error)))
+      set_result(recording, NULL, NULL)
+      recording$cautions <- paste("There is no estimate.", plain_message(error))
     }
   )
   recording
 }
 
-open_result <- function(result, edits, out_dir, name = NULL) {
-  as.data.frame(result) # refuses a format that is too new
-  source <- result[["source"]] %||% list()
-  series <- source[["series"]] %||% result$data
-  path <- source[["path"]]
-  notes <- ecg <- NULL
-  if (is.null(path) || !file.exists(path)) {
-    notes <- paste(
-      if (is.null(path)) "This result names no file." else paste(path, "is no longer there."),
-      "Analysing again uses the RR intervals and the settings that the result holds."
-    )
-    source$object <- series
-    source$arguments <- stored_settings(result)
-    source$seed <- source[["seed"]] %||% 1
-  } else if (isTRUE(source[["is_ecg"]])) {
-    ecg <- tryCatch(suppressMessages(read_source(source)), avnode_error = function(error) {
-      notes <<- paste("The ECG cannot be shown.", condition_text(error))
-      NULL
-    })
+# The arguments of av_analyse() that repeat a result from its RR intervals, without its file.
+# `given` are those that it was made with, or NULL if they are unknown.
+stored_settings <- function(result, given = NULL) {
+  defaults <- formals(if (inherits(result, "av_track")) av_track else av_fit)
+  if (is.null(given)) {
+    space <- result$settings$space
+    given <- c(result$settings, list(method = result$method, ordered = space$ordered))
+    usual <- search_space()
+    narrowed <- space$lower != usual$lower | space$upper != usual$upper
+    given$bounds <- if (any(narrowed)) Map(c, space$lower[narrowed], space$upper[narrowed])
+    # A series from which no AF was picked out, or which keeps other heart rhythms, was unchecked.
+    data <- result$data
+    keeps_other_rhythms <- any(data$valid & data[["af"]] %in% FALSE)
+    if (attr(data, "rhythm") == "unknown" || keeps_other_rhythms) given$check_rhythm <- FALSE
   }
-  beats <- if (is.null(ecg)) series else ecg_beats(ecg)
-  recording <- new_recording(source, beats, ecg, edits, out_dir, name)
-  recording$notes <- c(notes, recording$notes)
-  set_result(recording, result, source[["edits"]])
-  recording
+  given <- Filter(Negate(is.null), given[intersect(names(given), names(defaults))])
+  is_default <- function(name) identical(given[[name]], eval(defaults[[name]])[1])
+  given <- given[!vapply(names(given), is_default, NA)]
+  given$afr <- stored_afr(result)
+  given
 }
 
-viewer_recording <- function(viewer, row) {
-  n <- if (is.null(viewer$cohort)) 1 else nrow(viewer$cohort$recordings)
-  if (!row %in% seq_len(n)) abort_view("argument", "There is no recording {row}.")
-  viewer$recordings[[row]] <- viewer$recordings[row][[1]] %||% open_cohort_recording(viewer, row)
-  viewer$last <- viewer$recordings[[row]]
+stored_afr <- function(result) {
+  table <- as.data.frame(result)
+  if (!result$afr_source %in% c("given", "trend")) {
+    return(NULL)
+  }
+  if (length(unique(table$afr)) == 1) {
+    return(table$afr[1])
+  }
+  data.frame(time = round((table$time_start + table$time_end) / 2), afr = round(table$afr, 3))
 }

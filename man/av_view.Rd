@@ -11,8 +11,7 @@ av_view(x, ..., edits = NULL, out_dir = NULL, port = NULL, browse = TRUE)
 \itemize{
 \item a string: an RR or ECG file, which is analysed first; a results folder of \code{\link[=av_analyse]{av_analyse()}} or
 \code{\link[=av_cohort]{av_cohort()}}; or an \code{.rds} file with one of the following;
-\item the result of \code{\link[=av_analyse]{av_analyse()}}, \code{\link[=av_track]{av_track()}}, \code{\link[=av_fit]{av_fit()}} or \code{\link[=av_cohort]{av_cohort()}}. A cohort's folder
-opens faster, since it holds the tracks;
+\item the result of \code{\link[=av_analyse]{av_analyse()}}, \code{\link[=av_track]{av_track()}}, \code{\link[=av_fit]{av_fit()}} or \code{\link[=av_cohort]{av_cohort()}};
 \item an \code{\link[=rr_series]{rr_series()}}, or an \code{ecg} from \code{\link[=read_ecg]{read_ecg()}}.
 }}
 
@@ -24,15 +23,16 @@ result brings its own, and takes none.}
 
 \item{out_dir}{String: the folder for edits files and new analyses. It is made when first needed.
 The default is \code{viewer} inside a results folder, and otherwise \code{avnode-viewer} in the working
-directory.}
+directory, which the page asks you about before it is made.}
 
 \item{port}{Whole number from 1 to 65535, or \code{NULL} for any free port.}
 
 \item{browse}{\code{TRUE} to open the page, or \code{FALSE} to print its address only.}
 }
 \value{
-Invisibly, a list for the recording that was last open: its \code{edits}, the \code{edits_file},
-the latest \code{result}, and the R \code{call} as a string. \code{NULL} if none was opened.
+Invisibly, a list for the recording that was last open: all its \code{edits}, the \code{edits_file}
+that the viewer saves to, the latest \code{result}, and the R \code{call} as a string. \code{NULL} if none was
+opened.
 }
 \description{
 Opens a recording in RStudio's viewer or in a browser. You can zoom from the whole day down to
@@ -43,10 +43,10 @@ package. R is busy until you press \strong{Quit}, or Esc in the console.
 
 The top strip is the whole recording. Below it are the RR intervals with the episodes of atrial
 fibrillation (AF), the estimated refractory period, and the ECG if the file holds one. Drag over
-any of them to zoom in. Click to place the cursor: the ECG around it appears, and so does the
-Poincare plot of its analysis window, beside one that the fitted model simulates.
-
-An ECG in a WFDB, EDF or ISHNE file stays on disk, and only the stretch in view is read.
+any of them to zoom in, or type a time in \strong{Go to}. Click to place the cursor: the ECG around it
+appears, and so does the Poincare plot of its analysis window, beside one that the fitted model
+simulates. The recording's figures are those of \code{summary.csv}, from the latest analysis. An ECG
+in a WFDB, EDF or ISHNE file stays on disk, and only the stretch in view is read.
 
 \strong{Next} steps through the stretches that deserve a look:
 \itemize{
@@ -59,18 +59,7 @@ from a missed or a false beat.
 If the beats are right, keep them: a poor fit is a finding, and no reason to exclude data.
 }
 
-A cohort opens as a list. Recordings that failed come first, and then the others by their share
-of poorly fitted windows.\tabular{ll}{
-   key \tab does \cr
-   N, P \tab next or previous doubtful stretch \cr
-   left and right arrows \tab move in time; with Shift, move the cursor by one beat \cr
-   \code{+}, \code{-}, \code{0} \tab zoom in, zoom out, show the whole recording \cr
-   Backspace \tab return to the last view \cr
-   X, A, S \tab mark the stretch as excluded, as AF, or as not AF \cr
-   I, D \tab add a beat at the cursor, or remove the chosen beat \cr
-   V, O \tab label the chosen beat as ectopic, or as normal \cr
-   Ctrl+Z, Ctrl+Y \tab undo, redo \cr
-}
+\strong{Help} lists the keys.
 }
 
 \section{Correcting}{
@@ -80,21 +69,40 @@ Click a beat to choose it. Each mark becomes a row of an edits file, as \code{\l
 The recording itself is never changed.
 
 The file is saved after every change, so closing the tab loses nothing. When you open the same
-recording with the same \code{out_dir}, you continue where you stopped. A file that you give as
-\code{edits} is first copied to \code{out_dir}, as it was. If another program changes the file meanwhile,
-it is left alone, and the viewer saves to a new one.
+recording with the same \code{out_dir}, you continue where you stopped. A recording is known by its
+content, and by the tab, column or leads that are read, so it may be renamed or moved. If another
+program changes the edits file, the viewer shows that change, and \strong{Undo} takes it back.
+
+A file that you give as \code{edits} is first copied to \code{out_dir}, as it was. A workbook, or a table
+that names patients or files, is never written to: the lines of this recording are applied, and
+what you add goes to a file in \code{out_dir}.
 
 \strong{Analyse again} runs \code{\link[=av_analyse]{av_analyse()}} with the edits, into a new folder in \code{out_dir}. The page
-shows the R call that gives the same result. To use the edits in a cohort, name the file in the
-column \code{edits} of its sheet, and run \code{\link[=av_cohort]{av_cohort()}} again.
+shows the R call that gives the same result.
+}
+
+\section{Reviewing a study}{
+
+The results folder of \code{\link[=av_cohort]{av_cohort()}} opens as a list. Recordings without an estimate come first,
+and then the others by their share of poorly fitted windows. The list shows what is edited, has a
+tick for \emph{reviewed}, and links each report.
+
+Until you tick \strong{Show treatments}, the page hides treatments, file names and dates, so that they
+cannot sway your edits. A report is not blinded.
+
+Edits and ticks are saved in the study's subfolder \code{viewer}. \strong{Run \code{\link[=av_cohort]{av_cohort()}} again into the
+same folder} to use them. They are applied after the study's own edits, which the viewer shows
+but cannot change. Renaming a patient, a treatment or a file loses nothing. If a file's content
+has changed, \code{av_cohort()} leaves its earlier edits out, and says so.
 }
 
 \section{Privacy}{
 
-The viewer listens on this computer only (127.0.0.1), refuses requests from other web pages, and
-uses no network. It has no password, so other accounts on the same computer can reach it, and it
-cannot be used through a web proxy such as RStudio Server's. It reads only the files that you
-give it, the recordings that those results name, and what it has saved itself.
+The viewer listens on this computer only (127.0.0.1), uses no network, and works behind RStudio
+Server's proxy. Its address holds a random token, without which it shows nothing, so keep the
+address to yourself. Outside RStudio, other accounts may see the command that starts your
+browser: on a shared computer, use \code{browse = FALSE} and paste the address. The viewer reads only
+the files that you give it, the recordings that those results name, and what it has saved itself.
 }
 
 \examples{

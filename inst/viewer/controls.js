@@ -9,7 +9,7 @@ const SNAP_S = 0.05;
 const MAX_LAST_VIEWS = 100;
 
 function refresh() {
-  if (!state.recording) return;
+  if (!state.recording || element("recording").hidden) return;
   writeView();
   drawPanels();
   followStrip();
@@ -167,29 +167,45 @@ function refreshSoon() {
   });
 }
 
+let lastChange = Promise.resolve();
+
+// Each change waits for the one before, so that it acts on what that one left.
+const change = (...request) => (lastChange = lastChange.then(() => changeNow(...request)));
+
 // Asks R for a change, and shows the recording as it then is. `wait` is shown meanwhile.
-async function change(action, details, wait = "") {
+async function changeNow(action, details, wait = "") {
   write("status", wait);
   state.locked = wait !== "";
   refresh();
   try {
-    const answer = await ask(action, details);
+    const answer = await askToWrite(action, details);
     const known = state.recording?.notes ?? [];
-    const news = answer.notes.filter((note) => !known.includes(note));
+    const problem = answer.unsaved ? `Your edits are not saved. ${answer.unsaved}` : answer.refusal;
     setRecording(answer);
     notify(
-      answer.unsaved ? [`Your edits are not saved. ${answer.unsaved}`] : news,
-      Boolean(answer.unsaved),
+      problem ? [problem] : answer.notes.filter((note) => !known.includes(note)),
+      Boolean(problem),
     );
     writeRecording();
     const done = { save: "Edits saved", analyse: "Analysis finished" }[action];
-    write("status", done && !answer.unsaved ? done : "");
+    write("status", done && !problem ? done : "");
   } catch (error) {
     write("status", "");
     notify([error.message], true);
   }
   state.locked = state.stopped;
-  if (action !== "open") refresh();
+  refresh();
+}
+
+async function goToTime(text) {
+  try {
+    const { time } = await ask("time", { text });
+    notify([]);
+    element("go-time").blur();
+    showStretch([time, time]);
+  } catch (error) {
+    notify([error.message], true);
+  }
 }
 
 // The edit is cut to the beats, since nothing outside them can be marked.
@@ -211,7 +227,7 @@ function markBeat(edit, time) {
 function showPage(page) {
   for (const id of ["cohort", "recording"]) element(id).hidden = id !== page;
   document.querySelector(".of-recording").hidden = page !== "recording";
-  element("to-list").hidden = page !== "recording" || !state.cohort;
+  element("to-list").hidden = page !== "recording" || !state.study;
 }
 
 async function openRecording(row) {
@@ -232,16 +248,39 @@ async function openRecording(row) {
   setView([0, state.recording.seconds], false);
 }
 
-function showCohort() {
+// Shows the list of a study, or else the only recording.
+async function start() {
+  try {
+    state.study = (await ask("start")).study;
+  } catch (error) {
+    return notify([error.message], true);
+  }
+  if (!state.study) return openRecording(1);
+  if (state.locked) return;
   state.recording = null;
-  notify([]);
+  notify(state.study.unused);
   write("status", "");
-  writeCohort();
+  writeStudy();
   showPage("cohort");
 }
 
+async function tickReviewed(row, reviewed) {
+  const failure = await askToWrite("review", { row, reviewed }).then(
+    () => null,
+    (error) => error,
+  );
+  await start();
+  if (failure) notify([`The tick is not saved. ${failure.message}`], true);
+}
+
+// Asks again for what is shown, since the blinding or another tab has changed it.
+function reload() {
+  if (state.recording) change("open");
+  else if (!state.locked) start();
+}
+
 const BUTTONS = {
-  "to-list": showCohort,
+  "to-list": () => lastChange.then(start),
   undo: () => change("undo"),
   redo: () => change("redo"),
   save: () => change("save"),
@@ -291,6 +330,7 @@ function keyAction(event) {
   }
   if (event.shiftKey && key === "arrowleft") return () => stepBeat(-1);
   if (event.shiftKey && key === "arrowright") return () => stepBeat(1);
+  if (key === "g") return () => element("go-time").select();
   if (key === "backspace") return () => setView(state.lastViews.shift() ?? state.view, false);
   if (key === "escape") return () => ((state.selection = null), refresh());
   // A key that is held down must not repeat an edit.
@@ -298,7 +338,8 @@ function keyAction(event) {
 }
 
 document.addEventListener("keydown", (event) => {
-  const action = state.recording && !event.altKey && !element("guide").open && keyAction(event);
+  const isElsewhere = event.target.id === "go-time" || document.querySelector("dialog[open]");
+  const action = state.recording && !event.altKey && !isElsewhere && keyAction(event);
   if (!action) return;
   event.preventDefault();
   action();
@@ -311,17 +352,22 @@ for (const button of document.querySelectorAll("[data-stretch]")) {
 for (const button of document.querySelectorAll("[data-beat]")) {
   button.onclick = () => markBeat(button.dataset.beat, state.beat);
 }
+// Shiny keeps forms from being sent, so a dialog's buttons cannot close it by themselves.
+for (const button of document.querySelectorAll("dialog button")) {
+  button.onclick = () => button.closest("dialog").close(button.value);
+}
 for (const id of ["doubt-kind", "leads"]) element(id).onchange = refresh;
+element("shows-treatments").onchange = reload;
+element("go").onsubmit = (event) => {
+  event.preventDefault();
+  if (element("go-time").value.trim()) goToTime(element("go-time").value);
+};
 for (const id of ["overview", "rr", "estimate", "ecg"]) watchPointer(id);
 new ResizeObserver(refreshSoon).observe(element("panels"));
 showPage(null);
 
-$(document).on("shiny:sessioninitialized", async () => {
-  const { cohort } = await ask("start");
-  state.cohort = cohort && rowsOf(cohort);
-  if (state.cohort) showCohort();
-  else openRecording(1);
-});
+$(document).on("shiny:sessioninitialized", start);
+Shiny.addCustomMessageHandler("changed", (_) => reload());
 
 $(document).on("shiny:disconnected", () => {
   state.stopped = state.locked = true;

@@ -87,7 +87,7 @@ function drawEpisodes(frame, height) {
 }
 
 function drawExclusions(frame) {
-  for (const { from, to, action } of state.recording.edits) {
+  for (const { from, to, action } of state.recording.applied) {
     if (action === "exclude") frame.band([from, to], "#00000014");
   }
 }
@@ -173,7 +173,7 @@ function windowRuns() {
 }
 
 function drawEstimate() {
-  const { windows, poor_misfit: poorMisfit, is_stale: isStale } = state.recording;
+  const { windows, max_misfit: maxMisfit, is_stale: isStale } = state.recording;
   element("estimate").hidden = windows.length < 2;
   if (windows.length < 2) return;
   const values = windows.flatMap((row) => [
@@ -184,7 +184,7 @@ function drawEstimate() {
   ]);
   const [low, high] = centiles(values, [0, 1]);
   const frame = timeFrame("estimate", state.view, [low - 20, high + 20], 19, 4);
-  const poor = windows.filter((row) => row.misfit > poorMisfit);
+  const poor = windows.filter((row) => row.misfit > maxMisfit);
   frame.valueAxis();
   frame.timeAxis(false);
   frame.clipped(() => {
@@ -207,7 +207,7 @@ function drawEstimate() {
     ["estimate", COLOURS.ink],
     windows[0].lower !== null && ["90% credible interval", "#00000030"],
     poor.length > 0 && ["poor fit", COLOURS.doubt],
-    windows[0].rr_p5 !== null && ["5th centile of RR", COLOURS.cursor],
+    windows[0].rr_p5 !== null && ["each window's 5th centile of RR", COLOURS.cursor],
     ["window at the cursor", "#009e7344"],
   ];
   frame.heading("Refractory period (ms)", keys.filter(Boolean));
@@ -232,7 +232,7 @@ function drawLead(frame, lead, top, height) {
 }
 
 function drawBeats(frame) {
-  const { beats, rr, reason, reasons, ectopic, edits } = state.recording;
+  const { beats, rr, reason, reasons, ectopic, applied } = state.recording;
   const [first, last] = frame.xRange.map((time) => countBefore(beats, time));
   const y = frame.top + 8;
   for (let i = first; i <= Math.min(last, beats.length - 1); i++) {
@@ -258,7 +258,7 @@ function drawBeats(frame) {
     if (x - before > 34 && rr[i - 1] > 0)
       frame.text(Math.round(rr[i - 1]), (x + before) / 2, y, "center");
   }
-  for (const { from, action } of edits) {
+  for (const { from, action } of applied) {
     const sign = { "add beat": "+", "remove beat": "×" }[action];
     if (sign) frame.text(sign, frame.x(from), y + 11, "center", COLOURS.doubt);
   }

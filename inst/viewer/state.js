@@ -2,7 +2,7 @@
 "use strict";
 
 const state = {
-  cohort: null, // the columns of the list, if there is one
+  study: null, // as study_state() in R/view-study.R sends it, if there is one
   row: 1,
   recording: null, // as recording_state() in R/view-data.R sends it
   view: [0, 1], // all times are in s
@@ -60,9 +60,30 @@ function ask(action, details = {}) {
   return new Promise((resolve, reject) => {
     waiting.set(++lastId, { resolve, reject });
     document.body.dataset.busy = "yes";
-    const request = { id: lastId, action, row: state.row, ...details };
+    const request = {
+      id: lastId,
+      action,
+      row: state.row,
+      revision: state.recording?.revision,
+      shows_treatments: element("shows-treatments").checked,
+      ...details,
+    };
     Shiny.setInputValue("request", request, { priority: "event" });
   });
+}
+
+// For a request that writes. R may first want to know whether it may make its folder.
+async function askToWrite(action, details) {
+  const answer = await ask(action, details);
+  if (!answer.asks) return answer;
+  const dialog = element("permission");
+  write("asked-folder", answer.asks);
+  dialog.returnValue = "";
+  dialog.showModal();
+  await new Promise((resolve) => (dialog.onclose = resolve));
+  if (dialog.returnValue === "") throw new Error("Nothing was changed, as no folder was chosen.");
+  await ask("folder", { allowed: dialog.returnValue === "yes" });
+  return ask(action, details);
 }
 
 Shiny.addCustomMessageHandler("answer", (answer) => {
@@ -115,6 +136,7 @@ function setRecording(answer) {
   const beats = new Float64Array(time.length + 1);
   beats.set(time, 1);
   beats[0] = Math.max(0, time[0] - (rr[0] || 0) / 1000);
+  const [fixed, edits] = [rowsOf(answer.fixed), rowsOf(answer.edits)];
   state.recording = {
     ...answer,
     time,
@@ -124,7 +146,9 @@ function setRecording(answer) {
     ectopic: new Set(Array.from(decode(answer.ectopic, Float64Array), inMs)),
     episodes: rowsOf(answer.episodes),
     doubts: rowsOf(answer.doubts),
-    edits: rowsOf(answer.edits).map((edit) => ({ ...edit, to: edit.to ?? edit.from })),
+    fixed,
+    edits,
+    applied: [...fixed, ...edits.filter((edit) => edit.fits)],
     windows: rowsOf(answer.windows).map((row, i) => ({ ...row, number: i + 1 })),
   };
 }

@@ -23,7 +23,7 @@ function make(tag, text, properties = {}) {
 const count = (n) => n.toLocaleString("en-GB");
 const percent = (share) =>
   share === null ? "" : `${(100 * share).toFixed(share > 0.99 && share < 1 ? 1 : 0)}%`;
-const ms = (value) => `${Math.round(value)} ms`;
+const ms = (value) => `${Math.round(value)}\u00a0ms`;
 
 function notify(lines, isError = false) {
   element("notice-text").replaceChildren(...lines.map((line) => make("p", line)));
@@ -31,73 +31,124 @@ function notify(lines, isError = false) {
   element("notice").className = isError ? "error" : "";
 }
 
-function writeCohort() {
-  const rows = state.cohort.map((recording) => {
-    const row = make("tr", "", { tabIndex: 0, onclick: () => openRecording(recording.row) });
-    row.onkeydown = (event) => event.key === "Enter" && row.click();
-    const figures = [
-      recording.failed ? "failed" : percent(recording.poor),
-      recording.hours?.toFixed(1),
-      percent(recording.burden),
-    ];
-    row.append(
-      ...[recording.patient, recording.treatment, recording.file].map((text) => make("td", text)),
-      ...figures.map((text) =>
-        make("td", text, { className: text === "failed" ? "number warning" : "number" }),
-      ),
-      make("td", recording.notes, { className: "small" }),
-    );
-    return row;
-  });
-  element("recordings").replaceChildren(...rows);
-  write("name", "Cohort");
-  write("overall", `${count(rows.length)} recordings`);
+const isBlind = () => Boolean(state.study?.has_treatments) && !element("shows-treatments").checked;
+
+// A cell whose `control` does not open the row's recording.
+function controlCell(control) {
+  const cell = make("td");
+  if (!control) return cell;
+  control.onclick = control.onkeydown = (event) => event.stopPropagation();
+  cell.append(control);
+  return cell;
 }
 
+function studyRow(recording) {
+  const { id, status, fixed, added, pending } = recording;
+  const row = make("tr", "", { tabIndex: 0, onclick: () => openRecording(recording.row) });
+  row.onkeydown = (event) => event.key === "Enter" && row.click();
+  const tick = make("label");
+  tick.append(
+    make("input", "", {
+      type: "checkbox",
+      ariaLabel: "Reviewed",
+      checked: recording.reviewed,
+      onchange: (event) => tickReviewed(recording.row, event.target.checked),
+    }),
+  );
+  const token = new URLSearchParams(location.search).get("token");
+  const href = `?${new URLSearchParams({ token, report: id })}`;
+  const edits = [fixed > 0 && `${fixed} in the study`, added > 0 && `${added} added here`];
+  const number = (text) => make("td", text, { className: "number" });
+  row.append(
+    controlCell(tick),
+    make("td", recording.patient),
+    make("td", id, { className: "if-blind" }),
+    make("td", recording.treatment, { className: "unless-blind" }),
+    make("td", recording.file, { className: "unless-blind" }),
+    status === "done"
+      ? number(percent(recording.poor_share))
+      : make("td", status, { className: "number warning" }),
+    number(recording.hours_used?.toFixed(1)),
+    number(percent(recording.af_burden)),
+    make("td", [...edits, pending && "changed since the run"].filter(Boolean).join(", "), {
+      className: pending ? "warning" : "",
+    }),
+    controlCell(recording.has_report && make("a", "Report", { href, target: "_blank" })),
+    make("td", recording.notes, { className: "small" }),
+  );
+  return row;
+}
+
+function writeStudy() {
+  const recordings = rowsOf(state.study.recordings);
+  const reviewed = recordings.filter((recording) => recording.reviewed);
+  element("recordings").replaceChildren(...recordings.map(studyRow));
+  element("blinding").hidden = !state.study.has_treatments;
+  document.body.classList.toggle("blind", isBlind());
+  document.title = "avnode";
+  write("name", "Study");
+  write("overall", `${count(recordings.length)} recordings, ${count(reviewed.length)} reviewed`);
+  write("next-run", recordings.some((recording) => recording.pending) ? state.study.next_run : "");
+}
+
+// The numbers are those of summary.csv, and have its names.
 function writeEstimate() {
-  const { estimate, previous, is_stale: isStale } = state.recording;
-  element("stale").hidden = !isStale || !estimate;
-  write("result", estimate ? ms(estimate.estimate) : "No estimate");
-  element("result").dataset.value = estimate?.estimate ?? "";
-  const hasLimits = estimate && estimate.lower !== null;
+  const { summary, previous_estimate: previous, is_stale: isStale } = state.recording;
+  const { refractory_node_lower: lower, refractory_node_upper: upper, windows } = summary;
+  element("stale").hidden = !isStale;
+  write("result", windows > 0 ? ms(summary.refractory_node) : "No estimate");
+  element("result").dataset.value = summary.refractory_node ?? "";
   write(
     "result-limits",
-    hasLimits
-      ? `(90% credible interval ${Math.round(estimate.lower)} to ${Math.round(estimate.upper)})`
-      : "",
+    lower === null ? "" : `(90% credible interval ${Math.round(lower)} to ${Math.round(upper)})`,
   );
-  const sentences = estimate && [
-    estimate.n_windows > 1 &&
-      `Median of ${count(estimate.n_windows)} windows; ${count(estimate.n_poor)} fit poorly.`,
-    estimate.grade && `Grade: ${estimate.grade}.`,
-    estimate.rr_p5 !== null && `5th centile of RR: ${ms(estimate.rr_p5)}.`,
-    previous && `The analysis before gave ${ms(previous.estimate)}.`,
+  const sentences = [
+    windows > 1 &&
+      `Median of ${count(windows)} windows; ${count(Math.round(windows * summary.poor_share))} fit poorly.`,
+    summary.refractory_node_grade && `Grade: ${summary.refractory_node_grade}.`,
+    summary.rr_p5 && `5th centile of RR, whole recording: ${ms(summary.rr_p5)}.`,
+    windows > 1 &&
+      summary.rr_p5_window_mean &&
+      `Mean of the windows' 5th centiles: ${ms(summary.rr_p5_window_mean)}.`,
+    previous && `The analysis before gave ${ms(previous)}.`,
   ];
-  write("result-detail", (sentences ?? []).filter(Boolean).join(" "));
+  write("result-detail", sentences.filter(Boolean).join(" "));
+}
+
+function editItem({ from, to, action, fits }, control) {
+  const when = to > from ? formatStretch([from, to]) : formatTime(from, 0.01);
+  const unfit = fits === false ? " (does not fit the beats: take it back)" : "";
+  const item = make("li");
+  item.append(
+    make("button", `${EDIT_NAMES[action] ?? action}: ${when}${unfit}`, {
+      className: unfit ? "warning" : "",
+      onclick: () => showStretch([from, to]),
+    }),
+    control,
+  );
+  return item;
 }
 
 function writeEdits() {
-  const { edits, edits_file: file, is_saved: isSaved, unsaved } = state.recording;
-  const items = edits.map(({ from, to, action }, i) => {
-    const when = to > from ? formatStretch([from, to]) : formatTime(from, 0.01);
-    const item = make("li");
-    item.append(
-      make("button", `${EDIT_NAMES[action] ?? action}: ${when}`, {
-        onclick: () => showStretch([from, to]),
-      }),
-      make("button", "×", {
-        title: "Take back this edit",
-        onclick: () => change("delete", { edit: i + 1 }),
-      }),
-    );
-    return item;
-  });
+  const { fixed, edits, revision, edits_file: file, is_saved: isSaved, unsaved } = state.recording;
+  const origin = () =>
+    make("span", state.study ? "the study's" : "your table's", {
+      className: "small",
+      title: state.recording.fixed_note,
+    });
+  const takeBack = (i) =>
+    make("button", "×", {
+      title: "Take back this edit",
+      onclick: () => change("delete", { edit: i + 1, revision }),
+    });
+  const items = [
+    ...fixed.map((edit) => editItem(edit, origin())),
+    ...edits.map((edit, i) => editItem(edit, takeBack(i))),
+  ];
   element("edits").replaceChildren(...items.reverse());
-  write("edits-title", `Edits (${edits.length})`);
-  write(
-    "saved",
-    unsaved ? `NOT SAVED. ${unsaved}` : `${isSaved ? "Saved" : "They will be saved"} in ${file}`,
-  );
+  write("edits-title", `Edits (${items.length})`);
+  const saved = `${isSaved ? "Saved" : "They will be saved"} in ${file}. ${state.study?.next_run ?? ""}`;
+  write("saved", unsaved ? `NOT SAVED. ${unsaved}` : saved);
   element("saved").className = unsaved ? "small warning" : "small";
 }
 
@@ -109,13 +160,13 @@ function fillChoices(id, choices) {
 
 // What changes only with an answer from R.
 function writeRecording() {
-  const { name, seconds, burden, clock, doubts, leads, call, ...recording } = state.recording;
+  const { name, seconds, summary, clock, doubts, leads, call, ...recording } = state.recording;
   write("name", name);
   document.title = `${name} - avnode`;
   const facts = [
     `${formatDuration(seconds)}${clock.date ? ` from ${clock.date}` : ""}`,
-    burden !== null && `AF ${percent(burden)}`,
-    `${formatDuration(3600 * recording.used_hours)} usable`,
+    summary.af_burden !== null && `AF ${percent(summary.af_burden)}`,
+    summary.windows > 0 && `${formatDuration(3600 * summary.hours_used)} used`,
   ];
   write("overall", facts.filter(Boolean).join(" · "));
   const ofKind = (kind) => doubts.filter((doubt) => doubt.kind === kind).length;
@@ -134,7 +185,11 @@ function writeRecording() {
   element("leads").hidden = firsts.length < 2;
   writeEstimate();
   writeEdits();
-  write("call", call ?? "The call appears after Analyse again.");
+  element("go-time").placeholder = formatTime(seconds / 2, 60);
+  write(
+    "call",
+    call ?? (isBlind() ? "Hidden, as it names the file." : "The call appears after Analyse again."),
+  );
   write(
     "folder",
     recording.results_folder
@@ -149,7 +204,7 @@ function writeWindow() {
     write("window-title", "Poincaré plot of the beats at the cursor");
     return write("window-detail", "No analysis window covers this time.");
   }
-  const limit = state.recording.poor_misfit;
+  const limit = state.recording.max_misfit;
   const isPoor = shown.misfit > limit;
   write("window-title", `Poincaré plot, ${formatStretch([shown.from, shown.to], 60)}`);
   element("window-detail").replaceChildren(

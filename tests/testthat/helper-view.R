@@ -5,13 +5,15 @@ local_viewer <- function(x = viewed_fit(), edits = NULL, out_dir = NULL, env = p
 
 viewed_fit <- once(function() av_fit(av_example_day(hours = 0.1), afr = 6, effort = 0.1))
 
-# What the page would get for a request.
-ask_viewer <- function(viewer, action, ..., row = 1) {
-  answer_request(viewer, list(action = action, row = row, ...))
+# What the page would get for a request, if it shows the recording's latest revision.
+ask_viewer <- function(viewer, action, ..., row = 1, revision = NULL) {
+  if (is.numeric(row)) revision <- revision %||% viewer$recordings[row][[1]]$revision
+  request <- list(action = action, row = row, revision = revision, ...)
+  suppressMessages(answer_request(viewer, request))
 }
 
-mark_in <- function(viewer, from, to = from + 10, edit = "exclude") {
-  ask_viewer(viewer, "edit", from = from, to = to, edit = edit)
+mark_in <- function(viewer, from, to = from + 10, edit = "exclude", row = 1) {
+  ask_viewer(viewer, "edit", from = from, to = to, edit = edit, row = row)
 }
 
 from_bytes <- function(text, size, what = "double") {

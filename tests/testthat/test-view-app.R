@@ -1,28 +1,3 @@
-test_that("the viewer uses nothing of the package but its exports", {
-  files <- dir(test_path("..", "..", "R"), "^view-.*[.]R$", full.names = TRUE)
-  skip_if(length(files) == 0, "The sources are not beside the tests.")
-  code <- Filter(\(code) rlang::is_call(code, "<-"), do.call(c, lapply(files, parse)))
-  own <- vapply(code, \(code) as.character(code[[2]]), "")
-  used <- unlist(lapply(code, \(code) codetools::findGlobals(as.function(list(code[[3]])))))
-  # A function may also be named in a string, for do.call().
-  tokens <- utils::getParseData(parse(text = unlist(lapply(files, readLines)), keep.source = TRUE))
-  tokens <- tokens[tokens$terminal, ]
-  quoted <- gsub('"', "", tokens$text[which(tokens$text == "do.call") + 2])
-  internal <- setdiff(ls(asNamespace("avnode")), c(getNamespaceExports("avnode"), own))
-  expect_true(all(c("rr_edit", "av_analyse") %in% c(used, quoted)))
-  expect_identical(intersect(c(used, quoted), internal), character())
-  expect_false(":::" %in% tokens$text)
-})
-
-test_that("what the viewer repeats from other layers agrees with them", {
-  expect_identical(poor_misfit, max_misfit)
-  expect_identical(max_edit_distance_s, max_beat_distance_s)
-  expect_true(all(noise_reasons %in% exclusion_reasons))
-  expect_null(narrowed_bounds(search_space()))
-  bounds <- list(r_min_sp = c(200, 400))
-  expect_identical(narrowed_bounds(search_space(bounds)), bounds)
-})
-
 test_that("bad arguments are refused before a server starts", {
   skip_if_not_installed("shiny")
   refused <- function(kind, pattern, ...) {
@@ -44,8 +19,70 @@ test_that("it listens on the loopback address whatever the options say, and retu
   interrupt <- function(url) rlang::signal("", "interrupt")
   withr::local_options(shiny.host = "127.0.0.2", viewer = interrupt)
   out_dir <- local_path("out")
-  expect_message(value <- av_view(viewed_fit(), out_dir = out_dir), "http://127.0.0.1:")
+  address <- "http://127.0.0.1:[0-9]+/[?]token=[0-9a-f]{32}"
+  expect_message(value <- av_view(viewed_fit(), out_dir = out_dir), address)
   expect_identical(value$result, viewed_fit())
   expect_identical(nrow(value$edits), 0L)
   expect_false(dir.exists(out_dir))
+})
+
+test_that("a token does not depend on the seed, and leaves it alone", {
+  tokens <- function(...) {
+    withr::local_seed(1)
+    before <- .Random.seed
+    token <- random_token(...)
+    expect_identical(.Random.seed, before)
+    expect_match(token, "^[0-9a-f]{32}$")
+    token
+  }
+  expect_false(tokens() == tokens())
+  skip_if_not_installed("openssl")
+  expect_false(tokens(local_path("none")) == tokens(local_path("none")))
+})
+
+test_that("the page and the reports need the token, under any host name", {
+  skip_if_not_installed("shiny")
+  writeLines("the report", report <- local_path("report.html"))
+  viewer <- list(study = data.frame(id = c("a", "b"), report = c(report, NA)))
+  get <- function(query, path = "/") {
+    request <- list(QUERY_STRING = query, PATH_INFO = path, HTTP_HOST = "proxy.invalid")
+    answer_http(viewer, "secret", request)
+  }
+  expect_s3_class(get("?token=secret&viewer_pane=1"), "shiny.tag.list")
+  expect_identical(get("?token=secret&report=a")$content, readBin(report, "raw", 100))
+  for (query in list(NULL, "", "?token=", "?token=secre", "?report=a", "?token=%", "?=&&=")) {
+    expect_identical(get(query)$status, 403)
+  }
+  for (id in c("b", "c", "", report)) {
+    expect_identical(get(paste0("?token=secret&report=", id))$status, 404)
+  }
+  expect_identical(get("?token=secret", "/report.html")$status, 404)
+})
+
+test_that("a tab that is out of date deletes and undoes nothing", {
+  viewer <- local_viewer()
+  mark_in(viewer, 100)
+  seen <- mark_in(viewer, 200)$revision
+  ask_viewer(viewer, "delete", edit = 1, revision = seen)
+  for (action in c("delete", "undo")) {
+    state <- ask_viewer(viewer, action, edit = 1, revision = seen)
+    expect_match(state$refusal, "changed elsewhere")
+    expect_equal(unclass(state$edits$from), 200)
+  }
+})
+
+test_that("a malformed request is refused, and changes nothing", {
+  viewer <- local_viewer()
+  refused <- function(...) expect_error(ask_viewer(viewer, ...), class = "avnode_error")
+  refused("read", path = "other.txt")
+  refused(NULL)
+  refused("open", row = 2)
+  refused("open", row = "1")
+  refused("window", window = 2)
+  refused("ecg", from = 0, to = 1)
+  refused("edit", from = 1, to = list(), edit = "exclude")
+  refused("edit", from = 1, to = 5, edit = "=cmd()")
+  refused("edit", from = 1e6, to = 2e6, edit = "exclude")
+  expect_false(ask_viewer(viewer, "open")$can_undo)
+  expect_false(dir.exists(viewer$out_dir))
 })

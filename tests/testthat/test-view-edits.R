@@ -44,16 +44,60 @@ test_that("a user's edits file is extended, and kept as it was", {
   expect_identical(readLines(dir(viewer$out_dir, full.names = TRUE)), lines)
 })
 
-test_that("a file that holds no edits, or that another program has changed, is never replaced", {
+test_that("a file that holds no edits is never replaced", {
   writeLines(c("RR", 800, 700), file <- local_path("other.csv"))
   expect_error(local_viewer(edits = file), class = "avnode_error")
   unlink(file)
   viewer <- local_viewer(edits = file)
   writeLines("written meanwhile", file)
-  state <- mark_in(viewer, 100)
+  expect_match(mark_in(viewer, 100)$unsaved, "left alone")
   expect_identical(readLines(file), "written meanwhile")
-  expect_identical(readLines(state$edits_file)[2], "100,110,exclude")
-  expect_match(state$notes, "left alone", all = FALSE)
+  unlink(file)
+  ask_viewer(viewer, "save")
+  expect_identical(readLines(file)[2], "100,110,exclude")
+})
+
+test_that("two viewers of one recording lose none of each other's edits", {
+  out_dir <- local_path("out")
+  first <- local_viewer(out_dir = out_dir)
+  second <- local_viewer(out_dir = out_dir)
+  mark_in(first, 100)
+  mark_in(second, 200)
+  expect_equal(unclass(mark_in(first, 300)$edits$from), c(100, 200, 300))
+  writeLines("from,to,action", edits_file(first$last))
+  expect_length(ask_viewer(first, "open")$edits$from, 0)
+  expect_length(ask_viewer(first, "undo")$edits$from, 3)
+})
+
+# A viewer of the stored fit, as if it had been read from `path`.
+viewer_of_file <- function(path, out_dir, ..., edits = NULL) {
+  fit <- viewed_fit()
+  fit$source <- list(path = path, arguments = list(...), seed = 1)
+  local_viewer(fit, edits, out_dir)
+}
+
+test_that("edits follow a recording's content and tab, and not its path", {
+  out_dir <- local_path("run[1]")
+  writeLines("content", path <- local_path("book.xlsx"))
+  opened <- function(path, ...) ask_viewer(viewer_of_file(path, out_dir, ...), "open")
+  mark_in(viewer_of_file(path, out_dir, sheet = "A"), 100)
+  other_tab <- viewer_of_file(path, out_dir, sheet = "B")
+  expect_equal(unclass(mark_in(other_tab, 200)$edits$from), 200)
+  ask_viewer(other_tab, "delete", edit = 1)
+  file.copy(path, renamed <- local_path("renamed.xlsx"))
+  expect_equal(unclass(opened(renamed, sheet = "A")$edits$from), 100)
+  writeLines("other content", path)
+  state <- opened(path, sheet = "A")
+  expect_length(state$edits$from, 0)
+  expect_match(state$notes, "book-xlsx-A-.*other content")
+})
+
+test_that("edits that 0.3.0 saved for a file are continued", {
+  out_dir <- withr::local_tempdir()
+  writeLines("content", path <- local_path("day.txt"))
+  old <- file.path(out_dir, sprintf("day-txt-%s-edits.csv", substr(rlang::hash(path), 1, 8)))
+  writeLines(c("from,to,action", "21.3,22.45,exclude"), old)
+  expect_equal(unclass(mark_in(viewer_of_file(path, out_dir), 100)$edits$from), c(21.3, 100))
 })
 
 test_that("edits that cannot be saved are kept, and saved when that is possible again", {
@@ -67,4 +111,22 @@ test_that("edits that cannot be saved are kept, and saved when that is possible 
   state <- ask_viewer(viewer, "save")
   expect_null(state$unsaved)
   expect_length(readLines(state$edits_file), 2)
+})
+
+test_that("the call that is shown gives the viewer's result, and no analysis replaces another", {
+  path <- local_path("a \"b\" {c}.txt")
+  skip_on_os("windows") # which allows no quotes in names
+  writeLines(c("RR (ms)", round(viewed_fit()$data$rr)), path)
+  fit <- viewed_fit()
+  fit$source <- list(path = path, arguments = list(afr = 6.5, effort = 0.1), seed = 3)
+  viewer <- local_viewer(fit)
+  call <- mark_in(viewer, 100, 200)$call
+  expected <- suppressMessages(eval(str2lang(call)))
+  state <- ask_viewer(viewer, "analyse")
+  expect_identical(as.data.frame(viewer$last$result), as.data.frame(expected))
+  expect_identical(expected$afr, 6.5)
+  expect_false(any(expected$data$valid[expected$data$time > 100 & expected$data$time < 200]))
+  expect_match(state$results_folder, "results-2$")
+  expect_false(state$is_stale)
+  expect_identical(state$previous_estimate, as.data.frame(fit)$refractory_node)
 })

@@ -4,7 +4,8 @@ const assert = require("node:assert/strict");
 const fs = require("node:fs");
 const http = require("node:http");
 const path = require("node:path");
-const { runR, startBrowser, openPage, drag, press, click, main } = require("./driver.js");
+const driver = require("./driver.js");
+const { runR, startBrowser, startProxy, openPage, settled, drag, press, click, main } = driver;
 
 const [work, screenshots] = process.argv.slice(2);
 const editsFile = path.join(work, "edits.csv");
@@ -63,6 +64,17 @@ async function checkLooking(page) {
   await drag(page, "rr", 1100, 1110);
   assertNear(await numbers(page, "#ecg", "data-shown"), [1100, 1110], 0.5);
   await passed("zoom down to the ECG", page);
+
+  await press(page, "g");
+  await page.keyboard.type("22:40:05");
+  await press(page, "Enter");
+  assertNear(await numbers(page, "#ecg", "data-shown"), [2400, 2410], 0.01);
+  await press(page, "Backspace");
+  await passed("go to a time");
+
+  await click(page, "#help");
+  await click(page, "#guide button");
+  assert.ok(await page.isHidden("#guide"));
 }
 
 async function checkMarking(page) {
@@ -98,39 +110,80 @@ async function checkMarking(page) {
   await passed("exclude, undo and save", page);
 }
 
-// Whether R answers a request that the page in `page` sends over a socket of its own.
-const isAnswered = (page, url) =>
+async function checkTwoTabs(context, page, url) {
+  const other = await openPage(context, url);
+  const shows = (tab, n) => tab.waitForSelector(`#edits-title:text-is("Edits (${n})")`);
+  await click(other, "#edits li:first-child button:last-child");
+  await shows(page, 3);
+  await click(page, "#undo");
+  await shows(other, 4);
+  assert.equal(savedActions().length, 4);
+  await other.close();
+  await passed("two tabs follow each other");
+}
+
+// Whether R answers a request over a socket of our own, from a page whose address ends in `search`.
+const isAnswered = (page, url, search) =>
   page.evaluate(
-    (url) =>
+    ([host, search]) =>
       new Promise((resolve) => {
-        const socket = new WebSocket(`${url.replace("http", "ws")}/websocket/`);
-        socket.onopen = () =>
-          socket.send(
-            JSON.stringify({ method: "init", data: { request: { id: 1, action: "start" } } }),
-          );
+        const socket = new WebSocket(`ws://${host}/websocket/`);
+        const data = { ".clientdata_url_search": search, request: { id: 1, action: "start" } };
+        socket.onopen = () => socket.send(JSON.stringify({ method: "init", data }));
         socket.onmessage = ({ data }) => data.includes('"answer"') && resolve(true);
         socket.onclose = () => resolve(false);
       }),
-    url,
+    [new URL(url).host, search],
   );
 
-async function checkStrangers(context, page, url) {
-  const status = (headers) =>
-    new Promise((resolve) =>
-      http.get(url, { headers }, (reply) => resolve(reply.resume().statusCode)),
-    );
-  assert.equal(await status({}), 200);
-  assert.equal(await status({ Host: `other.invalid:${new URL(url).port}` }), 403);
-  assert.equal(await status({ Origin: "http://other.invalid" }), 403);
+const status = (url) =>
+  new Promise((resolve) => http.get(url, (reply) => resolve(reply.resume().statusCode)));
 
-  const server = http.createServer((request, reply) => reply.end("another page"));
-  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
-  const stranger = await context.newPage();
-  await stranger.goto(`http://127.0.0.1:${server.address().port}`);
-  assert.equal(await isAnswered(page, url), true);
-  assert.equal(await isAnswered(stranger, url), false);
-  await stranger.close();
-  await passed("other pages are refused");
+async function checkToken(page, url) {
+  const { origin, search } = new URL(url);
+  assert.equal(await status(url), 200);
+  assert.equal(await isAnswered(page, url, search), true);
+  for (const wrong of [undefined, search.slice(0, -1)]) {
+    assert.equal(await status(`${origin}/${wrong ?? ""}`), 403);
+    assert.equal(await isAnswered(page, url, wrong), false);
+  }
+  await passed("nothing is shown without the token");
+}
+
+async function checkStudy(context, study) {
+  const url = await startProxy(await study.url);
+  const page = await openPage(context, url);
+  const telling = /metoprolol|baseline|visit|2024/i;
+  const shown = async () => `${await page.title()} ${await page.innerText("body")}`;
+  const row = page.locator("#recordings tr", { hasText: "1 in the study" });
+  assert.doesNotMatch(await shown(), telling);
+  await row.locator("td").nth(1).click();
+  await page.waitForSelector("#recording:visible");
+  await settled(page);
+  await drag(page, "rr", 600, 700);
+  await press(page, "x");
+  assert.match(await page.innerText("#edits"), /Excluded.*×.*Excluded.*the study's/s);
+  assert.doesNotMatch(await shown(), telling);
+  await passed("a blinded recording, behind a proxy", page);
+
+  await click(page, "#to-list");
+  await row.locator("input").check();
+  await page.waitForSelector("#overall:has-text('1 reviewed')");
+  await page.reload();
+  assert.ok(await row.locator("input").isChecked());
+  assert.match(await row.innerText(), /1 added here, changed since the run/);
+  await passed("the list marks what is edited and reviewed", page);
+
+  await click(page, "#shows-treatments");
+  assert.match(await row.innerText(), /Metoprolol\s+visit-2.txt/);
+  const [report] = await Promise.all([context.waitForEvent("page"), row.locator("a").click()]);
+  await report.waitForLoadState();
+  assert.match(await report.innerText("body"), /visit-2.txt/);
+  assert.ok(await report.$eval("img", (image) => image.naturalWidth > 0));
+  assert.equal(await status(report.url().replace(/token=\w+/, "")), 403);
+  await passed("treatments on request, and each report", page);
+  await page.click("#quit");
+  await study.finished;
 }
 
 main(async () => {
@@ -139,7 +192,15 @@ main(async () => {
     options(avnode.threads = 1)
     source(${JSON.stringify(path.join(__dirname, "recording.R"))})
     write_viewer_ecg(hours = 4 / 3)
-    av_view("day.hea", step = 600, edits = "edits.csv", out_dir = "out", browse = FALSE)
+    av_view("day.hea", step = 600, edits = "edits.csv", browse = FALSE)
+  `,
+    work,
+  );
+  const study = runR(
+    `
+    options(avnode.threads = 1)
+    source(${JSON.stringify(path.join(__dirname, "recording.R"))})
+    av_view(write_viewer_study(), browse = FALSE)
   `,
     work,
   );
@@ -160,7 +221,8 @@ main(async () => {
   assert.equal(await page.locator("#edits li").count(), 4);
   assert.ok(await page.isEnabled("#undo"));
   await passed("closing the tab loses no edit");
-  await checkStrangers(context, page, url);
+  await checkTwoTabs(context, page, url);
+  await checkToken(page, url);
 
   // The call that the page shows runs beside the page's own analysis, in another folder.
   const call = await page.textContent("#call");
@@ -175,20 +237,25 @@ main(async () => {
   );
   const [before] = await numbers(page, "#result", "data-value");
   await click(page, "#analyse");
+  assert.ok(!fs.existsSync(path.join(work, "avnode-viewer")));
+  await passed("it asks before it makes a folder", page);
+  await page.click("#allow");
+  await page.waitForSelector("#status:has-text('finished'), #notice.error:visible");
   assert.equal(await page.textContent("#status"), "Analysis finished");
   assert.ok(await page.isHidden("#stale"));
   const [after] = await numbers(page, "#result", "data-value");
   assert.notEqual(after, before);
   assertNear([after], [Number(await byCall.finished)], 1e-9);
-  const [folder] = fs.readdirSync(path.join(work, "out"));
+  const [folder] = fs.readdirSync(path.join(work, "avnode-viewer"));
   for (const table of ["estimates.csv", "summary.csv"]) {
     const read = (...parts) => fs.readFileSync(path.join(work, ...parts, table), "utf8");
-    assert.equal(read("out", folder), read("by-call"));
+    assert.equal(read("avnode-viewer", folder), read("by-call"));
   }
   await passed("analyse again, with the numbers of the R call", page);
 
   await page.click("#quit");
   await viewer.finished;
+  await checkStudy(context, study);
   assert.deepEqual(problems, []);
   await passed("quit, with no script error and no request to another address");
   await context.browser().close();

@@ -1,6 +1,9 @@
 // Starts av_view() and a headless Chromium, both confined to the loopback address.
 "use strict";
 const { spawn } = require("node:child_process");
+const http = require("node:http");
+const net = require("node:net");
+const { pipeline } = require("node:stream");
 const { chromium } = require("playwright-core");
 
 // Nothing waits for a fixed time. This only ends a run that hangs, however loaded the machine is.
@@ -23,7 +26,7 @@ function runR(code, folder) {
   });
   const url = new Promise((resolve) => {
     child.stderr.on("data", (text) => {
-      const found = /http:\/\/127\.0\.0\.1:\d+(?=\s)/.exec((messages += text));
+      const found = /http:\/\/127\.0\.0\.1:\S+(?=\s)/.exec((messages += text));
       if (found) resolve(found[0]);
     });
   });
@@ -87,6 +90,28 @@ async function click(page, target, time) {
   await settled(page);
 }
 
+// Serves the viewer at `url` under a path of another port, as RStudio Server does, and gives the
+// new address. The browser's own Host and Origin are passed on.
+async function startProxy(url) {
+  const { port, search } = new URL(url);
+  const prefix = "/rstudio/p/1a2b3c";
+  const inner = (request) => request.url.startsWith(`${prefix}/`) && request.url.slice(prefix.length);
+  const server = http.createServer((request, reply) => {
+    if (!inner(request)) return reply.writeHead(404).end();
+    const options = { host: "127.0.0.1", port, path: inner(request), headers: request.headers };
+    http.get(options, (answer) => answer.pipe(reply.writeHead(answer.statusCode, answer.headers)));
+  });
+  server.on("upgrade", (request, socket) => {
+    if (!inner(request)) return socket.destroy();
+    const headers = Object.entries(request.headers).map(([name, value]) => `${name}: ${value}`);
+    const target = net.connect(port, "127.0.0.1");
+    target.write([`GET ${inner(request)} HTTP/1.1`, ...headers, "", ""].join("\r\n"));
+    pipeline(socket, target, socket, () => {});
+  });
+  await new Promise((resolve) => server.listen(0, "127.0.0.1", resolve));
+  return `http://127.0.0.1:${server.address().port}${prefix}/${search}&viewer_pane=1`;
+}
+
 function main(run) {
   setTimeout(() => main(() => Promise.reject(new Error("Timed out."))), 3 * TIMEOUT_MS);
   run().then(
@@ -98,4 +123,4 @@ function main(run) {
   );
 }
 
-module.exports = { runR, startBrowser, openPage, settled, drag, press, click, main };
+module.exports = { runR, startBrowser, startProxy, openPage, settled, drag, press, click, main };

@@ -12,3 +12,16 @@ write_viewer_ecg <- function(hours) {
     paste("day.dat 16 1000/mV 16 0 0 0 0", c("II", "ECG <img src=x>"))
   ), "day.hea")
 }
+
+# Runs a study of one patient's two short recordings, one with an edit, and returns its folder.
+write_viewer_study <- function() {
+  set.seed(1)
+  sheet <- data.frame(
+    file = c("visit-1.txt", "visit-2.txt"), patient = "P1", treatment = c("baseline", "Metoprolol"),
+    start = c("2024-02-01 09:00", "2024-03-01 09:00")
+  )
+  for (file in sheet$file) writeLines(c("RR (ms)", round(av_example_day(hours = 0.5)$rr)), file)
+  edits <- data.frame(treatment = "Metoprolol", from = "09:02", to = "09:03", action = "exclude")
+  av_cohort(sheet, "study", afr = 6, effort = 0.1, edits = edits)
+  "study"
+}

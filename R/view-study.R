@@ -1,0 +1,213 @@
+# A study in the viewer: the list of its recordings, their review, and its blinding.
+
+# A row for each recording of the `cohort`, whose `folder` may be NULL. `edits` are the study's own,
+# and `used` those of the viewer that the run applied. `added`, `pending` and `reviewed` are filled
+# in by listed_study().
+study_table <- function(cohort, folder) {
+  recordings <- cohort$recordings
+  n <- nrow(recordings)
+  sources <- cohort[["sources"]] %||% rep(list(list()), n)
+  stored <- stored_recordings(cohort, sources, folder)
+  figure <- function(name) cohort[["summary"]][[name]] %||% recordings[[name]] %||% rep(NA_real_, n)
+  # A stored name leads to no file outside the folder.
+  in_folder <- function(files) {
+    is_inside <- !is.null(folder) & !is.na(files) & !grepl("..", files, fixed = TRUE)
+    ifelse(is_inside, file.path(folder %||% "", files), NA_character_)
+  }
+  study <- data.frame(
+    id = stored$id, lapply(recordings[c("patient", "treatment", "file", "status")], as.character),
+    path = vapply(sources, function(source) source[["path"]] %||% "", ""),
+    track = in_folder(stored$track_file), report = in_folder(recordings$report_file),
+    poor_share = figure("poor_share"), hours_used = figure("hours_used"),
+    af_burden = figure("af_burden"), notes = as.character(recordings$notes),
+    added = NA_integer_, pending = NA, reviewed = NA
+  )
+  study$source <- sources
+  is_own <- function(source) {
+    seq_len(NROW(source[["edits"]])) <= NROW(source[["edits"]]) - (source[["viewer_edits"]] %||% 0)
+  }
+  study$edits <- lapply(sources, function(source) {
+    file <- source[["edits_file"]]
+    if (is.null(file)) {
+      return(source[["edits"]][is_own(source), ])
+    }
+    tryCatch(read_saved_edits(file), avnode_error = function(error) NULL)
+  })
+  study$used <- lapply(sources, function(source) source[["edits"]][!is_own(source), ])
+  study
+}
+
+# Each recording's `id` and `track_file`. Formats 1 to 3 did not list the first, nor 1 and 2 the
+# second. Their checkpoints hold the files' checksums, and lie beside the tracks.
+stored_recordings <- function(cohort, sources, folder) {
+  recordings <- cohort$recordings
+  ids <- unlist(lapply(sources, `[[`, "id"))
+  if (!is.null(ids)) {
+    return(list(id = ids, track_file = recordings$track_file))
+  }
+  files <- file.path("recordings", dir(file.path(folder, "recordings"), "-result[.]rds$"))
+  checkpoints <- lapply(file.path(folder, files), read_stored)
+  first_windows <- cumsum(recordings$n_windows) - recordings$n_windows + 1
+  found <- match(
+    paste(recordings$patient, recordings$treatment, cohort$trends$misfit[first_windows]),
+    vapply(checkpoints, \(x) paste(c(x$key$row[1:2], x$trends$misfit[1]), collapse = " "), "")
+  )
+  found[recordings$status != "done"] <- NA
+  ids <- vapply(seq_along(found), FUN.VALUE = "", function(i) {
+    if (!is.na(found[i])) {
+      return(recording_id(unlist(checkpoints[[found[i]]]$key$content), sources[[i]][["arguments"]]))
+    }
+    source_id(sources[[i]]) %||% short_hash(c(recordings$file[i], i))
+  })
+  list(id = ids, track_file = sub("result[.]rds$", "track.rds", files[found]))
+}
+
+# The study with what is saved of its review: how many edits were `added` in the viewer, whether
+# they differ from those that the run used and so are `pending`, and whether it is `reviewed`. Files
+# are read for the rows where these are unknown.
+listed_study <- function(viewer) {
+  for (row in which(is.na(viewer$study$added))) {
+    listed <- viewer$study[row, ]
+    # A file that cannot be read is reported when its recording is opened.
+    review <- tryCatch(saved_review(viewer$out_dir, listed$id, listed$edits[[1]]),
+      avnode_error = function(error) list(reviewed = FALSE)
+    )
+    lines <- function(edits) edit_lines(edit_rows(edits))
+    is_used <- identical(lines(review$edits), lines(listed$used[[1]]))
+    viewer$study[row, c("added", "pending", "reviewed")] <-
+      list(NROW(review$edits), !is_used, review$reviewed)
+  }
+  viewer$study
+}
+
+# `...` is the tick, for write_review().
+save_review <- function(viewer, row, ...) {
+  id <- viewer$study$id[row]
+  viewer$study$added[viewer$study$id == id] <- NA
+  write_review(viewer$out_dir, id, viewer$study$file[row], ...)
+}
+
+tick_reviewed <- function(viewer, row, reviewed) {
+  check_permission(viewer)
+  save_review(viewer, row, check_flag(reviewed))
+  list()
+}
+
+next_run_sentence <- function(viewer) {
+  folder <- file.path(viewer$folder, review_subfolder)
+  if (length(folder) == 1 && viewer$out_dir == absolute_path(folder)) {
+    return("To use the edits, run av_cohort() again into the same folder.")
+  }
+  sprintf(
+    "av_cohort() does not look in '%s'. To use the edits, copy its CSV files to the subfolder %s",
+    viewer$out_dir, "`viewer` of the study's results, and run av_cohort() again."
+  )
+}
+
+# What the page needs for the list. The worst come first: those without an estimate, and then by
+# their share of poorly fitted windows. The sheet's order would give treatments away.
+study_state <- function(viewer, is_blind) {
+  study <- listed_study(viewer)
+  figures <- c("status", "poor_share", "hours_used", "af_burden", "added", "pending", "reviewed")
+  rows <- data.frame(
+    row = seq_len(nrow(study)), study[c("id", "patient", "treatment", "file", "notes", figures)],
+    fixed = vapply(study$edits, NROW, 0L), has_report = file.exists(study$report)
+  )
+  unused <- unused_reviews(viewer$out_dir, study)
+  if (is_blind) {
+    rows$patient <- blind_patients(study)
+    rows[c("treatment", "file")] <- NULL
+    rows$notes <- vapply(rows$row, function(row) blind_text(study$notes[row], study, row), "")
+    if (length(unused) > 0) unused <- "Some saved files are not used. Show treatments to see which."
+  }
+  worst_first <- order(
+    rows$status == "done", -rows$poor_share, rows$hours_used, rows$id,
+    method = "radix"
+  )
+  list(
+    recordings = as_columns(rows[worst_first, ]), has_treatments = has_treatments(viewer),
+    unused = I(unused), next_run = next_run_sentence(viewer)
+  )
+}
+
+open_study_recording <- function(viewer, row) {
+  listed <- viewer$study[row, ]
+  source <- listed$source[[1]]
+  name <- paste(listed$patient, listed$treatment)
+  # Edits belong to the beats that are shown, and the next run reads the file as it is now.
+  id <- source_id(source) %||% listed$id
+  track <- if (id == listed$id && !is.na(listed$track)) read_stored(listed$track)
+  if (is.null(track) && is.null(source[["path"]])) {
+    abort_avnode("file", "This cohort does not say where the recording is. Open its folder, or the
+      file.")
+  }
+  if (!is.null(track)) track <- upgrade_estimate(track)
+  recording <- new_recording(viewer, source, track)
+  recording$name <- name
+  recording$stem <- id
+  if (id != listed$id) {
+    viewer$study[row, c("id", "added")] <- list(id, NA)
+    recording$notes <- "The file has changed since the study was run, and is shown as it is now."
+  }
+  # Format 3 kept the name of a recording's own edits file, and only its track has the lines.
+  own <- if (is.null(source[["edits_file"]])) {
+    listed$edits[[1]]
+  } else {
+    track[["source"]][["edits"]] %||% source[["edits_file"]]
+  }
+  recording$fixed_note <- "To change the study's own edits, change its table."
+  tryCatch(recording$fixed <- placed_edits(recording, own), avnode_error = function(error) {
+    recording$notes <- c(recording$notes, paste(
+      "The study's own edits are not applied.", plain_message(error), recording$fixed_note
+    ))
+  })
+  recording$checksum <- file_checksum(edits_file(recording))
+  show_edits(recording, read_saved_edits(edits_file(recording)))
+  with_first_result(recording, track)
+}
+
+# Blinding. What would give a treatment away is not sent to the page.
+
+has_treatments <- function(viewer) {
+  length(unique(viewer$study$treatment)) > 1
+}
+
+# Patients may be named after their treatments or their files.
+blind_patients <- function(study) {
+  telling <- fold_case(c(study$treatment, tools::file_path_sans_ext(sheet_file_name(study$file))))
+  patients <- fold_case(study$patient)
+  tells <- vapply(unique(telling), function(word) any(grepl(word, patients, fixed = TRUE)), NA)
+  if (any(tells)) character(nrow(study)) else study$patient
+}
+
+# The `answer` to a request about the recording in `row`.
+blind_answer <- function(answer, viewer, row) {
+  study <- viewer$study
+  if (!is.numeric(row) || !isTRUE(row %in% seq_len(nrow(study)))) row <- 1
+  for (field in intersect(c("error", "notes"), names(answer))) {
+    answer[[field]][] <- blind_text(answer[[field]], study, row)
+  }
+  if (!is.null(answer[["name"]])) {
+    answer$name <- trimws(paste(blind_patients(study)[row], "recording", study$id[row]))
+    answer$clock$date <- NA
+    answer$call <- NA
+  }
+  answer
+}
+
+# Takes out of `text` all treatments and dates, all that is in quotes or looks like a file, and the
+# files of the recording in `row`, whose names may hold spaces.
+blind_text <- function(text, study, row) {
+  source <- study$source[[row]]
+  files <- unlist(Filter(is.character, c(
+    study$file[row], source[c("path", "edits_file", "periods")],
+    source[["arguments"]][c("afr", "rhythm", part_options)]
+  )))
+  words <- setdiff(normal_text(c(files, sheet_file_name(files), study$treatment)), "")
+  patterns <- c(
+    "'[^']*'", '"[^"]*"', gsub("(\\W)", "\\\\\\1", words[order(-nchar(words))], perl = TRUE),
+    "\\S*[/\\\\]\\S*[[:alnum:]]", "\\S+[.][A-Za-z][A-Za-z0-9]{1,4}", date_pattern
+  )
+  pattern <- sprintf("(?<![[:alnum:]])(?:%s)(?![[:alnum:]])", paste(patterns, collapse = "|"))
+  gsub(pattern, "[hidden]", normal_text(text), perl = TRUE)
+}
