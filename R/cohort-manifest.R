@@ -3,18 +3,35 @@
 # The optional columns that only a cohort's sheet has, with their other spellings.
 cohort_columns <- list(start = NULL, periods = "periods file")
 
+# Headings under which a sheet may have its treatments.
+treatment_headings <- c(
+  "group", "arm", "visit", "session", "condition", "drug", "medication", "intervention", "therapy",
+  "trt", "timepoint", "time point", "phase"
+)
+
 # The rows of manifest_rows() with their reading `options`, or one error that lists every problem.
-# The attribute `study` has the ids and the sheet's other columns.
-read_manifest <- function(manifest, baseline = "baseline", encoding = NULL, call = caller_env()) {
-  folder <- if (rlang::is_string(manifest) && dir.exists(manifest)) normalizePath(manifest)
-  if (!is.null(folder)) manifest <- data.frame(file = folder_recordings(folder, call))
-  sheet <- read_recording_sheet(manifest, "treatment", cohort_columns, "file", encoding, call)
-  if (!is.null(folder)) attr(sheet, "folder") <- folder
-  present <- names(attr(sheet, "headings", exact = TRUE))
+# The attribute `study` has the ids and the sheet's other columns, `ids` is for share_lines(),
+# `spare` has the headings that nothing here uses, and `unused` has sentences. `tables` are the
+# study's other inputs, which a folder may hold beside its recordings.
+read_manifest <- function(manifest, baseline = "baseline", encoding = NULL, call = caller_env(),
+                          treatment = NULL, tables = list()) {
+  if (rlang::is_string(manifest) && dir.exists(manifest)) {
+    manifest <- folder_sheet(manifest, tables, call)
+  }
+  columns <- c(recording_sheet_columns, list(treatment = NULL), cohort_columns)
+  cells <- sheet_cells(manifest, columns, encoding, "manifest", call)
+  cells <- with_known_headings(cells, treatment, call)
+  sheet <- read_recording_sheet(cells, "treatment", cohort_columns, "start", "file", encoding, call)
+  headings <- attr(sheet, "headings", exact = TRUE)
+  present <- names(headings)
   rows <- manifest_rows(sheet, present, check_string(baseline, call = call))
   others <- other_columns(as.list(sheet)[-seq_along(known_columns(sheet))], nrow(sheet))
   options <- sheet_options(sheet)
   rows$options <- options$options
+  spare <- spare_headings(sheet, options)
+  order <- order_column(others, rows$patient)
+  spare <- spare[!sheet_names(spare) %in% c(recording_columns, names(others)[order])]
+  names(others)[order] <- "period"
   abort_sheet(c(
     sprintf("Two columns are named '%s'.", unique(names(others)[duplicated(names(others))])),
     manifest_problems(rows, others, attr(sheet, "where", exact = TRUE), "treatment" %in% present),
@@ -25,6 +42,15 @@ read_manifest <- function(manifest, baseline = "baseline", encoding = NULL, call
     inform_avnode("patients", "The sheet has no column {.field patient}, so each recording is taken
       for another patient's.")
   }
+  may_be_treatment <- has_word(spare, paste(treatment_headings, collapse = "|"))
+  hints <- spare[may_be_treatment & !"treatment" %in% present]
+  unused <- c(
+    attr(sheet, "unused", exact = TRUE), options$unused,
+    one_line(
+      "The sheet has no column 'treatment', so no groups or visits are compared. To compare by its
+      column '%s', give `treatment = \"%s\"`.", hints, hints
+    )
+  )
 
   pairs <- rows[c("patient", "treatment")]
   # What else a row needs to have a seed and a checkpoint of its own.
@@ -37,7 +63,45 @@ read_manifest <- function(manifest, baseline = "baseline", encoding = NULL, call
     names(study)[names(study) == "recording"] <- "sheet_recording"
     study$recording <- stats::ave(seq_len(nrow(study)), recording_index(pairs), FUN = seq_along)
   }
-  structure(rows, study = study)
+  numbers <- cell_text(study[["recording"]] %||% rep(1, nrow(rows)))
+  ids <- sheet_ids(data.frame(pairs, rows[c("file", "path")], recording = numbers), sheet)
+  if (!is.null(treatment)) {
+    attr(ids, "treatment") <- trimws(name_words(treatment))
+    ids[[attr(ids, "treatment")]] <- rows$treatment
+  }
+  structure(rows, study = study, ids = ids, spare = setdiff(spare, hints), unused = unused)
+}
+
+# The `cells` of a sheet, with the headings that only its content or the user's `treatment` explain.
+with_known_headings <- function(cells, treatment, call) {
+  words <- trimws(name_words(names(cells)))
+  if (!is.null(treatment)) {
+    chosen <- fold_case(names(cells)) == fold_case(check_string(treatment, call = call))
+    if (!any(chosen)) check_choice(treatment, names(cells), call = call)
+    names(cells)[words == "treatment"] <- "sheet_treatment"
+    names(cells)[chosen] <- "treatment"
+  }
+  # A `time` beside a `date` is the start, unless it is a time to an outcome or the like.
+  parts <- heading_parts(names(cells))
+  time <- which(parts$stem == "time")
+  if (length(time) == 1 && all(heading_match(parts, "start", NULL) == 0)) {
+    text <- cell_text(cells[[time]])
+    is_start <- any(heading_match(parts, "date", NULL) > 0) &&
+      (nzchar(parts$format[time]) || all(is_undated_clock(text) | is_missing_text(text)))
+    if (is_start) names(cells)[time] <- paste("start", names(cells)[time])
+  }
+  cells
+}
+
+# The place of the column `order` among `others`, if it numbers the visits of a crossover. It does
+# not if it numbers the sheet's rows, or names each patient's sequence of treatments.
+order_column <- function(others, patient) {
+  found <- which(trimws(name_words(names(others))) == "order" & !"period" %in% names(others))
+  Filter(function(j) {
+    n_orders <- length(unique(stats::na.omit(others[[j]])))
+    varies <- anyDuplicated(unique(data.frame(patient, others[[j]]))$patient) > 0
+    varies && n_orders <= max(table(patient))
+  }, found)
 }
 
 is_repeated <- function(x) {
@@ -49,7 +113,7 @@ is_repeated <- function(x) {
 manifest_rows <- function(sheet, present, baseline) {
   rows <- known_columns(sheet)
   if (!"patient" %in% present) {
-    stem <- tools::file_path_sans_ext(sub(".*[/\\\\]", "", rows$file))
+    stem <- file_stems(rows$file)
     rows$patient <- ifelse(is_repeated(stem), rows$file, stem)
   }
   if (!"treatment" %in% present) rows$treatment <- normal_text(baseline)
@@ -64,10 +128,20 @@ document_pattern <- paste0(
   "[.](md|pdf|docx?|pptx?|html?|png|jpe?g|zip|r|rmd|rproj|rds|rdata|log|xws|hea-)$"
 )
 
-# The names of the recordings in a folder. A WFDB record's files count once, as its header.
-folder_recordings <- function(folder, call) {
+# A sheet of the recordings in a folder, as from sheet_cells(). A WFDB record's files count once, as
+# its header. The paths among `tables` are no recordings.
+folder_sheet <- function(folder, tables, call) {
+  folder <- normalizePath(folder)
   files <- sort(dir(folder), method = "radix")
-  files <- files[!dir.exists(file.path(folder, files)) & !grepl(document_pattern, fold_case(files))]
+  tables <- normalizePath(as.character(Filter(rlang::is_string, tables)), mustWork = FALSE)
+  files <- files[!normalizePath(file.path(folder, files), mustWork = FALSE) %in% tables]
+  is_folder <- dir.exists(file.path(folder, files))
+  is_document <- !is_folder & grepl(document_pattern, fold_case(files))
+  unused <- c(
+    not_used("file", sprintf("'%s'", files[is_document]), "the folder", "not a recording's name"),
+    not_used("subfolder", sprintf("'%s'", files[is_folder]), "the folder")
+  )
+  files <- files[!is_folder & !is_document]
   headers <- files[endsWith(fold_case(files), ".hea")]
   parts <- lapply(headers, function(header) {
     setdiff(basename(recording_files(file.path(folder, header))), header)
@@ -79,7 +153,7 @@ folder_recordings <- function(folder, call) {
       i = "Its subfolders are not searched. List their files in a sheet's column {.field file}."
     ), call = call)
   }
-  files
+  structure(data.frame(file = files), folder = folder, unused = unused)
 }
 
 # What a sheet's further columns are called in the results.
@@ -97,10 +171,13 @@ sheet_names <- function(names) {
 # The names that the results use themselves.
 result_columns <- function() {
   c(
-    summary_columns(), set_columns(), track_measure_columns(), names(failed_recording_row("")),
+    summary_columns(), set_columns(), track_measure_columns(), "status", "start", "data_hours",
+    "afr_source", "in_cosinor", "notes", "in_tests", "whole_day", "covered_hours", "af_burden",
+    "n_windows", "poor_share", "estimator", "afr_measured", "track_file", "report_file",
     "time_start", "time_end", "hour", "error", "heart_rate", "heart_rate_fitted", "outside_share",
     "misfit", "generations", "atrial_cv", "drift", "unfamiliar", "poincare_difference",
-    "episodes_joined", "atrial_cycle", "sdnn_index", "not_compared", "checksum", "reviewed"
+    "episodes_joined", "atrial_cycle", "sdnn_index", "not_compared", "checksum", "reviewed",
+    "checked"
   )
 }
 

@@ -6,9 +6,12 @@
 #' `periods` has the columns `period` (a name), `from` and `to`:
 #'
 #' * Two clock times, such as `23:00` and `07:00`, mean those hours on every day of the recording.
-#' * A date and time, such as `2024-03-01 08:30`, or seconds from the start, mean one stretch. An
-#'   empty `from` is the start of the recording, and an empty `to` its end.
+#' * A date and time, such as `2024-03-01 08:30`, or seconds from the start, mean one stretch.
+#'   `from` may be `start`, and `to` may be `end`.
 #' * Rows with the same name are one period. Periods may overlap.
+#'
+#' [av_check()] lists the other ways to write times and diaries, and says how one table serves a
+#' whole study.
 #'
 #' The default is night (00:00 to 06:00) and day (09:00 to 21:00). The hours between them are in
 #' neither, because some people sleep then and some do not.
@@ -27,6 +30,7 @@
 #'   measures alone; [av_analyse()] fits each period of a short recording on its own.
 #' @param periods A data frame, or the path of a text or Excel file, as described above. `NULL`
 #'   gives night and day, and `"hourly"` a row for each hour of the recording.
+#' @inheritParams rr_edit
 #' @return A data frame with a row for each period, in the order given:
 #'
 #'   * `period`: its name. Hourly rows end with `time_start` (s) and the clock `hour` as well.
@@ -46,9 +50,13 @@
 #' av_periods(track, periods)[c("period", "refractory_node", "rr_p5", "heart_rate", "hours_used")]
 #' av_periods(track, "hourly")[c("period", "refractory_node", "heart_rate")]
 #' @export
-av_periods <- function(track, periods = NULL) {
+av_periods <- function(track, periods = NULL, id = NULL) {
   if (!inherits(track, c("av_track", "av_fit", "rr_series"))) {
     abort_argument("track", "the result of `av_track()`", track)
+  }
+  if (!identical(periods, "hourly")) {
+    source <- if (is.data.frame(track)) attr(track, "source", exact = TRUE) else track[["source"]]
+    periods <- recording_lines(periods, "periods", source[["path"]], id)
   }
   if (is.data.frame(track)) {
     return(period_table(NULL, af_only(as_rr_series(track)), periods))

@@ -5,75 +5,118 @@ night_and_day <- data.frame(
   period = c("night", "day"), from = c("00:00", "09:00"), to = c("06:00", "21:00")
 )
 
-# Checks what can be checked without the recording. Returns "hourly", or a data frame of `period`,
-# `from` and `to` as text, which passes through again unchanged.
+# "hourly", or the lines of recording_lines(), which pass through again unchanged.
 read_periods <- function(periods, call = caller_env()) {
   if (identical(periods, "hourly")) {
     return(periods)
   }
-  sheet <- read_stretch_sheet(
-    periods %||% night_and_day, list(period = c("name", "label")), c("period", "from", "to"),
-    "periods", call
-  )
-  if (nrow(sheet) == 0) abort_avnode("period", "{.arg periods} has no rows.", call = call)
-  periods <- structure(sheet[c("period", "from", "to")], where = attr(sheet, "where"))
-  refuse_period(periods, ifelse(nzchar(periods$period), NA, "it has no name"), call)
-  # Any clock will do to find a time that cannot be read.
-  for (text in periods[c("from", "to")]) {
-    problem <- attr(recording_seconds(text, start_at(0, "UTC")), "problem")
-    unread <- nzchar(text) & !is.na(problem)
-    refuse_period(periods, ifelse(unread, sprintf('"%s" %s', text, problem), NA), call)
-  }
-  periods
+  recording_lines(periods %||% night_and_day, "periods", call = call)
 }
 
-# `problems` has one for each row, NA where there is none.
-refuse_period <- function(periods, problems, call) {
-  row <- which(!is.na(problems))[1]
-  if (!is.na(row)) {
-    abort_avnode("period", c(
-      "{attr(periods, 'where')[row]} of the periods: {problems[row]}.",
-      i = if (grepl("start is unknown|date is unknown", problems[row])) {
-        "Give the recording a {.arg start}, or give the periods in seconds."
-      }
-    ), call = call)
+# A night from bedtime to waking that is longer, in s, was written on a 12-hour clock.
+max_night_s <- 16 * 3600
+
+# The `lines` of read_stretch_table(), checked as far as they can be without a recording. An empty
+# time becomes the "start" or the "end" of the recording, unless it is missing: where it is `stated`
+# to be, or where other lines show that a time belongs there. `are_nights` is for a diary of
+# bedtimes and wakings.
+checked_periods <- function(lines, stated, are_nights, call) {
+  refuse <- function(wrong, problem, hint = NULL) {
+    refuse_lines(lines, wrong, problem, "periods", call, hint)
   }
+  if (nrow(lines) == 0) abort_avnode("period", "{.arg periods} has no rows.", call = call)
+  refuse(lines$period == "", "it has no name")
+  alike <- name_keys(lines$period)
+  first <- lines$period[match(alike, alike)]
+  refuse(
+    lines$period != first, sprintf("are the periods '%s' and '%s' the same", first, lines$period),
+    "Spell them alike, or give them clearly different names."
+  )
+  seconds <- (time_of_day(lines$to) - parse_clock(lines$from)$seconds) %% 86400
+  refuse(
+    are_nights & seconds > max_night_s, sprintf("the night lasts %s", format_duration(seconds)),
+    "Use the 24-hour clock, or write am and pm."
+  )
+  is_clock <- lapply(lines[c("from", "to")], \(text) !is.na(parse_clock(text)$seconds))
+  in_period <- function(x) lines$period %in% lines$period[x]
+  no_times <- lines$from == "" & lines$to == ""
+  is_missing <- stated | are_nights | (no_times & (in_period(!no_times) | any(unlist(is_clock))))
+  for (name in c("from", "to")) {
+    is_open <- lines[[name]] == "" & !is_missing & !in_period(is_clock[[name]])
+    lines[[name]][is_open] <- open_ends[[name]]
+  }
+  lines
+}
+
+# Two lines of one period that share more than this, in s, are not both meant for every day.
+max_shared_period_s <- 3600
+
+# One recording's `lines`. Several nights without their dates, or several patients' without their
+# ids, would otherwise add up to one long night.
+refuse_overlapping_periods <- function(lines, call) {
+  if (!anyDuplicated(lines$period)) {
+    return(invisible())
+  }
+  clock <- parse_clock(lines$from)
+  day <- as.numeric(as.Date(clock$date, "%Y-%m-%d"))
+  length <- (time_of_day(lines$to) - clock$seconds) %% 86400
+  is_daily <- clock$date == ""
+  from <- clock$seconds + 86400 * ifelse(is_daily, 0, day)
+  repeated <- duplicated(lines)
+  other <- vapply(seq_len(nrow(lines)), function(i) {
+    shared <- lapply(86400 * (-1:1) * is_daily[i], function(shift) {
+      pmin(from + length, from[i] + length[i] + shift) - pmax(from, from[i] + shift)
+    })
+    which(lines$period == lines$period[i] & do.call(pmax, shared) > max_shared_period_s)[1]
+  }, 0L)
+  refuse_lines(
+    lines, other < seq_along(other) & !repeated,
+    sprintf(
+      "'%s' overlaps its own %s", lines$period, fold_case(attr(lines, "where", exact = TRUE))[other]
+    ), "periods", call,
+    "Give each line its patient and its date. A line without a date holds on every day."
+  )
 }
 
 # A row for each stretch of each period: the factor `period`, and `from` and `to` in s. A stretch
 # holds its `from` but not its `to`. The recording has the clock `start`, and runs over `span` in s.
 period_stretches <- function(periods, start, span, call = caller_env()) {
-  periods <- read_periods(periods, call)
+  place_periods(read_periods(periods, call), start, span, call)
+}
+
+# The same, for `periods` from read_periods().
+place_periods <- function(periods, start, span, call) {
   if (identical(periods, "hourly")) {
     return(hourly_stretches(start, span))
   }
-  placed <- place_stretches(periods, start, span[2])
+  placed <- place_stretches(periods, start, span)
   from <- time_of_day(periods$from)
   to <- time_of_day(periods$to)
   daily <- !is.na(from + to + start$hour)
-  refuse_period(periods, replace(placed$problem, daily, NA), call)
-  begin <- replace(placed$begin, is.na(placed$begin), -Inf)
-  end <- replace(placed$end, is.na(placed$end), Inf)
+  refuse_lines(
+    periods, !is.na(placed$problem), placed$problem, "periods", call,
+    if (any(grepl("start is unknown|date is unknown", placed$problem))) {
+      "Give the recording a {.arg start}, or give the periods in seconds."
+    }
+  )
+  could_be_hours <- !anyNA(placed$end) && all(placed$end <= 24) && span[2] > 3600
+  refuse_lines(
+    periods, could_be_hours & endsWith(periods$from, " s") & placed$begin > 0,
+    sprintf("it lasts %s, as numbers are seconds", format_duration(placed$end - placed$begin)),
+    "periods", call, "Write clock times as 21:00, and hours from the start as 2 h."
+  )
+  begin <- replace(placed$begin, periods$from == "start", -Inf)
+  end <- replace(placed$end, periods$to == "end", Inf)
   stretches <- lapply(seq_len(nrow(periods)), function(i) {
     if (!daily[i]) {
       return(data.frame(period = periods$period[i], from = begin[i], to = end[i]))
     }
-    days <- 86400 * seq(-1, wall_clock(start, span[2]) %/% 86400)
-    data.frame(
-      period = periods$period[i], from = wall_seconds(start, days + from[i]),
-      to = wall_seconds(start, days + to[i] + 86400 * (to[i] <= from[i]))
-    )
+    clock <- start_in_zone(start, periods[["tz"]][i])
+    data.frame(period = periods$period[i], daily_stretches(from[i], to[i], clock, span))
   })
   stretches <- do.call(rbind, stretches)
   stretches$period <- factor(stretches$period, unique(periods$period))
   stretches
-}
-
-# Seconds since midnight for a clock time without a date or a time zone, and otherwise NA.
-time_of_day <- function(text) {
-  clock <- parse_clock(text)
-  plain <- clock$form != "m:s" & !nzchar(clock$date) & is.na(clock$offset) & clock$seconds <= 86400
-  ifelse(plain %in% TRUE, clock$seconds, NA_real_)
 }
 
 # The hours of the clock, or without one those since the start.

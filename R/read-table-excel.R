@@ -20,8 +20,8 @@ excel_column_text <- function(column) {
   ifelse(is.na(text), "", trimws(text, whitespace = "[\\h\\v]"))
 }
 
-# Without `sheet`, the one with the most rows, as others tend to hold notes.
-excel_cells <- function(path, sheet, call) {
+# The sheets `names` of a workbook, or all, as a named list of tables. Empty ones are left out.
+excel_sheets <- function(path, names, call) {
   rlang::check_installed("readxl", "to read Excel workbooks.")
   check_file_size(path, max_binary_bytes, call)
   read <- if (excel_format(path) == "xlsx") readxl::read_xlsx else readxl::read_xls
@@ -32,21 +32,35 @@ excel_cells <- function(path, sheet, call) {
     )
   }
   sheets <- rlang::try_fetch(
-    lapply(rlang::set_names(as.list(sheet %||% readxl::excel_sheets(path))), read_one),
+    lapply(rlang::set_names(as.list(names %||% readxl::excel_sheets(path))), read_one),
     error = function(error) {
       abort_avnode("format", "Cannot read workbook {.file {path}}.", parent = error, call = call)
     }
   )
-  n_rows <- vapply(sheets, nrow, 0L)
-  if (max(n_rows) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
-  if (sum(n_rows > 0) > 1) {
-    inform_avnode("inferred", "Reading the longest sheet of {.file {path}},
-      {.val {names(which.max(n_rows))}}.")
-  }
-  cells <- do.call(cbind, lapply(unname(as.list(sheets[[which.max(n_rows)]])), excel_column_text))
+  sheets <- Filter(nrow, sheets)
+  if (length(sheets) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
+  sheets
+}
+
+excel_text <- function(table) {
+  cells <- do.call(cbind, lapply(unname(as.list(table)), excel_column_text))
   rownames(cells) <- seq_len(nrow(cells))
+  cells
+}
+
+excel_comment_pattern <- "^#[^0-9N]"
+
+# A recording's cells. Without `sheet`, the one with the most rows, as others tend to hold notes.
+excel_cells <- function(path, sheet, call) {
+  sheets <- excel_sheets(path, sheet, call)
+  longest <- which.max(vapply(sheets, nrow, 0L))
+  if (length(sheets) > 1) {
+    inform_avnode("inferred", "Reading the longest sheet of {.file {path}},
+      {.val {names(longest)}}.")
+  }
+  cells <- excel_text(sheets[[longest]])
   structure(
-    cells[!grepl("^#[^0-9N]", cells[, 1]), , drop = FALSE],
+    cells[!grepl(excel_comment_pattern, cells[, 1]), , drop = FALSE],
     lines = apply(utils::head(cells, max_preamble_lines), 1, paste, collapse = "\t")
   )
 }

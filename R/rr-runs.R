@@ -51,3 +51,8 @@ rr_autocorrelation <- function(rr, lag) {
     mean(centred[early] * centred[early + k], na.rm = TRUE) / mean(centred^2, na.rm = TRUE)
   }, numeric(1))
 }
+
+# The times of the first and the last beat of a series.
+series_span <- function(x) {
+  c(x$time[1] - sum(x$rr[1], na.rm = TRUE) / 1000, x$time[nrow(x)])
+}

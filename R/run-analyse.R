@@ -47,6 +47,8 @@ analysis_files <- c(
 #'   to the beats from which the atrial rate is found. The recording itself is never changed.
 #' @param periods A data frame or file of named periods, or `"hourly"`, as for [av_periods()]. With
 #'   `NULL`, a track whose clock start is known is split into night and day.
+#' @param id String: the patient whose lines of `edits` and `periods` are wanted, where the file's
+#'   name does not show it. Or a named vector, such as `c(patient = "P2", treatment = "drug")`.
 #' @param overwrite `TRUE` to replace the files above. Otherwise they are never touched.
 #' @param seed Whole number, not negative. `NULL` draws one.
 #' @return Invisibly, the fit or track. Its element `source` holds the `path`, `arguments`, `edits`,
@@ -59,7 +61,7 @@ analysis_files <- c(
 #' }
 #' @export
 av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwrite = FALSE,
-                       seed = NULL) {
+                       seed = NULL, id = NULL) {
   if (is.character(path)) check_file(path)
   check_string(out_dir)
   given <- list(...)
@@ -68,9 +70,7 @@ av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwri
   }
   replaced <- replaced_files(out_dir, c(list(path, periods), given), edits, check_flag(overwrite))
   seed <- check_seed(seed)
-  make_folder(out_dir)
-
-  analysis <- analyse_recording(path, given, edits, periods, seed)
+  analysis <- analyse_own_lines(path, given, edits, periods, id, seed, out_dir)
   analysis$circadian <- track_circadian(analysis$result)
   result <- analysis$result %||% structure(analysis$series, source = analysis$source)
   delete_files(file.path(out_dir, replaced))
@@ -82,6 +82,33 @@ av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwri
   write_recording_report(analysis, out_dir)
   inform_findings(analysis, out_dir)
   invisible(result)
+}
+
+# analyse_recording() with the lines of `edits` and `periods` that are for this recording. The
+# result still names the user's files.
+analyse_own_lines <- function(path, arguments, edits, periods, id, seed, out_dir,
+                              call = caller_env()) {
+  own <- function(table, kind) {
+    file <- if (is.character(path)) path
+    recording_lines(table, kind, file, id, call, arguments[["encoding"]])
+  }
+  lines <- collect_notes(muffle = FALSE, list(
+    edits = own(edits, "edits"),
+    periods = if (identical(periods, "hourly")) periods else own(periods, "periods")
+  ))
+  make_folder(out_dir, call)
+  analysis <- analyse_recording(
+    path, arguments, lines$value$edits, lines$value$periods, seed,
+    call = call
+  )
+  analysis$notes <- c(lines$notes, analysis$notes)
+  files <- unlist(Filter(is.character, list(edits = edits, periods = periods)))
+  for (name in names(files)) {
+    analysis$settings$value[analysis$settings$setting == name] <- basename(files[[name]])
+  }
+  if (is.character(edits)) analysis$source$edits_file <- normalizePath(edits, "/")
+  if (!is.null(analysis$result)) analysis$result$source <- analysis$source
+  analysis
 }
 
 # The earlier results in `out_dir`. No file among the `inputs` may be one of them, but the file of

@@ -34,10 +34,11 @@
 #'
 #' Each position is used whole. For the trends it is stretched to its median length.
 #'
-#' The sheet is checked before any work starts, and an error lists what is doubtful: names that
-#' differ only in spelling, one recording for two patients, and positions that are missing, overlap
-#' or lie outside their recording. A patient whose file cannot be analysed, or who is not in atrial
-#' fibrillation, is reported and left out.
+#' [av_check()] shows how the sheet is understood, and lists the ways to write headings and dates.
+#' Before any work starts, an error lists what is doubtful: names that differ only in spelling, one
+#' recording for two patients, and positions that are missing, overlap or lie outside their
+#' recording. A patient whose file cannot be analysed, or who is not in atrial fibrillation, is
+#' reported and left out.
 #'
 #' @section Output:
 #' The tables below are written as CSV files and as the sheets of `tilt.xlsx` (which needs
@@ -84,22 +85,21 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
   # Here `unit` and `encoding` are about the sheet, and not about the recordings.
   reader <- check_dot_names(list(...), setdiff(reading_options(), c("unit", "encoding")))
   settings <- list(
-    unit = if (!is.null(unit)) check_choice(unit, c("s", "min", "clock", "elapsed")),
-    check_rhythm = check_flag(check_rhythm), limits = check_limits(limits),
+    unit = unit, check_rhythm = check_flag(check_rhythm), limits = check_limits(limits),
     level = check_number(level, 0.5, 0.999),
     n_candidates = check_number(n_candidates, 100, 1e6, whole = TRUE), seed = check_seed(seed),
     version = format(utils::packageVersion("avnode"))
   )
   check_study_folder(out_dir, "tilt")
-  rows <- read_tilt_manifest(manifest, encoding)
+  plan <- tilt_plan(manifest, reader, baseline, unit, encoding, call)
+  rows <- plan$rows
+  protocol <- plan$protocol
   inputs <- c(list(manifest), rows[endsWith(names(rows), "path")])
   check_inputs_apart(inputs, paste0(tilt_tables, ".csv"), out_dir)
-  if (!is.null(baseline)) baseline <- check_choice(check_string(baseline), unique(rows$position))
-  rows <- place_tilt_times(rows, survey_tilt_files(rows, reader), settings$unit, call)
-  protocol <- sheet_protocol(rows, baseline)
   layout <- list(protocol = protocol, align = protocol$position[2], whole = TRUE)
   settings <- c(baseline = protocol$position[1], reader, Filter(Negate(is.null), settings))
   make_folder(out_dir)
+  inform_unused(plan$unused)
 
   runs <- run_tilt_patients(rows, reader, layout, check_rhythm)
   result <- with_fixed_seed(settings$seed, tilt_results(rows, runs, layout, settings))

@@ -10,14 +10,38 @@ tilt_columns <- list(
   )
 )
 
+# What was understood of a tilt sheet, before any work: its `rows` with their times in s, each row's
+# new_extent() in `extents`, the `protocol`, and sentences on what is `unused`.
+tilt_plan <- function(manifest, reader, baseline, unit, encoding, call) {
+  if (!is.null(unit)) check_choice(unit, c("s", "min", "clock", "elapsed"), call = call)
+  rows <- read_tilt_manifest(manifest, encoding, call)
+  if (!is.null(baseline)) {
+    baseline <- check_string(baseline, call = call)
+    check_choice(baseline, unique(rows$position), call = call)
+  }
+  first <- which(!duplicated(rows$recording))
+  extents <- lapply(cli::cli_progress_along(first, "Checking the files"), function(i) {
+    survey_recording(read_tilt_file(rows[first[i], ], reader))
+  })[rows$recording]
+  files <- list2DF(list(
+    start = lapply(extents, `[[`, "start"), seconds = vapply(extents, `[[`, 0, "seconds")
+  ))
+  placed <- place_tilt_times(rows, files, unit, call)
+  list(
+    rows = placed, extents = extents, protocol = sheet_protocol(placed, baseline),
+    unused = attr(rows, "unused", exact = TRUE)
+  )
+}
+
 # The sheet's columns as text, with those of with_input_paths(), `where` each row stands, its
-# reading `options`, and the number of its `recording`. The attribute `units` has what the headings
-# of `start` and `end` state.
+# reading `options`, its `edit_lines`, and the number of its `recording`. The attribute `units` has
+# what the headings of `start` and `end` state, and `unused` has sentences on what is not used.
 read_tilt_manifest <- function(manifest, encoding = NULL, call = caller_env()) {
   sheet <- read_recording_sheet(
-    manifest, "position", tilt_columns, c("patient", "position", "file"), encoding, call
+    manifest, "position", tilt_columns, "clock", c("patient", "position", "file"), encoding, call
   )
   about <- attributes(sheet)
+  sheet[c("start", "end")] <- sheet_times(sheet, c("start", "end"))
   if ("duration" %in% names(about$headings) && !"end" %in% names(about$headings)) {
     abort_sheet("A duration is not read. Give a column 'end'.", call)
   }
@@ -34,7 +58,18 @@ read_tilt_manifest <- function(manifest, encoding = NULL, call = caller_env()) {
 
   abort_sheet(c(tilt_row_problems(rows), options$problems, shared_file_problems(rows)), call)
   abort_sheet(tilt_design_problems(rows), call)
-  structure(rows, units = about$units[intersect(c("start", "end"), names(about$units))])
+  ids <- sheet_ids(rows[c("patient", "file", "path")], sheet)
+  edits <- study_lines("edits", NULL, rows$edits_path, ids, encoding, call)
+  rows$edit_lines <- edits$lines
+  spare <- c(spare_headings(sheet, options), about$headings[names(about$headings) == "duration"])
+  structure(
+    rows,
+    units = about$units[intersect(c("start", "end"), names(about$units))],
+    unused = c(
+      about$unused, not_used("column", sprintf("'%s'", spare), "the sheet"), options$unused,
+      edits$unused
+    )
+  )
 }
 
 # A value that a group states on one row alone serves its other rows. `x` is text or a list.

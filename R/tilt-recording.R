@@ -8,27 +8,25 @@ read_tilt_file <- function(row, reader) {
   rlang::exec(read_recording, row$path, !!!options, start = if (nzchar(row$clock)) row$clock)
 }
 
-# A recording's clock `start`, and its length in `seconds`.
+# A recording's clock `start`, its length in `seconds`, and any `error` in reading it.
+new_extent <- function(start = new_start(), seconds = NA_real_, error = NULL) {
+  list(start = start, seconds = seconds, error = error)
+}
+
 recording_extent <- function(recording) {
   if (inherits(recording, "ecg")) {
-    list(start = recording$start, seconds = ecg_seconds(recording))
+    new_extent(recording$start, ecg_seconds(recording))
   } else {
-    list(start = attr(recording, "start", exact = TRUE), seconds = max(recording$time))
+    new_extent(attr(recording, "start", exact = TRUE), max(recording$time))
   }
 }
 
-# The recording_extent() of each row, with NA `seconds` if the file cannot be read.
-survey_tilt_files <- function(rows, reader) {
-  files <- rows[!duplicated(rows$recording), ]
-  extents <- lapply(cli::cli_progress_along(files$path, "Checking the files"), function(i) {
-    tryCatch(
-      recording_extent(collect_notes(read_tilt_file(files[i, ], reader))$value),
-      avnode_error = function(error) list(start = new_start(), seconds = NA_real_)
-    )
-  })[match(rows$recording, files$recording)]
-  list2DF(list(
-    start = lapply(extents, `[[`, "start"), seconds = vapply(extents, `[[`, 0, "seconds")
-  ))
+# The extent of the recording that the code `read` gives, in silence.
+survey_recording <- function(read) {
+  tryCatch(
+    recording_extent(collect_notes(read)$value),
+    avnode_error = function(error) new_extent(error = plain_message(error))
+  )
 }
 
 # The result of tilt_patient() for one patient's `rows`, which are in the protocol's order, with the
@@ -43,8 +41,7 @@ tilt_from_files <- function(rows, reader, layout, check_rhythm) {
     } else if (!anyNA(rows$afr_hz)) {
       rows$afr_hz
     }
-    edits <- if (!is.na(files$edits_path[i])) files$edits_path[i]
-    c(tilt_input(recording, afr, "file", NULL, edits), seconds = extent$seconds)
+    c(tilt_input(recording, afr, "file", NULL, files$edit_lines[[i]]), seconds = extent$seconds)
   })
   offsets <- cumsum(c(0, vapply(inputs, `[[`, 0, "seconds")))[seq_along(inputs)]
   spans <- data.frame(start = rows$from, end = rows$to) +

@@ -4,7 +4,8 @@
 month_pattern <- "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[.]?"
 date_pattern <- paste0(
   "(?<![0-9:.])(?:[0-9]{1,4}(?:-[0-9]{1,2}-|/[0-9]{1,2}/|[.][0-9]{1,2}[.])[0-9]{1,4}|",
-  "[0-9]{1,2}[.]?[ -]", month_pattern, "[ -][0-9]{4}|", month_pattern, " [0-9]{1,2},? [0-9]{4})"
+  "[0-9]{1,2}[.]?[ -]", month_pattern, "(?:[ -][0-9]{4}|-[0-9]{2})|",
+  month_pattern, " [0-9]{1,2},? [0-9]{4})"
 )
 weekday_pattern <- "^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]*"
 
@@ -81,23 +82,30 @@ clock_fields <- function(text) {
   )
 }
 
-# The days since 1970 of written `dates`, for each order of day and month in which all are dates.
-date_readings <- function(dates) {
+# The days since 1970 of written `dates`, for each order of day, month and year in which all are
+# dates. `orders` may allow only some. A year of two digits counts only with `short_years`.
+date_readings <- function(dates, short_years = FALSE, orders = NULL) {
   dates <- fold_case(dates)
   month <- match(captured("([a-z]{3})", dates)[, 1], fold_case(month.abb))
   named <- which(!is.na(month))
-  part <- captured("([0-9]{1,2})[^0-9]+([0-9]{4})$", dates[named])
-  dates[named] <- sprintf("%s-%02d-%s", part[, 2], month[named], part[, 1])
+  part <- captured("([0-9]{1,2})[^0-9]+([0-9]{4}|[0-9]{2})$", dates[named])
+  century <- ifelse(nchar(part[, 2]) == 2 & short_years, "20", "")
+  dates[named] <- sprintf("%s%s-%02d-%s", century, part[, 2], month[named], part[, 1])
   year_first <- grepl("^[0-9]{4}", dates)
-  if (!all(year_first | grepl("[0-9]{4}$", dates))) {
+  is_short <- !year_first & !grepl("[0-9]{4}$", dates)
+  if (any(is_short) && !short_years) {
     return(list())
   }
-  # Nobody writes the month first between points.
-  formats <- c("%d-%m-%Y", if (!any(grepl(".", dates, fixed = TRUE))) "%m-%d-%Y")
-  readings <- lapply(formats, function(format) {
-    as.numeric(as.Date(gsub("[/.]", "-", dates), c(format, "%Y-%m-%d")[1 + year_first]))
+  # Nobody writes the month first between points, or a short year first but between dashes.
+  orders <- orders %||% c(
+    "dmy", if (!any(grepl(".", dates, fixed = TRUE))) "mdy",
+    if (any(is_short & grepl("-", dates, fixed = TRUE))) "ymd"
+  )
+  readings <- lapply(c(dmy = "%d-%m-%Y", mdy = "%m-%d-%Y", ymd = "%Y-%m-%d")[orders], function(x) {
+    formats <- ifelse(year_first, "%Y-%m-%d", ifelse(is_short, sub("Y", "y", x, fixed = TRUE), x))
+    as.numeric(as.Date(gsub("[/.]", "-", dates), formats))
   })
-  unique(Filter(Negate(anyNA), readings))
+  unique(Filter(Negate(anyNA), unname(readings)))
 }
 
 # Hours since midnight for a time of day without a date, and NA for anything else.
@@ -116,7 +124,7 @@ parse_start <- function(start, call = caller_env(), tz = NULL) {
     return(start_at(as.numeric(start), tz %||% c(attr(start, "tzone", exact = TRUE), "")[1]))
   }
   clock <- parse_clock(if (rlang::is_string(start)) start else "")
-  days <- if (nzchar(clock$date)) date_readings(clock$date) else list(NA_real_)
+  days <- if (nzchar(clock$date)) date_readings(clock$date, TRUE) else list(NA_real_)
   if (!isTRUE(clock$seconds < 86400) || clock$form == "m:s" || length(days) != 1) {
     wanted <- 'a date-time or a string such as "08:30" or "2024-03-01 08:30"'
     hint <- if (length(days) > 1) "Its day and month cannot be told apart: write the year first."
@@ -185,7 +193,7 @@ place_clock <- function(clock, start, duration, after) {
     return("has a date, but the recording's date is unknown")
   }
   days <- if (nzchar(clock$date)) {
-    unlist(date_readings(clock$date)) - as.numeric(start$date)
+    unlist(date_readings(clock$date, TRUE)) - as.numeric(start$date)
   } else {
     wall_clock(start, after) %/% 86400 + -1:2
   }

@@ -11,7 +11,8 @@ av_analyse(
   edits = NULL,
   periods = NULL,
   overwrite = FALSE,
-  seed = NULL
+  seed = NULL,
+  id = NULL
 )
 }
 \arguments{
@@ -31,6 +32,9 @@ to the beats from which the atrial rate is found. The recording itself is never 
 \item{overwrite}{\code{TRUE} to replace the files above. Otherwise they are never touched.}
 
 \item{seed}{Whole number, not negative. \code{NULL} draws one.}
+
+\item{id}{String: the patient whose lines of \code{edits} and \code{periods} are wanted, where the file's
+name does not show it. Or a named vector, such as \code{c(patient = "P2", treatment = "drug")}.}
 }
 \value{
 Invisibly, the fit or track. Its element \code{source} holds the \code{path}, \code{arguments}, \code{edits},

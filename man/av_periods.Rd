@@ -4,7 +4,7 @@
 \alias{av_periods}
 \title{Results for night and day, or for other periods}
 \usage{
-av_periods(track, periods = NULL)
+av_periods(track, periods = NULL, id = NULL)
 }
 \arguments{
 \item{track}{The result of \code{\link[=av_track]{av_track()}}. A fit or an \code{\link[=rr_series]{rr_series()}} has no windows, and gives the
@@ -12,6 +12,9 @@ measures alone; \code{\link[=av_analyse]{av_analyse()}} fits each period of a sh
 
 \item{periods}{A data frame, or the path of a text or Excel file, as described above. \code{NULL}
 gives night and day, and \code{"hourly"} a row for each hour of the recording.}
+
+\item{id}{String: the patient whose lines are wanted, if the table names several. Or a named
+character vector, such as \code{c(patient = "P2", treatment = "drug")}.}
 }
 \value{
 A data frame with a row for each period, in the order given:
@@ -34,10 +37,13 @@ hours before and after a dose.
 \code{periods} has the columns \code{period} (a name), \code{from} and \code{to}:
 \itemize{
 \item Two clock times, such as \code{23:00} and \code{07:00}, mean those hours on every day of the recording.
-\item A date and time, such as \verb{2024-03-01 08:30}, or seconds from the start, mean one stretch. An
-empty \code{from} is the start of the recording, and an empty \code{to} its end.
+\item A date and time, such as \verb{2024-03-01 08:30}, or seconds from the start, mean one stretch.
+\code{from} may be \code{start}, and \code{to} may be \code{end}.
 \item Rows with the same name are one period. Periods may overlap.
 }
+
+\code{\link[=av_check]{av_check()}} lists the other ways to write times and diaries, and says how one table serves a
+whole study.
 
 The default is night (00:00 to 06:00) and day (09:00 to 21:00). The hours between them are in
 neither, because some people sleep then and some do not.

@@ -86,10 +86,11 @@ and seconds.
 
 Each position is used whole. For the trends it is stretched to its median length.
 
-The sheet is checked before any work starts, and an error lists what is doubtful: names that
-differ only in spelling, one recording for two patients, and positions that are missing, overlap
-or lie outside their recording. A patient whose file cannot be analysed, or who is not in atrial
-fibrillation, is reported and left out.
+\code{\link[=av_check]{av_check()}} shows how the sheet is understood, and lists the ways to write headings and dates.
+Before any work starts, an error lists what is doubtful: names that differ only in spelling, one
+recording for two patients, and positions that are missing, overlap or lie outside their
+recording. A patient whose file cannot be analysed, or who is not in atrial fibrillation, is
+reported and left out.
 }
 
 \section{Output}{

@@ -1,12 +1,13 @@
-# Runs av_analyse(), av_cohort(), av_tilt() or av_view() for tools/run, which puts "=" before each
-# argument.
+# Runs av_analyse(), av_cohort(), av_tilt(), av_check() or av_view() for tools/run, which puts "="
+# before each argument.
 library(avnode)
 internal <- asNamespace("avnode")
 options(rlang_backtrace_on_error = "none", warn = 1)
 
 list_options <- c("leads", "covariates", "normal", "limits")
-text_options <- c("baseline", "covariates", "normal", "start", "edits", "periods")
-file_options <- c("--edits", "--periods")
+text_options <- c(
+  "baseline", "covariates", "normal", "start", "edits", "periods", "treatment", "id"
+)
 
 # A larger file is a recording, and is not read twice to find that out.
 max_sheet_bytes <- 2^22
@@ -23,7 +24,11 @@ entry_point <- function(path) {
   if (dir.exists(path)) {
     return("av_cohort")
   }
-  columns <- list(file = NULL, patient = NULL, treatment = NULL, position = NULL)
+  # Under another name than `patient`, the column is not found by a heading as vague as "id".
+  columns <- list(
+    file = NULL, subject = c("patient", "patient id", "subject id"), treatment = NULL,
+    position = NULL
+  )
   sheet <- tryCatch(
     if (file.size(path) < max_sheet_bytes) {
       suppressMessages(internal$read_sheet(path, columns, "file"))
@@ -49,9 +54,11 @@ entry_point <- function(path) {
 args <- substring(commandArgs(trailingOnly = TRUE), 2)
 args[args == "--overwrite"] <- "--overwrite=TRUE"
 viewing <- any(grepl("^--view(=|$)", args))
-args <- sub("^--view=", "", args[args != "--view"])
-# An option that names a file may be followed by it after a space.
-spaced <- which(args %in% file_options & seq_along(args) < length(args))
+checking <- any(grepl("^--check(=|$)", args))
+args <- sub("^--(view|check)=", "", args[!args %in% c("--view", "--check")])
+# An option may be followed by its value after a space.
+has_value <- c(!startsWith(args[-1], "--"), FALSE)
+spaced <- which(grepl("^--[a-z][a-z_-]*$", args, perl = TRUE) & has_value[seq_along(args)])
 args[spaced] <- paste0(args[spaced], "=", args[spaced + 1])
 args <- args[!seq_along(args) %in% (spaced + 1)]
 
@@ -62,6 +69,14 @@ if (length(paths) > 2 || any(startsWith(paths, "-"))) {
 }
 option_names <- chartr("-", "_", sub("^--([^=]*)=.*", "\\1", args[is_option]))
 arguments <- Map(option_value, option_names, sub("^[^=]*=", "", args[is_option]))
+
+if (checking) {
+  if (length(paths) == 0 || entry_point(paths[1]) == "av_analyse") {
+    stop("--check needs a sheet with a column file, or a folder of recordings.", call. = FALSE)
+  }
+  print(do.call("av_check", c(as.list(paths), arguments)))
+  quit(save = "no")
+}
 
 set.seed(1)
 if (length(paths) == 0) {

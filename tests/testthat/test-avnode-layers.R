@@ -11,7 +11,8 @@ test_that("no layer of R/ calls a later one", {
     for (code in Filter(\(code) rlang::is_call(code, "<-"), parse(file))) {
       if (!is.name(code[[2]])) next
       name <- as.character(code[[2]])
-      layer[name] <- match(sub("-.*", "", basename(file)), layers)
+      # rr_edit() reads files, and keeps the file name by which it is found.
+      layer[name] <- match(sub("-.*", "", sub("^rr-edit", "read-", basename(file))), layers)
       uses[[name]] <- codetools::findGlobals(as.function(list(code[[3]])))
     }
   }

@@ -16,6 +16,10 @@ valid_calls <- function(out_dir) {
       manifest = data.frame(patient = 1, treatment = "a", file = file), out_dir = out_dir,
       baseline = "a", uncertainty = FALSE, seed = 1, covariates = NULL
     ),
+    av_check = list(
+      manifest = data.frame(patient = 1, treatment = "a", file = file), baseline = "a",
+      treatment = "treatment", min_hours = 12, max_seconds = 1
+    ),
     av_conduct = list(arrivals = 0, params = params, tone = av_tone(), cn_delay = 0, horizon = 1),
     av_example_day = list(hours = 1, start = "08:00"),
     av_example_ecg = formals(av_example_ecg)[1],

@@ -40,7 +40,9 @@ test_that("text in two Unicode forms is one value, and names one file", {
 })
 
 test_that("a sheet's dates are read as a spreadsheet saves them, unless they are ambiguous", {
-  starts <- function(...) sheet_of(c("patient;start", paste0("a;", c(...))))$start
+  starts <- function(...) {
+    sheet_times(sheet_of(c("patient;start", paste0("a;", c(...)))), "start")$start
+  }
   expected <- c("2024-03-01 08:30", "2024-03-15 9:00", "10:00")
   expect_identical(starts("01.03.2024 08:30", "15.03.2024 9:00", "10:00"), expected)
   expect_identical(starts("3/1/2024 08:30", "3/15/2024 9:00", "10:00"), expected)
@@ -60,4 +62,32 @@ test_that("a sheet with none of the known headings is still split into its colum
     expect_named(sheet, c("patient", "period", "from", "to"))
     expect_identical(sheet$to, "2")
   }
+})
+
+test_that("what a file holds beside its table is named", {
+  sheet <- sheet_of(c("Study 1", "patient,file,", "a,x.txt,left", "#2,y.txt,"))
+  expect_match(attr(sheet, "unused"), "lines 1, 4 of .* a title or a comment")
+  expect_identical(sheet[["column 3"]], "left")
+  expect_named(sheet_of(c(",file", "1,a", "2,b")), c("patient", "file", "start", "afr"))
+})
+
+test_that("a vague heading of ids counts only where there is no better one", {
+  for (heading in c("ID", "Participant", "PatientID", "Subject no.", "pat_id", "record_id")) {
+    expect_identical(sheet_of(c(paste0(heading, ",file"), "a,x"))$patient, "a")
+  }
+  sheet <- sheet_of(c("ID,subject,MRN", "1,a,2"))
+  expect_identical(c(sheet$patient, sheet$ID, sheet$MRN), c("a", "1", "2"))
+})
+
+test_that("a workbook's tab is chosen by its headings, and two that fit are questioned", {
+  skip_if_not_installed("openxlsx")
+  skip_if_not_installed("readxl")
+  path <- withr::local_tempfile(fileext = ".xlsx")
+  own <- data.frame(patient = "a", file = "x")
+  openxlsx::write.xlsx(list(notes = data.frame(patient = letters), sheet = own), path)
+  columns <- list(patient = NULL, file = NULL)
+  expect_identical(read_sheet(path, columns)$file, "x")
+  expect_match(attr(read_sheet(path, columns), "unused"), "tab 'notes'")
+  openxlsx::write.xlsx(list(P1 = own, P2 = own), path)
+  expect_error(read_sheet(path, columns), "P1.*P2", class = "avnode_error_manifest")
 })

@@ -48,3 +48,13 @@ test_that("a heading that only begins like a column's name is another column", {
   expect_identical(rows$afr_hz, rep(NA_real_, 6))
   expect_identical(rows$start, rep(c("0", "300", "600"), 2))
 })
+
+test_that("a study's one file of edits gives each patient their own lines", {
+  set.seed(1)
+  edits <- text_file(c("ID,from,to,action", "a,10,20,exclude", "b,30,40,exclude"), ".csv")
+  sheet <- cbind(tilt_sheet(), edits, date = "2025-03-14", "clock (hhmm)" = "0930", age = 70)
+  rows <- read_tilt_manifest(sheet)
+  expect_identical(vapply(rows$edit_lines, `[[`, "", "from"), rep(c("10 s", "30 s"), each = 3))
+  expect_identical(unique(rows$clock), "2025-03-14 09:30")
+  expect_identical(attr(rows, "unused"), "Not used: column 'age' of the sheet.")
+})

@@ -1,8 +1,6 @@
 from_sheet <- function(sheet, check_rhythm = TRUE) {
-  rows <- read_tilt_manifest(sheet)
-  rows <- place_tilt_times(rows, survey_tilt_files(rows, list()), NULL, NULL)
-  protocol <- sheet_protocol(rows, NULL)
-  tilt_from_files(rows, list(), list(protocol = protocol, whole = TRUE), check_rhythm)
+  plan <- tilt_plan(sheet, list(), NULL, NULL, NULL, NULL)
+  tilt_from_files(plan$rows, list(), list(protocol = plan$protocol, whole = TRUE), check_rhythm)
 }
 
 test_that("each position may have its own file and atrial trend", {

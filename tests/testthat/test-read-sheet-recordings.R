@@ -15,6 +15,7 @@ test_that("each row gets its own options, with their types", {
 test_that("a wrong value is a problem, and a column that means something else is only kept", {
   expect_match(options_of(file = 1:2, unit = c("ms", "yards"))$problems, "^Row 2: .*yards")
   expect_match(options_of(file = 1, tz = "Mars/Olympus")$problems, "^Row 1")
-  expect_warning(found <- options_of(file = 1, rhythm = "persistent"), "not used to read")
+  found <- options_of(file = 1, rhythm = "persistent")
+  expect_match(found$unused, "'rhythm' is kept, but not used to read")
   expect_identical(found$options, list(list()))
 })

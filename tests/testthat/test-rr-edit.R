@@ -43,7 +43,7 @@ test_that("a stretch takes the intervals that it overlaps, by seconds or by the 
   expect_identical(rr_edit(x, edit("23:59", "00:01", "Exclude")), edited)
   expect_identical(rr_edit(x, edit("2024-03-01 23:59", "2024-03-02 00:01", "exclude")), edited)
   file <- text_file(c("Action;From (min);To (min);remark", "exclude;1;3,0;lead off"), ".csv")
-  expect_identical(rr_edit(x, file), edited)
+  expect_message(expect_identical(rr_edit(x, file), edited), "column 'remark'")
   expect_identical(sum(rr_edit(x, edit(0, 1e6, "exclude"))$valid), 0L)
 })
 
