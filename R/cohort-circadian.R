@@ -32,16 +32,13 @@ circadian_obstacles <- function(result) {
     return("it is too short to follow through the day")
   }
   table <- as.data.frame(result)
+  short <- duration_flags(result$data)
   c(
     if (anyNA(table$hour)) "it has no clock start",
-    day_flags(duration_flags(result$data), table),
+    # A flag of the series makes a word on its windows needless.
+    if (length(short) > 0) short else coverage_flags(table),
     if (nrow(table) < min_correlated_hours) "it has too few windows"
   )
-}
-
-# `data_flags` are those of the series, which make a word on its windows needless.
-day_flags <- function(data_flags, windows) {
-  if (length(data_flags) > 0) data_flags else coverage_flags(windows)
 }
 
 # A row for each summary and the heart rate, with 95% confidence intervals; or NULL.

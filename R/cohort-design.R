@@ -24,18 +24,72 @@ check_covariates <- function(covariates, table, call = caller_env()) {
   }
   covariates <- union(if (length(unique(table[["period"]])) > 1) "period", as.character(covariates))
   recordings <- study_recordings(table, covariates)
-  for (name in setdiff(covariates, "period")) {
-    lacking <- unique(recordings$patient[is.na(recordings[[name]]) | recordings[[name]] %in% Inf])
-    if (length(lacking) > 0) {
-      abort_avnode("argument", c(
-        "{.field {name}} is missing for {cli::qty(length(lacking))}patient{?s}
-        {.val {as.character(lacking)}}.",
-        i = "Fill it in, or leave out those recordings or that column."
-      ), call = call)
-    }
+  lacking <- missing_covariates(recordings, covariates)
+  if (all(nzchar(lacking))) {
+    abort_avnode("argument", c(
+      "No patient has every covariate: {lacking[1]} for {.val {paste(recordings$patient[1])}}.",
+      i = "Fill it in on each of a patient's rows, or leave it out of {.arg covariates}."
+    ), call = call)
   }
-  study_design(recordings, covariates, call)
+  study_design(recordings[!nzchar(lacking) & !is.na(recordings$treatment), ], covariates, call)
   covariates
+}
+
+# For each of `recordings`, the words that name a covariate that its patient lacks, or "". The
+# crossover's period may be missing, as it often is at baseline.
+missing_covariates <- function(recordings, covariates) {
+  lacking <- character(nrow(recordings))
+  for (name in rev(setdiff(covariates, "period"))) {
+    absent <- is.na(recordings[[name]]) | recordings[[name]] %in% c(Inf, -Inf)
+    lacking[recordings$patient %in% recordings$patient[absent]] <- paste(name, "is missing")
+  }
+  lacking
+}
+
+# With fewer patients than this for each term of the covariates, adjusting adds more noise than it
+# removes.
+min_patients_a_term <- 5
+
+# Sentences on `covariates` that would mislead. `recordings` has a row for each recording.
+covariate_cautions <- function(recordings, covariates) {
+  covariates <- setdiff(covariates, "period")
+  recordings <- recordings[!nzchar(missing_covariates(recordings, covariates)), ]
+  if (length(covariates) == 0 || length(unique(recordings$treatment)) < 2) {
+    return(character())
+  }
+  columns <- Map(covariate_columns, recordings[covariates], covariates)
+  follows <- vapply(columns, \(x) any(apply(x, 2, follows_treatment, recordings)), NA)
+  n_terms <- sum(vapply(columns, ncol, 0L))
+  n_patients <- length(unique(recordings$patient))
+  c(
+    one_line("The covariate %s follows the treatment. Adjusting for it can hide an effect or create
+      one, so adjust only for what was known before the treatment began.", covariates[follows]),
+    if (n_patients < min_patients_a_term * n_terms) {
+      one_line(
+        "There are too many covariates for the patients: %s for %s, where each term needs at least
+        %d patients.", counted(n_terms, "term"), counted(n_patients, "patient"), min_patients_a_term
+      )
+    }
+  )
+}
+
+# Whether the treatment explains over half of a covariate's variation, or of its changes within
+# patients; or whether it has on one treatment a single value that it has on no other, as a dose
+# does. Changes under a twentieth of the variance, like those of age between visits, do not count.
+follows_treatment <- function(x, recordings) {
+  treatment <- recordings$treatment
+  explained <- function(x) sum(stats::ave(x, treatment)^2) / sum(x^2)
+  within <- x - stats::ave(x, recordings$patient)
+  marks <- vapply(split(seq_along(x), treatment, drop = TRUE), function(own) {
+    length(own) > 1 && !varies(x[own]) && !x[own[1]] %in% x[-own]
+  }, NA)
+  any(marks) || isTRUE(explained(x) > 0.5) ||
+    isTRUE(sum(within^2) > sum(x^2) / 20 && explained(within) > 0.5)
+}
+
+# Whether the known values differ by more than the computer's rounding.
+varies <- function(x) {
+  length(unique(signif(x[!is.na(x)], 10))) > 1
 }
 
 # Columns: the baseline, each other treatment's difference from it, and the covariates about their

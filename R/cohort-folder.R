@@ -2,11 +2,11 @@
 
 cohort_pictures <- c("patients.png", "differences.png", "curves.png", "effects.png")
 
-# Whether a run has begun in `out_dir`. A user's own study may have a folder `recordings` too, and
-# beside it files that the results would replace.
+# Whether a run has begun in `out_dir`: the first thing that it writes is its seed. A user's own study
+# may have a folder `recordings` too, and beside it files that the results would replace.
 holds_checkpoints <- function(out_dir) {
-  stored <- dir(file.path(out_dir, "recordings"), "^seed[.]rds$|-result[.]rds$")
-  length(stored) > 0 || identical(dir(out_dir), "recordings")
+  is.numeric(read_stored(file.path(out_dir, "recordings", "seed.rds"))) ||
+    length(dir(out_dir, recursive = TRUE)) == 0
 }
 
 # Returns the run's seed, which is stored so that an interrupted run resumes with it.
@@ -29,14 +29,32 @@ files_by_version <- function(out_dir) {
   }
   results <- file.path("recordings", dir(file.path(out_dir, "recordings"), "-result[.]rds$"))
   recordings <- unlist(lapply(results, function(file) {
-    version <- read_stored(file.path(out_dir, file))$key$settings$version
+    stored <- read_stored(file.path(out_dir, file))
+    # Up to format 3, a recording's files shared the start of their names.
     stem <- sub("result[.]rds$", "", file)
-    named(paste0(stem, c("track.rds", "report.html", "result.rds")), version)
+    files <- stored[["files"]] %||% paste0(stem, c("track.rds", "report.html"))
+    named(union(files, file), stored[["version"]] %||% stored[["key"]]$settings$version)
   }))
-  version <- cohort_setting(read_stored(file.path(out_dir, "cohort.rds")), "version") %||%
-    utils::head(names(recordings), 1)
-  own <- c(paste0(cohort_tables, ".csv"), cohort_pictures, "cohort.xlsx", "report.html")
-  c(named(c(own, "cohort.rds"), version), recordings)
+  # The table is read first, since cohort.rds of a large study takes seconds.
+  settings <- read_own_table(out_dir, "settings")
+  if (is.null(settings)) settings <- read_stored(file.path(out_dir, "cohort.rds"))$settings
+  version <- c(settings[["value"]][settings[["setting"]] == "version"], names(recordings))
+  version <- utils::head(version, 1)
+  own <- c(
+    input_copies(out_dir), paste0(cohort_tables, ".csv"), cohort_pictures, "cohort.xlsx",
+    "report.html", "cohort.rds"
+  )
+  c(named(own[order(own == "settings.csv")], version), recordings[!duplicated(recordings)])
+}
+
+# A table that an earlier run has written, as text; or NULL.
+read_own_table <- function(out_dir, name) {
+  path <- file.path(out_dir, paste0(name, ".csv"))
+  if (file.exists(path)) {
+    tryCatch(error = function(error) NULL, suppressWarnings(
+      data.table::fread(file = path, colClasses = "character", encoding = "UTF-8", sep = ",")
+    ))
+  }
 }
 
 # Another version may estimate differently, so its results are neither reused nor replaced.
@@ -49,6 +67,7 @@ set_aside_other_versions <- function(out_dir, version, call) {
     make_folder(file.path(folder, "recordings"), call)
     file.copy(file.path(out_dir, "recordings", "seed.rds"), file.path(folder, "recordings"))
     for (file in moved) {
+      make_folder(dirname(file.path(folder, file)), call)
       if (!suppressWarnings(file.rename(file.path(out_dir, file), file.path(folder, file)))) {
         abort_avnode("file", "Cannot move {.file {file}} to {.file {folder}}. Is it open in another
           program?", call = call)
@@ -56,7 +75,92 @@ set_aside_other_versions <- function(out_dir, version, call) {
     }
     inform_avnode("version", c(
       "Moved the results of avnode {other} to {.file {folder}}.",
-      i = "Versions estimate differently, so those recordings are analysed again."
+      i = "Results of two versions are never mixed, so those recordings are analysed again."
     ))
   }
+}
+
+# Deletes the stored files that none of the `kept` recordings has, and what a killed run left half
+# written.
+delete_orphans <- function(out_dir, kept) {
+  found <- function(folder, pattern) {
+    file.path(folder, dir(file.path(out_dir, folder), pattern, all.files = TRUE))
+  }
+  partial <- "^[.]partial-[0-9a-f]+[.]"
+  orphans <- c(found("recordings", stored_file_pattern), found("recordings", partial))
+  delete_files(file.path(out_dir, c(setdiff(orphans, kept), found(".", partial))))
+}
+
+# The copies of the user's tables that the last run made.
+input_copies <- function(out_dir) {
+  copies <- read_own_table(out_dir, "checksums")[["copy"]]
+  copies[dirname(as.character(copies)) == "inputs"]
+}
+
+# Copies the tables of the `plan` into the folder `inputs`. Returns the table `checksums`, with a row
+# for each of them and for each file of each recording.
+keep_inputs <- function(plan, out_dir) {
+  inputs <- plan$inputs
+  is_file <- vapply(inputs, is.character, NA)
+  names <- ifelse(is_file, "", paste0(names(inputs), ".csv"))
+  names[is_file] <- basename(as.character(inputs[is_file]))
+  # Each patient may have an edits.csv, and Windows does not tell capitals apart.
+  repeated <- duplicated(fold_case(names))
+  names[repeated] <- sprintf("%d-%s", which(repeated), names[repeated])
+  copies <- file.path("inputs", names)
+  paths <- input_paths(plan)
+  contents <- lapply(inputs, input_bytes, paths)
+  sums <- vapply(inputs, \(x) if (is.character(x)) unname(tools::md5sum(x)) else NA_character_, "")
+
+  # A table that is read from the folder itself stays as it is.
+  earlier <- input_copies(out_dir)
+  delete_files(file.path(out_dir, earlier[!is_input(earlier, paths, out_dir)]))
+  if (length(inputs) > 0) make_folder(file.path(out_dir, "inputs"))
+  for (i in which(!is_input(copies, paths, out_dir))) {
+    write_atomically(file.path(out_dir, copies[i]), \(to) writeBin(contents[[i]], to))
+  }
+  recordings <- Map(function(file, sums) {
+    data.frame(input = "recording", file = paste0(sub("[^/]*$", "", file), names(sums)), md5 = sums)
+  }, relative_paths(plan$recordings$file), plan$recordings$checksums)
+  unique(stack_tables(c(
+    list(data.frame(input = names(inputs), file = names, md5 = sums, copy = copies)), recordings
+  )))
+}
+
+# What the copy of an `input` holds: a file's own bytes, or a data frame as CSV. Only the folders of
+# `paths` are taken out of it.
+input_bytes <- function(input, paths) {
+  if (is.data.frame(input)) {
+    folder <- withr::local_tempdir()
+    write_csv_tables(list(table = input), folder)
+    input <- file.path(folder, "table.csv")
+  }
+  bytes <- readBin(input, "raw", file.size(input))
+  if (any(bytes == 0)) bytes else charToRaw(without_folders(rawToChar(bytes), paths, bytes = TRUE))
+}
+
+# Users go on from analysis.Rmd, so one that they have changed is never replaced.
+write_analysis <- function(out_dir) {
+  template <- system.file("analysis.Rmd", package = "avnode", mustWork = TRUE)
+  path <- file.path(out_dir, "analysis.Rmd")
+  if (!file.exists(path)) {
+    write_atomically(path, \(to) file.copy(template, to, copy.mode = FALSE))
+  } else if (!identical(readLines(path, warn = FALSE), readLines(template))) {
+    inform_avnode("analysis", "{.file {path}} differs from the package's, and is left as it is.
+      Delete it to get a new one.")
+  }
+}
+
+# A cohort holds no path of its folder, so that it is the same wherever it was written. For the
+# viewer, this process remembers where it wrote each.
+cohort_folders <- new.env(parent = emptyenv())
+
+remember_folder <- function(cohort, out_dir) {
+  assign(value_hash(cohort$recordings), out_dir, envir = cohort_folders)
+}
+
+# NULL if it is not known, or no longer holds a cohort.
+cohort_folder <- function(cohort) {
+  folder <- cohort_folders[[value_hash(cohort$recordings)]]
+  if (!is.null(folder) && file.exists(file.path(folder, "cohort.rds"))) folder
 }

@@ -1,4 +1,5 @@
-# Spreads a cohort's recordings over the user's future plan.
+# Spreads a cohort's recordings over worker processes: those of the user's future plan, or else its
+# own.
 
 # The first and the longest pause, in s, before a job is asked whether it has ended. Each pause is
 # twice the last. Asking a worker costs nothing, but a cluster's scheduler serves all of its users.
@@ -7,48 +8,108 @@ poll_pauses_s <- list(worker = c(0.05, 0.05), scheduler = c(4, 300))
 # How often the folder is looked at for finished recordings, in s.
 poll_folder_s <- c(worker = 0.05, scheduler = 0.5)
 
-# A result for each row, from its checkpoint or from `analyse(row, key, out_dir, threads)` on a
-# worker. A recording that fails has the result `list(error = )`.
-run_recordings <- function(rows, settings, out_dir, analyse) {
-  n_workers <- future::nbrOfWorkers()
+# Starting workers takes about 2 s, so they are started only for more work than this, in s.
+min_shared_work_s <- 8
+
+# Each worker needs up to 300 MB for a day. Further cores go to their threads.
+max_own_workers <- 4
+
+# A new_recording_result() for each of the `jobs`, from its files or else from
+# `analyse(job, scratch, threads)` on a worker, which writes the job's files under `scratch`.
+run_recordings <- function(jobs, analyse) {
+  results <- lapply(jobs, read_checkpoint)
+  waiting <- which(lengths(results) == 0)
+  bar <- local_progress_bar("Recordings", length(waiting))
   # A worker counts its own cores. Only a plan with one worker gets all of this process's.
-  threads <- if (n_workers == 1) getOption("avnode.threads")
-  results <- vector("list", nrow(rows))
-  waiting <- seq_len(nrow(rows))
+  threads <- if (future::nbrOfWorkers() == 1) getOption("avnode.threads")
+  # Without a plan, recordings are analysed here until their pace shows that workers would pay.
+  n_here <- 0
+  began <- Sys.time()
+  while (length(waiting) > 0 && !has_own_plan()) {
+    pace <- as.numeric(Sys.time() - began, units = "secs") / max(n_here, 1)
+    n_workers <- min(available_threads(), max_own_workers, length(waiting))
+    if (n_workers > 1 && pace * length(waiting) > min_shared_work_s) {
+      if (local_workers(n_workers)) threads <- available_threads() %/% n_workers
+      break
+    }
+    results[waiting[1]] <- run_jobs(jobs[waiting[1]], analyse, threads, bar)
+    waiting <- waiting[-1]
+    n_here <- n_here + 1
+  }
+  results[waiting] <- run_jobs(jobs[waiting], analyse, threads, bar)
+  results
+}
+
+# Whether the user has chosen a plan, be it the sequential one.
+has_own_plan <- function() {
+  plan <- future::plan("next")
+  call <- attr(plan, "call", exact = TRUE)
+  !inherits(plan, "sequential") || !(is.null(call) || identical(as.list(call)[2], list("default")))
+}
+
+# Starts `n` workers on this computer, which end with the function that asks for them. Returns
+# whether they run this very package. If not, as where R may open no port, the work stays here.
+local_workers <- function(n, env = caller_env()) {
+  before <- future::plan("list")
+  restore <- function() future::plan(before, .call = NULL)
+  do.call(on.exit, list(as.call(list(restore)), add = TRUE), envir = env)
+  home <- getNamespaceInfo("avnode", "path")
+  started <- tryCatch(error = function(error) FALSE, {
+    libraries <- unique(c(dirname(home), .libPaths()))
+    withr::with_preserve_seed(suppressWarnings(
+      future::plan(future::multisession, workers = n, rscript_libs = libraries)
+    ))
+    found <- future::futureCall(find.package, list("avnode"), globals = FALSE, seed = NULL)
+    identical(normalizePath(future::value(found)), normalizePath(home))
+  })
+  if (!started) restore()
+  started
+}
+
+run_jobs <- function(jobs, analyse, threads, bar) {
+  n_workers <- future::nbrOfWorkers()
+  results <- vector("list", length(jobs))
+  waiting <- seq_along(jobs)
   running <- list()
   on.exit(cancel_jobs(running))
-  bar <- local_progress_bar("Recordings", nrow(rows))
-
   while (length(waiting) + length(running) > 0) {
     if (length(waiting) > 0 && length(running) < n_workers) {
-      job <- new_job(waiting[1], rows[waiting[1], ], settings, out_dir)
+      job <- c(jobs[[waiting[1]]], index = waiting[1])
       waiting <- waiting[-1]
-      stored <- read_checkpoint(job$checkpoint, job$key)
-      if (is.null(stored)) {
-        running <- c(running, list(start_job(job, analyse, threads)))
-      } else {
-        results[[job$index]] <- stored
-      }
+      running <- c(running, list(start_job(job, analyse, threads)))
     }
     running <- lapply(running, poll_job)
     ended <- vapply(running, `[[`, NA, "ended")
     for (job in running[ended]) results[[job$index]] <- job_result(job)
     running <- running[!ended]
-    # Ctrl-C while cli draws the bar would end in an error of cli's own.
-    n_done <- nrow(rows) - length(waiting) - length(running)
-    suspendInterrupts(cli::cli_progress_update(set = n_done, id = bar))
+    advance_bar(bar, sum(ended))
     must_wait <- length(running) > 0 && (length(waiting) == 0 || length(running) >= n_workers)
     if (must_wait) Sys.sleep(poll_folder_s[[running[[1]]$polled]])
   }
   results
 }
 
-new_job <- function(index, row, settings, out_dir) {
-  checkpoint <- checkpoint_path(row, out_dir, "result")
+# `source` is from recording_sources(). Once the job has started, it also has the fields of
+# start_job() and pause_job().
+new_job <- function(source, settings, out_dir) {
+  files <- stored_files(source, settings)
+  checkpoint <- file.path(out_dir, files[["result"]])
   list(
-    index = index, row = row, key = recording_key(row, settings), version = settings$version,
-    out_dir = out_dir, checkpoint = checkpoint, saved_at = file.mtime(checkpoint), ended = FALSE
+    source = source, settings = settings[c("uncertainty", "reports", "version")], files = files,
+    out_dir = out_dir, checkpoint = checkpoint, saved_at = file.mtime(checkpoint),
+    vector_path = getOption("avnode.path"), ended = FALSE
   )
+}
+
+# The job's stored result, or NULL if that or one of the files that go with it is missing.
+read_checkpoint <- function(job) {
+  result <- read_stored(job$checkpoint)
+  if (!is.list(result)) {
+    return(NULL)
+  }
+  if (!job$settings$reports) result$files <- result$files[names(result$files) != "report"]
+  needed <- c(result$files, if (job$settings$reports) job$files["report"])
+  if (all(needed %in% result$files & file.exists(file.path(job$out_dir, needed)))) result
 }
 
 # Adds the job's `future`, and what is `polled` to learn its state: "worker" or "scheduler". A job
@@ -98,14 +159,16 @@ job_result <- function(job) {
   if (inherits(outcome, "error")) {
     in_this_process <- inherits(job[["future"]], "UniprocessFuture")
     if (in_this_process && inherits(outcome, "FutureInterruptError")) rlang::interrupt()
-    return(read_checkpoint(job$checkpoint, job$key) %||% list(error = paste(
-      "Its job did not finish; the same call will try it again.", plain_message(outcome)
+    return(read_checkpoint(job) %||% new_recording_result("failed", paste(
+      "Its job did not finish; the same call will try it again.",
+      without_folders(plain_message(outcome), c(job$out_dir, file.path(getwd(), ".")))
     )))
   }
   if (outcome$status == "interrupted") rlang::interrupt()
   if (outcome$status == "other version") {
     abort_avnode("version", c(
-      "A worker on {.val {outcome$host}} has avnode {outcome$version}, not {job$version}.",
+      "A worker on {.val {outcome$host}} has avnode {outcome$version}, not
+        {job$settings$version}.",
       i = "Versions estimate differently. Install the same one everywhere, restart R and its
         workers, and run this call again. Finished recordings are kept."
     ), call = NULL)
@@ -121,7 +184,7 @@ job_result <- function(job) {
 # uses base R alone until it knows the version.
 on_worker <- function(job, analyse, threads) {
   version <- unname(getNamespaceVersion("avnode"))
-  if (!identical(version, job$version)) {
+  if (!identical(version, job$settings$version)) {
     return(list(status = "other version", version = version, host = Sys.info()[["nodename"]]))
   }
   # From version 1.40, future turns Ctrl-C into a failure like a worker's crash. So it is caught
@@ -137,7 +200,7 @@ on_worker <- function(job, analyse, threads) {
 analyse_and_save <- function(job, analyse, threads) {
   scratch <- withr::local_tempdir()
   dir.create(file.path(scratch, "recordings"))
-  result <- analyse(job$row, job$key, scratch, threads)
+  result <- analyse(job, scratch, threads)
   names <- dir(scratch, recursive = TRUE)
   names <- names[order(basename(names) == basename(job$checkpoint))] # the checkpoint comes last
   files <- lapply(file.path(scratch, names), \(path) readBin(path, "raw", file.size(path)))

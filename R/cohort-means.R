@@ -9,6 +9,9 @@
 #' adjust for no period or covariate; the `effects` of [av_cohort()] do. A small p value here does
 #' not show that a drug acts on the AV node. For that, see the verdicts of [av_cohort()].
 #'
+#' Each quantity is the mean of a recording's windows. A cohort's `summary` has those means in the
+#' columns that end in `_window_mean`, and in `sdnn_index`.
+#'
 #' @inheritParams cosinor_mixed
 #' @return The result of [compare_paired()], for the parameters, any `heart_rate` and `afr`, and the
 #'   measures of [rr_measures()] that tracks have. An atrial rate that was not measured is left out.
@@ -37,7 +40,14 @@ compare_treatments <- function(trends, baseline = "baseline") {
     }
     trends <- trends[kept[index], ]
   }
-  compare_means(trends, levels(treatment)[1])
+  columns <- mean_columns(trends)
+  if (!is_track_table(trends)) {
+    return(compare_means(recording_means(trends, columns), columns, levels(treatment)[1]))
+  }
+  # No effect is tested on an atrial rate that is a guess.
+  trends$afr <- measured_afr(trends)
+  means <- recording_means(trends, columns)
+  compare_means(means, columns, levels(treatment)[1], cohort_grades(trends) %||% list())
 }
 
 # The recordings that are `whole` days, or all if those leave nothing to compare.
@@ -47,18 +57,18 @@ compared_recordings <- function(treatment, whole, baseline) {
   whole | !enough
 }
 
-compare_means <- function(trends, baseline, call = caller_env()) {
-  of_tracks <- is_track_table(trends)
-  columns <- mean_columns(trends, call)
-  # No effect is tested on an atrial rate that is a guess.
-  if (of_tracks && "afr" %in% columns) trends$afr <- measured_afr(trends)
-  means <- recording_means(trends, columns)
+# `means` has a row for each recording. `grades` is that of cohort_grades(), for a table of tracks.
+compare_means <- function(means, columns, baseline, grades = NULL) {
   groups <- baseline_first(means$treatment, baseline)
   pairs <- cbind(levels(groups)[1], levels(groups)[-1])
-  found <- compare_groups(
-    means[columns], in_order(means$patient), groups, pairs, "BH", paired_or_separate_test
-  )
-  if (of_tracks) found$tests$grade <- grade_in(cohort_grades(trends), found$tests$value)
+  test <- function(pair) {
+    found <- paired_or_separate_test(pair)
+    n <- if (found[["n_pairs"]] > 0) rep(found[["n_pairs"]], 2) else colSums(!is.na(pair))
+    c(found, n_patients = n[[2]], n_reference = n[[1]])
+  }
+  found <- compare_groups(means[columns], in_order(means$patient), groups, pairs, "BH", test)
+  if (!is.null(grades)) found$tests$grade <- grade_in(grades, found$tests$value)
+  found$tests <- ordered_columns(found$tests, NULL, c("n_patients", "n_reference"))
   found
 }
 

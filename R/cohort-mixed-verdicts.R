@@ -65,8 +65,9 @@ amplitude_checks <- function(trends, cosinor) {
   trends$treatment <- baseline_first(trends$treatment, cosinor$baseline)
   effects <- cosinor_effects(cosinor)
   pairs <- cosinor_pairs(trends)
-  run_checks(trends, effects[effects$term == "amplitude", ], "amplitude", function(kept, columns) {
-    fit <- cosinor_fitter(kept, cosinor$adjusted_for, pairs, verdict_level)
+  fit <- cosinor_fitter(trends, cosinor$adjusted_for, pairs, verdict_level)
+  windows <- with_good_windows(trends, recording_index(trends))
+  run_checks(windows, effects[effects$term == "amplitude", ], "amplitude", function(kept, columns) {
     stack_named(lapply(kept[columns], \(values) fit(values)$amplitude), "parameter")
   })
 }

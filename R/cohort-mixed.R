@@ -39,7 +39,7 @@
 #'   `refractory_node`, the per-pathway summaries, the 12 parameters, the heart rate and the
 #'   measures of [rr_measures()] that a track has. Otherwise it is all other numeric columns.
 #' @param covariates Character vector of columns to adjust for, such as age or sex, or `NULL`.
-#'   Numbers enter as a straight line, and text as categories.
+#'   Numbers enter as a straight line, and text as categories. A patient who lacks one is left out.
 #' @param method String: `"population"` or `"karlsson2022"`.
 #' @param weighted `TRUE` weights windows by the inverse square of their uncertainty, limited to its
 #'   5th to 95th centile. That is the column `<parameter>_uncertainty` of [av_uncertainty()], or
@@ -49,7 +49,8 @@
 #' @return An object of class `av_cosinor_mixed`, with `print()` and
 #'   [plot()][plot.av_cosinor_mixed]. Values are in each parameter's own unit. It is a list of
 #' * `fixed`: `parameter`, `term` (`"mesor"` or `"amplitude"`), `treatment`, `estimate`, `lower`,
-#'   `upper`, `p` and `p_adjusted`. Rows of other treatments are differences from baseline. The
+#'   `upper`, `p` and `p_adjusted`, with the patients on the treatment (`n_patients`) and on the
+#'   baseline (`n_reference`). Rows of other treatments are differences from baseline. The
 #'   adjustment is Benjamini and Hochberg's, over all the differences, and apart from them over
 #'   the baseline's amplitudes. For tracks, `refractory_node` and the heart rate are adjusted on
 #'   their own, and so are the measures that need no model. Each row of tracks also has a `verdict`,
@@ -85,8 +86,9 @@ cosinor_mixed <- function(trends, baseline = "baseline", ..., parameters = NULL,
   check_columns(trends, c("patient", "treatment", "hour"))
   method <- check_choice(method, c("population", "karlsson2022"))
   level <- check_number(level, 0.5, 0.999)
-  trends <- timed_trends(with_refractory_node(as.data.frame(trends)), baseline)
+  trends <- with_refractory_node(as.data.frame(trends))
   adjusted <- check_covariates(covariates, trends)
+  trends <- timed_trends(with_known_covariates(trends, adjusted), baseline)
   published <- method == "karlsson2022"
   # The paper's phase comes from all the quantities together, and it had no measures among them.
   parameters <- trend_parameters(trends, parameters, adjusted, measures = !published)
@@ -105,10 +107,9 @@ cosinor_mixed <- function(trends, baseline = "baseline", ..., parameters = NULL,
     }
   }
   fit <- cosinor_fitter(trends, adjusted, pairs, level, estimator)
-  fits <- lapply(cli::cli_progress_along(parameters, "Fitting mixed models"), function(i) {
-    fit(trends[[parameters[i]]], weights[[parameters[i]]] %||% 1)
+  fits <- lapply_with_bar(rlang::set_names(parameters), "Fitting mixed models", function(name) {
+    fit(trends[[name]], weights[[name]] %||% 1)
   })
-  names(fits) <- parameters
   effects <- cosinor_effect_table(fits, is_track_table(trends))
   if (is_track_table(trends) && !published) {
     effects <- with_cosinor_doubts(
@@ -155,6 +156,16 @@ period_caveat <- paste(
   "time."
 )
 
+with_known_covariates <- function(trends, covariates) {
+  recordings <- study_recordings(trends, covariates)
+  lacking <- unique(recordings$patient[nzchar(missing_covariates(recordings, covariates))])
+  if (length(lacking) > 0) {
+    warn_avnode("covariate", "Leaving out the patient{?s} {.val {as.character(lacking)}}, for whom a
+      covariate is missing.")
+  }
+  kept_rows(trends, !trends$patient %in% lacking)
+}
+
 # The rows that have a patient, a treatment and an hour, with the first two as factors.
 timed_trends <- function(trends, baseline, call = caller_env()) {
   placed <- stats::complete.cases(trends[c("patient", "treatment", "hour")])
@@ -162,7 +173,7 @@ timed_trends <- function(trends, baseline, call = caller_env()) {
   if (!all(placed)) {
     warn_avnode("clock", "Leaving out {sum(!placed)} row{?s} without a patient, treatment or hour.")
   }
-  trends <- trends[placed, ]
+  trends <- kept_rows(trends, placed)
   trends$patient <- in_order(trends$patient)
   trends$treatment <- baseline_first(trends$treatment, baseline, call)
   if (nlevels(trends$patient) < min_model_patients) {

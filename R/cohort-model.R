@@ -2,8 +2,8 @@
 
 # `values` has a row for each of `recordings`, and one column or the two columns `cosine` and
 # `sine`. Those two share their variances, so that no result depends on where the clock's zero lies.
-# Where every patient has every treatment once, the random effects change no estimate or confidence
-# interval. They take most of the time, so they are then fitted only to `keep_model`.
+# lme4 takes 20 ms to set up a model, and a study has hundreds. So with one random effect it is used
+# only to `keep_model`.
 fit_recording_model <- function(values, recordings, covariates, weight = 1, keep_model = TRUE) {
   recordings <- droplevels(recordings)
   design <- study_design(recordings, covariates, NULL)
@@ -19,9 +19,12 @@ fit_recording_model <- function(values, recordings, covariates, weight = 1, keep
       columns = colnames(design), n_patients = colSums(counts > 0)
     )
   }
-  is_balanced <- length(covariates) == 0 && all(counts == 1) && all(weight == 1)
-  if (is_balanced && !keep_model) {
-    return(c(list(status = "ok"), robust(diag(nrow(x)))))
+  groups <- random_groups(recordings)
+  if (!keep_model && length(groups) < 2) {
+    own <- paste(recordings$patient, rep(parts, each = nrow(design)))
+    weight <- rep_len(weight, nrow(x))
+    ratio <- if (length(groups) > 0) variance_ratio(x, c(values), weight, own) else 0
+    return(c(list(status = "ok"), robust(diag(1 / weight) + ratio * outer(own, own, `==`))))
   }
 
   data <- data.frame(
@@ -31,7 +34,6 @@ fit_recording_model <- function(values, recordings, covariates, weight = 1, keep
   terms <- make.names(c(names(data), terms), unique = TRUE)[-seq_along(data)]
   data[terms] <- as.data.frame(x)
 
-  groups <- random_groups(recordings)
   random <- sprintf("(1 | %s%s)", groups, if (length(parts) > 1) ":part" else "")
   fit <- fit_linear_model(c(terms, random), data, length(groups) > 0, reml = TRUE)
   covariance <- diag(1 / data$weight)
@@ -42,12 +44,30 @@ fit_recording_model <- function(values, recordings, covariates, weight = 1, keep
   c(fit, robust(covariance))
 }
 
+# The variance between the `group`s over that within them, by restricted maximum likelihood. Taking
+# a share of each group's mean from its rows makes them independent, so that least squares apply.
+variance_ratio <- function(x, y, weight, group) {
+  group <- match(group, unique(group))
+  both <- cbind(x, y)
+  total <- rowsum(weight, group)[, 1]
+  means <- (rowsum(weight * both, group) / total)[group, , drop = FALSE]
+  powers <- c(rep(1, ncol(x)), nrow(x) - ncol(x))
+  ratio <- function(point) (point / (1 - point))^2 # from 0 to infinity, as `point` goes to 1
+  deviance <- function(point) {
+    inflation <- 1 + ratio(point) * total
+    independent <- sqrt(weight) * (both - (1 - 1 / sqrt(inflation))[group] * means)
+    squares <- diag(qr(independent, tol = 0)$qr)^2
+    sum(log(inflation)) + sum(powers * log(squares + .Machine$double.xmin))
+  }
+  ratio(stats::optimize(deviance, c(0, 1 - 1e-4), tol = 1e-8)$minimum)
+}
+
 # The levels at which recordings repeat.
 random_groups <- function(recordings) {
-  cells <- unique(recordings[c("patient", "treatment")])
+  is_repeat <- duplicated(recording_index(recordings[c("patient", "treatment")]))
   c(
     if (anyDuplicated(recordings$patient)) "patient",
-    if (nrow(cells) < nrow(recordings) && anyDuplicated(cells$patient)) "patient:treatment"
+    if (any(is_repeat) && anyDuplicated(recordings$patient[!is_repeat])) "patient:treatment"
   )
 }
 
@@ -98,15 +118,22 @@ level_effect <- function(fit, treatments, level) {
   if_supported(t_interval(found, level), fit, treatments)
 }
 
-# `pairs` with the columns that `effect(fit, treatments, level)` gives for each row. `treatments` is
-# the row's treatment, and then its reference unless that is NA. Where the `fit` lacks one of them,
-# or there is no fit, the columns are NA.
+# `pairs` with the columns that `effect(fit, treatments, level)` gives for each row, and the patients
+# on each side. `treatments` is the row's treatment, and then its reference unless that is NA. Where
+# the `fit` lacks one of them, or there is no fit, the effect is NA.
 effect_table <- function(pairs, fit, effect = level_effect, level = verdict_level) {
   found <- vapply(seq_len(nrow(pairs)), function(i) {
     treatments <- c(pairs$treatment[i], stats::na.omit(pairs$reference[i]))
     if (all(treatments %in% names(fit$n_patients))) effect(fit, treatments, level) else no_estimate
   }, no_estimate)
-  data.frame(pairs, t(found), row.names = NULL)
+  n_on <- function(treatments) {
+    n <- as.numeric(fit$n_patients)[match(treatments, names(fit$n_patients))]
+    replace(n, is.na(n) & !is.na(treatments), 0)
+  }
+  list2DF(c(
+    pairs, lapply(rlang::set_names(names(no_estimate)), \(name) unname(found[name, ])),
+    list(n_patients = n_on(pairs$treatment), n_reference = n_on(pairs$reference))
+  ))
 }
 
 # Below this `seen` of robust_contrast(), an effect rests on one patient, as when a cohort has one

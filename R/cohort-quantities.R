@@ -6,9 +6,13 @@ cohort_label <- function(name, with_unit = FALSE) {
   name <- as.character(name)
   words <- sub(" [(][^()]*[)]$", "", c(summary_labels, measure_labels))
   words[["slow_share"]] <- "Slow pathway share"
+  averaged <- intersect(averaged_columns(), names(words))
+  words[window_mean_name(averaged)] <- paste(words[averaged], "(mean of the windows)")
+  words[["sdnn_index"]] <- "SDNN index"
   label <- unname(ifelse(name %in% names(words), words[name], name))
   unit <- cohort_unit(name)
-  ifelse(with_unit & nzchar(unit), sprintf("%s (%s)", label, unit), label)
+  in_unit <- sub(") (", ", ", sprintf("%s (%s)", label, unit), fixed = TRUE)
+  ifelse(with_unit & nzchar(unit), in_unit, label)
 }
 
 cohort_unit <- function(name) {
@@ -23,12 +27,21 @@ main_first <- function(columns) {
   union(intersect(main_quantities, columns), columns)
 }
 
+# The lower edge that confirms a change in a recording's estimate. The 5th centile of all its beats
+# would not do: that belongs to the day's fastest hours, and the estimate to its median window.
+recording_edge_column <- "rr_p5_window_mean"
+
 # Those that a report leads with.
-leading_quantities <- c("refractory_node", "rr_p5", "heart_rate")
+leading_quantities <- c("refractory_node", recording_edge_column, "heart_rate")
+
+# The measures that need no model, as a comparison of recordings tests them.
+compared_measures <- function() {
+  c(track_measure_columns(), recording_edge_column, "sdnn_index")
+}
 
 # Tests are adjusted for their number within each kind.
 quantity_kind <- function(name) {
-  kind <- ifelse(name %in% track_measure_columns(), "measure", "part of the model")
+  kind <- ifelse(name %in% compared_measures(), "measure", "part of the model")
   replace(kind, name %in% main_quantities, "main")
 }
 

@@ -9,15 +9,14 @@ recording_ids <- function(table) {
 
 # Numbers the rows' recordings from 1, in order of appearance.
 recording_index <- function(table) {
-  codes <- lapply(recording_ids(table), function(x) match(x, unique(x)))
-  key <- do.call(paste, unname(codes))
-  match(key, unique(key))
+  numbered <- function(x) match(x, unique(x))
+  Reduce(\(index, ids) numbered(index + numbered(ids) * (length(ids) + 1)), recording_ids(table), 0)
 }
 
 # The row of `recordings` that each row of `table` belongs to.
 match_recordings <- function(table, recordings) {
   ids <- recording_ids(recordings)
-  index <- recording_index(rbind(ids, table[names(ids)]))
+  index <- recording_index(stack_tables(list(ids, table[names(ids)])))
   match(index[-seq_len(nrow(ids))], index[seq_len(nrow(ids))])
 }
 

@@ -3,7 +3,8 @@
 cohort_tables <- c(
   "summary", "trends", "means", "tests", "fixed_effects", "mixed_fits", "recordings", "exclusions",
   "units", "settings", "effects", "contrasts", "sensitivity", "evidence", "rhythms",
-  "recording_rhythms", "random_effects", "periods", "period_effects", "period_differences"
+  "recording_rhythms", "random_effects", "periods", "period_effects", "period_differences", "flow",
+  "characteristics", "adjustments", "applied_edits", "checksums"
 )
 
 # The meanings that a single recording's tables do not have, by unit.
@@ -13,7 +14,12 @@ cohort_glossary <- list(
     covered_hours = "Hours of the clock that the windows cover."
   ),
   count = c(
-    n_windows = "Windows with an estimate.", n_patients = "Patients on the treatment.",
+    n_windows = "Windows with an estimate.",
+    n_patients = "Patients who are compared on the treatment, or in the period.",
+    n_reference = "Patients who are compared on the reference.",
+    recordings = "Recordings of the treatment at this step.",
+    patients = "Patients who have those recordings, or who are in the category.",
+    n_missing = "Patients without a value.",
     n_pairs = "Patients who have both values; 0 for separate groups.",
     n_dropped = "Patients left out of the test, because they lack one of its two values."
   ),
@@ -22,6 +28,7 @@ cohort_glossary <- list(
     lower = "Lower limit of the 95% confidence interval.",
     upper = "Upper limit of the 95% confidence interval.",
     difference = "Mean of the group minus that of the reference.",
+    mean = "Mean over the patients.", sd = "Standard deviation between the patients.",
     range = "The quantity's range: its default bounds, or else as observed.",
     rmse = "Root mean square distance of the windows from their cosine. In mixed_fits it is a share
       of the range.",
@@ -38,14 +45,24 @@ cohort_glossary <- list(
     period = "The order of the treatment in a crossover.",
     recording = "Tells apart a patient's recordings on one treatment.",
     time_period = "Name of the part of the recording, such as night.",
-    status = "Of a recording: done or failed. Of a mixed model: ok, singular, not converged or
-      failed.",
+    status = "Of a recording: done, no AF (too little to fit), or failed. Of a mixed model: ok,
+      singular, not converged or failed.",
     notes = "What was noticed on the way, or why the recording failed.",
-    in_tests = "Whether the recording enters the comparisons.",
+    in_tests = "Whether the recording, or its period, enters the comparisons.",
+    not_compared = "Why it does not.", start_clock = "The time of day at which it starts.",
+    reviewed = "Whether it was ticked as reviewed in the viewer.",
+    checksum = "MD5 sum of the recording's file. The table checksums also has those that go with it.",
+    step = "Listed in the sheet, left out, or compared.",
+    reason = "Why RR intervals, or recordings, were left out.",
+    covariate = "A column of the sheet.", category = "One of its values.",
+    enters_as = "Whether the model takes it for a number, or for a category.",
+    input = "What the file is to the study.", md5 = "MD5 sum of the file as it was read.",
+    copy = "Its copy in this folder.",
     in_cosinor = "Whether it enters the model of circadian variation.",
-    whole_day = "Whether its windows cover 12 hours of the clock and span 20.",
-    afr_measured = "Whether the atrial rate is the recording's own, and was not estimated or
-      assumed.",
+    whole_day = "Whether its data and its windows cover min_hours, and span min_span_hours.",
+    afr_measured = "Whether the atrial rate is the recording's own: not estimated, assumed, or
+      copied between a patient's rows.",
+    afr_followed = "Whether it was measured as a trend, so that periods can differ in it.",
     track_file = "The stored track or fit.", report_file = "The recording's own report.",
     left_out = "What was left out.", parameter = "The quantity that the row is about.",
     quantity = "The quantity that the row is about.",

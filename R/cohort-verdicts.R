@@ -1,13 +1,37 @@
 # The verdict on each of a cohort's effects, and the caveat that stands beside it.
 
-# Each window's atrial rate, or NA where it is a guess: estimated by the model, assumed, or one
-# number for all. A rate's course `within_day` is measured only where it is a trend.
+# The atrial rate of each row of `trends`, or NA where it is a guess: estimated by the model,
+# assumed, or copied. A rate's course `within_day` is measured only where it is a trend.
 measured_afr <- function(trends, within_day = FALSE) {
   afr <- trends[["afr"]] %||% rep(NA_real_, nrow(trends))
   estimated <- (trends[["afr_upper"]] > trends[["afr_lower"]]) %in% TRUE
   afr[which(!(trends[["afr_measured"]] %||% !estimated))] <- NA
-  compared <- if (within_day) recording_index(trends) else rep(1, length(afr))
-  replace(afr, stats::ave(afr, compared, FUN = varies) == 0, NA)
+  index <- recording_index(trends)
+  each <- split(afr, index)
+  guessed <- if (within_day) {
+    !vapply(each, varies, NA)
+  } else {
+    rates <- nan_to_na(vapply(each, mean, 0, na.rm = TRUE))
+    copied_rates(recording_ids(trends)[!duplicated(index), ], signif(rates, 10))
+  }
+  replace(afr, guessed[index], NA)
+}
+
+# Whether each of `recordings` has a rate that is not its own: the same for all, or copied between
+# a patient's treatments. `rates` are numbers, or text that tells where they came from; or NA.
+copied_rates <- function(recordings, rates) {
+  known <- !is.na(rates)
+  copied <- known & sum(known) > 1 & length(unique(rates[known])) == 1
+  pairs <- treatment_pairs(unique(as.character(recordings$treatment)))
+  for (i in seq_len(nrow(pairs))) {
+    own <- which(known & recordings$treatment %in% unlist(pairs[i, ]))
+    patients <- split(own, as.character(recordings$patient[own]))
+    same <- vapply(patients, function(rows) {
+      if (length(unique(recordings$treatment[rows])) == 2) length(unique(rates[rows])) == 1 else NA
+    }, NA)
+    copied[unlist(patients[is_copied_rate(same)])] <- TRUE
+  }
+  copied
 }
 
 # For each of `pairs` of treatments, the share of their recordings that have no `atrial_cycle`.
@@ -77,7 +101,7 @@ with_grade_columns <- function(trends, evidence) {
 # that measure it. NULL if the `trends` have no grades.
 cohort_grades <- function(trends) {
   graded <- summary_columns()[paste0(summary_columns(), "_grade") %in% names(trends)]
-  if (length(graded) == 0 || nrow(trends) == 0) {
+  if (length(graded) == 0 || NROW(trends) == 0) {
     return(NULL)
   }
   first <- !duplicated(recording_index(trends))
@@ -89,11 +113,8 @@ cohort_grades <- function(trends) {
   )
 }
 
-# The windows of the recordings that enter a cohort's comparisons.
-compared_trends <- function(cohort) {
-  trends <- cohort$trends
-  if (nrow(trends) == 0) {
-    return(trends)
-  }
-  trends[cohort$recordings$in_tests[match_recordings(trends, cohort$recordings)], ]
+# The rows of a cohort's `means` that enter its comparisons.
+compared_means <- function(cohort) {
+  means <- cohort[["means"]]
+  if (!is.null(means)) means[means$in_tests, ]
 }

@@ -4,44 +4,55 @@
 min_track_seconds <- 3600
 
 # `x` is a file, an RR series or an ECG. `arguments` are those of the reader and of the estimator,
-# by name. With `always_track`, any recording that holds one window is tracked. Returns a list of:
+# by name. A recording `in_study` is tracked if it holds one window, is described even if it cannot
+# be fitted, and tells its messages only as notes. `stored` is the `result` of an earlier analysis
+# of the same beats with the same arguments, and spares the estimation. Returns a list of:
 #
-# * `name`, and the `result`: a fit or a track. It is NULL if the recording is too short, and then
-#   `shortfall` has the `n_pairs`, `pairs_needed` and `seconds_needed`.
+# * `name`, and the `result`: a fit or a track. It is NULL if the recording cannot be fitted, and
+#   then `shortfall` has the `reason`, whether that is `no_af`, and for one that is too short the
+#   `n_pairs`, `pairs_needed` and `seconds_needed`.
 # * `series`, as it was fitted; `data`, its summary; and `table`, the result as a data frame.
 # * `summary`, its row of summary.csv, and `periods`, the rows of av_periods() or NULL.
 # * `ecg`, if it had one: the `signal`, its `beats`, and the `afr` of its f-waves or NULL.
 # * `source`, which repeats the analysis; `settings`; `check_rhythm`; and the messages as `notes`.
 analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NULL, seed = 0,
-                              always_track = FALSE, name = recording_name(x), muffle = FALSE,
+                              in_study = FALSE, stored = NULL, name = recording_name(x),
                               call = caller_env()) {
   force(name)
   arguments <- Filter(Negate(is.null), arguments)
   checked_periods <- if (!is.null(periods)) read_periods(periods, call)
   for_model <- names(arguments) %in% c(names(formals(av_track)), names(formals(av_fit)))
-  run <- collect_notes(muffle = muffle, with_fixed_seed(seed, {
+  run <- collect_notes(muffle = in_study, {
     input <- edited_recording(open_recording(x, arguments[!for_model], call), edits, call)
     if (!is.null(periods)) {
       # A period that cannot be placed is refused before the long work.
       start <- attr(input$series, "start")
       period_stretches(checked_periods, start, series_span(input$series), call)
     }
-    found <- estimate_recording(input, arguments[for_model], always_track)
-    found$periods <- recording_periods(found, checked_periods, call)
+    found <- with_fixed_seed(
+      seed, estimate_recording(input, arguments[for_model], in_study, stored)
+    )
+    found$periods <- with_fixed_seed(
+      seed, recording_periods(found, checked_periods, with_rest = in_study, call)
+    )
     c(found, input[c("ecg", "unedited", "edits")])
-  }))
+  })
   found <- run$value
   source <- recording_source(x, arguments, seed, edits, periods, found)
   if (!is.null(found$result)) found$result$source <- source
   given <- c(
-    list(file = name), arguments,
-    lapply(Filter(Negate(is.null), list(edits = edits, periods = periods)), function(table) {
-      if (is.character(table)) basename(table) else table
-    }),
+    list(file = name), arguments, Filter(Negate(is.null), list(edits = edits, periods = periods)),
     seed = seed
   )
-  c(describe_recording(found, name, given), list(source = source, notes = unique(run$notes)))
+  files <- intersect(names(Filter(is.character, given)), c(file_arguments, "edits", "periods"))
+  paths <- c(Filter(is.character, list(x)), given[files])
+  given[files] <- lapply(given[files], basename)
+  notes <- without_folders(unique(run$notes), paths)
+  c(describe_recording(found, name, given), list(source = source, notes = notes))
 }
+
+# The arguments of a reader or an estimator that may name a file.
+file_arguments <- c("afr", "rhythm")
 
 recording_name <- function(x) {
   if (is.character(x)) basename(x) else if (inherits(x, "ecg")) "an ECG" else "an RR series"
@@ -86,33 +97,42 @@ edited_recording <- function(x, edits, call) {
   )
 }
 
-# The `result` and its `series`, and the estimator's `arguments` and `defaults`; or the `shortfall`.
-estimate_recording <- function(input, arguments, always_track) {
+# The `result` and its `series`, and the estimator's `arguments`, `defaults` and `notes`; or the
+# `shortfall`.
+estimate_recording <- function(input, arguments, in_study, stored) {
   arguments$afr <- arguments[["afr"]] %||% input$ecg$afr
   check_rhythm <- arguments[["check_rhythm"]] %||% TRUE
   x <- input$series
-  tryCatch(
-    {
-      x <- fittable_series(x, check_rhythm)
-      estimator <- choose_estimator(x, arguments, always_track)
-      defaults <- estimator_defaults(estimator)
-      warn_unused(setdiff(names(arguments), names(defaults)), switch(estimator,
-        av_fit = "the one fit that a short recording gets",
-        av_track = "the track that a long recording gets"
-      ))
-      arguments <- arguments[names(arguments) %in% names(defaults)]
-      result <- do.call(estimator, c(list(quote(x)), arguments))
-      list(result = result, series = result$data, arguments = arguments, defaults = defaults)
-    },
-    avnode_error_too_short = function(error) {
-      if (!isTRUE(error[["n_pairs"]] < error[["pairs_needed"]])) stop(error)
-      list(
-        result = NULL, series = measured_series(x, check_rhythm),
-        defaults = list(check_rhythm = check_rhythm),
-        shortfall = unclass(error)[c("n_pairs", "pairs_needed", "seconds_needed")]
-      )
+  unfitted <- function(error) {
+    is_short <- isTRUE(error[["n_pairs"]] < error[["pairs_needed"]])
+    if (!is_short && !in_study) stop(error)
+    shortfall <- list(reason = plain_message(error), no_af = inherits(error, "avnode_error_no_af"))
+    if (is_short) {
+      shortfall <- c(shortfall, unclass(error)[c("n_pairs", "pairs_needed", "seconds_needed")])
     }
-  )
+    list(
+      result = NULL, series = measured_series(x, check_rhythm),
+      defaults = list(check_rhythm = check_rhythm), shortfall = shortfall
+    )
+  }
+  tryCatch(avnode_error_too_short = unfitted, avnode_error_no_af = unfitted, {
+    x <- fittable_series(x, check_rhythm)
+    estimator <- choose_estimator(x, arguments, in_study)
+    defaults <- estimator_defaults(estimator)
+    warn_unused(setdiff(names(arguments), names(defaults)), switch(estimator,
+      av_fit = "the one fit that a short recording gets",
+      av_track = "the track that a long recording gets"
+    ))
+    arguments <- arguments[names(arguments) %in% names(defaults)]
+    run <- collect_notes(muffle = FALSE, {
+      for (note in stored$source$notes) inform_avnode("stored", "{note}")
+      stored %||% do.call(estimator, c(list(quote(x)), arguments))
+    })
+    list(
+      result = run$value, series = run$value$data, arguments = arguments, defaults = defaults,
+      notes = run$notes
+    )
+  })
 }
 
 # `estimator` is "av_fit" or "av_track".
@@ -137,35 +157,56 @@ choose_estimator <- function(x, arguments, always_track) {
 }
 
 # Without the user's own periods, a track with a clock has night and day. A recording that has no
-# track gets a fit for each period.
-recording_periods <- function(found, periods, call) {
-  if (inherits(found$result, "av_track")) {
-    known <- !is.null(periods) || !is.na(attr(found$series, "start")$hour)
-    return(if (known) period_table(found$result, found$series, periods, call = call))
+# track gets a fit for each period. `with_rest` adds to a single period a row for the other time.
+recording_periods <- function(found, periods, with_rest, call) {
+  x <- found$series
+  track <- if (inherits(found$result, "av_track")) found$result
+  if (is.null(periods) && (is.null(track) || is.na(attr(x, "start")$hour))) {
+    return(NULL)
   }
   fit_part <- function(part) {
-    if (!is.null(found$result) && count_pairs(part) >= min_fit_pairs) {
+    if (inherits(found$result, "av_fit") && count_pairs(part) >= min_fit_pairs) {
       tryCatch(
         suppressMessages(do.call("av_fit", c(list(quote(part)), found$arguments))),
         avnode_error_too_short = function(error) NULL, avnode_error_no_af = function(error) NULL
       )
     }
   }
-  if (!is.null(periods)) period_table(NULL, found$series, periods, fit_part, call)
+  rows <- period_table(track, x, periods, fit_part, call)
+  if (!with_rest || nrow(rows) > 1 || identical(periods, "hourly")) {
+    return(rows)
+  }
+  stretches <- period_stretches(periods, attr(x, "start"), series_span(x), call)
+  rbind(rows, period_rows(track, x, rest_of_time(stretches), fit_part))
 }
 
-# What av_analyse() needs to give the same result again, from any working directory.
+rest_name <- function(period) {
+  paste("outside", period)
+}
+
+# The stretches that lie between those of one period.
+rest_of_time <- function(stretches) {
+  stretches <- stretches[order(stretches$from), ]
+  rest <- data.frame(
+    period = factor(rest_name(stretches$period[1])), from = c(-Inf, cummax(stretches$to)),
+    to = c(stretches$from, Inf)
+  )
+  rest[rest$from < rest$to, ]
+}
+
+# What av_analyse() needs to give the same result again, from any working directory, and the `notes`
+# that the estimator made.
 recording_source <- function(x, arguments, seed, edits, periods, found) {
   absolute <- function(value) {
     if (rlang::is_string(value) && file.exists(value)) normalizePath(value, "/") else value
   }
-  files <- intersect(names(arguments), c("afr", "rhythm"))
+  files <- intersect(names(arguments), file_arguments)
   arguments[files] <- lapply(arguments[files], absolute)
   list(
     path = if (is.character(x)) absolute(x), arguments = arguments, seed = seed,
     periods = absolute(periods), edits = found$edits,
     edits_file = if (is.character(edits)) absolute(edits), is_ecg = !is.null(found$ecg),
-    series = found$unedited
+    series = found$unedited, notes = found[["notes"]]
   )
 }
 

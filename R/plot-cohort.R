@@ -9,15 +9,15 @@
 #' @inheritSection plot.rr_series Figures for a paper
 #' @param x The result of [av_cohort()].
 #' @param type String.
-#'   * `"patients"`: each patient's mean on each treatment, joined by a line, and the cohort's mean.
+#'   * `"patients"`: each compared patient on each treatment, joined by a line, and their mean.
 #'   * `"effects"`: each drug's difference from baseline, with its 95% confidence interval.
 #'   * `"curves"`: each treatment's 24-hour curve with its band; see [plot.av_cosinor_mixed()].
 #'   * `"periods"`: on each treatment, how each period, such as the day, differs from the first.
 #'   * `"period_effects"`: each drug's difference from baseline in each period.
 #' @param ... Not used; an argument here gets a warning.
-#' @param parameters Character vector of columns of the cohort's `means`, which include measures
+#' @param parameters Character vector of the quantities that are compared, which include measures
 #'   such as `rr_p5` and `rmssd`. The default is `refractory_node` and the heart rate, and for
-#'   `"effects"` also the summaries of each pathway.
+#'   `"effects"` also those of each pathway's quantities that most recordings measure.
 #' @return A ggplot.
 #' @examples
 #' sheet <- system.file("extdata", "cohort.csv", package = "avnode") # a simulated study
@@ -32,14 +32,15 @@ plot.av_cohort <- function(x,
   warn_unused_dots(...)
   type <- check_plot_type(type, rownames(cohort_plots))
   x <- upgrade_cohort(x)
-  table <- x[[cohort_plots[type, "table"]]]
+  table <- if (type == "patients") compared_means(x) else x[[cohort_plots[type, "table"]]]
   if (NROW(table) == 0) abort_avnode("too_short", "This plot needs {cohort_plots[type, 'needs']}.")
   offered <- switch(type,
-    patients = mean_columns(x$trends),
+    patients = compared_columns(table),
     curves = x$mixed_fits$parameter,
     unique(table$parameter)
   )
-  default <- c("refractory_node", "heart_rate", if (type == "effects") pathway_columns)
+  is_measured <- type == "effects" & effect_grades(x$effects, pathway_columns) %in% "measured"
+  default <- c("refractory_node", "heart_rate", pathway_columns[is_measured])
   parameters <- parameters %||% intersect(default, offered)
   parameters <- check_choice(parameters, offered, several = TRUE)
   switch(type,
@@ -58,18 +59,18 @@ cohort_plots <- data.frame(
   row.names = c("patients", "effects", "curves", "periods", "period_effects"),
   table = c("means", "effects", "cosinor", "period_differences", "period_effects"),
   needs = c(
-    "a recording that could be analysed", "three patients, a baseline and another treatment",
+    "a recording that enters the comparisons", "three patients, a baseline and another treatment",
     "whole days with a clock start from three patients", "three patients with two periods",
     "three patients with two periods, a baseline and another treatment"
   )
 )
 
 plot_cohort_patients <- function(x, parameters) {
-  means <- x$means[x$recordings$in_tests[match_recordings(x$means, x$recordings)], ]
+  means <- compared_means(x)
   rows <- stack_named(lapply(means[parameters], function(value) {
     stats::aggregate(data.frame(value), means[c("patient", "treatment")], mean)
   }), "parameter")
-  grades <- grade_in(cohort_grades(compared_trends(x)), parameters)
+  grades <- grade_in(cohort_grades(means), parameters)
   rows <- in_quantity_panels(rows[!is.na(rows$value), ], parameters, x$design$treatments, grades)
   centres <- stats::aggregate(rows["value"], rows[c("panel", "treatment")], mean)
   paired <- anyDuplicated(rows[c("patient", "parameter")]) > 0
@@ -83,8 +84,8 @@ plot_cohort_patients <- function(x, parameters) {
     scale_treatments(x$design$treatments) +
     ggplot2::guides(colour = "none") +
     ggplot2::labs(x = NULL, y = NULL, caption = sentences(
-      "Points: each patient's mean.", if (paired) "Lines join a patient.",
-      "Bars: the cohort's mean."
+      sprintf("Points: the %s.", counted(length(unique(rows$patient)), "patient")),
+      if (paired) "Lines join a patient.", "Bars: their mean."
     )) +
     facet_panels(ncol = min(2, length(parameters)))
 }

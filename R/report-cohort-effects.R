@@ -22,7 +22,7 @@ effects_table <- function(effects, caption, what = effects$treatment, where = li
       Comparison = sprintf("%s minus %s", what, effects$reference),
       "Difference (95% confidence interval)" =
         cohort_amounts(effects$parameter, effects$estimate, effects$lower, effects$upper),
-      Patients = effects$n_patients, "Adjusted p" = p_cell(effects$p_adjusted),
+      Patients = sides_text(effects), "Adjusted p" = p_cell(effects$p_adjusted),
       Verdict = verdict_cell(effects)
     )
   ), pale = is_inconclusive(effects))
@@ -54,8 +54,9 @@ effects_section <- function(cohort, effects, out_dir) {
   checks <- cohort$sensitivity
   checks <- checks[checks$parameter %in% main_quantities, ]
   html_section(
-    "Effects on the mean",
+    "Effects",
     effects_table(effects[kind == "main", ], "Differences between treatments"), verdict_note(),
+    effects_figure(cohort, out_dir),
     effects_table(effects[kind == "measure", ], "Differences in the measures that need no model"),
     if (any(kind == "measure")) {
       html_note(
@@ -72,17 +73,21 @@ effects_section <- function(cohort, effects, out_dir) {
     },
     html_fold(
       "Each pathway", html_paragraph(explain("pathways"), caveat_sentences(pathways)),
-      html_figure(
-        plot(cohort, "effects"), "differences",
-        sprintf("Each treatment's difference from %s.", cohort$design$baseline), out_dir,
-        4 + 0.6 * length(cohort$design$treatments)
-      ),
       effects_table(pathways, "Differences in each pathway")
     ),
     html_fold(
       "The 12 parameters", html_paragraph(caveat_sentences(effects[is_parameter, ])),
       effects_table(effects[is_parameter, ], "Differences in the parameters")
     )
+  )
+}
+
+effects_figure <- function(cohort, out_dir) {
+  plot <- plot(cohort, "effects")
+  n_rows <- ceiling(nlevels(plot$data$panel) / 2)
+  html_figure(
+    plot, "differences", sprintf("Each treatment's difference from %s.", cohort$design$baseline),
+    out_dir, 1.4 + n_rows * (0.6 + 0.25 * length(cohort$design$treatments))
   )
 }
 
@@ -122,7 +127,7 @@ checks_table <- function(checks) {
     Check = checks$check,
     "Estimate (95% confidence interval)" =
       cohort_amounts(checks$parameter, checks$estimate, checks$lower, checks$upper),
-    Agrees = ifelse(checks$agrees, "yes", "no")
+    Patients = sides_text(checks), Agrees = ifelse(checks$agrees, "yes", "no")
   ))
 }
 
@@ -131,7 +136,7 @@ circadian_section <- function(cohort, described, out_dir) {
     return(html_section("Circadian variation", html_paragraph(described$rhythm)))
   }
   rhythms <- cohort$rhythms
-  rhythms <- rhythms[rhythms$parameter %in% leading_quantities, ]
+  rhythms <- rhythms[rhythms$parameter %in% c(leading_quantities, edge_column), ]
   unit <- cohort_unit(rhythms$parameter)
   html_section(
     "Circadian variation", html_paragraph(explain("cosinor")),
@@ -170,7 +175,7 @@ cosinor_details <- function(cohort) {
       ),
       "Estimate (95% confidence interval)" =
         cohort_amounts(fixed$parameter, fixed$estimate, fixed$lower, fixed$upper),
-      "Adjusted p" = p_cell(fixed$p_adjusted),
+      Patients = sides_text(fixed), "Adjusted p" = p_cell(fixed$p_adjusted),
       Verdict = ifelse(is.na(fixed$verdict), NA, verdict_cell(fixed))
     ), pale = is_inconclusive(fixed)),
     html_note(caveat_sentences(fixed[!fixed$parameter %in% main_quantities, ])),

@@ -15,7 +15,7 @@ short_report <- function(analysis, out_dir) {
           "There are too few beats to judge whether this is atrial fibrillation (AF)."
         },
         sprintf("%s.", describe_af(analysis$data)), edits_sentence(analysis),
-        "Measures from so few beats are rough."
+        if (!is.null(analysis$shortfall[["n_pairs"]])) "Measures from so few beats are rough."
       )
     ),
     html_section(
@@ -29,7 +29,7 @@ short_report <- function(analysis, out_dir) {
     methods_section(c(
       sprintf("Data were analysed with the R package avnode, version %s.", setting("version")),
       if (!is.null(analysis$ecg)) beats_methods, edits_methods(attr(x, "edits")),
-      "The AV node model was not fitted, as there were too few valid RR intervals."
+      "The AV node model was not fitted, as there were too few valid RR intervals in AF."
     ), analysis$settings, "av_analyse()")
   )
 }
@@ -56,6 +56,9 @@ shortfall_sentences <- function(analysis) {
     ))
   }
   short <- analysis$shortfall
+  if (is.null(short[["n_pairs"]])) {
+    return(short$reason)
+  }
   c(
     one_line(
       "The recording is too short to estimate the AV node's properties. That needs %d pairs of

@@ -1,4 +1,5 @@
-# What av_cohort() and av_tilt() do alike. A study's `kind` is "cohort" or "tilt".
+# What av_analyse(), av_cohort() and av_tilt() do alike with their folder of results. A study's
+# `kind` is "cohort" or "tilt".
 
 check_dot_names <- function(given, known, call = caller_env()) {
   if (length(given) > 0) check_choice(rlang::names2(given), known, TRUE, "...", call)
@@ -17,23 +18,31 @@ check_study_folder <- function(out_dir, kind, is_unfinished_run = FALSE, call = 
 }
 
 # Writes the `result`, those of its tables in `table_names` that have rows, and the report that
-# `report(result, out_dir)` makes.
-write_study <- function(result, kind, table_names, title, report, out_dir) {
+# `report(result, out_dir)` makes. `on_step()` is called after the tables, and after the report.
+write_study <- function(result, kind, table_names, title, report, out_dir,
+                        on_step = function() NULL) {
   withr::local_options(OutDec = ".")
   tables <- Filter(function(table) NROW(table) > 0, result[table_names])
   workbook <- paste0(kind, ".xlsx")
-  # A table that this run lacks must not be left from an earlier one.
-  stale <- c(paste0(setdiff(table_names, names(tables)), ".csv"), workbook, "report.html")
-  write_rds(result, file.path(out_dir, paste0(kind, ".rds")))
-  delete_files(file.path(out_dir, stale))
+  # The earlier run's files go first, so that none can be taken for this run's if one is in use.
+  delete_files(file.path(out_dir, c(workbook, "report.html", paste0(table_names, ".csv"))))
+  write_rds(result, file.path(out_dir, paste0(kind, ".rds")), compress = FALSE)
   write_csv_tables(tables, out_dir)
+  if (leaves_out_windows(result)) {
+    tables$trends <- data.frame(note = sprintf(
+      "This study has %s windows, which would make the workbook slow. They are in trends.csv.",
+      format_count(nrow(tables$trends))
+    ))
+  }
   write_workbook(tables, file.path(out_dir, workbook))
+  on_step()
   write_report(title, report(result, out_dir), out_dir)
+  on_step()
 }
 
 # `recordings` has a `status` and `notes` for each of `names`.
 warn_failed_recordings <- function(recordings, names) {
-  failed <- recordings$status != "done"
+  failed <- recordings$status == "failed"
   if (any(failed)) {
     warn_avnode("recording", c(
       "Could not analyse {.val {names[failed]}}.",
@@ -41,4 +50,25 @@ warn_failed_recordings <- function(recordings, names) {
       i = "The table {.field recordings} has every reason."
     ))
   }
+}
+
+# A diary saved as periods.csv, or edits saved as edits.csv, would be replaced by the result of that
+# name if they lay in `out_dir`. `files` are the names that a run may write.
+check_inputs_apart <- function(inputs, files, out_dir, call = caller_env()) {
+  files <- intersect(files, dir(out_dir))
+  own <- file.path(out_dir, files[is_input(files, inputs, out_dir)])
+  if (length(own) > 0) {
+    abort_avnode("exists", c(
+      "The results would replace {.file {own}}, which you gave as input.",
+      i = "Choose another folder, or rename that file."
+    ), call = call)
+  }
+}
+
+# Ends a run with the sentences `found`, which may be named by cli's bullets.
+inform_done <- function(found, out_dir) {
+  inform_avnode("done", c(
+    stats::setNames(sprintf("{found[[%d]]}", seq_along(found)), rlang::names2(found)),
+    i = "The report is {.file {file.path(out_dir, 'report.html')}}."
+  ))
 }

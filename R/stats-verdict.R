@@ -27,6 +27,13 @@ atrial_cycle_ms <- function(afr) {
   1000 / afr
 }
 
+# `same` says for each patient whether the atrial rate is the same on both sides of a comparison.
+# That happens now and then with rounded rates. Where it holds for most patients, one measurement
+# was copied, and says nothing about a change. Returns the patients for whom that is so.
+is_copied_rate <- function(same) {
+  same %in% TRUE & isTRUE(mean(same, na.rm = TRUE) > 0.5)
+}
+
 # `model` and `edge` are tables of changes in ms, with the columns `estimate`, `lower` and `upper`.
 # `cycle` is the measured change in the atrial cycle length in ms, or NA. `unmeasured` is the share
 # of the recordings in which it was not measured, and `allowance` what it may have been in those.

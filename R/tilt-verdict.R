@@ -34,6 +34,8 @@ position_changes <- function(data) {
   rows$middle <- (spans$from + spans$to) / 2
   later <- rows[duplicated(rows$patient), ]
   first <- rows[match(later$patient, rows$patient), ]
+  same_rate <- signif(later$afr, 10) == signif(first$afr, 10)
+  later$afr[stats::ave(same_rate, later$position, FUN = is_copied_rate)] <- NA
   data.frame(
     patient = later$patient, position = as.character(later$position), reference = first$rr_p5,
     edge = later$rr_p5 - first$rr_p5, edge_se = sqrt(later$rr_p5_se^2 + first$rr_p5_se^2),

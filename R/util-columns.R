@@ -6,6 +6,7 @@ column_suffixes <- c(
   "_upper" = "Upper limit of %s (90%% credible interval; 95%% confidence interval for a cosine).",
   "_grade" = "Evidence for %s: measured, weakly measured, assumed, or poor fit (withdrawn).",
   "_window_mean" = "Mean of the windows' %s.",
+  "_good_windows" = "%s, without the windows that the model fits poorly.",
   "_cn_shortest" = "%s, if the coupling node is refractory as long as the shortest RR intervals.",
   "_cn_250" = "%s, if the coupling node is refractory for 250 ms."
 )

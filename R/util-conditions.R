@@ -1,19 +1,22 @@
 # Classed conditions.
+#
+# cli keeps a stack of styles while it formats. Ctrl-C at that moment leaves the stack half built,
+# and ends in an error of cli's own in place of the interrupt. So interrupts wait for cli.
 
 # Raises an error of class `avnode_error_<kind>` and `avnode_error`.
 abort_avnode <- function(kind, message, ..., call = caller_env(), .envir = parent.frame()) {
   class <- c(paste0("avnode_error_", kind), "avnode_error")
-  cli::cli_abort(message, class = class, ..., call = call, .envir = .envir)
+  suspendInterrupts(cli::cli_abort(message, class = class, ..., call = call, .envir = .envir))
 }
 
 warn_avnode <- function(kind, message, .envir = parent.frame()) {
   class <- c(paste0("avnode_warning_", kind), "avnode_warning")
-  cli::cli_warn(message, class = class, .envir = .envir)
+  suspendInterrupts(cli::cli_warn(message, class = class, .envir = .envir))
 }
 
 inform_avnode <- function(kind, message, .envir = parent.frame()) {
   class <- c(paste0("avnode_message_", kind), "avnode_message")
-  cli::cli_inform(message, class = class, .envir = .envir)
+  suspendInterrupts(cli::cli_inform(message, class = class, .envir = .envir))
 }
 
 # Called by r_check_status() in C.
@@ -30,7 +33,7 @@ abort_status <- function(status) {
 }
 
 plain_message <- function(condition) {
-  trimws(gsub("\\s+", " ", cli::ansi_strip(conditionMessage(condition))))
+  trimws(gsub("\\s+", " ", suspendInterrupts(cli::ansi_strip(conditionMessage(condition)))))
 }
 
 # The `value` of `code`, and the package's messages and warnings on the way as `notes`.

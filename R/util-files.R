@@ -37,12 +37,44 @@ write_rds <- function(object, path, compress = TRUE) {
   })
 }
 
+# NULL if the file is absent or damaged.
+read_stored <- function(path) {
+  if (file.exists(path)) tryCatch(suppressWarnings(readRDS(path)), error = function(error) NULL)
+}
+
+# Whether each of the `files` in `out_dir` is among the `inputs`, a list of paths and other values.
+is_input <- function(files, inputs, out_dir) {
+  paths <- as.character(stats::na.omit(unlist(Filter(is.character, inputs))))
+  normalizePath(file.path(out_dir, files), mustWork = FALSE) %in%
+    normalizePath(paths, mustWork = FALSE)
+}
+
+is_absolute_path <- function(path) {
+  grepl("^(/|~|\\\\|[A-Za-z]:[/\\\\])", path)
+}
+
+# Results go to colleagues and journals, and a path tells whose computer made them. So this takes
+# out of `text` the folders in which the files at `paths` lie. `bytes` is TRUE for a file's lines,
+# whose encoding is not known.
+without_folders <- function(text, paths, bytes = FALSE) {
+  paths <- as.character(stats::na.omit(unlist(paths, use.names = FALSE)))
+  paths <- c(paths, normalizePath(paths[file.exists(paths)], "/"))
+  folders <- unique(sub("[^/\\\\]*$", "", paths[is_absolute_path(paths)]))
+  folders <- c(folders, chartr("/", "\\", folders))
+  for (folder in folders[order(-nchar(folders, "bytes"))]) {
+    if (nchar(folder, "bytes") == 1) break
+    text <- gsub(if (bytes) folder else normal_text(folder), "", text, fixed = TRUE, useBytes = bytes)
+  }
+  text
+}
+
 # Spreadsheets run text that starts like a formula, even in quotes.
 as_csv_text <- function(column) {
   if (is.numeric(column) || is.logical(column)) {
     return(column)
   }
-  sub("^([-=+@\t\r])", "'\\1", normal_text(column))
+  distinct <- unique(column)
+  sub("^([-=+@\t\r])", "'\\1", normal_text(distinct))[match(column, distinct)]
 }
 
 # The same bytes in every locale. Excel reads UTF-8 only after a byte order mark, which some
@@ -59,16 +91,25 @@ write_csv_tables <- function(tables, out_dir) {
       data.table::fwrite(
         table, to,
         quote = TRUE, sep = ",", dec = ".", na = "", logical01 = FALSE, scipen = 0,
-        bom = !all(is_ascii(text)), nThread = 1, showProgress = FALSE
+        bom = !all(is_ascii(text)), nThread = csv_threads(table), showProgress = FALSE
       )
     })
   }
 }
 
+# Threads gain nothing for a small table.
+csv_threads <- function(table) {
+  if (sum(lengths(table)) < 1e6) 1 else engine_threads()
+}
+
 max_excel_rows <- 2^20 - 1
 
+has_workbook <- function() {
+  requireNamespace("openxlsx", quietly = TRUE)
+}
+
 write_workbook <- function(tables, path) {
-  if (!requireNamespace("openxlsx", quietly = TRUE)) {
+  if (!has_workbook()) {
     return(inform_avnode("no_workbook", "There is no workbook, as openxlsx is not installed."))
   }
   fits <- vapply(tables, nrow, 0L) <= max_excel_rows

@@ -3,12 +3,22 @@
 # Stacks data frames, with NA for the columns that some lack.
 stack_tables <- function(tables) {
   tables <- Filter(function(table) NROW(table) > 0, tables)
-  columns <- unique(unlist(lapply(tables, names)))
-  filled <- lapply(tables, function(table) replace(table, setdiff(columns, names(table)), NA))
-  data.frame(do.call(rbind, unname(filled)), row.names = NULL, check.names = FALSE)
+  data.table::setDF(data.table::rbindlist(tables, use.names = TRUE, fill = TRUE))
 }
 
-# The same for a named list, whose names become the first `column`.
+# `table[keep, ]`, without a copy where all rows are kept. A study's windows take hundreds of MB.
+kept_rows <- function(table, keep) {
+  if (all(keep)) table else table[keep, , drop = FALSE]
+}
+
+# The `table` with those of the columns `first` that it has at its left, and of `last` at its right.
+ordered_columns <- function(table, first, last = character()) {
+  first <- intersect(first, names(table))
+  last <- intersect(last, names(table))
+  table[c(first, setdiff(names(table), c(first, last)), last)]
+}
+
+# As stack_tables() for a named list, whose names become the first `column`.
 stack_named <- function(tables, column) {
   stacked <- stack_tables(tables)
   labels <- rep(as.character(names(tables)), vapply(tables, NROW, 0L))

@@ -40,8 +40,9 @@ noisy_trends <- function(n, amplitude, noise = 40, spread = 0, rho = 0.8, n_wind
   trends
 }
 
-# What a worker returns for a day at `level` ms, without the cost of tracking it. The day has a
-# window every hour, and its `afr` in Hz may be one number or one for each.
+# A day at `level` ms, without the cost of tracking it. It has a window every hour, and its `afr` in
+# Hz may be one number or one for each. A test may add `evidence`, and as `period_windows` the windows
+# of each period.
 made_up_result <- function(level, hours = 24, start = "08:00", afr = 6, amplitude = 30) {
   time <- 3600 * seq(0, hours - 1)
   start <- parse_start(start)
@@ -53,22 +54,58 @@ made_up_result <- function(level, hours = 24, start = "08:00", afr = 6, amplitud
   trends$rr_p5 <- node + 10
   list(
     trends = cbind(trends, afr, heart_rate = 45000 / node, misfit = 1), afr_source = "given",
-    estimator = "trained", data = list(start = start, data_hours = hours)
+    estimator = "trained", start = start
+  )
+}
+
+# What a worker would return for a made_up_result(), or for `list(error = )`.
+as_recording_result <- function(day) {
+  trends <- day$trends
+  if (is.null(trends)) {
+    return(new_recording_result("failed", day$error))
+  }
+  row <- function(windows) {
+    own <- trends[windows, ]
+    measures <- data.frame(
+      heart_rate = mean(own$heart_rate), rr_p5 = min(own$rr_p5, 2000), sdnn = NA_real_,
+      af_burden = 1
+    )
+    cbind(result_row(own, day$evidence, measures, 3600 * nrow(own), 0), check_medians(own))
+  }
+  summary <- data.frame(
+    start = format_hour(day$start$hour), row(seq_len(nrow(trends))),
+    day[c("afr_source", "estimator")], edits = 0
+  )
+  members <- day$period_windows
+  if (length(members) == 1) {
+    members[[rest_name(names(members))]] <- setdiff(seq_len(nrow(trends)), members[[1]])
+  }
+  new_recording_result(
+    "done", summary = summary, periods = stack_named(lapply(members, row), "time_period"),
+    trends = trends, evidence = day$evidence, clock = day$start$hour,
+    hours = c(data = 1, span = 1, covered = 1, window_span = 1) * nrow(trends)
   )
 }
 
 # The cohort of a `sheet` whose column `level` is each recording's refractory period.
 # `change(result, row)` may alter each result.
-made_up_cohort <- function(sheet, covariates = NULL, change = function(result, row) result, ...) {
+made_up_cohort <- function(sheet, covariates = NULL, change = function(result, row) result, ...,
+                           limits = c(data = 12, span = 20)) {
   folder <- withr::local_tempdir()
   sheet$file <- file.path(folder, seq_len(nrow(sheet)))
-  file.create(sheet$file)
-  rows <- read_manifest(sheet)
-  results <- lapply(seq_len(nrow(sheet)), function(i) {
+  for (file in sheet$file) writeLines(basename(file), file)
+  plan <- cohort_plan(sheet, covariates = covariates)
+  days <- lapply(seq_len(nrow(sheet)), function(i) {
     change(made_up_result(sheet$level[i], afr = sheet[["afr"]][i] %||% 6, ...), sheet[i, ])
   })
-  covariates <- check_covariates(covariates, attr(rows, "study"))
-  cohort_results(rows, results, "baseline", covariates, list(track = list(method = "posterior")))
+  sources <- lapply(days, function(day) {
+    names <- names(day$period_windows)
+    list(periods = if (!is.null(names)) data.frame(period = names, from = "23:00", to = "07:00"))
+  })
+  tables <- cohort_tables_of(plan, lapply(days, as_recording_result), sources, limits)
+  tables$sources <- sources
+  tables$settings <- settings_table(list(method = "posterior", baseline = "baseline"))
+  new_cohort(tables, "baseline", tables$covariates)
 }
 
 crossover_sheet <- function(effects = c(baseline = 0, drug = 50), n = 6) {

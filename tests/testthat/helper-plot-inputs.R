@@ -117,7 +117,7 @@ drawn_cohort <- function() {
     cbind(rows, reference)
   }
   structure(list(
-    means = means, trends = cbind(means, refractory_node_grade = "poor fit"),
+    means = cbind(means, in_tests = TRUE, refractory_node_grade = "poor fit"),
     recordings = recordings,
     design = list(treatments = drawn_treatments, baseline = "placebo"),
     effects = drawn_effects(treatment = drawn_treatments[-1], parameter = parameters),

@@ -36,5 +36,24 @@ test_that("covariates in parallel groups agree with lm(), and bad ones are refus
   sheet$arm <- sheet$treatment
   expect_error(mesor_effects(sheet, covariates = "arm"), "cannot be told")
   sheet$age[3] <- NA
-  expect_error(mesor_effects(sheet, covariates = "age"), 'patient "3"')
+  expect_warning(without <- mesor_effects(sheet, covariates = "age"), 'patient "3"')
+  expected <- unname(coef(stats::lm(level ~ treatment + age, sheet))[-1])
+  expect_equal(without, expected, tolerance = 0.02)
+  sheet$age <- NA
+  expect_error(mesor_effects(sheet, covariates = "age"), "No patient has every covariate")
+})
+
+test_that("a covariate that follows the treatment, or one too many, gets a caution", {
+  set.seed(1)
+  sheet <- crossover_sheet(n = 12)
+  on_drug <- sheet$treatment == "drug"
+  sheet$dose <- on_drug * rep(c(5, 10, 400), each = 2)
+  sheet$pulse <- stats::rnorm(12, 90, 15)[sheet$patient] - 12 * on_drug + stats::rnorm(24)
+  sheet$age <- stats::rnorm(12, 70, 8)[sheet$patient] + 0.1 * on_drug
+  sheet$sex <- rep(c("f", "m"), each = 2)
+  sheet$site <- rep(c("a", "b", "c"), each = 2)
+  expect_match(covariate_cautions(sheet, "dose"), "dose follows the treatment")
+  expect_match(covariate_cautions(sheet, "pulse"), "pulse follows the treatment")
+  expect_length(covariate_cautions(sheet, c("age", "sex")), 0)
+  expect_match(covariate_cautions(sheet, c("age", "site")), "too many .* 3 terms for 12 patients")
 })

@@ -1,39 +1,29 @@
-test_that("a diary's lines go to the recordings that they name", {
-  rows <- read_manifest(cohort_sheet(c("007", "8")))
-  diary <- data.frame(
-    Patient = c("007", "007", ""), treatment = c("baseline", "", ""), period = c("a", "b", "c"),
-    from = "22:00", to = "06:00"
-  )
-  shared <- with_shared_inputs(rows, NULL, diary, list())
-  expect_identical(
-    lapply(shared$periods, `[[`, "period"), list(c("a", "b", "c"), c("b", "c"), "c", "c")
-  )
-  diary$to[2] <- "dawn"
-  expect_error(with_shared_inputs(rows, NULL, diary, list()), "Row 2 of the periods")
-  diary$Patient[2] <- "7"
-  expect_error(with_shared_inputs(rows, NULL, diary, list()), "Row 2: .* no recording '7'")
-})
-
-test_that("a recording's key follows its own edits and every file that its header names", {
+test_that("a track follows the content and the edits, and no name or diary", {
   folder <- withr::local_tempdir()
   write <- function(name, text) writeLines(text, file.path(folder, name))
   write("a.hea", c("a 1 250 2", "signals.dat 16"))
   write("signals.dat", "one")
   write("b.txt", "700")
-  keys <- function(edits) {
-    rows <- with_shared_inputs(read_manifest(folder), edits, NULL, list())
-    settings <- list(track = estimator_defaults("av_track"), seed = 1)
-    lapply(1:2, \(i) recording_key(rows[i, ], settings))
+  sheet <- data.frame(patient = 1:2, file = file.path(folder, c("a.hea", "b.txt")))
+  files <- function(sheet, ..., step = 108) {
+    settings <- list(track = list(step = step), seed = 1)
+    sources <- recording_sources(cohort_plan(sheet, ...), settings)
+    vapply(sources, stored_files, character(3), settings)
   }
-  edits <- data.frame(file = c("a.hea", "b.txt"), from = 1, to = 2, action = "exclude")
-  before <- keys(edits)
-  expect_identical(mapply(identical, before, keys(edits[2, ])), c(FALSE, TRUE))
+  before <- files(sheet)
+  kept <- function(after) unname(after == before)
+  expect_identical(files(transform(sheet, patient = c("x", "y"), age = 1:2)), before)
+  edits <- data.frame(patient = 1, from = 1, to = 2, action = "exclude")
+  expect_identical(kept(files(sheet, edits = edits)), cbind(logical(3), TRUE))
+  diary <- data.frame(patient = 2, period = "sleep", from = 1, to = 2)
+  expect_identical(kept(files(sheet, periods = diary)), cbind(TRUE, c(TRUE, FALSE, FALSE)))
+  expect_false(any(kept(files(sheet, step = 600))))
   write("signals.dat", "two")
-  expect_identical(mapply(identical, before, keys(edits)), c(FALSE, TRUE))
+  expect_identical(kept(files(sheet)), cbind(logical(3), TRUE))
 })
 
-test_that("a diary's file that names no recording is for all of them", {
-  diary <- text_file(c("period,from,to", "sleep,22:00,06:00"), ".csv")
-  shared <- with_shared_inputs(read_manifest(cohort_sheet("a")), NULL, diary, list())
-  expect_identical(vapply(shared$periods, `[[`, "", "period"), c("sleep", "sleep"))
+test_that("the rest of the time is all that one period's stretches leave", {
+  stretches <- data.frame(period = "sleep", from = c(50, -Inf, 55), to = c(70, 10, 60))
+  rest <- rest_of_time(stretches)
+  expect_identical(c(rest$from, rest$to), c(10, 70, 50, Inf))
 })

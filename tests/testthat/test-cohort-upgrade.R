@@ -33,3 +33,18 @@ test_that("a cohort of format 2 keeps its estimates, and claims nothing that it 
   expect_output(print(stored$comparison), "refractory_fp")
   expect_s3_class(plot(cohort, "effects"), "ggplot")
 })
+
+test_that("a cohort of format 3 keeps every table and number, and prints and plots", {
+  stored <- readRDS(shared_path("released", "format-3", "cohort", "cohort.rds"))
+  cohort <- upgrade_cohort(stored)
+  expect_true(all(names(stored) %in% names(cohort)))
+  for (name in setdiff(names(Filter(is.data.frame, stored)), "units")) {
+    # One rate for all recordings is not measured, so no patient is compared on it.
+    columns <- setdiff(names(stored[[name]]), c("afr_measured", if (name == "effects") "n_patients"))
+    expect_equal(cohort[[name]][columns], stored[[name]][columns], ignore_attr = TRUE, label = name)
+  }
+  expect_identical(cohort$sources, stored$sources)
+  expect_output(print(stored), "in 3 against 3 patients")
+  expect_output(print(summary(cohort)), "stored by version 0.3.0")
+  for (type in rownames(cohort_plots)) expect_s3_class(plot(cohort, type), "ggplot")
+})

@@ -1,7 +1,8 @@
 # Two hours a recording leave out the cosinor, which takes most of the time.
-drug_study <- function(effect, slowing = 1, ...) {
+drug_study <- function(effect, slowing = 1, error_hz = 0.005, ...) {
   sheet <- crossover_sheet(c(baseline = 0, drug = effect))
-  sheet$afr <- (5.7 + sheet$patient / 10) * ifelse(sheet$treatment == "drug", slowing, 1)
+  sheet$afr <- (5.7 + sheet$patient / 10) * ifelse(sheet$treatment == "drug", slowing, 1) +
+    stats::rnorm(nrow(sheet), 0, error_hz)
   made_up_cohort(sheet, hours = 2, ...)
 }
 
@@ -15,6 +16,34 @@ test_that("an effect that slower atria could explain is no finding, and a larger
   alone <- node_row(drug_study(29)$effects)
   expect_identical(c(alone$verdict, alone$caveat), c("found", ""))
   expect_identical(node_row(drug_study(80, 0.8)$effects)$verdict, "found")
+})
+
+test_that("a rate that is copied to a patient's rows is unmeasured, but not between groups", {
+  set.seed(1)
+  copied <- drug_study(29, error_hz = 0)
+  expect_false(any(copied$summary$afr_measured))
+  expect_match(node_row(copied$effects)$caveat, "unnoticed change.*was not measured")
+  expect_identical(node_row(copied$effects)$verdict, "cannot tell")
+
+  rows <- data.frame(patient = rep(1:4, each = 3), treatment = c("a", "b", "c"))
+  expect_identical(copied_rates(rows, c(1, 1, 2, 3, 3, 4, 5, 5, 6, 7, 7, 8)), rows$treatment != "c")
+  expect_false(any(copied_rates(rows, c(1, 1, 2:11)))) # one tie is chance
+  groups <- data.frame(patient = rep(1:4, each = 2), treatment = rep(c("a", "b"), each = 4))
+  expect_false(any(copied_rates(groups, groups$patient)))
+  expect_true(all(copied_rates(groups, rep(6, 8))))
+})
+
+test_that("one trend given for both of a patient's recordings is unmeasured", {
+  rows <- data.frame(
+    patient = rep(1:3, each = 2), treatment = c("a", "b"), status = "done", afr_source = "trend",
+    afr = 6 + 1:6 / 100
+  )
+  measured <- function(trends) {
+    sources <- lapply(trends, \(i) list(arguments = list(afr = data.frame(afr = i))))
+    has_measured_afr(rows, sources, TRUE)
+  }
+  expect_false(any(measured(rows$patient)))
+  expect_true(all(measured(1:6)))
 })
 
 test_that("an effect that the shortest RR intervals do not share is no finding", {

@@ -3,7 +3,10 @@ test_that("patients are drawn on any measure, and a poor fit is named", {
 })
 
 test_that("each effect shows its verdict", {
-  expect_plot(plot(drawn_cohort(), "effects"), both_widths)
+  parameters <- c("refractory_node", "heart_rate", "delay_fp")
+  expect_plot(plot(drawn_cohort(), "effects", parameters = parameters), both_widths)
+  # By default it leaves out the delay, which these recordings do not measure.
+  expect_setequal(plot(drawn_cohort(), "effects")$data$parameter, parameters[1:2])
 })
 
 test_that("periods are drawn against the first", {

@@ -96,3 +96,95 @@ test_that("a batch uses each row's options and edits, and redoes only what has c
   expect_match(second$recordings$notes[1], "Line 2.*outside the recording")
   expect_identical(file.mtime(reports[2]), before[2])
 })
+
+test_that("a study is run again with new names and a new diary, and fits nothing", {
+  folder <- withr::local_tempdir()
+  sheet <- data.frame(patient = c("a", "b"), file = file.path(folder, c("af.txt", "sinus.txt")))
+  withr::local_seed(1)
+  writeLines(format(av_example_day(0.25)$rr), sheet$file[1])
+  writeLines(format(800 + 30 * sin(1:600) + stats::rnorm(600, 0, 5)), sheet$file[2])
+  trend <- file.path(folder, "rate.csv")
+  writeLines(c("time,afr", "0,6", "450,6.2", "900,6.1"), trend)
+  out_dir <- file.path(folder, "out")
+  run <- function(sheet, to, out = out_dir) {
+    diary <- data.frame(period = "first", from = 0, to = to)
+    expect_no_warning(cohort <- suppressMessages(
+      av_cohort(sheet, out, afr = trend, periods = diary, window = 400, effort = 0.1, seed = 1)
+    ))
+    cohort
+  }
+  first <- run(sheet, 300)
+  expect_identical(first$summary$status, c("done", "no AF"))
+  expect_identical(first$summary$af_burden, c(1, 0))
+  expect_identical(first$summary$checksum, unname(tools::md5sum(sheet$file)))
+  expect_identical(first$periods$time_period[1:2], c("first", "outside first"))
+  for (file in dir(out_dir, "[.](csv|html)$", recursive = TRUE, full.names = TRUE)) {
+    expect_false(any(grepl(basename(folder), readLines(file), fixed = TRUE)), label = file)
+  }
+  expect_setequal(dir(file.path(out_dir, "inputs")), c("sheet.csv", "diary.csv"))
+
+  track <- file.path(out_dir, first$summary$track_file[1])
+  Sys.setFileTime(track, "2020-01-01")
+  fitted_at <- file.mtime(track)
+  writeLines("mine", file.path(out_dir, "analysis.Rmd"))
+  sheet$patient <- c("x", "y")
+  second <- run(sheet, 500)
+  expect_identical(file.mtime(track), fitted_at)
+  expect_identical(readLines(file.path(out_dir, "analysis.Rmd")), "mine")
+  expect_length(dir(file.path(out_dir, "recordings")), 6) # the seed, a track, 2 results, 2 reports
+
+  # Without its track the recording is fitted again, and gives what the stored track gave.
+  unlink(c(track, file.path(out_dir, second$summary$report_file[2])))
+  expect_identical(run(sheet, 500), second)
+  expect_length(dir(file.path(out_dir, "recordings")), 6)
+  expect_identical(cohort_folder(second), normalizePath(out_dir))
+})
+
+test_that("analysis.Rmd gets every effect from the CSV files alone, whatever the names", {
+  skip_if_not_installed("knitr")
+  skip_if_not_installed("survival")
+  withr::local_seed(1)
+  treatments <- c(baseline = 0, "NA" = 40, "=`r stop()` \u00e5" = 10)
+  sheet <- crossover_sheet(treatments, 11)
+  sheet$period <- c(replicate(11, c(1, sample(2:3))))
+  covariates <- c("age`); stop(\"", "- site, code")
+  sheet[covariates] <- list(rep(c(NA, 61:70), each = 3), rep(c("01", "02"), each = 3, length = 33))
+  sheet$afr <- stats::rnorm(33, 6, 0.2)
+  sheet$died <- rep(0:1, each = 3, length = 33)
+  sheet$years <- rep(stats::runif(11), each = 3)
+  sheet <- rbind(cbind(sheet[-5, ], recording = 1), cbind(sheet[7:9, ], recording = 2))
+  cohort <- made_up_cohort(sheet, covariates, hours = 6, change = function(result, row) {
+    result$trends$afr <- row$afr + stats::rnorm(6, 0, 0.1)
+    result$trends$rr_p5 <- result$trends$rr_p5 + stats::rnorm(1, 0, 20)
+    result$trends$heart_rate <- result$trends$heart_rate + stats::rnorm(1, 0, 10)
+    c(result, list(period_windows = list(sleep = 1:2, "`awake`" = if (row$patient != 2) 4:6)))
+  })
+  out_dir <- withr::local_tempdir()
+  write_csv_tables(Filter(NROW, cohort[cohort_tables]), out_dir)
+  write_analysis(out_dir)
+  again <- callr::r(wd = out_dir, function() {
+    page <- new.env()
+    knitr::opts_chunk$set(error = FALSE)
+    text <- sub("_column <- NULL # such as \"died\"", "_column <- 'died'", readLines("analysis.Rmd"))
+    knitr::knit(text = sub("time_column <- NULL", "time_column <- 'years'", text), envir = page)
+    own <- mget(c("patients", "with_node"), page)
+    knitr::knit("analysis.Rmd", envir = page, quiet = TRUE)
+    tables <- mget(c("effects", "period_effects", "period_differences", "agrees"), page)
+    c(tables, n = nrow(own$patients), terms = length(coef(own$with_node)), loaded = "avnode" %in%
+      loadedNamespaces())
+  })
+  cohort$effects <- rbind(cohort$effects, cohort$contrasts)
+  for (name in c("effects", "period_effects", "period_differences")) {
+    reported <- cohort[[name]][!is.na(cohort[[name]]$lower), ]
+    ids <- intersect(c("time_period", "parameter", "treatment", "reference"), names(reported))
+    key <- function(table) do.call(paste, lapply(table[ids], sub, pattern = "^'", replacement = ""))
+    expect_true(all(c("refractory_node", "afr", "rr_p5_window_mean") %in% reported$parameter))
+    numbers <- c("estimate", "lower", "upper")
+    expect_equal(
+      again[[name]][match(key(reported), key(again[[name]])), numbers], reported[numbers],
+      tolerance = 1e-4, ignore_attr = TRUE
+    )
+  }
+  expect_true(all(again$agrees))
+  expect_identical(again[c("n", "terms", "loaded")], list(n = 10L, terms = 3L, loaded = FALSE))
+})

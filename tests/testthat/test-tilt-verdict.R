@@ -50,3 +50,15 @@ test_that("the lower edge's standard error is its scatter between samples", {
   expect_equal(mean(edges$rr_p5), 400 + stats::qgamma(0.05, 2, 0.01), tolerance = 0.005)
   expect_equal(mean(edges$rr_p5_se), stats::sd(edges$rr_p5), tolerance = 0.12)
 })
+
+test_that("a rate that is the same in every position is not a measured change", {
+  changes <- function(afr) {
+    metrics <- data.frame(
+      patient = rep(1:3, each = 2), position = c("supine", "up"), afr, rr_p5 = 400, rr_p5_se = 2,
+      slow_variation = 0.02
+    )
+    position_changes(list(metrics = metrics, events = data.frame(from = 0:5, to = 1:6)))$cycle
+  }
+  expect_identical(changes(c(5, 5, 6, 6, 7, 7)), rep(NA_real_, 3))
+  expect_equal(changes(c(5, 5, 5, 4, 4, 5)), c(0, 50, -50))
+})
