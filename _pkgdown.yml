@@ -15,7 +15,7 @@ articles:
 reference:
 - title: Analyse in one call
   desc: From files to tables, plots and a report.
-  contents: [av_analyse, av_cohort, av_tilt, read_recording]
+  contents: [av_analyse, av_check, av_cohort, av_tilt, read_recording]
 - title: Look at a recording, and correct it
   contents: [av_view, rr_edit]
 - title: Read and check RR intervals

@@ -182,13 +182,14 @@ mark_compared <- function(summary, baseline, covariates, limits) {
 # not quite, the same rate twice, so what the user gave is compared as well as the rate. `in_sheet`
 # is whether the recording's row gives one.
 has_measured_afr <- function(summary, sources, in_sheet) {
-  own <- summary$status == "done" & (in_sheet | summary$afr_source %in% "ECG")
+  own <- summary$afr_source %in% "ECG" | (in_sheet & summary$afr_source %in% c("given", "trend"))
+  own <- own & summary$status == "done"
   given <- vapply(sources, function(source) {
     afr <- argument_contents(source)[["afr"]]
     if (is.null(afr)) NA_character_ else value_hash(afr)
   }, "")
-  copied <- function(rates) copied_rates(summary, replace(rates, !own, NA))
-  own & !copied(signif(summary$afr, 10)) & !copied(given)
+  rates <- replace(signif(summary$afr, 10), !own, NA)
+  own & !copied_rates(summary, rates) & !copied_rates(summary, given)
 }
 
 # Sets `in_tests`, `not_compared`, `afr_measured` and `afr_followed` in the rows of `periods`.
@@ -281,8 +282,4 @@ characteristics_table <- function(summary, columns, covariates) {
       }
     }), "treatment")
   }), "covariate")
-}
-
-failed_recording_row <- function(reason) {
-  rlang::set_names(recordings_columns)
 }

@@ -97,6 +97,7 @@ fit_cautions <- function(compared, cohort) {
   grade <- grade_in(cohort_grades(compared_means(cohort)), "refractory_node")
   n_poor <- sum(compared$poor_share > many_poor_share, na.rm = TRUE)
   unfamiliar <- sum(cohort$trends[["unfamiliar"]], na.rm = TRUE) / nrow(cohort$trends)
+  unchecked <- sum(cohort$trends[["checked"]] %in% FALSE) / nrow(cohort$trends)
   c(
     if (!grade %in% c("measured", NA)) {
       sprintf("In most recordings, the rate-limiting refractory period has the grade \"%s\".", grade)
@@ -106,6 +107,9 @@ fit_cautions <- function(compared, cohort) {
         "The model fits over %.0f%% of the windows poorly in %s.", 100 * many_poor_share,
         counted(n_poor, "recording")
       )
+    },
+    if (unchecked >= flagged_share) {
+      sprintf("The fit could not be checked in %.0f%% of the windows.", 100 * unchecked)
     },
     if (unfamiliar >= flagged_share) {
       sprintf(

@@ -2,17 +2,24 @@
 # each recording's windows, so its statistics are computed again from the same means, and keep their
 # numbers. Its tables of periods stay as they are.
 upgrade_cohort <- function(x, call = caller_env()) {
+  x <- upgrade_cohort_tables(x, call)
+  if (isTRUE(x$format_version == format_version)) {
+    return(x)
+  }
+  columns <- if (nrow(x$trends) > 0) mean_columns(x$trends)
+  new_cohort(x, cohort_setting(x, "baseline"), as.character(x[["design"]]$adjusted_for), columns)
+}
+
+# The same without the statistics, which take seconds.
+upgrade_cohort_tables <- function(x, call = caller_env()) {
   refuse_later_format(x, call)
   if (isTRUE(x$format_version == format_version)) {
     return(x)
   }
-  baseline <- cohort_setting(x, "baseline")
   x <- unclass(x)
-  if (is.null(x[["design"]])) x <- upgrade_cohort_1(x, baseline)
+  if (is.null(x[["design"]])) x <- upgrade_cohort_1(x, cohort_setting(x, "baseline"))
   if (is.null(x$recordings[["afr_measured"]])) x <- upgrade_cohort_2(x)
-  x <- upgrade_cohort_3(x)
-  columns <- if (nrow(x$trends) > 0) mean_columns(x$trends)
-  new_cohort(x, baseline, as.character(x[["design"]]$adjusted_for), columns)
+  upgrade_cohort_3(x)
 }
 
 # Format 1 had no refractory_node, and said little about each recording.

@@ -13,10 +13,10 @@ used_intervals <- function(result, x) {
 result_row <- function(table, evidence, measures, used_s, recorded_s) {
   typical <- function(column) stats::median(as.double(table[[column]]), na.rm = TRUE)
   n_windows <- NROW(table)
-  poor <- isTRUE(is_poor_fit(typical("misfit")))
+  checked <- as.logical(table[["checked"]])
   estimates <- lapply(summary_columns(), function(column) {
-    grade <- grade_in(evidence, column)
-    if (n_windows == 0) grade <- NA_character_ else if (poor) grade <- "poor fit"
+    grade <- NA_character_
+    if (n_windows > 0) grade <- grade_after_check(grade_in(evidence, column), table$misfit, checked)
     names <- c(column, limit_names(column))
     stats::setNames(c(lapply(names, typical), grade), c(names, paste0(column, "_grade")))
   })
@@ -25,7 +25,8 @@ result_row <- function(table, evidence, measures, used_s, recorded_s) {
   data.frame(
     do.call(c, estimates),
     windows = n_windows, poor_share = nan_to_na(mean(is_poor_fit(as.double(table$misfit)))),
-    misfit = typical("misfit"), hours_used = used_s / 3600,
+    unchecked_share = nan_to_na(mean(!checked)), misfit = typical("misfit"),
+    hours_used = used_s / 3600,
     hours_left_out = max(round(recorded_s - used_s, 6), 0) / 3600,
     measures[intersect(names(measure_labels), names(measures))],
     lapply(rlang::set_names(param_names), typical), window_means(table)

@@ -28,8 +28,7 @@ cohort_opening <- function(cohort, described, out_dir) {
     if (any(effects$verdict[leading] == "fragile")) {
       "An effect is fragile: it does not hold in every check."
     },
-    described$trust,
-    if (length(cohort$unused) > 0) "Some of what the tables say was not used; see \"The study\"."
+    described$trust
   )
   html_opening(
     found = list(
@@ -335,8 +334,7 @@ period_definitions <- function(diaries) {
   defined <- vapply(names, function(name) {
     times <- unique(lapply(diaries, function(diary) {
       own <- diary[diary$period == name, ]
-      worded <- \(text, empty) sub("^([0-9.]+)$", "\\1 s", replace(text, !nzchar(text), empty))
-      sprintf("from %s to %s", worded(own$from, "the start"), worded(own$to, "the end"))
+      gsub(" (start|end)\\b", " the \\1", sprintf("from %s to %s", own$from, own$to))
     }))
     times <- Filter(length, times)
     if (length(times) == 1) and_list(times[[1]]) else "taken from each recording's own diary"

@@ -65,6 +65,7 @@ column_glossary <- list(
     slow_share = "Share of the beats that pass by the slow pathway.",
     outside_share = "Share of the pairs of RR intervals that lie outside 250 to 1,800 ms.",
     poor_share = "Share of the windows that the model fits poorly.",
+    unchecked_share = "Share of the windows whose fit could not be checked.",
     time_over_110 = "Share of the time in minutes with a mean heart rate over 110 bpm.",
     af_burden = "Share of the time with beats that is atrial fibrillation."
   ),
@@ -87,6 +88,8 @@ column_glossary <- list(
     error = "Distance between the recorded and the simulated Poincare histogram.",
     misfit = "How well the model reproduces the RR intervals: 1 is perfect, and over 2 is poor.
       It is the Poincare error divided by the error that chance alone would give.",
+    checked = "FALSE where the check of fit could not have said no: with under 200 pairs of RR
+      intervals, or over 20% of them outside 250 to 1,800 ms. A low misfit then means nothing.",
     poincare_difference = "How fast the Poincare histogram changes at the window.",
     generations = "Generations for which the genetic algorithm worked on the window.",
     atrial_cv = "Standard deviation of the times between atrial impulses, divided by their mean, as

@@ -34,16 +34,24 @@ too. Or \code{NULL}.}
 
 \item{covariates}{Character vector of the manifest's columns to adjust for, or \code{NULL}.}
 
-\item{edits, periods}{A data frame or file for the whole cohort, or \code{NULL}; see below. \code{periods}
-may also be \code{"hourly"}, which lists each recording's hours and compares none.}
+\item{edits, periods}{A data frame or file for the whole cohort, or \code{NULL}. Without \code{periods},
+recordings with a clock start are split into night and day. \code{"hourly"} lists each recording's
+hours and compares none.}
 
 \item{reports}{\code{TRUE} or \code{FALSE}: whether each recording gets its own report, as from
 \code{\link[=av_analyse]{av_analyse()}}, to which the cohort's report links.}
 
-\item{uncertainty}{\code{TRUE} or \code{FALSE}: whether to add \code{\link[=av_uncertainty]{av_uncertainty()}} to the trends.}
+\item{uncertainty}{\code{TRUE} or \code{FALSE}: whether to add \code{\link[=av_uncertainty]{av_uncertainty()}} to the trends. The
+published analysis has it unless you say \code{FALSE}.}
 
 \item{seed}{Whole number, not negative. \code{NULL} takes that of an earlier run in \code{out_dir}, or else
 draws one.}
+
+\item{treatment}{String: the sheet's column that holds the treatment or group, if its heading is
+not \code{treatment}. Or \code{NULL}.}
+
+\item{min_hours, min_span_hours}{Numbers, in h: how much AF a recording needs to be compared, and
+over how long a span. The defaults are those of Karlsson et al. (2022).}
 
 \item{max_seconds}{Number: the time in s that may be spent on opening a cohort's recordings, to
 find their clock starts and lengths. The others are taken to last 24 hours.}

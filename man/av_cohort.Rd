@@ -14,7 +14,10 @@ av_cohort(
   periods = NULL,
   reports = TRUE,
   uncertainty = FALSE,
-  seed = NULL
+  seed = NULL,
+  treatment = NULL,
+  min_hours = 12,
+  min_span_hours = 20
 )
 }
 \arguments{
@@ -24,174 +27,123 @@ folder of recordings, whose subfolders are not searched.}
 \item{out_dir}{String: a folder that is new, empty, or from an earlier run of \code{av_cohort()}.}
 
 \item{...}{Named arguments for \code{\link[=av_track]{av_track()}}, such as \code{method} or \code{step}, or for \code{\link[=read_rr]{read_rr()}} and
-\code{\link[=read_ecg]{read_ecg()}}, such as \code{column} or \code{leads}. \code{encoding} also applies to the sheet.}
+\code{\link[=read_ecg]{read_ecg()}}, such as \code{column} or \code{leads}. \code{encoding} also applies to the sheet.
+\code{method = "karlsson2022"} gives the published analysis; see \code{vignette("published")}.}
 
 \item{baseline}{String: the treatment that the others are compared with.}
 
 \item{covariates}{Character vector of the manifest's columns to adjust for, or \code{NULL}.}
 
-\item{edits, periods}{A data frame or file for the whole cohort, or \code{NULL}; see below. \code{periods}
-may also be \code{"hourly"}, which lists each recording's hours and compares none.}
+\item{edits, periods}{A data frame or file for the whole cohort, or \code{NULL}. Without \code{periods},
+recordings with a clock start are split into night and day. \code{"hourly"} lists each recording's
+hours and compares none.}
 
 \item{reports}{\code{TRUE} or \code{FALSE}: whether each recording gets its own report, as from
 \code{\link[=av_analyse]{av_analyse()}}, to which the cohort's report links.}
 
-\item{uncertainty}{\code{TRUE} or \code{FALSE}: whether to add \code{\link[=av_uncertainty]{av_uncertainty()}} to the trends.}
+\item{uncertainty}{\code{TRUE} or \code{FALSE}: whether to add \code{\link[=av_uncertainty]{av_uncertainty()}} to the trends. The
+published analysis has it unless you say \code{FALSE}.}
 
 \item{seed}{Whole number, not negative. \code{NULL} takes that of an earlier run in \code{out_dir}, or else
 draws one.}
+
+\item{treatment}{String: the sheet's column that holds the treatment or group, if its heading is
+not \code{treatment}. Or \code{NULL}.}
+
+\item{min_hours, min_span_hours}{Numbers, in h: how much AF a recording needs to be compared, and
+over how long a span. The defaults are those of Karlsson et al. (2022).}
 }
 \value{
 Invisibly, an object of class \code{av_cohort}. It is a list of these tables, of which a
 cohort that is too small lacks some:
 \itemize{
-\item \code{summary}: a row for each recording, as in the \code{summary.csv} of \code{\link[=av_analyse]{av_analyse()}}. \code{periods} has
-the same for each \code{time_period}. Their estimates are those of the median window.
+\item \code{summary}: a row for each recording in the sheet, with whether it is \code{in_tests}, the sheet's
+columns, and those of the \code{summary.csv} of \code{\link[=av_analyse]{av_analyse()}}. \code{periods} has the same for each
+\code{time_period}. \code{recordings} and \code{means} are narrower views of \code{summary}.
 \item \code{effects}: \code{parameter}, \code{treatment} minus \code{reference} as \code{estimate} with its 95\% confidence
-interval (\code{lower}, \code{upper}), \code{p}, \code{p_adjusted}, \code{n_patients} on the treatment, \code{unit},
-\code{verdict}, \code{caveat}, and the middle recording's \code{grade}. \code{contrasts} is the same between each
-two drugs, and \code{period_effects} within each \code{time_period}. \code{period_differences} has each
-\code{time_period} minus its \code{reference}, on each treatment.
+interval (\code{lower}, \code{upper}), \code{p}, \code{p_adjusted}, the patients on each side (\code{n_patients},
+\code{n_reference}), \code{unit}, \code{verdict}, \code{caveat}, and the middle recording's \code{grade}. \code{contrasts} is
+the same between each two drugs, and \code{period_effects} within each \code{time_period}.
+\code{period_differences} has each \code{time_period} minus its \code{reference}, on each treatment.
+\item \code{flow}: the recordings and patients that were listed, left out for each reason, and compared.
+\code{characteristics} describes the compared patients of each treatment by the sheet's columns, and
+\code{adjustments} says how each covariate enters the model.
 \item \code{sensitivity}: each \code{check} of an effect on the \code{"mean"} or the \code{"amplitude"}, and whether it
-\code{agrees} with the main analysis.
-\item \code{recordings}: each one's \code{status}, hours of data, share of AF (\code{af_burden}), share of poorly
-fitted windows (\code{poor_share}), and whether it is \code{in_tests} and \code{in_cosinor}.
-\item \code{trends}: a row a window, as in \link[=av_track-methods]{as.data.frame()} of a track. Columns that
-end in \verb{_cn_shortest} and \verb{_cn_250} are the estimates under the two coupling nodes.
-\item \code{means} of each recording, and the \code{tests} of \code{\link[=compare_treatments]{compare_treatments()}}.
+\code{agrees} with the main analysis. The checks' own estimates are the columns that end in
+\verb{_good_windows}, \verb{_cn_shortest} and \verb{_cn_250}.
+\item \code{tests}: Wilcoxon tests of the same rows, as in \code{\link[=compare_treatments]{compare_treatments()}}.
+\item \code{trends}: a row a window, as in \link[=av_track-methods]{as.data.frame()} of a track.
 \item \code{evidence}: how well each recording determines each quantity; see \code{\link[=av_fit]{av_fit()}}.
 \item \code{fixed_effects}, \code{mixed_fits}, \code{rhythms}, \code{recording_rhythms}, \code{random_effects}: the \code{fixed},
 \code{fits}, \code{rhythms}, \code{recordings} and \code{random} of \code{\link[=cosinor_mixed]{cosinor_mixed()}}.
-\item \code{exclusions}, \code{settings}, and \code{units}, which explains every column.
+\item \code{exclusions}, \code{applied_edits}, the \code{checksums} of all files that were read, the \code{settings} with
+the call and the versions, and \code{units}, which explains every column.
 }
 
 It also holds the objects \code{comparison} and \code{cosinor}, the lme4 \code{models} behind \code{effects}, the
-study's \code{design}, and as \code{sources} what \code{\link[=av_analyse]{av_analyse()}} needs to repeat each recording.
+study's \code{design}, what was \code{unused} in your tables, and as \code{sources} what \code{\link[=av_analyse]{av_analyse()}} needs to
+repeat each recording.
 }
 \description{
 Tracks every recording in a sheet or a folder, writes a row of results for each, and compares the
 treatments. Read the results in \code{report.html}, or with \link[=summary.av_cohort]{summary()} and
-\link[=plot.av_cohort]{plot()}. \code{vignette("study")} follows a study from its files to its tables.
+\link[=plot.av_cohort]{plot()}.
 }
-\section{The sheet}{
-
-It has a row for each recording, and needs only the column \code{file}. Without treatments it is a
-plain batch, and so is a folder of recordings. Paths start from the sheet's folder, or for a data
-frame from the working directory.\tabular{ll}{
-   column \tab content \cr
-   \code{file} \tab the RR or ECG file \cr
-   \code{patient}, \code{treatment} \tab who it is, and on what. Without \code{patient}, the file's name is used. \cr
-   \code{start} \tab a clock time such as \code{08:30} or \verb{2024-03-01 08:30}, which replaces the file's own \cr
-   \code{afr} \tab the measured atrial rate in Hz, or a file with its trend. An ECG gives its own. \cr
-   \code{edits} \tab a file of corrections; see \code{\link[=rr_edit]{rr_edit()}} \cr
-   \code{periods} \tab a file with the recording's own periods; see \code{\link[=av_periods]{av_periods()}} \cr
-   \code{column}, \code{unit}, \code{leads}, \code{tz}, ... \tab any option of \code{\link[=read_rr]{read_rr()}} or \code{\link[=read_ecg]{read_ecg()}} \cr
-   \code{period} \tab the order of the treatments in a crossover, which is adjusted for \cr
-   \code{recording} \tab tells apart a patient's recordings on one treatment \cr
+\details{
+\code{\link[=av_check]{av_check()}} describes the sheet, the edits and the diary, and shows how yours are understood.
+\code{vignette("study")} follows a study from its files to its tables, and explains the comparisons
+and their verdicts.
 }
+\section{What is compared}{
 
+Every effect is computed from the rows of \code{summary.csv} or \code{periods.csv} that are \code{in_tests}.
+There, an estimate is that of the median window, and a measure such as \code{rr_p5} is taken from all
+the RR intervals. The mean of the windows' values has its own name, such as \code{rr_p5_window_mean}
+or \code{sdnn_index}. Only the circadian variation is fitted to the windows themselves.
 
-Headings are matched whole, in any case, so \code{start_time} is the start and \code{start_of_sleep} is
-not. An empty cell takes the argument of the same name. Put commas between several \code{leads}. Ids
-are text, so \code{007} stays \code{007}; in Excel, format such cells as text. Other columns are kept in
-the results, and can be \code{covariates}. One named like a result gets the prefix \code{sheet_}.
-
-Patients may have every treatment or one each. All rows are checked before any work starts. Names
-that differ only in capitals, spaces or leading zeros, such as \code{drug} and \code{Drug}, are refused.
-So is one file in two rows, unless they read different parts of it.
-}
-
-\section{Edits and periods}{
-
-The arguments \code{edits} and \code{periods} take one table for the whole cohort, such as a sleep diary.
-Its columns \code{patient}, \code{treatment}, \code{file} or \code{recording} say which recordings a line is for. A
-line that names none is for all. A recording that has its own file in the sheet uses only that.
-
-Without any periods, recordings with a clock start are split into night and day. Each period is
-compared with the first within patients, and each drug's effect is given in each period. If you
-name only one period, it is compared with the rest of the recording.
-}
-
-\section{What is left out}{
-
-A recording that cannot be analysed is reported, and the others finish. Only atrial fibrillation
-is used, unless you set \code{check_rhythm = FALSE}. As in Karlsson et al. (2022), a recording needs
-12 hours of data in a span of 20 hours to enter the comparisons, and here its windows must cover
-as much. If that leaves nothing to compare, as in a study of short recordings, all are compared,
-and the summary says so. Circadian variation always needs whole days, and a clock start.
-
-A recording that holds no window is fitted as a whole by \code{\link[=av_fit]{av_fit()}}. Estimators are never mixed:
-if a few recordings need the sampler and the rest do not, those few are reported as failed.
-}
-
-\section{Effects and verdicts}{
-
-\code{effects} compares each recording's mean with the mixed model and robust 95\% confidence intervals
-of \code{\link[=cosinor_mixed]{cosinor_mixed()}}; it needs three patients. Conclusions rest on \code{refractory_node}, the heart
-rate and a measured atrial rate, whose p values are adjusted together by the Benjamini-Hochberg
-method. The measures that need no model are adjusted among themselves, and so are the pathways'
-quantities. Each effect has a \code{verdict}, and a \code{caveat} that gives its reason:\tabular{ll}{
-   verdict \tab meaning \cr
-   found \tab adjusted p under 0.05, and nothing below speaks against it \cr
-   fragile \tab it is lost without the poorly fitted windows, or under one of two coupling nodes \cr
-   cannot tell \tab significant, but it may have another cause, or its \code{grade} is too poor \cr
-   not found \tab not significant; the confidence interval shows what remains possible \cr
-   not tested \tab too few patients, no variation, or an atrial rate that was not measured \cr
-}
-
-
-RR intervals do not show what kind of AV node made them, and slower atria alone can move the
-estimate either way. So a change in \code{refractory_node} is found only if
+A recording is left out of the comparisons, with the reason in \code{not_compared}, if
 \itemize{
-\item the shortest RR intervals (\code{rr_p5}), which need no model, change in the same direction, and
-\item both confidence intervals lie beyond the change in the atrial cycle length (1,000 / \code{afr}, in
-ms). A recovered AV node waits up to about one cycle for an impulse, so that is what the atria
-could explain.
+\item it cannot be analysed. The others still finish. Estimators are never mixed: if a few recordings
+need the sampler and the rest do not, those few count as failed.
+\item it has no atrial fibrillation (AF). It still has its measures, and an \code{af_burden} of 0.
+\item it has under \code{min_hours} of AF, or spans under \code{min_span_hours}, or its windows do. If that
+leaves nothing to compare, as in a study of short recordings, all are compared, and the report
+says so.
+\item its patient lacks one of the \code{covariates}.
 }
 
-Where the atrial rate was not measured, the caveat says so, and \code{rr_p5} must change by over 42
-ms: as much as the cycle does when the atria slow from 6 Hz by 20\%. One rate given for all
-recordings counts as not measured. Differences between periods and daily amplitudes follow the
-same rule. They need the atrial rate as a trend, and without it an amplitude must exceed 21 ms.
+Circadian variation also needs a clock start, and a span of 12 hours whatever the limits are. A
+recording that holds no window is fitted as a whole by \code{\link[=av_fit]{av_fit()}}.
 }
 
-\section{Resuming}{
+\section{Running again}{
 
-Each finished recording is saved at once in \code{out_dir/recordings}, with its whole track. Run the
-same call again to resume: only recordings whose files, edits, periods or settings have changed
-are computed. Results of another version of the package are never mixed in or replaced: they are
-first moved to a folder such as \verb{out_dir/version-0.2.0}.
+Each finished recording is saved at once in \code{out_dir/recordings}, so the same call resumes a run
+that was stopped. A recording is fitted again only if its content, its reading options, its edits
+or the settings have changed, or if its track was deleted. New names, covariates or a new diary
+fit nothing. Edits that you made in \code{\link[=av_view]{av_view()}} of this folder are used. The stored files of
+recordings that the sheet no longer lists are deleted. Results of another version of the package
+are never mixed in or replaced: they are first moved to a folder such as \verb{out_dir/version-0.3.0}.
 }
 
 \section{Several recordings at once}{
 
-Recordings are spread over the workers of your \code{\link[future:plan]{future::plan()}}, and every plan gives the same
-tables. Each worker uses only the cores allotted to it. On one computer, run
-\code{future::plan(future::multisession)} first. On a Slurm cluster, each recording becomes one job:
-
-\if{html}{\out{<div class="sourceCode r">}}\preformatted{writeLines(con = "slurm.tmpl", c(
-  "#!/bin/bash",
-  "#SBATCH --job-name=<\%= job.name \%> --output=<\%= log.file \%>",
-  "#SBATCH --cpus-per-task=<\%= resources$ncpus \%> --time=<\%= resources$minutes \%>",
-  "Rscript -e 'batchtools::doJobCollection(\\"<\%= uri \%>\\")'"
-))
-future::plan(future.batchtools::batchtools_slurm, template = "slurm.tmpl",
-  resources = list(ncpus = 2, minutes = 10))
-}\if{html}{\out{</div>}}
-
-The cluster's computers must see the recordings and your working directory, and must have the
-same version of avnode: a worker with another version stops the run with an error. A worker that
-cannot write to \code{out_dir} sends its files back to be saved. A job that is cancelled, or runs out
-of time, is reported as a failed recording while the others finish; run the same call again to
-repeat it. The scheduler is asked about each job after 4 s and then ever more rarely, down to
-once in 5 minutes, so a failed job can take that long to be noticed.
+A long study starts a worker process on each core, up to four, and each needs about 300 MB.
+\code{options(avnode.threads)} limits the cores. If you have set a \code{\link[future:plan]{future::plan()}}, that decides
+instead: \code{"sequential"} keeps all work in this process, and \code{vignette("study")} shows a plan for
+a Slurm cluster. Every plan gives the same tables.
 }
 
 \section{Output}{
 
 The tables below are written as CSV files and as the sheets of \code{cohort.xlsx} (which needs
-openxlsx), with \code{cohort.rds} and \code{report.html}. Each run replaces them, so keep your own files
-elsewhere. In CSV, text that a spreadsheet would take for a formula is preceded by an apostrophe.
+openxlsx), with \code{cohort.rds} and \code{report.html}. With over 5,000 windows, the workbook leaves those
+to \code{trends.csv}. The folder \code{inputs} has copies of your sheet, diary and edits. Each run replaces
+all these, so keep your own files elsewhere. It never replaces \code{analysis.Rmd}, which computes the
+effects again from the CSV files alone, and which you may change.
+
+No table or report holds the path of a folder. In CSV, text that a spreadsheet would take for a
+formula is preceded by an apostrophe.
 }
 
 \examples{

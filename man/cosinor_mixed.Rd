@@ -28,7 +28,7 @@ parameter, such as the \code{trends} of \code{\link[=av_cohort]{av_cohort()}}. R
 measures of \code{\link[=rr_measures]{rr_measures()}} that a track has. Otherwise it is all other numeric columns.}
 
 \item{covariates}{Character vector of columns to adjust for, such as age or sex, or \code{NULL}.
-Numbers enter as a straight line, and text as categories.}
+Numbers enter as a straight line, and text as categories. A patient who lacks one is left out.}
 
 \item{method}{String: \code{"population"} or \code{"karlsson2022"}.}
 
@@ -44,7 +44,8 @@ An object of class \code{av_cosinor_mixed}, with \code{print()} and
 \link[=plot.av_cosinor_mixed]{plot()}. Values are in each parameter's own unit. It is a list of
 \itemize{
 \item \code{fixed}: \code{parameter}, \code{term} (\code{"mesor"} or \code{"amplitude"}), \code{treatment}, \code{estimate}, \code{lower},
-\code{upper}, \code{p} and \code{p_adjusted}. Rows of other treatments are differences from baseline. The
+\code{upper}, \code{p} and \code{p_adjusted}, with the patients on the treatment (\code{n_patients}) and on the
+baseline (\code{n_reference}). Rows of other treatments are differences from baseline. The
 adjustment is Benjamini and Hochberg's, over all the differences, and apart from them over
 the baseline's amplitudes. For tracks, \code{refractory_node} and the heart rate are adjusted on
 their own, and so are the measures that need no model. Each row of tracks also has a \code{verdict},

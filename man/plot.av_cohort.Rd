@@ -16,7 +16,7 @@
 
 \item{type}{String.
 \itemize{
-\item \code{"patients"}: each patient's mean on each treatment, joined by a line, and the cohort's mean.
+\item \code{"patients"}: each compared patient on each treatment, joined by a line, and their mean.
 \item \code{"effects"}: each drug's difference from baseline, with its 95\% confidence interval.
 \item \code{"curves"}: each treatment's 24-hour curve with its band; see \code{\link[=plot.av_cosinor_mixed]{plot.av_cosinor_mixed()}}.
 \item \code{"periods"}: on each treatment, how each period, such as the day, differs from the first.
@@ -25,9 +25,9 @@
 
 \item{...}{Not used; an argument here gets a warning.}
 
-\item{parameters}{Character vector of columns of the cohort's \code{means}, which include measures
+\item{parameters}{Character vector of the quantities that are compared, which include measures
 such as \code{rr_p5} and \code{rmssd}. The default is \code{refractory_node} and the heart rate, and for
-\code{"effects"} also the summaries of each pathway.}
+\code{"effects"} also those of each pathway's quantities that most recordings measure.}
 }
 \value{
 A ggplot.

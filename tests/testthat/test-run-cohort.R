@@ -104,7 +104,7 @@ test_that("a study is run again with new names and a new diary, and fits nothing
   writeLines(format(av_example_day(0.25)$rr), sheet$file[1])
   writeLines(format(800 + 30 * sin(1:600) + stats::rnorm(600, 0, 5)), sheet$file[2])
   trend <- file.path(folder, "rate.csv")
-  writeLines(c("time,afr", "0,6", "450,6.2", "900,6.1"), trend)
+  writeLines(c("time\tafr", "0\t6", "450\t6.2", "900\t6.1"), trend)
   out_dir <- file.path(folder, "out")
   run <- function(sheet, to, out = out_dir) {
     diary <- data.frame(period = "first", from = 0, to = to)
@@ -148,9 +148,9 @@ test_that("analysis.Rmd gets every effect from the CSV files alone, whatever the
   sheet <- crossover_sheet(treatments, 11)
   sheet$period <- c(replicate(11, c(1, sample(2:3))))
   covariates <- c("age`); stop(\"", "- site, code")
-  sheet[covariates] <- list(rep(c(NA, 61:70), each = 3), rep(c("01", "02"), each = 3, length = 33))
+  sheet[covariates] <- list(c(NA, 61:70)[sheet$patient], c("01", "02")[sheet$patient %% 2 + 1])
   sheet$afr <- stats::rnorm(33, 6, 0.2)
-  sheet$died <- rep(0:1, each = 3, length = 33)
+  sheet$died <- sheet$patient %/% 2 %% 2
   sheet$years <- rep(stats::runif(11), each = 3)
   sheet <- rbind(cbind(sheet[-5, ], recording = 1), cbind(sheet[7:9, ], recording = 2))
   cohort <- made_up_cohort(sheet, covariates, hours = 6, change = function(result, row) {
