@@ -223,7 +223,7 @@ viewer_server <- function(viewer, token) {
     if (!has_token(shiny::isolate(session$clientData$url_search), token)) {
       return(session$close())
     }
-    tabs[[session$token]] <- session
+    assign(session$token, session, tabs)
     session$onSessionEnded(function() rlang::env_unbind(tabs, session$token))
     shiny::observeEvent(input$request, {
       request <- input$request

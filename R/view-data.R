@@ -62,10 +62,8 @@ typed_time <- function(recording, text) {
   } else {
     recording_seconds(text, start, duration)
   }
-  if (!isTRUE(time >= 0 && time <= duration)) {
-    problem <- if (is.na(time)) attr(time, "problem") else "lies outside the recording"
-    abort_avnode("time", "That time {problem}.")
-  }
+  if (is.na(time)) abort_avnode("time", "That time {attr(time, 'problem')}.")
+  if (time < 0 || time > duration) abort_avnode("time", "That time lies outside the recording.")
   as.vector(time)
 }
 
@@ -149,7 +147,7 @@ result_windows <- function(result) {
   columns <- c(
     from = "time_start", to = "time_end", estimate = "refractory_node",
     lower = "refractory_node_lower", upper = "refractory_node_upper", rr_p5 = "rr_p5",
-    heart_rate = "heart_rate", misfit = "misfit"
+    heart_rate = "heart_rate", misfit = "misfit", checked = "checked"
   )
   windows <- data.frame(lapply(columns, \(name) table[[name]] %||% rep(NA_real_, NROW(table))))
   # JSON has no infinity.

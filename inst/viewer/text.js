@@ -102,9 +102,11 @@ function writeEstimate() {
     "result-limits",
     lower === null ? "" : `(90% credible interval ${Math.round(lower)} to ${Math.round(upper)})`,
   );
+  const nUnchecked = state.recording.windows.filter((row) => row.checked === false).length;
   const sentences = [
     windows > 1 &&
       `Median of ${count(windows)} windows; ${count(Math.round(windows * summary.poor_share))} fit poorly.`,
+    nUnchecked > 0 && windows > 1 && `In ${count(nUnchecked)} the fit is not checked.`,
     summary.refractory_node_grade && `Grade: ${summary.refractory_node_grade}.`,
     summary.rr_p5 && `5th centile of RR, whole recording: ${ms(summary.rr_p5)}.`,
     windows > 1 &&
@@ -207,10 +209,13 @@ function writeWindow() {
   const limit = state.recording.max_misfit;
   const isPoor = shown.misfit > limit;
   write("window-title", `Poincaré plot, ${formatStretch([shown.from, shown.to], 60)}`);
+  const verdict = isPoor ? "Poor fit" : "The model fits";
+  const misfit = ` (misfit ${shown.misfit.toFixed(1)}; 1 is perfect, over ${limit} is poor).`;
   element("window-detail").replaceChildren(
-    make("span", isPoor ? "Poor fit" : "The model fits", { className: isPoor ? "warning" : "" }),
-    ` (misfit ${shown.misfit.toFixed(1)}; 1 is perfect, over ${limit} is poor). ` +
-      `Refractory period ${ms(shown.estimate)}, heart rate ${Math.round(shown.heart_rate)} bpm.`,
+    ...(shown.checked === false
+      ? ["The fit is not checked here: too few RR intervals, or too many outside the check's range."]
+      : [make("span", verdict, { className: isPoor ? "warning" : "" }), misfit]),
+    ` Refractory period ${ms(shown.estimate)}, heart rate ${Math.round(shown.heart_rate)} bpm.`,
   );
 }
 
