@@ -76,7 +76,13 @@ edit_rows <- function(edits) {
   )
 }
 
-# A file that does not exist holds no edits.
+# Edits for rr_edit(), which would take 21.3 for a clock time as well.
+with_seconds_unit <- function(edits) {
+  edits[c("from", "to")] <- lapply(edits[c("from", "to")], \(x) sprintf("%s s", format_number(x)))
+  edits
+}
+
+# A file that does not exist holds no edits. Numbers without a unit are seconds.
 read_saved_edits <- function(path) {
   if (!file.exists(path)) {
     return(edit_rows(NULL))
@@ -87,18 +93,30 @@ read_saved_edits <- function(path) {
       x = "{plain_message(error)}"
     ), call = NULL)
   }
-  tryCatch(edit_rows(read_edits(path, new_start(), c(0, Inf), NULL)), avnode_error = name_file)
+  tryCatch(avnode_error = name_file, {
+    columns <- c("from", "to", "action")
+    sheet <- read_sheet(path, rlang::rep_named(columns, list(NULL)), columns, arg = "edits")
+    sheet[c("from", "to")] <- sheet_times(sheet, c("from", "to"))
+    lines <- if (nrow(sheet) > 0) checked_edits(sheet, NULL)
+    edit_rows(place_edits(lines, new_start(), c(0, Inf), NULL))
+  })
 }
 
+# The headings state the unit only where the numbers could be read otherwise.
 write_saved_edits <- function(edits, path) {
-  lines <- c("from,to,action", edit_lines(edits))
+  times <- lapply(edits[c("from", "to")], saved_seconds)
+  is_plain <- nrow(edits) == 0 || number_reading(times, "edits", TRUE, FALSE) == "seconds"
+  lines <- c(if (is_plain) "from,to,action" else "from (s),to (s),action", edit_lines(edits))
   make_folder(dirname(path), NULL)
   write_atomically(path, function(to) writeLines(lines, to))
 }
 
+saved_seconds <- function(seconds) {
+  sub("[.]?0+$", "", sprintf("%.6f", seconds))
+}
+
 edit_lines <- function(edits) {
-  text <- function(seconds) sub("[.]?0+$", "", sprintf("%.6f", seconds))
-  paste(text(edits$from), text(edits$to), edits$action, sep = ",")
+  paste(saved_seconds(edits$from), saved_seconds(edits$to), edits$action, sep = ",")
 }
 
 # Which of the viewer's `saved` edits the study's `own` already hold, because the user copied them

@@ -35,8 +35,8 @@
 #' program changes the edits file, the viewer shows that change, and **Undo** takes it back.
 #'
 #' A file that you give as `edits` is first copied to `out_dir`, as it was. A workbook, or a table
-#' that names patients or files, is never written to: the lines of this recording are applied, and
-#' what you add goes to a file in `out_dir`.
+#' with further columns such as `patient`, is never written to: the lines of this recording are
+#' applied, and what you add goes to a file in `out_dir`.
 #'
 #' **Analyse again** runs [av_analyse()] with the edits, into a new folder in `out_dir`. The page
 #' shows the R call that gives the same result.
@@ -75,6 +75,7 @@
 #'   directory, which the page asks you about before it is made.
 #' @param port Whole number from 1 to 65535, or `NULL` for any free port.
 #' @param browse `TRUE` to open the page, or `FALSE` to print its address only.
+#' @inheritParams av_analyse
 #' @return Invisibly, a list for the recording that was last open: all its `edits`, the `edits_file`
 #'   that the viewer saves to, the latest `result`, and the R `call` as a string. `NULL` if none was
 #'   opened.
@@ -85,13 +86,13 @@
 #'   av_view(path, afr = 6, out_dir = tempfile())
 #' }
 #' @export
-av_view <- function(x, ..., edits = NULL, out_dir = NULL, port = NULL, browse = TRUE) {
+av_view <- function(x, ..., edits = NULL, out_dir = NULL, port = NULL, browse = TRUE, id = NULL) {
   need_package("shiny")
   port <- port %||% getOption("shiny.port")
   if (!is.null(port)) check_number(port, 1, 65535, whole = TRUE)
   check_flag(browse)
   token <- random_token()
-  viewer <- new_viewer(x, list(...), edits, out_dir)
+  viewer <- new_viewer(x, list(...), edits, out_dir, id)
   # The page uploads nothing.
   withr::local_options(shiny.autoreload = FALSE, shiny.testmode = FALSE, shiny.maxRequestSize = 1)
   app <- shiny::shinyApp(

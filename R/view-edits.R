@@ -25,16 +25,29 @@ free_path <- function(prefix, suffix = "") {
   path
 }
 
-# A user's table of `edits` in s, as it applies to this recording.
-placed_edits <- function(recording, edits) {
-  edit_rows(attr(rr_edit(recording$beats, edits), "edits"))
+# The lines of a user's `table` of edits or periods that are for this recording.
+lines_for <- function(recording, table, kind) {
+  source <- recording$source
+  found <- collect_notes(recording_lines(
+    table, kind, source[["path"]], recording$viewer$id, NULL, source$arguments[["encoding"]]
+  ))
+  recording$notes <- union(recording$notes, found$notes)
+  found$value
 }
 
-# Whether the viewer may replace a user's `file` with its own three columns.
+# Those of a table of `edits`, in s.
+placed_edits <- function(recording, edits) {
+  edit_rows(attr(rr_edit(recording$beats, lines_for(recording, edits, "edits")), "edits"))
+}
+
+remark_headings <- c("remark", "remarks", "comment", "comments", "note", "notes", "reason")
+
+# Whether the viewer may replace a user's `file` with its own three columns. Any other column but
+# one of remarks may say whose a line is.
 is_plain_edits_file <- function(file) {
-  ids <- list(patient = recording_sheet_columns$patient, treatment = NULL, file = NULL)
+  columns <- c(time_columns[c("from", "to")], list(action = "edit", remark = remark_headings))
   !grepl("[.][xX][lL][sS].?$", file) &&
-    (!file.exists(file) || length(attr(read_sheet(file, ids), "headings")) == 0)
+    (!file.exists(file) || ncol(read_sheet(file, columns, arg = "edits")) == length(columns))
 }
 
 # Outside a study, edits come from the file `given`, or else from the viewer's own file, or else
@@ -53,7 +66,7 @@ open_single_edits <- function(recording, given, call) {
     if (is_fixed) {
       if (file.exists(file)) recording$fixed <- placed_edits(recording, file)
       recording$fixed_note <- sprintf(
-        "'%s' is left as it is, and what you add is saved apart from it.", file
+        "'%s' is left as it is. What you add is saved apart, for you to copy into it.", file
       )
       recording$notes <- c(recording$notes, recording$fixed_note)
     } else if (!is.null(file)) {
@@ -106,7 +119,7 @@ read_edits_file <- function(recording, file) {
   if (is.null(recording$given_file)) {
     return(read_saved_edits(file))
   }
-  if (!is_plain_edits_file(file)) abort_avnode("edit", "It now names patients or files.")
+  if (!is_plain_edits_file(file)) abort_avnode("edit", "It now has other columns.")
   placed_edits(recording, file)
 }
 
@@ -120,7 +133,7 @@ applied_edits <- function(recording, edits = recording$edits[recording$fits, ]) 
 show_edits <- function(recording, edits, max_unfit = Inf) {
   edits <- edit_rows(edits)
   edit <- function(rows) {
-    applied <- applied_edits(recording, edits[rows, ])
+    applied <- with_seconds_unit(applied_edits(recording, edits[rows, ]))
     tryCatch(rr_edit(recording$beats, applied), avnode_error_edit = identity)
   }
   fits <- rep(TRUE, nrow(edits))
@@ -241,11 +254,12 @@ analysis_call <- function(recording, x) {
   } else if (nrow(recording$fixed) == 0 && all(recording$fits)) {
     edits_file(recording)
   } else {
-    rlang::call2("data.frame", !!!applied)
+    rlang::call2("data.frame", !!!with_seconds_unit(applied))
   }
   arguments <- c(
     list(x, free_path(own_file(recording, "results"))), source$arguments,
-    list(edits = edits, periods = source[["periods"]], seed = as.numeric(source$seed))
+    list(edits = edits, periods = source[["periods"]], seed = as.numeric(source$seed)),
+    list(id = recording$viewer$id)
   )
   rlang::call2("av_analyse", !!!Filter(Negate(is.null), arguments))
 }

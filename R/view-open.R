@@ -1,7 +1,8 @@
 # Opens what the user gave to av_view(). What is opened is kept in environments, which outlive any
 # browser tab.
 
-new_viewer <- function(x, arguments, edits, out_dir, call = caller_env()) {
+new_viewer <- function(x, arguments, edits, out_dir, id = NULL, call = caller_env()) {
+  check_id(id, call)
   check_view_arguments(arguments, edits, out_dir, call)
   given <- stored_object(x, call)
   x <- given$object
@@ -12,6 +13,7 @@ new_viewer <- function(x, arguments, edits, out_dir, call = caller_env()) {
     # The user has not named the working directory, so the page asks before a folder is made there.
     may_write = !is.null(out_dir %||% given$folder) || dir.exists(default),
     folder = given$folder, # of results, or NULL
+    id = id, # says which lines of the user's tables are meant
     study = NULL, # from study_table()
     recordings = list(), # those opened so far, by their row
     last = NULL # the one that was asked for last
@@ -24,9 +26,9 @@ new_viewer <- function(x, arguments, edits, out_dir, call = caller_env()) {
     ), call = call)
   }
   if (inherits(x, "av_cohort")) {
-    if (!is.null(edits)) {
+    if (!is.null(edits %||% id)) {
       abort_avnode(
-        "argument", "Each recording of a cohort has its own edits: drop {.arg edits}.",
+        "argument", "A cohort brings its own edits, and takes no {.arg edits} or {.arg id}.",
         call = call
       )
     }
@@ -197,11 +199,14 @@ with_first_result <- function(recording, result) {
     return(recording)
   }
   source <- recording$source
+  periods <- source[["periods"]]
+  if (!identical(periods, "hourly")) periods <- lines_for(recording, periods, "periods")
+  edits <- recording_lines(with_seconds_unit(applied_edits(recording)), "edits")
+  in_study <- !is.null(recording$viewer$study)
   tryCatch(
     keep_analysis(recording, analyse_recording(
-      source[["object"]] %||% source[["path"]], source$arguments, applied_edits(recording),
-      source[["periods"]], source$seed,
-      !is.null(recording$viewer$study),
+      source[["object"]] %||% source[["path"]], source$arguments, edits, periods, source$seed,
+      in_study,
       call = NULL
     )$result),
     avnode_error_argument = stop,

@@ -4,7 +4,15 @@
 \alias{av_view}
 \title{Look at a recording, and correct it}
 \usage{
-av_view(x, ..., edits = NULL, out_dir = NULL, port = NULL, browse = TRUE)
+av_view(
+  x,
+  ...,
+  edits = NULL,
+  out_dir = NULL,
+  port = NULL,
+  browse = TRUE,
+  id = NULL
+)
 }
 \arguments{
 \item{x}{What to open:
@@ -28,6 +36,9 @@ directory, which the page asks you about before it is made.}
 \item{port}{Whole number from 1 to 65535, or \code{NULL} for any free port.}
 
 \item{browse}{\code{TRUE} to open the page, or \code{FALSE} to print its address only.}
+
+\item{id}{String: the patient whose lines of \code{edits} and \code{periods} are wanted, where the file's
+name does not show it. Or a named vector, such as \code{c(patient = "P2", treatment = "drug")}.}
 }
 \value{
 Invisibly, a list for the recording that was last open: all its \code{edits}, the \code{edits_file}
@@ -74,8 +85,8 @@ content, and by the tab, column or leads that are read, so it may be renamed or 
 program changes the edits file, the viewer shows that change, and \strong{Undo} takes it back.
 
 A file that you give as \code{edits} is first copied to \code{out_dir}, as it was. A workbook, or a table
-that names patients or files, is never written to: the lines of this recording are applied, and
-what you add goes to a file in \code{out_dir}.
+with further columns such as \code{patient}, is never written to: the lines of this recording are
+applied, and what you add goes to a file in \code{out_dir}.
 
 \strong{Analyse again} runs \code{\link[=av_analyse]{av_analyse()}} with the edits, into a new folder in \code{out_dir}. The page
 shows the R call that gives the same result.

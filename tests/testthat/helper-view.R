@@ -1,6 +1,7 @@
 # A viewer on a stored fit, with its files in a folder that lasts as long as the test.
-local_viewer <- function(x = viewed_fit(), edits = NULL, out_dir = NULL, env = parent.frame()) {
-  new_viewer(x, list(), edits, out_dir %||% local_path("out", env))
+local_viewer <- function(x = viewed_fit(), edits = NULL, out_dir = NULL, id = NULL,
+                         env = parent.frame()) {
+  new_viewer(x, list(), edits, out_dir %||% local_path("out", env), id)
 }
 
 viewed_fit <- once(function() av_fit(av_example_day(hours = 0.1), afr = 6, effort = 0.1))

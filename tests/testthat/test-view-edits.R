@@ -92,6 +92,36 @@ test_that("edits follow a recording's content and tab, and not its path", {
   expect_match(state$notes, "book-xlsx-A-.*other content")
 })
 
+test_that("a study's table gives only this recording's lines, and is never written to", {
+  out_dir <- local_path("out")
+  writeLines("content", path <- local_path("P2.txt"))
+  lines <- c("ID,from,to,action", "P1,30,40,exclude", "P2,50,60,exclude")
+  writeLines(lines, file <- local_path("edits.csv"))
+  state <- mark_in(viewer_of_file(path, out_dir, edits = file), 100)
+  expect_equal(lapply(state[c("fixed", "edits")], \(x) c(x$from)), list(fixed = 50, edits = 100))
+  expect_match(state$notes, "left as it is", all = FALSE)
+  called <- rr_edit(viewed_fit()$data, eval(str2lang(state$call)$edits))
+  expect_identical(attr(called, "edits")$from, c(50, 100))
+  again <- viewer_of_file(path, out_dir, edits = file)
+  expect_identical(suppressMessages(close_viewer(again))$edits$from, c(50, 100))
+  expect_error(local_viewer(edits = file), "Say which", class = "avnode_error_edit")
+  expect_identical(local_viewer(edits = file, id = "P1")$last$fixed$from, 30)
+  expect_identical(readLines(file), lines)
+
+  for (lines in list("patient,from,to,action", c("who,from,to,action", "x,30,40,exclude"))) {
+    writeLines(lines, file)
+    mark_in(local_viewer(edits = file), 100)
+    expect_identical(readLines(file), lines)
+  }
+})
+
+test_that("seconds that look like clock times stay seconds", {
+  state <- mark_in(local_viewer(), 21.35, 22.45)
+  edits <- attr(rr_edit(viewed_fit()$data, state$edits_file), "edits")
+  expect_identical(c(edits$from, edits$to), c(21.35, 22.45))
+  expect_identical(read_saved_edits(state$edits_file)$to, 22.45)
+})
+
 test_that("edits that 0.3.0 saved for a file are continued", {
   out_dir <- withr::local_tempdir()
   writeLines("content", path <- local_path("day.txt"))
