@@ -69,7 +69,7 @@ read_edf_onsets <- function(channel, first, n) {
   width <- channel$format / 8
   n_bytes <- min(max_edf_onset_bytes, width * channel$per_frame)
   places <- outer(seq_len(n_bytes), width * channel$frame_size * (seq_len(n) - 1), `+`)
-  connection <- file(channel$file, "rb", raw = TRUE)
+  connection <- file(content_file(channel$file), "rb", raw = TRUE)
   on.exit(close(connection))
   seek(connection, channel$offset + width * (channel$position + channel$frame_size * first))
   codes <- as.integer(readBin(connection, "raw", max(places))[places])

@@ -23,8 +23,8 @@ sample_format <- function(format) {
 
 frames_in_file <- function(channels) {
   packing <- sample_format(channels$format)
-  samples <- floor((file.size(channels$file) - channels$offset) * packing$samples / packing$bytes)
-  pmax(0, samples %/% channels$frame_size)
+  n_bytes <- content_size(channels$file) - channels$offset
+  pmax(0, floor(n_bytes * packing$samples / packing$bytes) %/% channels$frame_size)
 }
 
 # NA for a unit that is no voltage.
@@ -61,7 +61,7 @@ read_frame_bytes <- function(channel, first, n) {
   start <- first * channel$frame_size
   n_before <- start %% packing$samples
   n_values <- n_before + n * channel$frame_size
-  connection <- file(channel$file, "rb", raw = TRUE)
+  connection <- file(content_file(channel$file), "rb", raw = TRUE)
   on.exit(close(connection))
   seek(connection, channel$offset + start %/% packing$samples * packing$bytes)
   bytes <- readBin(connection, "raw", ceiling(n_values / packing$samples) * packing$bytes)

@@ -20,7 +20,8 @@ ecg_time_columns <- function(table) {
 }
 
 read_ecg_table <- function(path, leads, options, call) {
-  layout <- table_layout(path, options, call)
+  layout <- table_layout(path, c(options, list(leads = leads, wanted = "ecg")), call)
+  leads <- layout[["asked"]] %||% leads
   blank <- blank_columns(layout$sample)
   filled <- function(table) table_columns(table, setdiff(seq_along(table), blank))
   packets <- packet_layout(filled(layout$sample))

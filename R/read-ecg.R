@@ -8,6 +8,7 @@
 #' | EDF, EDF+, BDF | Continuous or interrupted. An anonymised start counts as unknown. |
 #' | ISHNE | Holter files of version 1.0 |
 #' | CSV and other tables | A column for each lead, and perhaps one of times; text is passed over |
+#' | MATLAB | A vector or a matrix, with its rate in `fs` or its times beside it; see [read_rr()] |
 #'
 #' A table's rate comes from the span of its times, which may be in s, ms, microseconds or ns and
 #' may come a packet at a time, or from the lines above it, as Apple Watch, OpenSignals and LabChart
@@ -24,7 +25,7 @@
 #' The samples of a binary file stay on disk and are read a chunk at a time, so the file must stay
 #' where it is. A table is read whole, and may have 1 GB. A recording may last 100 days and have 512
 #' signals. Missing samples and segments are `NA`. Leads with different rates are averaged down to
-#' the rate that they share.
+#' the rate that they share. A file may be packed with gzip, if it unpacks to at most 1 GB.
 #'
 #' @param path A string: the file, or a WFDB record's name without extension. Or a numeric matrix,
 #'   vector or data frame of samples in mV, with a column for each lead.
@@ -48,13 +49,13 @@
 #' as.matrix(ecg, from = 1, to = 1.02)
 #' @export
 read_ecg <- function(path, leads = NULL, ..., rate_hz = NULL, start = NULL, tz = NULL,
-                     partial = FALSE, encoding = NULL) {
+                     partial = FALSE, encoding = NULL, sheet = NULL) {
   check_no_dots(...)
   call <- environment()
   if (!is.null(rate_hz)) rate_hz <- check_number(rate_hz, 1, max_ecg_hz, "Hz")
   options <- list(
     rate_hz = rate_hz, tz = check_zone(tz, call), partial = check_flag(partial),
-    encoding = check_encoding(encoding, call)
+    encoding = check_encoding(encoding, call), sheet = if (!is.null(sheet)) check_string(sheet)
   )
   ecg <- if (is.character(path) && !is.matrix(path)) {
     read_ecg_file(path, leads, options, call)

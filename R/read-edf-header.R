@@ -34,9 +34,9 @@ edf_number <- function(text) {
 
 # `n_records` counts whole records of `duration` s. `signals` has a row for each signal.
 read_edf_header <- function(path, partial, call) {
-  size <- file.size(path)
+  size <- content_size(path)
   if (size < 256) abort_avnode("short", "{.file {path}} is too short for EDF.", call = call)
-  bytes <- readBin(path, "raw", 256 * (max_ecg_signals + 1))
+  bytes <- readBin(content_file(path), "raw", 256 * (max_ecg_signals + 1))
   fields <- edf_text(bytes[1:256], edf_fields)
   n <- edf_number(fields$n_signals)
   offset <- 256 * (n + 1)

@@ -1,7 +1,7 @@
 # Which format a file is in, by its content.
 
-# "wfdb" (a header or its signals), "edf", "ishne", "ishne beats", "table" (any text or workbook) or
-# "unknown", which WFDB annotations are too: they have no signature.
+# "wfdb" (a header or its signals), "edf", "ishne", "ishne beats", "table" (text, a workbook or a
+# MATLAB file) or "unknown", which WFDB annotations are too: they have no signature.
 file_format <- function(path, call = caller_env()) {
   bytes <- first_bytes(path)
   has_header <- file.exists(wfdb_sibling(path, "hea"))
@@ -14,11 +14,14 @@ file_format <- function(path, call = caller_env()) {
   if (is_edf(bytes)) {
     return("edf")
   }
-  if (has_header && grepl("^(hea|dat|mat|d[0-9]+)$", fold_case(tools::file_ext(path)))) {
+  if (has_header && grepl("^(hea|dat|mat|d[0-9]+)$", file_extension(path))) {
     return("wfdb")
   }
+  if (is_matlab(path)) {
+    return("table")
+  }
   refuse_foreign_format(path, bytes, call)
-  if (is_text_file(path) || !is.null(excel_format(path))) "table" else "unknown"
+  if (is_text_file(path) || is_workbook(path)) "table" else "unknown"
 }
 
 # `signature` is matched against the file's first bytes, with "_" for each that is not printable,
@@ -30,6 +33,7 @@ foreign_formats <- local({
   ecg <- "Export the ECG as EDF, ISHNE, WFDB or a CSV table of samples."
   either <- "Export the ECG samples or the RR intervals as a CSV table."
   beats <- "Export the RR intervals as text or CSV, one on each line."
+  matlab <- "In MATLAB, save it again as version 7, as in save('rr.mat', 'rr', '-v7')."
   unpack <- "Unpack it, and read the recording inside."
   xml <- function(root) paste0("(?i)^[_ ]*<(.*<)?(\\w+:)?", root, "\\b")
   rbind(
@@ -44,13 +48,14 @@ foreign_formats <- local({
     format("a Garmin FIT file", beats, "^.{8}[.]FIT", "fit"),
     format("a BIOPAC AcqKnowledge file", "In AcqKnowledge, save it as text or EDF.", NA, "acq"),
     format("a LabChart file", "In LabChart, export it as LabChart text or EDF.", NA, "adicht"),
-    format("a MATLAB file without a WFDB header", either, "^MATLAB [0-9.]+ MAT-file", "mat"),
+    format("a MATLAB file of version 7.3 (HDF5)", matlab, "^MATLAB 7[.]3 MAT-file"),
+    format("a MATLAB file", either, "^MATLAB [0-9.]+ MAT-file", "mat"),
     format("an HDF5 file", either, "^_HDF____"),
     format("a JSON file", either, "^[_ ]*(\\[[_ ]*)?\\{[_ ]*\"[^\"]*\" *:", "json"),
     format("a PDF document", ecg, "^%PDF-"),
     format("a picture", ecg, "^(_PNG____|.{6}(JFIF|Exif)_)"),
     format("an OpenDocument file", "Save it as CSV or as an Excel workbook.", "^PK__.*opendocu"),
-    format("an archive", unpack, NA, "zip|gz|bz2|xz|7z|rar|tar"),
+    format("an archive", unpack, NA, "zip|t?gz|bz2|xz|7z|rar|tar"),
     format("a saved R object", "Open it with readRDS() or load().", NA, "rds|rdata|rda")
   )
 })
@@ -66,7 +71,8 @@ refuse_foreign_format <- function(path, bytes, call) {
   # A name alone condemns no text, and no annotation file beside its header.
   if (!is_text && !file.exists(wfdb_sibling(path, "hea"))) {
     endings <- paste0("(?i)[.](", foreign_formats$extension, ")$")
-    found <- found | (!is.na(foreign_formats$extension) & matches(endings, path) & !any(found))
+    name <- if (is_gzip(path)) without_gz(path) else path
+    found <- found | (!is.na(foreign_formats$extension) & matches(endings, name) & !any(found))
   }
   if (any(found)) {
     abort_avnode("unsupported", c(

@@ -4,7 +4,7 @@ ishne_header_bytes <- 522
 
 # `offset` is the byte at which the samples or annotations begin.
 read_ishne_header <- function(path, call) {
-  bytes <- readBin(path, "raw", ishne_header_bytes)
+  bytes <- readBin(content_file(path), "raw", ishne_header_bytes)
   if (length(bytes) < ishne_header_bytes) {
     abort_avnode("short", "{.file {path}} is too short for an ISHNE header.", call = call)
   }

@@ -17,27 +17,48 @@
 #' @export
 read_recording <- function(path, ...) {
   given <- function(names) any(...names() %in% names)
-  is_ecg <- given(c("leads", "rate_hz")) || (!given(c("column", "kind")) && is_ecg_file(path))
-  if (is_ecg) read_ecg(path, ...) else read_rr(path, ...)
+  if (given(c("leads", "rate_hz"))) {
+    return(read_ecg(path, ...))
+  }
+  if (given(c("column", "kind"))) {
+    return(read_rr(path, ...))
+  }
+  content <- file_content(path, list(...))
+  for (message in content$messages) rlang::cnd_signal(message)
+  if (!is.null(content$layout)) attr(path, "layout") <- content$layout
+  if (content$is_ecg) read_ecg(path, ...) else read_rr(path, ...)
 }
 
 # Whether `path` holds an ECG, as opposed to intervals, annotations or nothing readable.
 is_ecg_file <- function(path) {
-  if (!rlang::is_string(path)) {
-    return(FALSE)
+  rlang::is_string(path) && file_content(path)$is_ecg
+}
+
+# A list of `is_ecg`, and for a table its `layout` and the `messages` that making it gave. What is
+# wrong with the file or the `options` is left for a reader to say.
+file_content <- function(path, options = list()) {
+  messages <- list()
+  keep <- function(message) {
+    messages <<- c(messages, list(message))
+    rlang::cnd_muffle(message)
   }
-  path <- record_path(path)
-  header <- wfdb_sibling(path, "hea")
-  tryCatch(
-    suppressMessages(switch(file_format(check_file(path)),
-      wfdb = has_wfdb_signals(read_wfdb_header(header), header),
-      table = holds_samples(table_layout(path, list(), NULL)$sample),
+  table_content <- function() {
+    sheet <- if (!is.null(options[["sheet"]])) check_string(options[["sheet"]])
+    options <- list(sheet = sheet, encoding = check_encoding(options[["encoding"]]))
+    layout <- withCallingHandlers(table_layout(path, options, NULL), message = keep)
+    list(is_ecg = holds_samples(layout$sample), layout = layout, messages = messages)
+  }
+  tryCatch(avnode_error = function(error) list(is_ecg = FALSE), {
+    path <- check_file(record_path(check_string(path)))
+    header <- wfdb_sibling(path, "hea")
+    suppressMessages(switch(file_format(path),
+      wfdb = list(is_ecg = has_wfdb_signals(read_wfdb_header(header), header)),
+      table = table_content(),
       edf = ,
-      ishne = TRUE,
-      FALSE
-    )),
-    avnode_error = function(error) FALSE
-  )
+      ishne = list(is_ecg = TRUE),
+      list(is_ecg = FALSE)
+    ))
+  })
 }
 
 # The reading options that choose one of several recordings in a file.

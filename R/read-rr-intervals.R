@@ -11,6 +11,7 @@ table_intervals <- function(table, columns, options) {
     interval_stamps(table, columns$time, rows, options$clock_hz)
   }
   if (is.null(stamps)) {
+    if (is.null(unit)) warn_off_clock(rows$value, table, column)
     unit <- unit %||% infer_rr_unit(typical, "intervals", table, column)
     beats <- counted_intervals(rows, table, options$stamps && !several)
     return(c(beats, read_as = paste("RR intervals in", unit)))

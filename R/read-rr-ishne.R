@@ -7,14 +7,14 @@ ishne_non_beats <- c("C", "X", "!")
 read_rr_ishne <- function(path, options, call) {
   header <- read_ishne_header(path, call)
   check_file_size(path, max_binary_bytes, call)
-  n <- (file.size(path) - header$offset - 4) / 4
+  n <- (content_size(path) - header$offset - 4) / 4
   rate_hz <- stated_resolution(if (header$rate_hz > 0) header$rate_hz, options$clock_hz, path)
   if (header$offset < ishne_header_bytes || n < 0 || is.null(rate_hz)) {
     abort_ishne(path, "its sampling rate or the offset of its annotations", call)
   }
   check_whole(path, floor(n), ceiling(n), "marks", options$partial, call)
-  bytes <- readBin(path, "raw", file.size(path))[header$offset + seq_len(4 * floor(n) + 4)]
-  words <- matrix(as.integer(bytes), 4)
+  bytes <- readBin(content_file(path), "raw", content_size(path))
+  words <- matrix(as.integer(bytes[header$offset + seq_len(4 * floor(n) + 4)]), 4)
   label <- intToUtf8(pmax(words[1, -1], 32), multiple = TRUE)
   if (any(label == "!")) {
     warn_avnode("time", "{.file {path}} has {sum(label == '!')} time-out{?s} of unknown length, so

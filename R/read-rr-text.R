@@ -42,6 +42,34 @@ read_rr_table <- function(table, options) {
   )
 }
 
+# Some programs write the raw RR intervals, and under another heading the corrected ones. The rows
+# of the block whose heading is `column`, or else of the first. A heading that only comes again is
+# no new block, as its rows may go on from those above or not.
+one_block <- function(table, column) {
+  texts <- columns_where(table, \(x) is.character(x) && is_numeric_column(x))
+  cells <- if (length(texts) > 0) table[[texts[1]]] else character()
+  rows <- grep("^[^-0-9]", cells, perl = TRUE)
+  rows <- rows[is_wordy(cells[rows]) & has_word(cells[rows], interval_words)]
+  headings <- c(names(table)[texts[1]], cells[rows])
+  if (length(rows) == 0 || anyDuplicated(headings) > 0 || any(diff(c(0, rows, nrow(table))) < 2)) {
+    return(table)
+  }
+  chosen <- if (is.character(column)) match(fold_case(column[1]), fold_case(headings)) else NA
+  if (is.na(chosen)) {
+    chosen <- 1
+    warn_table(table, "column", c(
+      "{.file {path}} holds {length(headings)} blocks. Reading the first, {.val {headings[1]}}, and
+       not {.val {headings[-1]}}, from line {table_lines(table)[rows[1]]}.",
+      i = "Choose a block by giving its heading in {.arg column}. A correction that was made for
+           sinus rhythm spoils the RR intervals of AF."
+    ))
+  }
+  edges <- c(0, rows, nrow(table) + 1)[chosen + 0:1]
+  block <- table_rows(table, (edges[1] + 1):(edges[2] - 1))
+  if (chosen > 1) names(block) <- vapply(table_rows(table, edges[1]), column_text, "")
+  block
+}
+
 # The marks of `n` intervals from the labels of their `rows`. With a row more than intervals, each
 # row is a beat. Else each is an interval, and its beat label is of the beat that ends it.
 interval_marks <- function(labels, rows, n) {

@@ -6,6 +6,8 @@ min_plain_ms <- c(times = 400, intervals = 250)
 
 # Beat times that give a faster heart rate as ms may well be sample numbers.
 max_unquestioned_bpm <- 120
+# Values that give a slower one as samples are no samples.
+min_usual_bpm <- 35
 
 # Bluetooth heart rate sensors count intervals in ticks of 1/1024 s.
 ticks_per_second <- 1024
@@ -41,16 +43,34 @@ holter_rates_hz <- c(128, 200, 250)
 # Fewer different steps than this may fit one of those rates by chance.
 min_distinct_steps <- 5
 
+# Whether whole `ms` could be rounded counts of samples at `hz`.
+fits_clock <- function(ms, hz) {
+  all(abs(ms - round(ms * hz / 1000) * 1000 / hz) < 1, na.rm = TRUE)
+}
+
+# Whole intervals without a unit, in a file that states a sampling rate which they do not fit as ms.
+warn_off_clock <- function(values, table, column) {
+  hz <- stated_rate(table)
+  typical <- median_positive(values)
+  bpm <- round(60 * c(ms = 1000, samples = hz) / typical)
+  fits_both <- isTRUE(typical >= min_plain_ms[["intervals"]] && bpm["samples"] >= min_usual_bpm)
+  if (fits_both && all(values == round(values), na.rm = TRUE) && !fits_clock(values, hz)) {
+    warn_table(table, "unit", c(
+      "The values in {column_in_file(table, column)} have no unit. As ms they give {bpm[['ms']]}
+       bpm, and as samples at {hz} Hz {bpm[['samples']]} bpm.",
+      i = 'They are read as ms. Say which is right, with {.code unit = "samples"} or
+           {.code unit = "ms"}.'
+    ))
+  }
+}
+
 # Whole numbers may be ms or samples. Times in ms betray a coarser clock, and sample numbers do not.
 infer_time_unit <- function(steps, clock_hz, table, column) {
   typical <- median_positive(steps)
   if (any(steps != round(steps)) || unit_by_size(typical) != "ms") {
     return(infer_rr_unit(typical, "times", table, column, min_plain_ms[["intervals"]]))
   }
-  on_clock <- function(hz) {
-    hz <= max(clock_inference$rates_hz) &&
-      all(abs(steps - round(steps * hz / 1000) * 1000 / hz) < 1)
-  }
+  on_clock <- function(hz) hz <= max(clock_inference$rates_hz) && fits_clock(steps, hz)
   name <- names(table)[column]
   named_time <- has_word(name, "t|times?|time ?stamps?")
   if (!is.null(clock_hz)) {

@@ -1,7 +1,8 @@
 #' Read RR intervals or beats from a file
 #'
-#' Reads the beats of a recording from a table (text, CSV or Excel), from WFDB or ISHNE annotations,
-#' or from the export of a heart rate program. Most files need no argument but their name.
+#' Reads the beats of a recording from a table (text, CSV, Excel or MATLAB), from WFDB or ISHNE
+#' annotations, or from the export of a heart rate program. Any of them may be packed with gzip.
+#' Most files need no argument but their name.
 #'
 #' The format is recognised from the content of the file. A message says which column and unit were
 #' used: read it. If the file can be understood in more than one way it is refused, and the error
@@ -16,12 +17,23 @@
 #'
 #' * Columns may be separated by commas, semicolons, tabs or spaces, and numbers may have decimal
 #'   points or decimal commas. Excel workbooks need the readxl package.
-#' * Empty rows, comments (`#`, `%`, `//`) and title rows are passed over, but a start time or a
-#'   sampling rate that they state is used.
+#' * Empty rows, comments (`#`, `%`, `//`) and title rows are passed over, but a start time, a
+#'   unit or a sampling rate that they state is used.
+#' * Of several blocks with different headings, such as raw and corrected RR intervals, the first is
+#'   read, with a warning. Give a block's heading in `column` to choose it.
 #' * A row may hold several RR intervals. Padding such as `65535` or `None` is left out.
 #' * A beat label belongs to the beat that ends the row's RR interval.
 #' * If there are times beside the RR intervals, the two are compared. A break in the times becomes
 #'   a gap in the series, and a table whose times contradict its RR intervals is refused.
+#'
+#' @section MATLAB files:
+#' These need the R.matlab package. The vectors and matrices that have one length, and are in one
+#' struct or in none, are read as the columns of a table. Single values such as `fs`, `unit` and
+#' `start` count as its title rows. Name a variable in `column` (or `leads`), as `"rr"` or
+#' `"patient(2).rr"`. For the second column of a matrix `m`, give `"m 2"`.
+#'
+#' Files of version 7.3, and MATLAB's own `table` and `datetime`, are not read. Save plain arrays,
+#' as in `save('rr.mat', 'rr', '-v7')`.
 #'
 #' @section Clock times:
 #' Times may be clock times (with a.m. and p.m. or without), dates with times, epoch times, or the
@@ -48,8 +60,9 @@
 #' Beats labelled `N` or `B` are normal. Artefacts, calibration pulses and time-outs are gaps.
 #'
 #' @section Limits:
-#' A text file may be as large as 1 GB, and a workbook or an annotation file 100 MB. A series may
-#' have 20 million RR intervals, which is over 100 days.
+#' A text file may be as large as 1 GB, and a workbook, a MATLAB file or an annotation file 100 MB.
+#' With gzip, that is the size unpacked. A series may have 20 million RR intervals, which is over
+#' 100 days.
 #'
 #' @param path String: the file. It may also be an `HRVData` object of the RHRV package.
 #' @param ... Must be empty.
@@ -59,7 +72,8 @@
 #' @param unit String: that column's unit. `"ms"`, `"s"`, `"us"` (microseconds), `"min"`,
 #'   `"1/1024 s"`, `"samples"` (with `clock_hz`), or `"bpm"` for one heart rate for each beat.
 #' @param normal Character vector: the labels that a table gives to normal beats, if not `N`.
-#' @param sheet String: the sheet of a workbook. The default is the longest.
+#' @param sheet String: the sheet of a workbook, by default the longest. In a MATLAB file, the
+#'   struct or the matrix to read.
 #' @param tz String from [OlsonNames()], such as `"Europe/Oslo"`: the time zone in which the
 #'   recording was made. Epoch times, and times in UTC or with an offset, are converted to it.
 #' @param rhythm String: a WFDB annotation file with the heart rhythm, if not that of `path`.
@@ -126,7 +140,15 @@ read_rr_text <- function(path, options, call) {
   } else if (is_rdann_text(top)) {
     read_rr_rdann(read_text_lines(path, call, options$encoding), options, path, call)
   } else {
-    read_rr_table(read_table(table_layout(path, options, call, top)), options)
+    layout <- table_layout(path, c(options, wanted = "beats"), call, top)
+    table <- one_block(read_table(layout), options$column)
+    # A MATLAB variable may have a longer name than its column, or several columns.
+    if (length(layout$asked) == 1) options$column <- layout$asked
+    if (length(layout$asked) > 1) {
+      table <- table_columns(table, which(names(table) %in% layout$asked))
+      options["column"] <- list(NULL)
+    }
+    read_rr_table(table, options)
   }
 }
 

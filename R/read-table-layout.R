@@ -13,9 +13,13 @@ max_footer_rows <- 5
 # A column with this many distinct numbers or fewer may hold flags or codes, and stays text.
 max_codes <- 12
 
-# The lines of a text file's first block, or NULL for a workbook.
+is_workbook <- function(path) {
+  !is.null(excel_format(content_file(path)))
+}
+
+# The lines of a text file's first block, or NULL for a workbook or a MATLAB file.
 top_lines <- function(path, options, call) {
-  if (is.null(excel_format(path))) {
+  if (!is_workbook(path) && !is_matlab(path)) {
     suppressMessages(read_text_lines(path, call, options$encoding, max_blocks = 1))
   }
 }
@@ -24,11 +28,18 @@ top_lines <- function(path, options, call) {
 # are `fractions` split off by a decimal comma, those that are `valued` (with numbers or times), and
 # their column_kinds(). A workbook or a single line is also there `whole`.
 table_layout <- function(path, options, call, lines = top_lines(path, options, call)) {
-  if (is.null(excel_format(path))) {
-    cells <- sample_cells(lines, path, call)
-  } else {
-    cells <- excel_cells(path, options$sheet, call)
+  layout <- attr(path, "layout", exact = TRUE)
+  if (!is.null(layout)) {
+    return(layout_for(layout, options, call))
+  }
+  if (is_matlab(path)) {
+    return(matlab_layout(path, options, call))
+  }
+  if (is_workbook(path)) {
+    cells <- excel_cells(content_file(path), options$sheet, call)
     lines <- attr(cells, "lines")
+  } else {
+    cells <- sample_cells(lines, path, call)
   }
   found <- attributes(cells)
   bare <- without_bare_preamble(cells[rowSums(cells != "") > 0, , drop = FALSE])
@@ -52,6 +63,16 @@ table_layout <- function(path, options, call, lines = top_lines(path, options, c
   if (is.null(found$separator)) layout$whole <- table
   layout$sample <- top_rows(suppressMessages(without_footer(table, layout$valued)), n_sample_rows)
   c(layout, column_kinds(layout))
+}
+
+# read_recording() has to lay a table out to see what it holds, and hands that on with the path.
+# This gives it the clock and the `call` of the reader that takes over.
+layout_for <- function(layout, options, call) {
+  layout$source[c("call", "tz", "start")] <- list(call, options$tz, options$start)
+  for (part in intersect(c("sample", "whole"), names(layout))) {
+    attr(layout[[part]], "source") <- layout$source
+  }
+  layout
 }
 
 # A matrix of cells whose row names are line numbers, with the attributes `separator` and

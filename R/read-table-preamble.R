@@ -70,6 +70,19 @@ preamble_entries <- function(table) {
   fold_case(gsub("\"", "", entries, fixed = TRUE))
 }
 
+# The words of a line such as "unit: ms" that applies to `column`, or "". There is a line for each
+# column, or one for the RR intervals. Counting by "index" is counting samples.
+preamble_unit <- function(table, column) {
+  key <- "^\\W*(?:rr\\W?_?)?(?:units?|einheit|enhet|unit\u00e9)\\h*[:=,;\t]\\W*(\\w.*)"
+  units <- c(stats::na.omit(c(captured(key, preamble_entries(table)))))
+  unit <- if (length(units) == ncol(table)) {
+    units[column]
+  } else if (length(units) == 1 && column_look(table[[column]]) != "time") {
+    units
+  }
+  sub(" ind(ex|ices) ", " samples ", name_words(unit %||% ""))
+}
+
 # A frequency without a name that is no higher than this may be that of the mains.
 max_mains_hz <- 60
 

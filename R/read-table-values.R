@@ -97,7 +97,7 @@ table_numbers <- function(table, column, allow_empty = FALSE) {
   replace(values, unknown, NA)
 }
 
-# The unit that a column's name, or the text after its values, states; NULL if none.
+# The unit that a column's name, the text after its values or the preamble states; NULL if none.
 stated_unit <- function(table, column) {
   name <- name_words(names(table)[column])
   # "24 h" and "5 min" tell how long the recording is.
@@ -113,6 +113,8 @@ stated_unit <- function(table, column) {
   )
   # A pulse interval is no pulse.
   if (has_word(name, interval_words)) units[["bpm"]] <- "bpm"
-  found <- names(units)[vapply(paste0(" (", units, ") "), grepl, NA, words)]
+  named_in <- function(words) names(units)[vapply(paste0(" (", units, ") "), grepl, NA, words)]
+  found <- named_in(words)
+  if (length(found) == 0) found <- named_in(preamble_unit(table, column))
   if (length(found) > 0) found[1]
 }

@@ -6,9 +6,10 @@ max_text_bytes <- 1e9
 max_binary_bytes <- 1e8
 
 check_file_size <- function(path, max_bytes, call = caller_env()) {
-  if (file.size(path) > max_bytes) {
+  size <- content_size(path)
+  if (size > max_bytes) {
     abort_avnode("too_large", c(
-      "{.file {path}} has {round(file.size(path) / 1e6)} MB; the limit is {max_bytes / 1e6} MB.",
+      "{.file {path}} holds {round(size / 1e6)} MB; the limit is {max_bytes / 1e6} MB.",
       i = "Split the recording."
     ), call = call)
   }
@@ -16,7 +17,7 @@ check_file_size <- function(path, max_bytes, call = caller_env()) {
 
 # Enough of a file to tell its format and its encoding.
 first_bytes <- function(path) {
-  readBin(path, "raw", 4096)
+  readBin(content_file(path), "raw", 4096)
 }
 
 starts_with_bytes <- function(bytes, mark) {
@@ -33,6 +34,7 @@ wide_encoding <- function(bytes) {
   }
   # Without a byte order mark, Latin letters and digits leave every other byte 0.
   zero <- matrix(utils::head(bytes, length(bytes) %/% 2 * 2) == 0, nrow = 2)
+  zero <- zero[, seq_len(max(0, which(colSums(zero) < 2))), drop = FALSE] # without any padding
   if (ncol(zero) < 2 || any(zero[1, ] & zero[2, ])) {
     return(NULL)
   }
@@ -49,6 +51,10 @@ is_text_file <- function(path) {
   if (!is.null(encoding)) {
     endian <- if (encoding == "UTF-16LE") "little" else "big"
     codes <- readBin(bytes, "integer", length(bytes) %/% 2, 2, signed = FALSE, endian = endian)
+  }
+  # Zero bytes that follow lines of text are padding, or a hole that the reader will name.
+  if (isTRUE(match(TRUE, codes %in% utf8ToInt("\n\r")) < match(0, codes))) {
+    codes <- codes[codes != 0]
   }
   n_stray <- sum(codes < 32 & !codes %in% utf8ToInt("\t\n\f\r\u001a"))
   n_stray <= min(c(sum(codes %in% utf8ToInt("\n\r")), length(codes)) / stray_control_spacing)
@@ -74,9 +80,10 @@ map_text_blocks <- function(path, each, encoding, call, max_blocks = Inf) {
   top <- first_bytes(path)
   wide <- wide_encoding(top)
   if (!is.null(wide) || starts_with_bytes(top, c(0xef, 0xbb, 0xbf))) encoding <- NULL
-  connection <- file(path, "rb")
+  connection <- file(content_file(path), "rb", raw = TRUE)
   on.exit(close(connection))
-  left <- file.size(path)
+  left <- unpadded_size(connection, content_size(path))
+  if (!is.null(wide)) left <- left + left %% 2
   bytes <- raw()
   line <- 0L
   results <- list()
@@ -86,11 +93,15 @@ map_text_blocks <- function(path, each, encoding, call, max_blocks = Inf) {
     left <- left - size
     more <- readBin(connection, "raw", size)
     if (!is.null(wide)) more <- iconv(list(more), wide, "UTF-8", "?", toRaw = TRUE)[[1]]
-    if (length(grepRaw(as.raw(0), more, fixed = TRUE)) > 0) {
-      abort_avnode("format", "{.file {path}} holds binary data, not text.", call = call)
-    }
     bytes <- if (length(bytes) > 0) c(bytes, more) else more
     ends <- line_ends(bytes, left == 0)
+    zero <- grepRaw(as.raw(0), bytes, fixed = TRUE)
+    if (length(zero) > 0) {
+      abort_avnode("format", c(
+        "{.file {path}} holds binary data, not text, on line {line + sum(ends < zero) + 1L}.",
+        i = "If the recorder lost data there, delete that line, or split the file."
+      ), call = call)
+    }
     end <- if (left == 0) length(bytes) else max(0, ends)
     if (end == 0) next
     n <- length(ends) + (end > max(0, ends))
@@ -105,6 +116,21 @@ map_text_blocks <- function(path, each, encoding, call, max_blocks = Inf) {
     line <- line + n
   }
   results
+}
+
+# Loggers that reserve their space in advance leave zero bytes after the text.
+unpadded_size <- function(connection, size, step = 2^14) {
+  on.exit(seek(connection, 0))
+  while (size > 0) {
+    from <- max(0, size - step)
+    seek(connection, from)
+    filled <- which(readBin(connection, "raw", size - from) != as.raw(0))
+    if (length(filled) > 0) {
+      return(from + max(filled))
+    }
+    size <- from
+  }
+  0
 }
 
 # The last byte of each line end: LF, CR LF or CR. A final CR may yet be followed by its LF.

@@ -24,7 +24,7 @@ read_wfdb_annotations <- function(path, call = caller_env(), partial = FALSE) {
     ), call = call)
   }
   check_file_size(path, max_binary_bytes, call)
-  bytes <- readBin(path, "raw", file.size(path))
+  bytes <- readBin(content_file(path), "raw", content_size(path))
   fields <- .Call(C_annotations, bytes)
   if (fields$n_unread < 0) {
     hint <- "If it is one that was cut off, read what it holds with {.code partial = TRUE}."

@@ -4,11 +4,12 @@
 # The usual names of annotation files, the most trusted first.
 wfdb_annotators <- c("atr", "qrsc", "qrs", "ecg", "ann", "ari", "wqrs", "gqrs", "sqrs", "xqrs")
 
-# Each `stem` with its `extension`, in the case in which that file exists, or else as given.
+# Each `stem` with its `extension`, as that file exists (in capitals, or packed) or else as given.
 with_extension <- function(stem, extension) {
   capitals <- upper_case(extension)
   files <- sprintf("%s.%s", stem, extension)
-  for (other in list(capitals, paste0(substr(capitals, 1, 1), substring(extension, 2)))) {
+  capitalised <- paste0(substr(capitals, 1, 1), substring(extension, 2))
+  for (other in list(capitals, capitalised, paste0(extension, ".gz"))) {
     candidates <- sprintf("%s.%s", stem, other)
     better <- !file.exists(files) & file.exists(candidates)
     files[better] <- candidates[better]
@@ -17,8 +18,8 @@ with_extension <- function(stem, extension) {
 }
 
 wfdb_sibling <- function(path, extension) {
-  files <- with_extension(tools::file_path_sans_ext(path), extension)
-  replace(files, extension == fold_case(tools::file_ext(path)), path)
+  files <- with_extension(tools::file_path_sans_ext(without_gz(path)), extension)
+  replace(files, extension == file_extension(path), path)
 }
 
 # A record may be named without an extension.
@@ -39,7 +40,7 @@ named_files <- function(names, path) {
   files[is_absolute] <- names[is_absolute]
   for (file in unique(files[!file.exists(files)])) {
     listed <- Filter(validEnc, dir(dirname(file)))
-    alike <- listed[fold_case(listed) == fold_case(basename(file))]
+    alike <- listed[fold_case(without_gz(listed)) == fold_case(basename(file))]
     if (length(alike) == 1) files[files == file] <- file.path(dirname(file), alike)
   }
   files
@@ -76,7 +77,7 @@ recording_files <- function(path) {
   path <- record_path(path)
   header <- wfdb_sibling(path, "hea")
   named <- named_by(header)
-  segments <- named[fold_case(tools::file_ext(named)) == "hea"]
+  segments <- named[file_extension(named) == "hea"]
   files <- c(path, header, named, unlist(lapply(segments, named_by)), annotations_beside(path))
   unique(normalizePath(files[utils::file_test("-f", files)]))
 }

@@ -9,7 +9,7 @@ max_wfdb_header_bytes <- 1e7
 read_wfdb_header <- function(path, call = caller_env()) {
   check_file(path, call = call)
   check_file_size(path, max_wfdb_header_bytes, call)
-  lines <- trimws(decode_text(readLines(path, warn = FALSE, skipNul = TRUE)))
+  lines <- trimws(decode_text(readLines(content_file(path), warn = FALSE, skipNul = TRUE)))
   lines <- strsplit(lines[nzchar(lines) & !startsWith(lines, "#")], "[ \t]+")
   fields <- c(unlist(lines[1]), rep(NA_character_, 6))
   number <- function(i) suppressWarnings(as.numeric(sub("[/(].*", "", fields[i])))

@@ -13,7 +13,8 @@ read_ecg(
   start = NULL,
   tz = NULL,
   partial = FALSE,
-  encoding = NULL
+  encoding = NULL,
+  sheet = NULL
 )
 
 \method{as.matrix}{ecg}(x, ..., from = 0, to = NULL)
@@ -44,6 +45,9 @@ change, while \code{time} keeps counting true seconds.}
 UTF-8 and UTF-16 are recognised without it. Other text is read as Windows-1252 (Western
 European), and a message says so.}
 
+\item{sheet}{String: the sheet of a workbook, by default the longest. In a MATLAB file, the
+struct or the matrix to read.}
+
 \item{x}{An \code{ecg}.}
 
 \item{from, to}{Numbers in s: the stretch to return, of at most 250 million values.}
@@ -62,6 +66,7 @@ Opens a recording for \code{\link[=ecg_beats]{ecg_beats()}}, \code{\link[=ecg_fw
    EDF, EDF+, BDF \tab Continuous or interrupted. An anonymised start counts as unknown. \cr
    ISHNE \tab Holter files of version 1.0 \cr
    CSV and other tables \tab A column for each lead, and perhaps one of times; text is passed over \cr
+   MATLAB \tab A vector or a matrix, with its rate in \code{fs} or its times beside it; see \code{\link[=read_rr]{read_rr()}} \cr
 }
 
 
@@ -80,7 +85,7 @@ Annotations beside an ECG are not used, and a message says so. \code{\link[=read
 The samples of a binary file stay on disk and are read a chunk at a time, so the file must stay
 where it is. A table is read whole, and may have 1 GB. A recording may last 100 days and have 512
 signals. Missing samples and segments are \code{NA}. Leads with different rates are averaged down to
-the rate that they share.
+the rate that they share. A file may be packed with gzip, if it unpacks to at most 1 GB.
 }
 \examples{
 path <- tempfile(fileext = ".csv")

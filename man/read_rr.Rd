@@ -36,7 +36,8 @@ beat times.}
 
 \item{normal}{Character vector: the labels that a table gives to normal beats, if not \code{N}.}
 
-\item{sheet}{String: the sheet of a workbook. The default is the longest.}
+\item{sheet}{String: the sheet of a workbook, by default the longest. In a MATLAB file, the
+struct or the matrix to read.}
 
 \item{tz}{String from \code{\link[=OlsonNames]{OlsonNames()}}, such as \code{"Europe/Oslo"}: the time zone in which the
 recording was made. Epoch times, and times in UTC or with an offset, are converted to it.}
@@ -61,8 +62,9 @@ European), and a message says so.}
 An \code{\link[=rr_series]{rr_series()}}, whose help page says which RR intervals are invalid.
 }
 \description{
-Reads the beats of a recording from a table (text, CSV or Excel), from WFDB or ISHNE annotations,
-or from the export of a heart rate program. Most files need no argument but their name.
+Reads the beats of a recording from a table (text, CSV, Excel or MATLAB), from WFDB or ISHNE
+annotations, or from the export of a heart rate program. Any of them may be packed with gzip.
+Most files need no argument but their name.
 }
 \details{
 The format is recognised from the content of the file. A message says which column and unit were
@@ -79,13 +81,26 @@ Logger, Empatica and RHRV. Polar \code{.hrm} files must have been recorded in R-
 \itemize{
 \item Columns may be separated by commas, semicolons, tabs or spaces, and numbers may have decimal
 points or decimal commas. Excel workbooks need the readxl package.
-\item Empty rows, comments (\verb{#}, \verb{\%}, \verb{//}) and title rows are passed over, but a start time or a
-sampling rate that they state is used.
+\item Empty rows, comments (\verb{#}, \verb{\%}, \verb{//}) and title rows are passed over, but a start time, a
+unit or a sampling rate that they state is used.
+\item Of several blocks with different headings, such as raw and corrected RR intervals, the first is
+read, with a warning. Give a block's heading in \code{column} to choose it.
 \item A row may hold several RR intervals. Padding such as \code{65535} or \code{None} is left out.
 \item A beat label belongs to the beat that ends the row's RR interval.
 \item If there are times beside the RR intervals, the two are compared. A break in the times becomes
 a gap in the series, and a table whose times contradict its RR intervals is refused.
 }
+}
+
+\section{MATLAB files}{
+
+These need the R.matlab package. The vectors and matrices that have one length, and are in one
+struct or in none, are read as the columns of a table. Single values such as \code{fs}, \code{unit} and
+\code{start} count as its title rows. Name a variable in \code{column} (or \code{leads}), as \code{"rr"} or
+\code{"patient(2).rr"}. For the second column of a matrix \code{m}, give \code{"m 2"}.
+
+Files of version 7.3, and MATLAB's own \code{table} and \code{datetime}, are not read. Save plain arrays,
+as in \code{save('rr.mat', 'rr', '-v7')}.
 }
 
 \section{Clock times}{
@@ -120,8 +135,9 @@ Beats labelled \code{N} or \code{B} are normal. Artefacts, calibration pulses an
 
 \section{Limits}{
 
-A text file may be as large as 1 GB, and a workbook or an annotation file 100 MB. A series may
-have 20 million RR intervals, which is over 100 days.
+A text file may be as large as 1 GB, and a workbook, a MATLAB file or an annotation file 100 MB.
+With gzip, that is the size unpacked. A series may have 20 million RR intervals, which is over
+100 days.
 }
 
 \examples{

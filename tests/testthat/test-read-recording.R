@@ -100,3 +100,10 @@ test_that("a header without its signals leads to the annotations beside it", {
   unlink(path)
   expect_error(read_recording(header), "rec.dat", class = "avnode_error_file")
 })
+
+test_that("users' files with a unit in the preamble, two blocks or padding are read", {
+  expect_equal(stats::median(quiet_recording(user_file("physiozoo-index.txt"))$rr), 516)
+  expect_warning(x <- quiet_recording(user_file("two-blocks.txt")), "first.*Rohwerte")
+  expect_identical(nrow(x), 100L)
+  expect_identical(sum(quiet_recording(user_file("nul-padding.csv"))$valid), 200L)
+})

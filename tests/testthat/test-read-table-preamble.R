@@ -32,3 +32,14 @@ test_that("a birth date, a duration or an address is no start", {
   x <- quiet_read(c(preamble, "Start time: 08:30:00", "Sample rate: 1000 Hz", table_rr()))
   expect_equal(x, rr_series(table_rr(), start = "08:30", clock_hz = 1000))
 })
+
+test_that("a unit in the preamble counts, and whole numbers off the stated clock are questioned", {
+  rr <- table_rr()
+  for (unit in c("unit: index", "# Units = samples", "Einheit;Samples")) {
+    expect_identical(quiet_read(c("Fs: 500", unit, "", "", rr))$rr, 2 * rr)
+  }
+  expect_identical(quiet_read(c("Fs: 500", "unit: index", "", cumsum(rr)))$rr, 2 * rr[-1])
+  expect_identical(quiet_read(c("Fs: 500", "unit: index", "RR (ms)", rr))$rr, rr)
+  expect_warning(quiet_read(c("Fs: 500", "RR", rr)), "at 500 Hz", class = "avnode_warning_unit")
+  expect_silent(quiet_read(c("Fs: 500", "RR", 2 * rr)))
+})
