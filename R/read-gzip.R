@@ -52,13 +52,15 @@ remove_old_copies <- function(store) {
 unpack_whole <- function(path, to) {
   n <- unpack(path, to)
   check_unpacked_size(n, path, NULL)
-  if (is.na(n) || !(n == last_part_size(path) || ends_whole(path, n))) {
-    abort_avnode(c("truncated", "format"), c(
-      "{.file {path}} is truncated or damaged, and cannot be unpacked.",
-      i = "Copy it again, and check that the disk is not full."
-    ), call = NULL)
-  }
+  if (is.na(n) || !(n == last_part_size(path) || ends_whole(path, n))) abort_damaged(path, NULL)
   if (n == 0) abort_avnode("file", "{.file {path}} is empty.", call = NULL)
+}
+
+abort_damaged <- function(path, call) {
+  abort_avnode(c("truncated", "format"), c(
+    "{.file {path}} is truncated or damaged.",
+    i = "Copy it or save it again, and check that the disk is not full."
+  ), call = call)
 }
 
 check_unpacked_size <- function(n_bytes, path, call) {

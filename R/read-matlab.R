@@ -46,14 +46,10 @@ read_matlab <- function(path, call) {
   bytes <- readBin(content_file(path), "raw", content_size(path))
   # R.matlab believes every size that a file states, and a damaged one can take all the memory.
   is_version_4 <- !starts_with_bytes(bytes, charToRaw("MATLAB"))
-  n_bytes <- if (is_version_4) matlab_4_size(bytes) else matlab_size(bytes, 128, length(bytes))
-  if (is.na(n_bytes)) {
-    abort_avnode(c("truncated", "format"), c(
-      "{.file {path}} is no whole MATLAB file: it is truncated or damaged.",
-      i = "Copy it again, or save it again in MATLAB."
-    ), call = call)
+  if (!is_version_4) bytes <- unpacked_matlab(bytes, path, call)
+  if (!(if (is_version_4) is_whole_matlab_4(bytes) else is_whole_matlab(bytes))) {
+    abort_damaged(path, call)
   }
-  check_unpacked_size(n_bytes, path, call)
   rlang::try_fetch(
     suppressWarnings(R.matlab::readMat(bytes, fixNames = FALSE)),
     error = function(error) {
@@ -64,66 +60,95 @@ read_matlab <- function(path, call) {
   )
 }
 
+matlab_header_bytes <- 128
+# The types of a file's elements, and the class of an array that need not hold all of its values.
+matlab_codes <- c(int32 = 5, array = 14, packed = 15, sparse_class = 5)
+
 # The first `n` unsigned numbers of 4 bytes.
 matlab_words <- function(bytes, n, is_little_endian) {
   colSums(matrix(as.integer(bytes[seq_len(4 * n)]), 4) * 256^(if (is_little_endian) 0:3 else 3:0))
 }
 
-# The types of a file's elements, and the class of an array that need not hold all of its values.
-matlab_codes <- c(int32 = 5, array = 14, packed = 15, sparse_class = 5)
+# The file as version 6 would write it. Each variable begins with its type and its size.
+unpacked_matlab <- function(bytes, path, call) {
+  tag <- \(part) matlab_words(part, 2, bytes[127] == charToRaw("I"))
+  parts <- list(bytes[seq_len(matlab_header_bytes)])
+  stream <- withr::local_connection(rawConnection(bytes))
+  seek(stream, min(matlab_header_bytes, length(bytes)))
+  while (any((top <- readBin(stream, "raw", 8)) != 0)) {
+    if (tag(top)[2] > length(bytes) - seek(stream)) abort_damaged(path, call)
+    body <- readBin(stream, "raw", tag(top)[2])
+    if (tag(top)[1] == matlab_codes[["packed"]]) {
+      size <- 8 + tag(inflate(utils::head(body, 1000), 8))[2]
+      check_unpacked_size(sum(lengths(parts), size), path, call)
+      element <- inflate(body, size)
+      checksum <- matlab_words(utils::tail(body, 4), 1, is_little_endian = FALSE)
+      if (adler32(element) != checksum) abort_damaged(path, call)
+    } else {
+      element <- c(top, body)
+    }
+    parts <- c(parts, list(element))
+  }
+  unlist(parts)
+}
 
-# The size, unpacked, of the elements after byte `from`, or NA if they do not fit before byte `to`.
-# Each begins with its type and its size. An array's own elements begin with its class and its
-# dimensions. A packed element has a checksum, and so is not searched for damage.
-matlab_size <- function(bytes, from, to, is_array = FALSE) {
-  words <- \(part, n) matlab_words(part, n, bytes[127] == charToRaw("I"))
-  if (is_array && to > from) {
-    top <- words(bytes[from + 1:40], 10)
+# Up to `n` bytes of a zlib stream, which is a gzip stream with another header and checksum.
+# memDecompress() would ask for ever more memory if the stream is damaged.
+inflate <- function(bytes, n) {
+  file <- withr::local_tempfile()
+  writeBin(c(as.raw(c(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3)), bytes[-(1:2)]), file)
+  connection <- withr::local_connection(gzfile(file, "rb"))
+  tryCatch(suppressWarnings(readBin(connection, "raw", n)), error = function(error) raw())
+}
+
+# The checksum of RFC 1950.
+adler32 <- function(bytes, modulus = 65521) {
+  stream <- withr::local_connection(rawConnection(bytes))
+  low <- 1
+  high <- 0
+  while (length(block <- readBin(stream, "raw", block_bytes)) > 0) {
+    sums <- low + cumsum(as.double(block))
+    low <- sums[length(sums)] %% modulus
+    high <- (high + sum(sums)) %% modulus
+  }
+  high * 2^16 + low
+}
+
+# Whether the elements after byte `from` fit before byte `to`. Those of an array begin with its
+# class and its dimensions.
+is_whole_matlab <- function(bytes, from = matlab_header_bytes, to = length(bytes)) {
+  words <- \(n) matlab_words(bytes[from + seq_len(4 * n)], n, bytes[127] == charToRaw("I"))
+  if (from > matlab_header_bytes && to > from) {
+    top <- words(10)
     is_full <- top[3] %% 256 != matlab_codes[["sparse_class"]] && top[5] == matlab_codes[["int32"]]
     if (is_full && prod(top[6 + seq_len(min(4, top[6] %/% 4))]) > to - from) {
-      return(NA)
+      return(FALSE)
     }
   }
-  total <- 0
   while (from + 8 <= to) {
-    tag <- words(bytes[from + 1:8], 2)
+    tag <- words(2)
     # A value of up to 4 bytes stands in the tag itself, with its size beside the type.
     size <- if (tag[1] < 2^16) tag[2] else if (tag[1] %/% 2^16 <= 4) 0 else Inf
     from <- from + 8
-    if (from + size > to) {
-      return(NA)
+    is_array <- tag[1] == matlab_codes[["array"]]
+    if (from + size > to || (is_array && !is_whole_matlab(bytes, from, from + size))) {
+      return(FALSE)
     }
-    is_packed <- tag[1] == matlab_codes[["packed"]]
-    total <- total + if (is_packed) {
-      words(zlib_start(bytes[from + seq_len(min(size, 1000))]), 2)[2]
-    } else if (tag[1] == matlab_codes[["array"]]) {
-      matlab_size(bytes, from, from + size, is_array = TRUE)
-    } else {
-      size
-    }
-    from <- from + if (is_packed) size else 8 * ceiling(size / 8)
+    from <- from + 8 * ceiling(size / 8)
   }
-  total
+  TRUE
 }
 
-# The same for version 4. A matrix begins with its type, rows, columns, whether it is complex, and
-# the length of its name. The tens of the type give the size of a value.
-matlab_4_size <- function(bytes) {
+# In version 4 a matrix begins with its type, rows, columns, whether it is complex, and the length
+# of its name. The tens of the type give the size of a value.
+is_whole_matlab_4 <- function(bytes) {
   end <- 0
   while (isTRUE(end < length(bytes))) {
     top <- matlab_words(bytes[end + 1:20], 5, bytes[end + 4] == 0)
     value_bytes <- c(8, 4, 4, 2, 2, 1)[top[1] %/% 10 %% 10 + 1]
-    end <- end + 20 + top[5] + top[2] * top[3] * (1 + top[4]) * value_bytes
-    if (top[5] == 0) end <- NA
+    end <- if (top[5] > 0) end + 20 + top[5] + top[2] * top[3] * (1 + top[4]) * value_bytes
   }
-  if (isTRUE(end == length(bytes))) end else NA
-}
-
-# The first 8 bytes of a zlib stream, which is a gzip stream with another header.
-zlib_start <- function(bytes) {
-  gzip_header <- as.raw(c(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 3))
-  connection <- withr::local_connection(gzcon(rawConnection(c(gzip_header, bytes[-(1:2)]))))
-  readBin(connection, "raw", 8)
+  isTRUE(end == length(bytes))
 }
 
 # The numbers and texts in a list from R.matlab, named as in MATLAB: "rr", "s.rr", "s(2).rr" or

@@ -102,3 +102,13 @@ test_that("version 4 is read", {
   writeBin(c(top, charToRaw("rr"), raw(1), values), path)
   expect_identical(quiet_recording(path)$rr, table_rr())
 })
+
+test_that("damage to a packed variable is refused, and never changes the RR intervals", {
+  path <- matlab_file(rr = table_rr())
+  bytes <- readBin(path, "raw", 1e4)
+  for (i in seq(139, length(bytes), by = 9)) {
+    writeBin(replace(bytes, i, !bytes[i]), path)
+    rr <- tryCatch(quiet_recording(path)$rr, avnode_error = function(error) table_rr())
+    expect_identical(rr, table_rr())
+  }
+})

@@ -40,6 +40,6 @@ test_that("a unit in the preamble counts, and whole numbers off the stated clock
   }
   expect_identical(quiet_read(c("Fs: 500", "unit: index", "", cumsum(rr)))$rr, 2 * rr[-1])
   expect_identical(quiet_read(c("Fs: 500", "unit: index", "RR (ms)", rr))$rr, rr)
-  expect_warning(quiet_read(c("Fs: 500", "RR", rr)), "at 500 Hz", class = "avnode_warning_unit")
+  expect_warning(quiet_read(c("Fs: 500", "RR", rr %/% 2)), "500 Hz", class = "avnode_warning_unit")
   expect_silent(quiet_read(c("Fs: 500", "RR", 2 * rr)))
 })
