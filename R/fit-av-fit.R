@@ -13,14 +13,21 @@
 #' [av_sweep()]. The 12 parameters trade off against each other, and a recording determines few of
 #' them. `vignette("limits")` says what a recording can and cannot tell.
 #'
-#' @section Which arguments belong to which method:
-#' | method | its own arguments |
-#' | --- | --- |
-#' | `"posterior"` | `effort`, and in [av_track()] `smooth` |
-#' | `"ga"` | `plain`, and in [av_fit()] `pull` |
+#' @section Methods:
+#' | method | what it is | its own arguments |
+#' | --- | --- | --- |
+#' | `"posterior"` | avnode's, with credible intervals | `effort`, and in [av_track()] `smooth` |
+#' | `"ga"` | the papers' search, with safeguards | `plain`, and in [av_fit()] `pull` |
+#' | `"karlsson2021"`, `"karlsson2022"` | that search as published | as for `"ga"` |
 #'
-#' All other arguments serve both. One that the chosen method does not use gets a warning, unless it
-#' has its default value.
+#' All other arguments serve every method. One that the chosen method does not use gets a warning,
+#' unless it has its default value.
+#'
+#' As published, `ordered`, `match_rate` and `pull` are `FALSE`, and `weight` is that paper's,
+#' unless you set them. The coupling node's period is the mean of the very ten shortest RR
+#' intervals, so one false beat shortens it. Simulated beats are not rounded to the recording's
+#' sampling rate. Under either name, [av_fit()] runs the search of 2021 and [av_track()] that of
+#' 2022. `vignette("papers")` lists what still differs.
 #'
 #' @section The posterior:
 #' `method = "posterior"` gives all the values that the recording supports, and so
@@ -102,6 +109,9 @@
 #' their mean instead of the winner if its error is within 5%, because that recovers known
 #' parameters better. The ranked sets are kept as `finalists`.
 #'
+#' On real beats its `refractory_node` is usually just the coupling node's period, which this search
+#' fixes beforehand. `flags` then says so.
+#'
 #' The paper leaves these settings to a supplement, so they are the package's: tournaments of three;
 #' crossover in 80% of matings; no mating between sets closer than half the population's mean
 #' distance; mutation of two genes a child, by a normal step of 7% of the range, and of more once
@@ -127,35 +137,38 @@
 #'   with `time` (s from the start of the recording) and `afr` (Hz, `NA` where unknown), or the
 #'   path of a file with such a trend. With `NULL`, an ECG gives its own rate; otherwise the
 #'   posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.
-#' @param method String: `"posterior"`, which gives credible intervals, or `"ga"`, the papers'
-#'   genetic algorithm.
+#' @param method String: `"posterior"`, `"ga"`, `"karlsson2021"` or `"karlsson2022"`; see Methods.
 #' @param ... Must be empty.
 #' @param check_rhythm `TRUE` or `FALSE`. `FALSE` fits the series whatever its heart rhythm, and
 #'   takes in the RR intervals outside AF.
 #' @param cn_refractory Number in ms: the coupling node's refractory period. With `NULL` the
-#'   posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
-#'   RR intervals, as the papers do, but passes over those under 85% of the second centile as false
-#'   detections.
+#'   posterior estimates it. The genetic algorithm takes the mean of the ten shortest
+#'   RR intervals, as the papers do, but `"ga"` passes over those under 85% of the second centile as
+#'   false detections.
 #' @param bounds Named list of lower and upper bounds in ms, such as `list(r_min_sp = c(200, 400))`.
 #'   The others keep those of Karlsson et al. (2022): `r_min` 150 to 650, `r_delta` 0 to 700,
 #'   `d_min` 0 to 30, `d_delta` 0 to 75, and time constants 40 to 300.
 #' @param ordered `TRUE` or `FALSE`: whether the slow pathway must have the shorter refractory
-#'   period and the longer delay after every length of rest (Plappert et al. 2022). Without this
-#'   rule the pathways can swap names.
+#'   period and the longer delay after every length of rest (Plappert et al. 2022). `NULL` is `TRUE`,
+#'   except as published. Without this rule, the pathway whose mean refractory period turns out
+#'   shorter is called slow. (If `bounds` differ between the pathways, only the summaries follow
+#'   that name, and the 12 parameters keep theirs.)
+#' @param weight String, as in [av_score()]: `"observed"` or `"simulated"`. `NULL` is the first, but
+#'   the second for `method = "karlsson2022"`.
 #' @param match_rate `TRUE` or `FALSE`. The Poincare error barely sees the thin tails that move the
 #'   heart rate. With `TRUE` the genetic algorithm ranks sets by that error times
 #'   `1 + (miss / 0.05)^2`, where `miss` is the relative miss in mean RR. `FALSE` ranks by the error
 #'   alone, as the papers do. The error reported is the plain one either way. For the posterior it
-#'   sets whether heart rate and autocorrelation count in the choice of the `fitting` draws.
+#'   sets whether heart rate and autocorrelation count in the choice of the `fitting` draws. `NULL`
+#'   is `TRUE`, except as published.
 #' @param effort Number from 0.1 to 10, for `method = "posterior"`. It scales the search of the
 #'   check of fit, and the sampler's population. The trained estimates do not depend on it.
-#' @param plain `TRUE` or `FALSE`, for `method = "ga"`. `TRUE` runs the plain genetic algorithm
-#'   that the papers compare theirs with; see [plot_ga()]. A fit then has no islands and scores
-#'   every generation on 5,000 beats, and a track works equally hard on every window.
-#' @param pull `TRUE` or `FALSE`, for `method = "ga"`. `FALSE` searches as published: mutations are
-#'   not pulled to mid-range, and the estimate is the winner, never the finalists' mean. The paper's
-#'   ranking also needs `match_rate = FALSE` and `ordered = FALSE`.
-#' @inheritParams av_score
+#' @param plain `TRUE` or `FALSE`, for the genetic algorithm. `TRUE` runs the plain one that the
+#'   papers compare theirs with; see [plot_ga()]. A fit then has no islands and scores every
+#'   generation on 5,000 beats, and a track works equally hard on every window.
+#' @param pull `TRUE` or `FALSE`, for the genetic algorithm. With `FALSE`, mutations are not pulled
+#'   to mid-range, and the estimate is the winner, never the finalists' mean. `NULL` is `TRUE`,
+#'   except as published.
 #' @return An object of class `av_fit`, with the [methods][av_fit-methods] `print()`, `summary()`,
 #'   `coef()`, `simulate()` and `as.data.frame()`, [predict()][predict.av_fit] and
 #'   [plot()][plot.av_fit]. It is a list that
@@ -169,36 +182,42 @@
 #' summary(fit)
 #' @export
 av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE,
-                   cn_refractory = NULL, bounds = NULL, ordered = TRUE,
-                   weight = c("observed", "simulated"), match_rate = TRUE, effort = 1,
-                   plain = FALSE, pull = TRUE) {
+                   cn_refractory = NULL, bounds = NULL, ordered = NULL, weight = NULL,
+                   match_rate = NULL, effort = 1, plain = FALSE, pull = NULL) {
   check_no_dots(...)
-  method <- check_choice(method, c("posterior", "ga"))
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort, plain, pull)
+  method <- check_choice(method, fit_methods)
+  settings <- fit_settings(
+    cn_refractory, bounds, ordered, weight, match_rate, effort, plain, pull, method
+  )
   warn_ignored_settings(settings, method)
   input <- fit_input(x, afr)
-  min_pairs <- if (method == "ga") min_histogram_pairs else min_fit_pairs
+  min_pairs <- if (method == "posterior") min_fit_pairs else min_histogram_pairs
   x <- fittable_series(input$x, check_rhythm, min_pairs = min_pairs)
   check_coupling_node(settings$cn_refractory, x)
   atrial_rate <- atrial_rate_for(method, input$afr, x)
   afr <- known_afr(atrial_rate, min(x$time[x$valid]), max(x$time[x$valid]))
 
   seen <- observe_windows(x)
-  fit <- if (method == "ga") {
-    c(ga_estimate(seen$rr, afr, seen$clock_hz, settings), estimator = "ga")
-  } else {
-    posterior_estimate(seen, afr, settings)
-  }
-  simulated <- unlist(check_fit(fitted_sets(fit)[1, ], seen))
-  fit$pathways <- (fit$pathways %||% simulated)[stored_summaries()]
+  estimate <- if (method == "posterior") posterior_estimate else ga_estimate
+  found <- estimate(seen, afr, settings)
+  means <- unlist(found$means)
   observed <- c(heart_rate = 60000 / seen$mean_rr, rmssd = mean_rmssd(seen$rr)[2], lag1 = seen$lag1)
-  fit$flags <- c(fit[["flags"]], flag_long_segment(x, simulated[["misfit"]]))
-  judge_fit(structure(c(fit, list(
-    rhythm = rbind(observed = observed, fitted = simulated[names(observed)]),
-    misfit = simulated[["misfit"]], outside_share = outside_share(seen$counts),
-    method = method, afr_source = atrial_rate$source, settings = settings, data = x,
-    format_version = format_version
-  )), class = "av_fit"))
+  found$fields$flags <- c(found$fields[["flags"]], flag_long_segment(x, found$check$misfit))
+  new_result("av_fit", found, method, atrial_rate, settings, x, list(
+    params = means[param_names], cn_refractory = means[["cn_refractory"]], afr = means[["afr"]],
+    error = found$fitting$error[1], pathways = means[stored_summaries()],
+    rhythm = rbind(observed = observed, fitted = unlist(found$check[names(observed)])),
+    misfit = found$check$misfit, outside_share = outside_share(seen$counts)
+  ))
+}
+
+# A fit or a track, with the fields that are its `own` and those that both have.
+new_result <- function(class, found, method, atrial_rate, settings, data, own) {
+  shared <- list(
+    estimator = found$estimator, method = method, afr_source = atrial_rate$source,
+    settings = settings, data = data, format_version = format_version
+  )
+  judge_fit(structure(c(own, found$fields, shared), class = class))
 }
 
 # The `first` and `last` row of its data in each window of a track. A fit has one window.
@@ -206,14 +225,37 @@ fitted_windows <- function(x) {
   x[["windows"]] %||% list(first = 1, last = nrow(x$data))
 }
 
-# A fit or track with `checked` beside each `misfit`, and the grades that these allow.
+# A fit or track with `checked` beside each `misfit`, the grades that these allow, and the flags on
+# what its main estimate rests on.
 judge_fit <- function(x) {
   windows <- fitted_windows(x)
   stretches <- as_stretches(x$data, windows$first, windows$last)
-  misfit <- (x[["trends"]] %||% x)$misfit
-  checked <- is_checked(misfit, poincare_counts(stretches$rr, stretches$first, stretches$last))
+  table <- x[["trends"]] %||% c(x[c("misfit", "cn_refractory")], x$pathways)
+  counts <- poincare_counts(stretches$rr, stretches$first, stretches$last)
+  checked <- is_checked(table$misfit, counts)
   if (inherits(x, "av_fit")) x$checked <- checked else x$trends$checked <- checked
-  withdraw_grades(x, misfit, checked)
+  if (x$estimator == "ga") {
+    x$flags <- c(x[["flags"]], flag_fixed_node(table, !is.null(x$settings$cn_refractory)))
+  }
+  withdraw_grades(x, table$misfit, checked)
+}
+
+# The genetic algorithm does not estimate the coupling node's period, but has it `given` or takes it
+# from the beats. A sentence if that period is the `refractory_node` of some rows of `table`.
+flag_fixed_node <- function(table, given = FALSE) {
+  fixed <- (table$refractory_node <= table$cn_refractory) %in% TRUE
+  if (any(fixed)) {
+    sprintf(
+      "%s rate-limiting refractory period is just the coupling node's fixed period, %s. %s",
+      if (length(fixed) > 1) {
+        sprintf("In %s of %s windows the", format_count(sum(fixed)), format_count(length(fixed)))
+      } else {
+        "The"
+      },
+      if (given) "which you gave" else "the mean of the ten shortest RR intervals",
+      "The search did not estimate it."
+    )
+  }
 }
 
 # The AV node changes over hours, and one set of parameters then fits none of the segment. Beyond

@@ -24,7 +24,7 @@
 #' larger `effort` can mend one that is just poor. If the median window is poor, the track's grades
 #' are withdrawn. Unless half of the windows pass the check, none is above weakly measured.
 #'
-#' @inheritSection av_fit Which arguments belong to which method
+#' @inheritSection av_fit Methods
 #' @inheritSection av_fit Check of fit
 #' @section The genetic algorithm:
 #' `method = "ga"` is the search of Karlsson et al. (2022), section 2.4. A population of 400 sets is
@@ -60,11 +60,14 @@
 #' @export
 av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, step = 108,
                      max_gap = 300, check_rhythm = TRUE, cn_refractory = NULL, bounds = NULL,
-                     ordered = TRUE, weight = c("observed", "simulated"), match_rate = TRUE,
-                     effort = 1, smooth = 3600, plain = FALSE) {
+                     ordered = NULL, weight = NULL, match_rate = NULL, effort = 1, smooth = 3600,
+                     plain = FALSE) {
   check_no_dots(...)
-  method <- check_choice(method, c("posterior", "ga"))
-  settings <- fit_settings(cn_refractory, bounds, ordered, weight, match_rate, effort, plain)
+  method <- check_choice(method, fit_methods)
+  settings <- fit_settings(
+    cn_refractory, bounds, ordered, weight, match_rate, effort, plain,
+    method = method
+  )
   settings$window <- check_number(window, 300, 1e5, whole = TRUE)
   settings$step <- check_number(step, 1, unit = "s")
   settings$max_gap <- check_number(max_gap, 0, unit = "s")
@@ -81,27 +84,19 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
 
   seen <- observe_windows(x, windows$first, windows$last)
   differences <- poincare_differences(x, windows, window)
-  found <- if (method == "ga") {
-    c(ga_trends(seen, differences, afr, settings), estimator = "ga")
-  } else {
+  found <- if (method == "posterior") {
     posterior_trends(seen, windows, afr, settings)
+  } else {
+    ga_trends(seen, differences, afr, settings)
   }
-  windows$afr <- afr %||% found$means[, "afr"]
+  windows$afr <- afr %||% found$means$afr
   trends <- cbind(
     track_table(found, windows, seen, x, differences), model_free_columns(x, windows, input$afr)
   )
-  kept <- c(
-    "quantiles", "draws", "estimator", "explanations", "capped", "coupling", "evidence", "flags"
-  )
-  judge_fit(structure(c(
-    list(
-      trends = trends, windows = windows,
-      fitting = as.data.frame(found$fitting), method = method, afr_source = atrial_rate$source,
-      afr_outliers = atrial_rate$n_outliers, settings = settings, data = x,
-      format_version = format_version
-    ),
-    found[intersect(kept, names(found))]
-  ), class = "av_track"))
+  new_result("av_track", found, method, atrial_rate, settings, x, list(
+    trends = trends, windows = windows, fitting = found$fitting,
+    afr_outliers = atrial_rate$n_outliers
+  ))
 }
 
 model_free_columns <- function(x, windows, afr = NULL) {
@@ -115,8 +110,8 @@ model_free_columns <- function(x, windows, afr = NULL) {
 windows_a_minute <- c(posterior = 9000, ga = 2000)
 
 inform_long_track <- function(n_windows, method, effort) {
-  work <- n_windows * if (method == "posterior") max(effort, 1) else 1
-  if (work > windows_a_minute[[method]]) {
+  minutes <- n_windows / windows_a_minute * c(max(effort, 1), 1)
+  if (minutes[[if (method == "posterior") method else "ga"]] > 1) {
     inform_avnode("slow", c(
       "Tracking {format_count(n_windows)} windows may take minutes.",
       i = "A longer {.arg step} gives fewer."
@@ -124,24 +119,17 @@ inform_long_track <- function(n_windows, method, effort) {
   }
 }
 
-# `found` has the `fitting` set of each window, and a posterior's `means` and `quantiles` or the
-# genetic algorithm's `generations`.
 track_table <- function(found, windows, seen, x, differences) {
-  sets <- found$fitting
-  simulated <- found[["check"]] %||% check_fit(sets, seen)
-  estimates <- as.data.frame(found$means %||% cbind(sets, simulated))
   table <- data.frame(
     windows[c("time_start", "time_end")],
     hour = clock_hour(attr(x, "start"), window_middles(windows)),
-    estimates[c(param_names, "cn_refractory")],
-    afr = windows$afr, error = sets[, "error"], estimates[summary_columns()],
-    heart_rate = 60000 / seen$mean_rr, heart_rate_fitted = simulated$heart_rate,
-    outside_share = outside_share(seen$counts), misfit = simulated$misfit,
+    found$means[c(param_names, "cn_refractory")],
+    afr = windows$afr, error = found$fitting$error, found$means[summary_columns()],
+    heart_rate = 60000 / seen$mean_rr, heart_rate_fitted = found$check$heart_rate,
+    outside_share = outside_share(seen$counts), misfit = found$check$misfit,
     poincare_difference = differences, row.names = NULL
   )
-  table$generations <- found$generations
-  table$atrial_cv <- estimates$atrial_cv
-  table$drift <- estimates$drift
-  table$unfamiliar <- found$unfamiliar
-  if (is.null(found$quantiles)) table else cbind(table, window_limits(found$quantiles))
+  table[names(found$columns)] <- found$columns
+  quantiles <- found$fields[["quantiles"]]
+  if (is.null(quantiles)) table else cbind(table, window_limits(quantiles))
 }

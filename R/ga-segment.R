@@ -94,12 +94,14 @@ fit_ga <- function(segment, space, plain = FALSE, pull = TRUE) {
   )
 }
 
-ga_estimate <- function(rr, afr, clock_hz, settings) {
-  segment <- new_segment(rr, afr, clock_hz, settings, engine_settings())
-  found <- fit_ga(segment, settings$space, settings$plain, settings$pull)
-  list(
-    params = found$params, cn_refractory = segment$cn_refractory, afr = afr, error = found$error,
-    history = found$history, progress = found$progress,
-    finalists = data.frame(found$finalists$params, error = found$finalists$error)
-  )
+# `seen` is from observe_windows().
+ga_estimate <- function(seen, afr, settings) {
+  segment <- new_segment(seen$rr, afr, seen$clock_hz, settings, engine_settings())
+  run <- fit_ga(segment, settings$space, settings$plain, settings$pull)
+  set <- t(c(run$params, cn_refractory = segment$cn_refractory, afr = afr, error = run$error))
+  found <- ga_found(set, seen, settings$space, fields = run[c("history", "progress")])
+  finalists <- data.frame(run$finalists$params, error = run$finalists$error)
+  renamed <- any(found$fitting[param_names] != run$params)
+  found$fields$finalists <- swap_pathways(finalists, rep(renamed, nrow(finalists)), param_names)
+  found
 }

@@ -109,8 +109,7 @@ ga_trends <- function(seen, differences, afr, settings) {
   segment_at <- function(i) {
     new_segment(stretch_rr(seen, i), afr[i], seen$clock_hz, settings, engine)
   }
-  found <- cbind(track_ga(segment_at, differences, settings$space, settings$plain), afr = afr)
-  list(
-    fitting = found[, c(set_columns(), "error"), drop = FALSE], generations = found[, "generations"]
-  )
+  run <- cbind(track_ga(segment_at, differences, settings$space, settings$plain), afr = afr)
+  sets <- run[, c(set_columns(), "error"), drop = FALSE]
+  ga_found(sets, seen, settings$space, columns = list(generations = run[, "generations"]))
 }

@@ -56,7 +56,10 @@ describe_node <- function(fit) {
   paste0(
     sprintf("Rate-limiting refractory period: %.0f ms", fit$pathways[["refractory_node"]]),
     if (!is.null(limits)) sprintf(" (90%% credible interval %.0f-%.0f)", limits[1], limits[2]),
-    if (!is.na(grade)) paste0(", ", grade)
+    if (!is.na(grade)) paste0(", ", grade),
+    if (!has_posterior(fit) && isTRUE(fit$pathways[["refractory_node"]] <= fit$cn_refractory)) {
+      ", just the coupling node's fixed period"
+    }
   )
 }
 
@@ -151,7 +154,18 @@ plot.av_fit_comparison <- function(x, ...) {
   curves$group <- paste(curves$fit, curves$pathway)
   curves$linetype <- key_styles[key, "linetype"][match(curves$fit, names(key))]
   poor <- names(which(is_poor_fit(attr(x, "misfit"))))
+  n <- attr(x, "searches")
+  bands <- if (is.null(n)) {
+    band_caption(attr(x, "level"))
+  } else if (all(n == 1)) {
+    "One search each, so their spread is unknown."
+  } else {
+    sprintf(
+      "Mean \u00b1 standard deviation of %s searches on the same beats; no confidence interval.",
+      paste(unique(n), collapse = " and ")
+    )
+  }
   as_ggplot(curves_chart(curves, key, caption = sentences(
-    band_caption(attr(x, "level")), if (length(poor) > 0) sprintf("POOR FIT: %s.", toString(poor))
+    bands, if (length(poor) > 0) sprintf("POOR FIT: %s.", toString(poor))
   )))
 }

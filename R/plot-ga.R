@@ -39,7 +39,7 @@ check_ga_runs <- function(runs, call = caller_env()) {
     wrong <- which(vapply(runs, is_wrong, NA))
     if (length(wrong) > 0) abort_avnode("argument", paste("Run {wrong[1]}", why), call = call)
   }
-  refuse_if(\(run) run$method != "ga", "was not made with {.code method = \"ga\"}.")
+  refuse_if(has_posterior, "was not made with a search such as {.code method = \"ga\"}.")
   refuse_if(
     \(run) run$settings$weight != runs[[1]]$settings$weight,
     "has another {.arg weight} than the first, so their errors cannot be compared."
@@ -62,6 +62,7 @@ search_kinds <- function(runs) {
   note <- function(text, holds) ifelse(holds & !all(holds), text, "")
   paste0(
     ifelse(is_set(\(s) isTRUE(s$plain)), "Plain search", "Full search"),
+    note(" as published", is_set(\(s) isTRUE(s$published))),
     note(", no pull", is_set(\(s) isFALSE(s$pull))),
     note(", error alone", is_set(\(s) !s$match_rate)),
     note(", any order", is_set(\(s) !s$space$ordered))

@@ -2,8 +2,8 @@
 #'
 #' @param x The result of [av_uncertainty()].
 #' @param type String.
-#'   * `"ranking"`: the median and quartiles over windows, as a share of each range (Karlsson et al.
-#'     2022, figure 6, which shows means).
+#'   * `"ranking"`: the median and quartiles over windows, as a share of each range. For a cohort's
+#'     means (Karlsson et al. 2022, figure 6), see [plot.av_cohort()].
 #'   * `"trends"`: for a track, each estimate with its uncertainty, and its own 24-hour cosine if
 #'     the windows cover a day. For the paper's figure 5, see [plot.av_cosinor_mixed()].
 #' @param ... Not used; an argument here gets a warning.
@@ -39,6 +39,40 @@ plot.av_uncertainty <- function(x, type = c("ranking", "trends"), ...) {
 
 # In percent of a parameter's range.
 max_shown_uncertainty <- 200
+
+has_uncertainty <- function(trends) {
+  NROW(trends) > 0 && all(paste0(param_names, "_uncertainty") %in% names(trends))
+}
+
+# Karlsson 2022, figure 6. Equation 7 has no upper limit, so that a few windows would decide a mean.
+# No step is therefore taken to be longer than the parameter's whole range.
+plot_cohort_uncertainty <- function(trends, call = caller_env()) {
+  if (!has_uncertainty(trends)) {
+    abort_avnode("argument", c(
+      "This cohort has no uncertainties.",
+      i = "Run {.fn av_cohort} with {.code uncertainty = TRUE}."
+    ), call = call)
+  }
+  ranges <- default_bounds["upper", ] - default_bounds["lower", ]
+  shares <- t(t(trends[paste0(param_names, "_uncertainty")]) / ranges)
+  percent <- 100 * pmin(shares, 1, na.rm = TRUE)
+  index <- recording_index(trends)
+  means <- rowsum(percent, index) / tabulate(index)
+  rows <- data.frame(parameter = in_order(param_names), pathway = pathway_of(param_names))
+  rows[c("mean", "lower", "upper")] <- t(apply(means, 2, mean_and_sd))
+  new_plot(rows, ggplot2::aes(.data$parameter, .data$mean, fill = .data$pathway)) +
+    ggplot2::geom_col(width = 0.7) +
+    ggplot2::geom_linerange(
+      ggplot2::aes(ymin = pmax(.data$lower, 0), ymax = pmin(.data$upper, 100)),
+      show.legend = FALSE
+    ) +
+    ggplot2::scale_fill_manual(values = pathway_colours) +
+    ggplot2::labs(x = NULL, y = "Uncertainty (% of range)", caption = sentences(
+      sprintf("Mean \u00b1 standard deviation over %s.", counted(nrow(means), "recording")),
+      "A window counts as 100% where it is more uncertain than that, or does not determine the
+      parameter."
+    ))
+}
 
 plot_uncertainty_trends <- function(x) {
   table <- x$table

@@ -21,23 +21,24 @@ try_trained <- function(portraits, seen, afr, settings, plan, engine) {
   found
 }
 
-# `seen` is from observe_windows(), and `afr` is NULL if unknown. Returns the fields of a fit.
+# `seen` is from observe_windows(), and `afr` is NULL if unknown. Returns a new_found().
 posterior_estimate <- function(seen, afr, settings) {
   engine <- engine_settings()
   portraits <- portraits_of(seen$rr, seen$first, seen$last, engine)
-  found <- try_trained(portraits, seen, afr, settings, trained_fit_plan, engine)
-  found <- if (is.null(found)) {
+  trained <- try_trained(portraits, seen, afr, settings, trained_fit_plan, engine)
+  if (is.null(trained)) {
     sampled_fit(seen, afr, settings, engine)
   } else {
-    trained_fit(found, seen, portraits, afr, settings, engine)
+    trained_fit(trained, seen, portraits, afr, settings, engine)
   }
-  means <- apply(found$draws, 2, mean)
-  found$draws <- as.data.frame(found$draws)
-  found$fitting <- as.data.frame(found$fitting)
-  c(list(
-    params = means[param_names], cn_refractory = means[["cn_refractory"]], afr = means[["afr"]],
-    error = found$fitting$error[1], pathways = means[summary_columns()]
-  ), found)
+}
+
+# A new_found() for the `draws` of one segment, with more `fields` in the dots.
+found_in_draws <- function(estimator, draws, fitting, seen, ...) {
+  new_found(
+    estimator, t(apply(draws, 2, mean)), fitting, check_fit(fitting[1, , drop = FALSE], seen),
+    fields = rlang::list2(draws = as.data.frame(draws), fitting = as.data.frame(fitting), ...)
+  )
 }
 
 # The networks work in single precision. What the user gave comes back as it was given.
@@ -62,45 +63,47 @@ with_unseen_drift <- function(draws, n_beats, settings) {
   draws
 }
 
-trained_fit <- function(found, seen, portraits, afr, settings, engine) {
-  narrow <- with_known(found$draws, afr, settings)
+trained_fit <- function(trained, seen, portraits, afr, settings, engine) {
+  narrow <- with_known(trained$draws, afr, settings)
   prior <- trained_prior(settings, afr)
   with_fixed_seed(check_seed_value, {
     draws <- with_unseen_drift(narrow[sample.int(nrow(narrow)), ], sum(!is.na(seen$rr)), settings)
     fitting <- search_segment(new_search(seen, settings, engine, afr, portraits, draws))
   })
-  found$evidence <- widen_evidence(found$evidence, narrow, draws)
-  c(
-    list(
-      estimator = "trained", draws = draws, fitting = fitting,
-      prior = lapply(prior, `[`, set_columns())
-    ),
-    found[c("explanations", "capped", "coupling", "evidence")],
-    list(flags = posterior_flags(t(colMeans(draws)), prior, afr, is_unfamiliar(portraits, engine)))
+  found_in_draws(
+    "trained", draws, fitting, seen,
+    prior = lapply(prior, `[`, set_columns()), !!!trained[c("explanations", "capped", "coupling")],
+    evidence = widen_evidence(trained$evidence, narrow, draws),
+    flags = posterior_flags(t(colMeans(draws)), prior, afr, is_unfamiliar(portraits, engine))
   )
 }
 
-# The same for the `windows` of a track. Returns `means`, `fitting` and perhaps its `check`, with a
-# row a window, and the fields of a track.
+# As posterior_estimate(), for the `windows` of a track.
 posterior_trends <- function(seen, windows, afr, settings) {
   engine <- engine_settings()
   portraits <- portraits_of(seen$rr, seen$first, seen$last, engine)
   pooled <- pool_portraits(portraits, windows, settings$window, settings$smooth)
-  found <- try_trained(pooled, seen, afr, settings, trained_track_plan, engine)
-  if (is.null(found)) {
+  trained <- try_trained(pooled, seen, afr, settings, trained_track_plan, engine)
+  if (is.null(trained)) {
     return(sampled_track(seen, portraits, windows, afr, settings, engine))
   }
-  found$means <- with_known(found$means, afr, settings)
-  found$draws <- with_known(found$draws, afr, settings)
-  columns <- c(set_columns(), summary_columns(), "atrial_cv", "drift")
-  found$quantiles <- found$quantiles[, columns, , drop = FALSE]
+  means <- with_known(trained$means, afr, settings)
+  draws <- with_known(trained$draws, afr, settings)
+  traits <- c("atrial_cv", "drift")
+  quantiles <- trained$quantiles[, c(set_columns(), summary_columns(), traits), , drop = FALSE]
   for (name in c(if (!is.null(afr)) "afr", if (!is.null(settings$cn_refractory)) "cn_refractory")) {
-    found$quantiles[, name, ] <- rep(found$means[, name], each = length(kept_probabilities))
+    quantiles[, name, ] <- rep(means[, name], each = length(kept_probabilities))
   }
-  found$unfamiliar <- is_unfamiliar(portraits, engine)
-  prior <- trained_prior(settings, afr)
-  search <- new_search(seen, settings, engine, afr, portraits, found$draws)
-  c(found, with_fixed_seed(check_seed_value, search_track(search)), list(
-    estimator = "trained", flags = posterior_flags(found$means, prior, afr, found$unfamiliar)
-  ))
+  unfamiliar <- is_unfamiliar(portraits, engine)
+  search <- new_search(seen, settings, engine, afr, portraits, draws)
+  searched <- with_fixed_seed(check_seed_value, search_track(search))
+  new_found(
+    "trained", means, searched$fitting, searched$check,
+    columns = c(as.data.frame(means)[traits], list(unfamiliar = unfamiliar)),
+    fields = rlang::list2(
+      quantiles = quantiles, draws = draws,
+      !!!trained[c("explanations", "capped", "coupling", "evidence")],
+      flags = posterior_flags(means, trained_prior(settings, afr), afr, unfamiliar)
+    )
+  )
 }

@@ -34,8 +34,12 @@ from_angles <- function(angles, limits) {
 }
 
 # Leaves out the draws that the adjustment moved across the two-pathway rule, unless few would stay.
+# Without the rule, their pathways are named anew.
 within_rule <- function(draws, prior) {
-  kept <- if (prior$ordered) is_ordered(draws[, param_names]) else TRUE
+  if (!prior$ordered) {
+    return(name_pathways(draws, prior$space))
+  }
+  kept <- is_ordered(draws[, param_names])
   if (mean(kept) < regression_plan$min_ordered_share) draws else draws[kept, ]
 }
 

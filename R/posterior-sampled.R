@@ -23,10 +23,10 @@ sampled_fit <- function(seen, afr, settings, engine) {
   found <- learn_posterior(bank, prior, n_beats)(target, posterior_plan$n_draws)
   candidates <- interleave(bank$values, found$draws)
   draws <- add_refractory_node(found$draws[sample.int(nrow(found$draws)), ])
-  list(
-    estimator = "sampler", draws = draws, prior = prior[c("lower", "upper")],
-    fitting = fitting_sets(list(candidates), seen, 1, settings, engine, posterior_plan)[[1]],
-    flags = posterior_flags(t(colMeans(draws)), prior, afr)
+  fitting <- fitting_sets(list(candidates), seen, 1, settings, engine, posterior_plan)[[1]]
+  found_in_draws(
+    "sampler", draws, fitting, seen,
+    prior = prior[c("lower", "upper")], flags = posterior_flags(t(colMeans(draws)), prior, afr)
   )
 }
 
@@ -171,7 +171,7 @@ window_posterior <- function(found, afr) {
   list(mean = colMeans(draws), quantiles = column_quantiles(draws), candidates = candidates)
 }
 
-# Returns `means` and `fitting`, with a row a window, and `quantiles` (centile, column, window).
+# Returns a new_found(), with the `quantiles` by centile, column and window.
 sampled_track <- function(seen, portraits, windows, afr, settings, engine) {
   recorder <- list(clock_hz = seen$clock_hz, engine = engine)
   rows <- seq_len(nrow(windows))
@@ -193,9 +193,9 @@ sampled_track <- function(seen, portraits, windows, afr, settings, engine) {
   stack <- function(name) do.call(rbind, lapply(results, `[[`, name))
   means <- stack("mean")
   prior <- new_prior(settings, afr, sampler_plan$cn_refractory_ms[2])
-  list(
-    estimator = "sampler", means = means, fitting = stack("set"),
-    flags = posterior_flags(means, prior, afr),
-    quantiles = vapply(results, `[[`, results[[1]]$quantiles, "quantiles")
-  )
+  fitting <- stack("set")
+  new_found("sampler", means, fitting, check_fit(fitting, seen), fields = list(
+    quantiles = vapply(results, `[[`, results[[1]]$quantiles, "quantiles"),
+    flags = posterior_flags(means, prior, afr)
+  ))
 }

@@ -69,14 +69,15 @@ sample_prior <- function(prior, n) {
 }
 
 # `recorder` is a list of the recording's `clock_hz`, and the `engine`.
-simulate_bank <- function(sets, n_beats, recorder) {
+simulate_bank <- function(sets, space, n_beats, recorder) {
   run <- run_batch(
     sets[, param_names, drop = FALSE], atrial_from_afr(sets[, "afr"]), n_beats,
     sets[, "cn_refractory"],
     clock_hz = recorder$clock_hz, features = TRUE, metrics = TRUE, engine = recorder$engine
   )
+  values <- cbind(sets, run$metrics[, c(pathway_columns, "slow_share"), drop = FALSE])
   list(
-    values = cbind(sets, run$metrics[, c(pathway_columns, "slow_share"), drop = FALSE]),
+    values = name_pathways(values, space),
     features = rhythm_features(run$features, run$metrics[, "mean_rr"], run$metrics[, "lag1"])
   )
 }
@@ -124,7 +125,8 @@ run_sampler <- function(targets, prior, n_beats, recorder, size, tick) {
   sharpness <- 0
   banks <- list()
   for (stage in split(sampler_stages, seq_len(nrow(sampler_stages)))) {
-    simulate <- function(sets) simulate_bank(sets, ceiling(stage$share * n_beats), recorder)
+    stage_beats <- ceiling(stage$share * n_beats)
+    simulate <- function(sets) simulate_bank(sets, prior$space, stage_beats, recorder)
     current <- simulate(sets)
     recent <- bind_banks(c(list(current), utils::tail(banks, sampler_plan$n_recent)))
     metric <- distance_metric(recent$features, targets, n_beats, stage)

@@ -72,18 +72,19 @@ search_segment <- function(search) {
 }
 
 # A track's search. A survey finds sets for a few windows, and every window takes the set that suits
-# it best. Then, round by round, the windows that fit worst get descents of their own, whose sets are
-# again open to all. The rounds end whether or not the windows fit.
+# it best. Then, round by round, the windows that fit worst get descents of their own, whose sets
+# are again open to all. The rounds end whether or not the windows fit.
 track_search_plan <- list(
   block = 1000, # windows that are searched together, which bounds the memory
   # For each hour that the windows cover: descents in the survey, and in each round.
   n_surveyed = 0.5, n_in_round = 1 / 3, least_hours = 12,
+  with_afr_trend = 2, # times as many, since a set then serves only the windows at its atrial rate
   n_draws = 24, n_survey_steps = 12, n_steps = 8,
-  # The misfit that is good enough in each round, and the rounds that start afresh.
-  enough = rep(c(1, 1.6, 1.9), c(1, 4, 8)), fresh_rounds = c(2, 5),
+  # The misfit that is good enough in each round, and the round that starts afresh.
+  enough = rep(c(1, 1.6, 1.9), c(2, 4, 10)), fresh_round = 4,
   patience = 0.8, # what is left of a window's claim after each descent
-  match_rate = 0.25, # the histogram comes first: a miss of 5% in heart rate doubles a cost
-  ranked_beats = 4000 # for which a set is simulated, so that any window can rank it
+  match_rate = 0.1, # the histogram comes first: a miss of 8% in heart rate doubles a cost
+  ranked_beats = 6000 # for which a set is simulated, so that any window can rank it
 )
 
 # The `fitting` set of each window, and its `check`: the `heart_rate` and `misfit` of a simulation
@@ -95,8 +96,8 @@ search_track <- function(search) {
   bar <- local_progress_bar("Checking the fit", length(blocks) * length(plan$enough))
   found <- do.call(rbind, lapply(blocks, function(windows) {
     trial <- survey_windows(search, windows)
-    trial <- refine_worst_windows(search, windows, trial, \() cli::cli_progress_update(id = bar))
-    checked_sets(search, trial, windows)
+    chosen <- refine_worst_windows(search, windows, trial, \() cli::cli_progress_update(id = bar))
+    checked_sets(search, chosen$sets, chosen$rows, windows)
   }))
   checks <- c("heart_rate", "misfit")
   list(
@@ -110,7 +111,8 @@ count_descents <- function(search, windows, per_hour) {
   seen <- search$seen
   seconds <- (seen$last[windows] - seen$first[windows] + 1) * seen$mean_rr[windows] / 1000
   hours <- max(sum(pmin(seconds, search$settings$step)) / 3600, track_search_plan$least_hours)
-  ceiling(per_hour * hours * search$settings$effort)
+  factor <- if (length(unique(search$afr)) > 1) track_search_plan$with_afr_trend else 1
+  ceiling(per_hour * hours * factor * search$settings$effort)
 }
 
 ranking_trial <- function(search, sets, windows) {
@@ -142,29 +144,40 @@ survey_windows <- function(search, windows) {
   }
 }
 
-# The `trial` with the sets of all rounds.
+# The `sets` of the `trial` and of all rounds, and the `rows` of those that the `windows` take.
 refine_worst_windows <- function(search, windows, trial, tick) {
   plan <- track_search_plan
   n <- count_descents(search, windows, plan$n_in_round)
-  rows <- misfit <- n_tried <- numeric(length(windows))
+  best <- data.frame(row = rep(1, length(windows)), cost = Inf, misfit = Inf)
+  best <- offer_sets(search, windows, best, trial, 0)
+  n_tried <- 0
   for (round in seq_along(plan$enough)) {
-    before <- rows
-    rows <- best_rows(search, trial, windows)
-    new <- which(rows != before)
-    if (length(new) > 0) {
-      misfit[new] <- misfit_ratio(search$seen$counts, trial$counts, windows[new], rows[new])
-    }
-    claim <- ifelse(misfit > plan$enough[round], (misfit - 1) * plan$patience^n_tried, 0)
-    picked <- pick_windows(search$seen, windows, claim, n)
+    claim <- (best$misfit - 1) * plan$patience^n_tried
+    picked <- pick_windows(search$seen, windows, claim * (best$misfit > plan$enough[round]), n)
     own <- picked$windows
     if (length(own) == 0) break
     n_tried <- n_tried + picked$overlap
-    afresh <- round %in% plan$fresh_rounds
+    afresh <- round == plan$fresh_round
     sets <- if (afresh) start_afresh(search, own) else continue_descents(search, trial, own)
-    trial <- bind_trials(trial, ranking_trial(search, sets, own))
+    new <- ranking_trial(search, sets, own)
+    best <- offer_sets(search, windows, best, new, nrow(trial$sets))
+    trial <- bind_trials(trial, new)
     tick()
   }
-  trial
+  list(sets = trial$sets, rows = best$row)
+}
+
+# `best` has the `row`, `cost` and `misfit` of each window's set. A window takes a better one from
+# the trial `new`, whose rows follow `n_earlier` others.
+offer_sets <- function(search, windows, best, new, n_earlier) {
+  offered <- rank_sets(search, new, windows, 1)
+  better <- which(offered$costs < best$cost)
+  if (length(better) > 0) {
+    rows <- offered$rows[better]
+    misfit <- misfit_ratio(search$seen$counts, new$counts, windows[better], rows)
+    best[better, ] <- cbind(n_earlier + rows, offered$costs[better], misfit)
+  }
+  best
 }
 
 # Up to `n` of the `windows`, by their `claim`, but none that mostly overlaps another. `overlap` has
@@ -181,14 +194,13 @@ pick_windows <- function(seen, windows, claim, n) {
   picked
 }
 
-# A row for each of the `windows`: the best set of a trial, and its `error`, `heart_rate` and
+# A row for each of the `windows`: its set, from these `rows`, and its `error`, `heart_rate` and
 # `misfit` in a simulation that played no part in choosing it.
-checked_sets <- function(search, trial, windows) {
-  rows <- best_rows(search, trial, windows)
+checked_sets <- function(search, sets, rows, windows) {
   # Windows that share a set share its simulation too, though their known rates differ a little.
   distinct <- !duplicated(rows)
   check <- run_trial(
-    search, trial$sets[rows[distinct], , drop = FALSE], summary_beats,
+    search, sets[rows[distinct], , drop = FALSE], summary_beats,
     search$seen$mean_rr[windows[distinct]]
   )
   own <- match(rows, rows[distinct])

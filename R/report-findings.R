@@ -119,10 +119,46 @@ recording_cautions <- function(analysis) {
     if (result$estimator == "sampler") {
       "These settings needed the sampler, whose credible intervals are too narrow for a patient."
     },
-    rhythm_caution(analysis),
+    rhythm_caution(analysis), first_peak_caution(analysis),
     # Bounds on single parameters are details; an unfamiliar rhythm is not.
     flags_in_words(result$flags[!is_parameter_flag(result$flags)])
   )
+}
+
+# A first peak is small if it has at most this `share` of the RR intervals. It is sought among all
+# of them, and where it is too low for that, among the `shortest`. An estimate rests on it up to
+# `reach` times its place.
+small_first_peak <- list(share = 1 / 3, shortest = c(1, 0.3, 0.1), reach = 1.1)
+
+# The place in ms of a small first peak in the histogram of `rr`, or NA.
+find_small_first_peak <- function(rr) {
+  for (limit in stats::quantile(rr, small_first_peak$shortest)) {
+    peaks <- histogram_peaks(rr[rr <= limit])
+    if (length(peaks) > 1 && mean(rr < sqrt(peaks[1] * peaks[2])) <= small_first_peak$share) {
+      return(peaks[1])
+    }
+  }
+  NA_real_
+}
+
+# One window has too few beats to show a small peak, so those of like heart rate are taken together.
+first_peak_caution <- function(analysis) {
+  table <- analysis$table
+  x <- analysis$result$data
+  windows <- fitted_windows(analysis$result)
+  peak <- stats::ave(seq_len(nrow(table)), table$heart_rate %/% stratum_bpm, FUN = function(i) {
+    starts <- tabulate(windows$first[i], nrow(x)) - tabulate(windows$last[i] + 1, nrow(x))
+    find_small_first_peak(x$rr[x$valid & cumsum(starts) > 0])
+  })
+  share <- mean((table$refractory_node <= small_first_peak$reach * peak) %in% TRUE)
+  if (share >= flagged_share) {
+    one_line(
+      "%s estimate rests on a small first peak of short RR intervals. Check on the ECG that these
+      are conducted beats. Its level depends on the model's assumptions more than a credible
+      interval shows.",
+      if (share < 1) sprintf("In %s of the windows the", percent_text(share)) else "The"
+    )
+  }
 }
 
 flags_in_words <- function(flags) {

@@ -1,11 +1,14 @@
 # The methods paragraph of each report, written from the settings that were used.
 
-# The `settings` table as a function of a setting's name. It gives NA for one that was not set.
+# The `settings` table as a function of a setting's name. One that was not set has its method's
+# value, or else NA.
 setting_reader <- function(settings) {
-  function(name) {
+  given <- function(name) {
     value <- settings$value[match(name, settings$setting)]
     replace(value, value %in% "NULL", NA)
   }
+  usual <- unlist(method_defaults(given("method")))
+  function(name) as.character(ifelse(is.na(given(name)), usual[name], given(name)))
 }
 
 methods_section <- function(sentences, settings, help) {
@@ -161,6 +164,7 @@ estimator_methods <- function(estimators, setting, tracked) {
     if (tracked) window_methods(setting, estimators),
     if (length(estimators) > 1) "The estimator differed between recordings, and was one of two.",
     unlist(searches), constraint_methods(estimators, setting),
+    if (setting("method") %in% published_methods) departure_methods(tracked),
     one_line("The main result is the refractory period that limits the heart rate: the longer of the
       slow pathway's and the coupling node's. A fit was called poor if its Poincar\u00e9 error was
       over %g times that expected from sampling noise, in a simulation that played no part in the
@@ -200,6 +204,8 @@ ga_methods <- function(setting, tracked) {
 constraint_methods <- function(estimators, setting) {
   coupling <- if (!is.na(setting("cn_refractory"))) {
     sprintf("fixed at %s ms", setting("cn_refractory"))
+  } else if (setting("method") %in% published_methods) {
+    "the mean of the ten shortest RR intervals"
   } else if (all(estimators == "ga")) {
     "the mean of the ten shortest RR intervals, passing over false detections"
   } else {
@@ -208,10 +214,33 @@ constraint_methods <- function(estimators, setting) {
   c(
     sprintf("The coupling node's refractory period was %s.", coupling),
     sprintf(
-      "Bounds were those of Karlsson et al. (2022)%s, and the slow pathway was %s to have the %s.",
-      if (is.na(setting("bounds"))) "" else " except as listed in the settings",
-      if (setting("ordered") %in% "FALSE") "not required" else "required",
-      "shorter refractory period and the longer delay"
-    )
+      "Bounds were those of Karlsson et al. (2022)%s.",
+      if (is.na(setting("bounds"))) "" else " except as listed in the settings"
+    ),
+    if (setting("ordered") %in% "FALSE") {
+      one_line("The search put the pathways in no order; afterwards, the one with the shorter mean
+        refractory period was called slow.")
+    } else {
+      "The slow pathway was required to have the shorter refractory period and the longer delay."
+    }
   )
+}
+
+# What no setting makes as published. The sentences around this one give the settings.
+departure_methods <- function(tracked) {
+  departures <- c(
+    "the settings of the search that the paper leaves to its supplement were the package's",
+    if (tracked) {
+      "55%, 30% and 15% of the windows, ranked by their Poincar\u00e9 difference, got one, two and
+      three generations, in place of the printed thresholds"
+    } else {
+      "the search stopped at a gain under 2% of the error, in place of 25"
+    },
+    "the error's divisor was at least 1, and pairs outside the histogram counted towards its total",
+    "the atrial rate was corrected for a dead time of 50 ms, and outliers in a trend of it were
+    found by a rule",
+    "beats were detected and selected, and the pathways named, as described here",
+    "the rate-limiting refractory period and the check of fit were added"
+  )
+  sprintf("These points differ from the paper: %s.", paste(unwrapped(departures), collapse = "; "))
 }

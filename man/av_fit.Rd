@@ -12,12 +12,12 @@ av_fit(
   check_rhythm = TRUE,
   cn_refractory = NULL,
   bounds = NULL,
-  ordered = TRUE,
-  weight = c("observed", "simulated"),
-  match_rate = TRUE,
+  ordered = NULL,
+  weight = NULL,
+  match_rate = NULL,
   effort = 1,
   plain = FALSE,
-  pull = TRUE
+  pull = NULL
 )
 }
 \arguments{
@@ -29,8 +29,7 @@ with \code{time} (s from the start of the recording) and \code{afr} (Hz, \code{N
 path of a file with such a trend. With \code{NULL}, an ECG gives its own rate; otherwise the
 posterior estimates it, and the genetic algorithm assumes 6 Hz, with a message.}
 
-\item{method}{String: \code{"posterior"}, which gives credible intervals, or \code{"ga"}, the papers'
-genetic algorithm.}
+\item{method}{String: \code{"posterior"}, \code{"ga"}, \code{"karlsson2021"} or \code{"karlsson2022"}; see Methods.}
 
 \item{...}{Must be empty.}
 
@@ -38,37 +37,40 @@ genetic algorithm.}
 takes in the RR intervals outside AF.}
 
 \item{cn_refractory}{Number in ms: the coupling node's refractory period. With \code{NULL} the
-posterior estimates it. The genetic algorithm then takes the mean of the ten shortest
-RR intervals, as the papers do, but passes over those under 85\% of the second centile as false
-detections.}
+posterior estimates it. The genetic algorithm takes the mean of the ten shortest
+RR intervals, as the papers do, but \code{"ga"} passes over those under 85\% of the second centile as
+false detections.}
 
 \item{bounds}{Named list of lower and upper bounds in ms, such as \code{list(r_min_sp = c(200, 400))}.
 The others keep those of Karlsson et al. (2022): \code{r_min} 150 to 650, \code{r_delta} 0 to 700,
 \code{d_min} 0 to 30, \code{d_delta} 0 to 75, and time constants 40 to 300.}
 
 \item{ordered}{\code{TRUE} or \code{FALSE}: whether the slow pathway must have the shorter refractory
-period and the longer delay after every length of rest (Plappert et al. 2022). Without this
-rule the pathways can swap names.}
+period and the longer delay after every length of rest (Plappert et al. 2022). \code{NULL} is \code{TRUE},
+except as published. Without this rule, the pathway whose mean refractory period turns out
+shorter is called slow. (If \code{bounds} differ between the pathways, only the summaries follow
+that name, and the 12 parameters keep theirs.)}
 
-\item{weight}{String. \code{"observed"} divides by the root of the observed count, as Karlsson et al.
-(2021) do, and \code{"simulated"} by that of the simulated count, as their 2022 paper prints it.}
+\item{weight}{String, as in \code{\link[=av_score]{av_score()}}: \code{"observed"} or \code{"simulated"}. \code{NULL} is the first, but
+the second for \code{method = "karlsson2022"}.}
 
 \item{match_rate}{\code{TRUE} or \code{FALSE}. The Poincare error barely sees the thin tails that move the
 heart rate. With \code{TRUE} the genetic algorithm ranks sets by that error times
 \code{1 + (miss / 0.05)^2}, where \code{miss} is the relative miss in mean RR. \code{FALSE} ranks by the error
 alone, as the papers do. The error reported is the plain one either way. For the posterior it
-sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws.}
+sets whether heart rate and autocorrelation count in the choice of the \code{fitting} draws. \code{NULL}
+is \code{TRUE}, except as published.}
 
 \item{effort}{Number from 0.1 to 10, for \code{method = "posterior"}. It scales the search of the
 check of fit, and the sampler's population. The trained estimates do not depend on it.}
 
-\item{plain}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{TRUE} runs the plain genetic algorithm
-that the papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores
-every generation on 5,000 beats, and a track works equally hard on every window.}
+\item{plain}{\code{TRUE} or \code{FALSE}, for the genetic algorithm. \code{TRUE} runs the plain one that the
+papers compare theirs with; see \code{\link[=plot_ga]{plot_ga()}}. A fit then has no islands and scores every
+generation on 5,000 beats, and a track works equally hard on every window.}
 
-\item{pull}{\code{TRUE} or \code{FALSE}, for \code{method = "ga"}. \code{FALSE} searches as published: mutations are
-not pulled to mid-range, and the estimate is the winner, never the finalists' mean. The paper's
-ranking also needs \code{match_rate = FALSE} and \code{ordered = FALSE}.}
+\item{pull}{\code{TRUE} or \code{FALSE}, for the genetic algorithm. With \code{FALSE}, mutations are not pulled
+to mid-range, and the estimate is the winner, never the finalists' mean. \code{NULL} is \code{TRUE},
+except as published.}
 }
 \value{
 An object of class \code{av_fit}, with the \link[=av_fit-methods]{methods} \code{print()}, \code{summary()},
@@ -92,16 +94,23 @@ centile of the RR intervals; see \code{\link[=rr_measures]{rr_measures()}}. The 
 \code{\link[=av_sweep]{av_sweep()}}. The 12 parameters trade off against each other, and a recording determines few of
 them. \code{vignette("limits")} says what a recording can and cannot tell.
 }
-\section{Which arguments belong to which method}{
-\tabular{ll}{
-   method \tab its own arguments \cr
-   \code{"posterior"} \tab \code{effort}, and in \code{\link[=av_track]{av_track()}} \code{smooth} \cr
-   \code{"ga"} \tab \code{plain}, and in \code{\link[=av_fit]{av_fit()}} \code{pull} \cr
+\section{Methods}{
+\tabular{lll}{
+   method \tab what it is \tab its own arguments \cr
+   \code{"posterior"} \tab avnode's, with credible intervals \tab \code{effort}, and in \code{\link[=av_track]{av_track()}} \code{smooth} \cr
+   \code{"ga"} \tab the papers' search, with safeguards \tab \code{plain}, and in \code{\link[=av_fit]{av_fit()}} \code{pull} \cr
+   \code{"karlsson2021"}, \code{"karlsson2022"} \tab that search as published \tab as for \code{"ga"} \cr
 }
 
 
-All other arguments serve both. One that the chosen method does not use gets a warning, unless it
-has its default value.
+All other arguments serve every method. One that the chosen method does not use gets a warning,
+unless it has its default value.
+
+As published, \code{ordered}, \code{match_rate} and \code{pull} are \code{FALSE}, and \code{weight} is that paper's,
+unless you set them. The coupling node's period is the mean of the very ten shortest RR
+intervals, so one false beat shortens it. Simulated beats are not rounded to the recording's
+sampling rate. Under either name, \code{\link[=av_fit]{av_fit()}} runs the search of 2021 and \code{\link[=av_track]{av_track()}} that of
+2022. \code{vignette("papers")} lists what still differs.
 }
 
 \section{The posterior}{
@@ -192,6 +201,9 @@ main population, which evolves for up to 15 generations on simulations that grow
 10,000 beats. The best 15 are ranked again on 50,000. The paper stops there. The package reports
 their mean instead of the winner if its error is within 5\%, because that recovers known
 parameters better. The ranked sets are kept as \code{finalists}.
+
+On real beats its \code{refractory_node} is usually just the coupling node's period, which this search
+fixes beforehand. \code{flags} then says so.
 
 The paper leaves these settings to a supplement, so they are the package's: tournaments of three;
 crossover in 80\% of matings; no mating between sets closer than half the population's mean

@@ -10,7 +10,8 @@ compare_fits(first, second, ..., level = 0.9, labels = c("First", "Second"))
 \method{plot}{av_fit_comparison}(x, ...)
 }
 \arguments{
-\item{first, second}{Results of \code{\link[=av_fit]{av_fit()}} with \code{method = "posterior"}.}
+\item{first, second}{Two results of \code{\link[=av_fit]{av_fit()}} with \code{method = "posterior"}. Or, from the genetic
+algorithm, each a fit or a list of fits to the same RR intervals.}
 
 \item{...}{Must be empty.}
 
@@ -22,18 +23,23 @@ compare_fits(first, second, ..., level = 0.9, labels = c("First", "Second"))
 }
 \value{
 A data frame of class \code{av_fit_comparison} with one row a \code{quantity}, named and in units
-as in \code{\link[=confint.av_fit]{confint.av_fit()}}: the means \code{first} and \code{second}, their \code{difference} (second less
-first), \code{difference_lower}, \code{difference_upper}, and \code{p_increase}, the posterior probability of
-a rise. \code{grade} is the lower of the two fits' grades, where they have them. \code{plot()} returns a
-ggplot.
+as in \code{\link[=confint.av_fit]{confint.av_fit()}}: the means \code{first} and \code{second}, and their \code{difference} (second less
+first). Posteriors add \code{difference_lower}, \code{difference_upper}, \code{p_increase} (the probability of
+a rise) and \code{grade} (the lower of the two fits' grades). Searches add \code{first_sd} and
+\code{second_sd}. \code{plot()} returns a ggplot.
 }
 \description{
-Gives the change from one posterior to another, such as from baseline to a drug, with credible
-intervals. \code{plot()} draws both fits' curves, as Karlsson et al. (2021) do in their figure 6.
+Gives the change from one fit to another, such as from baseline to a drug. \code{plot()} draws the
+curves of both, as Karlsson et al. (2021) do in their figure 6.
 }
 \details{
-The fits must come from separate stretches of data, because their errors are taken to be
-independent. The credible intervals do not include a patient's variation from hour to hour.
+Two posteriors give credible intervals. They must come from separate stretches of data, because
+their errors are taken to be independent. The credible intervals do not include a patient's
+variation from hour to hour.
+
+The genetic algorithm has no posterior. Give a list of repeated searches of each recording, and
+the result has their means and standard deviations, as in the paper. That spread shows only how
+much the search varies on the same beats, so no interval or probability is given.
 }
 \examples{
 set.seed(1)

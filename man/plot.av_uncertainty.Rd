@@ -11,8 +11,8 @@
 
 \item{type}{String.
 \itemize{
-\item \code{"ranking"}: the median and quartiles over windows, as a share of each range (Karlsson et al.
-2022, figure 6, which shows means).
+\item \code{"ranking"}: the median and quartiles over windows, as a share of each range. For a cohort's
+means (Karlsson et al. 2022, figure 6), see \code{\link[=plot.av_cohort]{plot.av_cohort()}}.
 \item \code{"trends"}: for a track, each estimate with its uncertainty, and its own 24-hour cosine if
 the windows cover a day. For the paper's figure 5, see \code{\link[=plot.av_cosinor_mixed]{plot.av_cosinor_mixed()}}.
 }}

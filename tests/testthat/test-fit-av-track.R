@@ -47,3 +47,25 @@ test_that("an argument of the other method gets a warning", {
     av_track(x, 6, "ga", window = 300, smooth = 0), "smooth", class = "avnode_warning_unused"
   )
 })
+
+test_that("as published, every safeguard is off, and a fixed period is called one", {
+  set.seed(1)
+  rr <- replace(pmax(av_example_day(0.1)$rr, 480), c(50, 150), c(260, 280))[1:400]
+  track <- av_track(rr, 6, "karlsson2022", window = 400, check_rhythm = FALSE)
+  expect_equal(track$trends$cn_refractory, (260 + 280 + 8 * 480) / 10)
+  expect_identical(c(track$method, track$settings$weight), c("karlsson2022", "simulated"))
+  expect_false(any(track$settings$match_rate, track$settings$pull, track$settings$space$ordered))
+  is_fixed <- track$trends$refractory_sp <= track$trends$cn_refractory
+  expect_identical(any(grepl("ten shortest", track$flags)), is_fixed)
+
+  table <- data.frame(refractory_node = c(400, 450, 420), cn_refractory = c(400, 410, 420))
+  expect_match(flag_fixed_node(table), "In 2 of 3 windows .* ten shortest")
+  expect_null(flag_fixed_node(table[2, ]))
+})
+
+test_that("a setting that the user gives holds under a published method too", {
+  settings <- fit_settings(NULL, NULL, TRUE, NULL, NULL, method = "karlsson2021")
+  expect_true(settings$space$ordered)
+  expect_false(settings$match_rate)
+  expect_identical(settings$weight, "observed")
+})

@@ -17,3 +17,12 @@ test_that("the parameters are ranked by their uncertainty", {
 test_that("each window is drawn with its uncertainty", {
   expect_plot(plot(drawn_uncertainty(), "trends"))
 })
+
+test_that("a cohort's uncertainty is the mean of its recordings' means, as a share of the range", {
+  trends <- data.frame(patient = c(1, 1, 1, 2), treatment = "baseline")
+  trends[paste0(param_names, "_uncertainty")] <- c(50, 5000, NA, 100)
+  drawn <- plot_cohort_uncertainty(trends)
+  expect_equal(drawn$data$mean[drawn$data$parameter == "r_min_sp"], mean(c(210 / 3, 20)))
+  expect_legible(drawn)
+  expect_error(plot_cohort_uncertainty(trends[1:2]), "uncertainty = TRUE", class = "avnode_error")
+})

@@ -32,3 +32,19 @@ test_that("the time used counts only the intervals that lie in a window", {
   minutes <- sum(example_track()$data$rr[1:1000]) / 60000
   expect_match(data_sentence(analysis), sprintf("^%.1f min of AF", minutes))
 })
+
+test_that("an estimate that rests on a small first peak gets a caution, and no other does", {
+  set.seed(1)
+  caution <- function(share, estimate) {
+    first <- stats::runif(2000) < share
+    rr <- ifelse(first, stats::rnorm(2000, 420, 20), 620 + stats::rgamma(2000, 4, scale = 50))
+    first_peak_caution(list(
+      result = list(data = rr_series(rr)),
+      table = data.frame(refractory_node = estimate, heart_rate = 80)
+    ))
+  }
+  for (share in c(0.03, 0.1, 0.25)) expect_match(caution(share, 400), "small first peak")
+  expect_null(caution(0.03, 620))
+  expect_null(caution(0.5, 400))
+  expect_null(caution(0, 620))
+})
