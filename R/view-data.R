@@ -122,7 +122,8 @@ ectopic_times <- function(recording, edits) {
 # The columns of summary.csv that the page shows.
 shown_summary_columns <- c(
   "refractory_node", "refractory_node_lower", "refractory_node_upper", "refractory_node_grade",
-  "windows", "poor_share", "rr_p5", "rr_p5_window_mean", "af_burden", "hours_used"
+  "windows", "poor_share", "unchecked_share", "rr_p5", "rr_p5_window_mean", "af_burden",
+  "hours_used"
 )
 
 # Keeps a `result`, or NULL, with what the page shows of it and the `edits` that it was made with.

@@ -276,18 +276,23 @@ analyse_again <- function(recording) {
   call <- analysis_call(recording, object %||% recording$source[["path"]])
   folder <- call[[3]]
   on.exit(if (length(dir(folder)) == 0) unlink(folder, recursive = TRUE, expand = FALSE))
-  keep_analysis(recording, eval(call))
+  analysis <- collect_warnings(eval(call))
+  result <- if (inherits(analysis$value, c("av_track", "av_fit"))) analysis$value
+  keep_analysis(recording, result, analysis$notes)
   recording$results_folder <- folder
   recording$notes <- character()
 }
 
-# Runs the `analysis` of the recording as it is now edited, and keeps its result and its warnings.
-keep_analysis <- function(recording, analysis) {
-  run <- collect_notes(suppressMessages(analysis, classes = "avnode_message"))
-  result <- if (inherits(run$value, c("av_track", "av_fit"))) run$value
+collect_warnings <- function(code) {
+  collect_notes(suppressMessages(code, classes = "avnode_message"))
+}
+
+# Keeps the `result` of the recording as it is now edited. A `shortfall` says why it is NULL.
+keep_analysis <- function(recording, result, warnings, shortfall = NULL) {
   set_result(recording, result, applied_edits(recording))
+  reason <- shortfall[["reason"]] %||% "The recording is too short."
   recording$cautions <- c(
-    unique(run$notes), if (is.null(result)) "The recording is too short for an estimate."
+    unique(warnings), if (is.null(result)) paste("There is no estimate.", reason)
   )
 }
 

@@ -32,7 +32,7 @@ new_viewer <- function(x, arguments, edits, out_dir, id = NULL, call = caller_en
         call = call
       )
     }
-    viewer$study <- study_table(upgrade_cohort(x, call), given$folder)
+    viewer$study <- study_table(upgrade_cohort_tables(x, call), given$folder)
     return(viewer)
   }
   result <- if (is_result) upgrade_estimate(x, call)
@@ -78,16 +78,9 @@ choose_out_dir <- function(viewer, allowed) {
 
 # The `object` that `x` is or holds, and the results `folder` if there is one.
 stored_object <- function(x, call) {
+  # The folder counts, since a later run may have replaced the tracks of this cohort.
+  if (inherits(x, "av_cohort")) x <- cohort_folder(x) %||% x
   folder <- NULL
-  if (inherits(x, "av_cohort")) {
-    # The folder may since have been moved, or given to another study.
-    written <- attr(x, "out_dir", exact = TRUE)
-    stored <- if (!is.null(written)) read_stored(file.path(written, "cohort.rds"))
-    ids <- function(cohort) lapply(cohort[["sources"]], `[[`, "id")
-    if (!is.null(stored) && setequal(ids(stored), ids(x))) {
-      return(list(object = stored, folder = written))
-    }
-  }
   if (rlang::is_string(x) && dir.exists(x)) {
     folder <- x
     x <- file.path(folder, c("cohort.rds", "result.rds"))
@@ -202,17 +195,17 @@ with_first_result <- function(recording, result) {
   periods <- source[["periods"]]
   if (!identical(periods, "hourly")) periods <- lines_for(recording, periods, "periods")
   edits <- recording_lines(with_seconds_unit(applied_edits(recording)), "edits")
-  in_study <- !is.null(recording$viewer$study)
   tryCatch(
-    keep_analysis(recording, analyse_recording(
-      source[["object"]] %||% source[["path"]], source$arguments, edits, periods, source$seed,
-      in_study,
-      call = NULL
-    )$result),
+    {
+      analysis <- collect_warnings(analyse_recording(
+        source[["object"]] %||% source[["path"]], source$arguments, edits, periods, source$seed,
+        in_study = !is.null(recording$viewer$study), call = NULL
+      ))
+      keep_analysis(recording, analysis$value$result, analysis$notes, analysis$value$shortfall)
+    },
     avnode_error_argument = stop,
     avnode_error = function(error) {
-      set_result(recording, NULL, NULL)
-      recording$cautions <- paste("There is no estimate.", plain_message(error))
+      keep_analysis(recording, NULL, NULL, list(reason = plain_message(error)))
     }
   )
   recording

@@ -102,7 +102,7 @@ function writeEstimate() {
     "result-limits",
     lower === null ? "" : `(90% credible interval ${Math.round(lower)} to ${Math.round(upper)})`,
   );
-  const nUnchecked = state.recording.windows.filter((row) => row.checked === false).length;
+  const nUnchecked = Math.round(windows * summary.unchecked_share);
   const sentences = [
     windows > 1 &&
       `Median of ${count(windows)} windows; ${count(Math.round(windows * summary.poor_share))} fit poorly.`,

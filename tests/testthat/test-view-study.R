@@ -14,7 +14,7 @@ test_that("each row of an earlier release's cohort opens its own track, under to
   }
 })
 
-# A study in the folder `dir`, whose second recording has no AF. `run()` returns the cohort.
+# A study of two recordings, whose second has no AF, and the means to run and to view it.
 local_viewed_study <- function(env = parent.frame()) {
   dir <- withr::local_tempdir(.local_envir = env)
   intervals <- list(rep(viewed_fit()$data$rr, 2), 850 + 40 * sin(1:400))
@@ -23,25 +23,79 @@ local_viewed_study <- function(env = parent.frame()) {
     treatment = c("Metoprolol", "baseline"), start = c("2024-03-01 09:00", "2024-02-01 09:00")
   )
   Map(\(rr, file) writeLines(c("RR (ms)", round(rr)), file), intervals, sheet$file)
-  out_dir <- file.path(dir, "results")
-  run <- function(sheet, ...) {
-    suppressMessages(suppressWarnings(
-      av_cohort(sheet, out_dir, afr = 6, window = 900, effort = 0.1, reports = FALSE, ...)
-    ))
+  out_dir <- file.path(dir, "run[1]")
+  run <- function(sheet, edits = NULL) {
+    collect_notes(
+      av_cohort(sheet, out_dir, afr = 6, window = 900, effort = 0.1, reports = FALSE, edits = edits)
+    )
   }
-  list(dir = dir, sheet = sheet, run = run, view = \() new_viewer(out_dir, list(), NULL, NULL))
+  list(sheet = sheet, out_dir = out_dir, run = run, view = \(x) new_viewer(x, list(), NULL, NULL))
 }
 
-test_that("a study is blinded until the page asks, and lists the worst first", {
+# The `field` of each recording in the viewer's list, in the order of the sheet.
+listed_field <- function(viewer, field) {
+  listed <- ask_viewer(viewer, "start")$study$recordings
+  unclass(listed[[field]])[order(listed$row)]
+}
+
+test_that("the next run uses the viewer's edits once, after the study's, whatever is renamed", {
   study <- local_viewed_study()
-  study$run(study$sheet)
-  viewer <- study$view()
+  sheet <- study$sheet
+  own <- data.frame(treatment = "Metoprolol", from = "09:01", to = "09:02", action = "exclude")
+  applied <- function(run) {
+    track <- readRDS(file.path(study$out_dir, run$value$recordings$track_file[1]))
+    attr(upgrade_estimate(track)$data, "edits")$from
+  }
+  viewer <- study$view(study$run(sheet, own)$value)
+  mark_in(viewer, 200)
+  state <- mark_in(viewer, 300)
+  expect_equal(c(state$fixed$from), 60)
+  expect_identical(readLines(state$edits_file)[-1], c("200,210,exclude", "300,310,exclude"))
+  mark_in(viewer, 50, row = 2)
+  ask_viewer(viewer, "review", row = 2, reviewed = TRUE)
+  expect_message(close_viewer(viewer), "run av_cohort[(][)] again into the same folder")
+
+  sheet$file[1] <- sub("meto.txt", "renamed.txt", sheet$file[1])
+  file.rename(study$sheet$file[1], sheet$file[1])
+  sheet$patient <- "P9"
+  sheet$treatment[1] <- "drug"
+  own[c("treatment", "from")] <- list("drug", "09:01:30")
+  run <- study$run(sheet, own)
+  expect_match(run$notes, "3 edits made in the viewer", all = FALSE)
+  expect_identical(applied(run), c(90, 200, 300))
+
+  viewer <- study$view(study$out_dir)
+  expect_identical(listed_field(viewer, "reviewed"), c(FALSE, TRUE))
+  expect_identical(listed_field(viewer, "added"), 2:1)
+  expect_identical(listed_field(viewer, "pending"), c(FALSE, FALSE))
+  state <- ask_viewer(viewer, "open")
+  expect_equal(c(state$fixed$from, state$edits$from), c(90, 200, 300))
+  expect_false(state$is_stale)
+  expect_equal(state$summary, as.list(run$value$summary[1, names(state$summary)]))
+  ask_viewer(viewer, "delete", edit = 1)
+  expect_identical(listed_field(viewer, "pending"), c(TRUE, FALSE))
+
+  cat("800\n", file = sheet$file[2], append = TRUE)
+  state <- ask_viewer(viewer, "open", row = 2)
+  expect_match(state$notes, "file has changed", all = FALSE)
+  expect_length(state$edits$from, 0)
+  run <- study$run(sheet, own)
+  expect_identical(applied(run), c(90, 300))
+  expect_match(run$notes, "'one_plac.txt' has changed since it was reviewed", all = FALSE)
+})
+
+test_that("a study is blinded until asked, and opens a recording whose edits do not fit", {
+  study <- local_viewed_study()
+  outside <- data.frame(treatment = "Metoprolol", from = 1e5, to = 2e5, action = "exclude")
+  viewer <- study$view(study$run(study$sheet, outside)$value)
+  edits <- data.frame(from = c(100, 1e5 + 1, 200), to = c(110, 2e5, 210), action = "exclude")
+  write_saved_edits(edits, review_file(viewer$out_dir, viewer$study$id[1], "edits"))
+  expect_identical(listed_field(viewer, "status"), c("failed", "no AF"))
   texts <- function(...) {
     requests <- list(
       list(action = "start"), list(action = "open", row = 1), list(action = "open", row = 2)
     )
     answers <- lapply(requests, \(request) answer_page(viewer, c(request, list(...))))
-    expect_identical(unclass(answers[[1]]$study$recordings$row), 2:1)
     expect_match(answers[[3]]$notes, "no atrial fibrillation", all = FALSE)
     unlist(lapply(answers, \(answer) answer[!names(answer) %in% c("time", "rr", "reason")]))
   }
@@ -57,4 +111,20 @@ test_that("a study is blinded until the page asks, and lists the worst first", {
   )
   expect_identical(blind_patients(viewer$study), c("P1", "P1"))
   expect_identical(blind_patients(replace(viewer$study, "patient", "1 Baseline")), c("", ""))
+
+  state <- ask_viewer(viewer, "open")
+  expect_match(state$notes, "own edits are not applied.*outside the recording", all = FALSE)
+  expect_identical(c(state$edits$fits), c(TRUE, FALSE, TRUE))
+  expect_gt(state$summary$refractory_node, 0)
+  expect_error(mark_in(viewer, 3e5), class = "avnode_error_edit")
+  state <- ask_viewer(viewer, "delete", edit = 2)
+  expect_identical(read_saved_edits(state$edits_file)$to, c(110, 210))
+})
+
+test_that("recordings without an estimate come first, and then the poorest fits", {
+  viewer <- local_viewer(shared_path("released", "format-3", "cohort"))
+  viewer$study$status[3] <- "failed"
+  viewer$study$poor_share <- c(0.1, 0.6, NA, 0.1, 0.2, 0)
+  viewer$study$hours_used <- c(24, 24, NA, 12, 24, 24)
+  expect_equal(c(ask_viewer(viewer, "start")$study$recordings$row), c(3, 2, 5, 4, 1, 6))
 })
