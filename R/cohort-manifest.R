@@ -64,8 +64,8 @@ read_manifest <- function(manifest, baseline = "baseline", encoding = NULL, call
     study$recording <- stats::ave(seq_len(nrow(study)), recording_index(pairs), FUN = seq_along)
   }
   numbers <- cell_text(study[["recording"]] %||% rep(1, nrow(rows)))
-  ids <- sheet_ids(data.frame(pairs, rows[c("file", "path")], recording = numbers), sheet)
-  if (!is.null(treatment)) {
+  ids <- sheet_ids(data.frame(pairs, rows[c("file", "path", "start")], recording = numbers), sheet)
+  if (any(grepl("[a-z0-9]", name_words(treatment)))) {
     attr(ids, "treatment") <- trimws(name_words(treatment))
     ids[[attr(ids, "treatment")]] <- rows$treatment
   }
@@ -81,14 +81,25 @@ with_known_headings <- function(cells, treatment, call) {
     names(cells)[words == "treatment"] <- "sheet_treatment"
     names(cells)[chosen] <- "treatment"
   }
-  # A `time` beside a `date` is the start, unless it is a time to an outcome or the like.
+  # A `start` that holds only dates is the date, if another column has the time of day. A `time`
+  # beside a date is the start, unless it is a time to an outcome or the like.
   parts <- heading_parts(names(cells))
-  time <- which(parts$stem == "time")
-  if (length(time) == 1 && all(heading_match(parts, "start", NULL) == 0)) {
-    text <- cell_text(cells[[time]])
-    is_start <- any(heading_match(parts, "date", NULL) > 0) &&
-      (nzchar(parts$format[time]) || all(is_undated_clock(text) | is_missing_text(text)))
-    if (is_start) names(cells)[time] <- paste("start", names(cells)[time])
+  holds <- function(columns, test) {
+    Filter(function(j) {
+      text <- cell_text(cells[[j]])
+      all(test(text) | is_missing_text(text))
+    }, which(columns))
+  }
+  is_start <- heading_match(parts, "start", NULL) > 0
+  is_time <- parts$stem == "time"
+  times <- union(holds(is_start | is_time, is_undated_clock), which(is_time & nzchar(parts$format)))
+  only_date <- paste0("(?i)^", date_pattern, "( 00:00:00)?$")
+  dates <- setdiff(holds(is_start, \(text) grepl(only_date, text, perl = TRUE)), times)
+  if (length(times) == 1 && length(dates) == 1) names(cells)[dates] <- "start date"
+  parts <- heading_parts(names(cells))
+  has <- function(name) any(heading_match(parts, name, NULL) > 0)
+  if (length(times) == 1 && has("date") && !has("start")) {
+    names(cells)[times] <- paste("start", names(cells)[times])
   }
   cells
 }

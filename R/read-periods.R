@@ -33,9 +33,10 @@ checked_periods <- function(lines, stated, are_nights, call) {
     "Spell them alike, or give them clearly different names."
   )
   seconds <- (time_of_day(lines$to) - parse_clock(lines$from)$seconds) %% 86400
+  is_night <- are_nights | alike %in% c("asleep", "sleep", "night")
   refuse(
-    are_nights & seconds > max_night_s, sprintf("the night lasts %s", format_duration(seconds)),
-    "Use the 24-hour clock, or write am and pm."
+    is_night & seconds > max_night_s, sprintf("the night lasts %s", format_duration(seconds)),
+    "Use the 24-hour clock, or write am and pm. If it is right, write a date with both times."
   )
   is_clock <- lapply(lines[c("from", "to")], \(text) !is.na(parse_clock(text)$seconds))
   in_period <- function(x) lines$period %in% lines$period[x]
@@ -90,9 +91,8 @@ place_periods <- function(periods, start, span, call) {
     return(hourly_stretches(start, span))
   }
   placed <- place_stretches(periods, start, span)
-  from <- time_of_day(periods$from)
-  to <- time_of_day(periods$to)
-  daily <- !is.na(from + to + start$hour)
+  times <- daily_times(periods)
+  daily <- !is.na(times$from + times$to + start$hour)
   refuse_lines(
     periods, !is.na(placed$problem), placed$problem, "periods", call,
     if (any(grepl("start is unknown|date is unknown", placed$problem))) {
@@ -112,7 +112,7 @@ place_periods <- function(periods, start, span, call) {
       return(data.frame(period = periods$period[i], from = begin[i], to = end[i]))
     }
     clock <- start_in_zone(start, periods[["tz"]][i])
-    data.frame(period = periods$period[i], daily_stretches(from[i], to[i], clock, span))
+    data.frame(period = periods$period[i], daily_stretches(times$from[i], times$to[i], clock, span))
   })
   stretches <- do.call(rbind, stretches)
   stretches$period <- factor(stretches$period, unique(periods$period))

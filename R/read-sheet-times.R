@@ -2,7 +2,7 @@
 # text that parse_clock() and recording_seconds() read.
 
 is_bare_number <- function(text) {
-  grepl("^[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]+)?$", text)
+  grepl("^[-+]?[0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?$", text)
 }
 
 bare_values <- function(text) {
@@ -33,7 +33,8 @@ sheet_times <- function(sheet, names, on_clock = FALSE) {
   text <- sub("^([0-9]{1,2})[.]([0-5][0-9]) ?[Uu]hr$", "\\1:\\2", text)
   text <- sub("([0-9] [0-9]{1,2})[.]([0-5][0-9])$", "\\1:\\2", text)
 
-  has_unit <- is_bare_number(text) & unit %in% names(seconds_per_unit) & !on_clock
+  units <- setdiff(names(seconds_per_unit), if (on_clock) "h")
+  has_unit <- is_bare_number(text) & unit %in% units
   text[has_unit] <- paste(text[has_unit], unit[has_unit])
   part <- captured("^([0-9]+)[:.]([0-5][0-9](?:[.,][0-9]+)?)(?::00)?$", text)
   elapsed <- format == "mmss" & !is.na(part[, 1])
@@ -65,6 +66,9 @@ clock_from_numbers <- function(text, format) {
   if (is_part_of_day || (all(is_excel_day(value)) && !any(has_seconds & decimals == ""))) {
     moment <- .POSIXct(round(86400 * (value - excel_day_1970)), "UTC")
     return(format(moment, if (is_part_of_day) "%H:%M:%S" else "%Y-%m-%d %H:%M:%S"))
+  }
+  if (all(value <= 1) && !any(nzchar(format))) {
+    return(text)
   }
   if (all(decimals == "")) {
     in_hours <- all(nchar(text) <= 2) && !any(grepl("mm", format))

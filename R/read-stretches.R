@@ -26,8 +26,10 @@ night_columns <- list(
 # The columns that say which recording a line is for.
 id_columns <- list(patient = NULL, file = NULL, treatment = NULL, recording = "record")
 
-# These do so only where they tell recordings apart.
-visit_headings <- c("visit", "arm", "group", "session", "order", "timepoint", "time point")
+# These do so where they have several values for one patient. `group_headings` do so only where the
+# study's sheet has them too.
+visit_headings <- c("visit", "arm", "session", "timepoint", "time point")
+group_headings <- c(visit_headings, "group", "order")
 
 # What a time may be besides, and what an empty one becomes in a period.
 open_ends <- c(from = "start", to = "end")
@@ -54,8 +56,9 @@ read_stretch_table <- function(table, kind, encoding = NULL, call = caller_env()
     parts <- heading_parts(names(cells))
     vapply(names(columns), \(name) any(heading_match(parts, name, columns[[name]]) > 0), NA)
   }
-  are_nights <- !is.null(nights) && !all(has(columns[1:2])) && any(has(nights[1:2]))
-  if (are_nights) columns <- c(nights, columns[!names(columns) %in% c("from", "to", "period")])
+  usual <- names(columns) %in% c("from", "to", "period")
+  are_nights <- !is.null(nights) && !all(has(columns[usual])) && any(has(nights[1:2]))
+  if (are_nights) columns <- c(nights, columns[!usual])
   ends <- names(columns)[1:2]
   required <- c(if (!are_nights) names(label), ends[c(TRUE, kind == "periods")])
   sheet <- read_sheet(cells, columns, required, arg = kind, call = call)
@@ -76,13 +79,26 @@ read_stretch_table <- function(table, kind, encoding = NULL, call = caller_env()
   is_filled <- function(x) any(nzchar(x))
   ids <- Filter(is_filled, as.list(sheet)[names(id_columns)])
   idle <- setdiff(intersect(c("date", "end_date", "night"), names(headings)), times$dated_by)
+  # Beside the files' names, a column such as `id` may only number the lines.
+  if (is_filled(ids[["file"]]) && identical(ids[["patient"]], as.character(seq_len(nrow(lines))))) {
+    if (fold_case(headings[["patient"]]) == "id") idle <- c(idle, "patient")
+  }
+  ids[idle] <- NULL
   others <- c(
     rlang::set_names(as.list(sheet)[idle], headings[idle]),
     lapply(as.list(sheet)[-seq_along(columns)], cell_text)
   )
+  is_opened <- lines$to != times$lines$to & grepl(":", lines$from, fixed = TRUE)
+  opened <- if (any(is_opened)) {
+    sprintf(
+      "Without a time in `to`, %s is taken to last until the end of the recording.",
+      quoted_list(unique(lines$period[is_opened]))
+    )
+  }
   new_stretch_table(
     kind, lines, ids, headings[names(ids)], Filter(is_filled, others),
-    if (kind == "edits") "the edits" else "the diary", attr(sheet, "unused", exact = TRUE)
+    if (kind == "edits") "the edits" else "the diary",
+    c(attr(sheet, "unused", exact = TRUE), opened)
   )
 }
 
@@ -340,8 +356,7 @@ first_named <- function(values, names) {
 }
 
 # The lines that each of a study's recordings gets of a `table`, and sentences on what is `unused`.
-# `ids` has each recording's `file` as written and its `path`, those of id_columns that the study
-# has, and its sheet's other columns under the words of their headings. Only the `users` get lines.
+# `ids` is from sheet_ids(). Only the `users` get lines.
 share_lines <- function(table, ids, users, call, is_own_file = FALSE) {
   words <- function(headings) trimws(name_words(headings))
   files <- replace(file_names(ids$path), 1, file_names(ids$file)[1])
@@ -358,7 +373,7 @@ share_lines <- function(table, ids, users, call, is_own_file = FALSE) {
   }
   if (anyDuplicated(line_keys(ids, ids[intersect(names(table$ids), names(ids))]))) {
     others <- names(table$others)
-    in_both <- words(others) %in% intersect(c(visit_headings, attr(ids, "treatment")), names(ids))
+    in_both <- words(others) %in% intersect(c(group_headings, attr(ids, "treatment")), names(ids))
     table <- with_further_ids(table, union(others[in_both], varying_visits(table)))
   }
   owners <- line_owners(table, nrow(ids), names_it, call)
@@ -375,6 +390,7 @@ share_lines <- function(table, ids, users, call, is_own_file = FALSE) {
       "Spell the ids as in the sheet, or take out the line.", call
     )
   }
+  if (table$kind == "edits") owners <- owners_by_date(owners, table$lines, ids)
   is_used <- rowSums(owners[, users, drop = FALSE]) > 0
   reason <- if (is_own_file) "for other recordings" else "for recordings with a file of their own"
   list(
@@ -384,6 +400,29 @@ share_lines <- function(table, ids, users, call, is_own_file = FALSE) {
       unused_lines(table, is_used & is_missing_period(table), "a time is missing")
     )
   )
+}
+
+# An edit with a date is for the one of a patient's recordings that started last before its end.
+owners_by_date <- function(owners, lines, ids) {
+  moment <- function(text) {
+    clock <- parse_clock(text)
+    86400 * as.numeric(as.Date(clock$date, "%Y-%m-%d")) + clock$seconds
+  }
+  shared <- which(rowSums(owners) > 1)
+  if (length(shared) == 0 || is.null(ids[["start"]])) {
+    return(owners)
+  }
+  starts <- moment(ids$start)
+  begin <- moment(lines$from)
+  length <- (time_of_day(lines$to) - parse_clock(lines$from)$seconds) %% 86400
+  end <- pmax(begin, begin + length, moment(lines$to), na.rm = TRUE)
+  for (line in shared[!is.na(begin[shared])]) {
+    for (own in split(which(owners[line, ]), ids$patient[owners[line, ]])) {
+      last <- max(starts[own][starts[own] <= end[line]], min(starts[own]))
+      if (!is.na(last)) owners[line, own] <- starts[own] == last
+    }
+  }
+  owners
 }
 
 # The `lines` of each recording of a study, and sentences on what is `unused`. A recording's own
@@ -414,8 +453,9 @@ study_lines <- function(kind, shared, paths, ids, encoding, call) {
   list(lines = lines, unused = unused)
 }
 
-# The ids of a read_recording_sheet() for share_lines(). `rows` has the `file` and `path` of each
-# recording, and those of id_columns that it has.
+# All by which a line may name the recordings of a read_recording_sheet(). `rows` has each one's
+# `path`, perhaps its clock `start`, and those of id_columns that the study has. The sheet's other
+# columns follow, under the words of their headings.
 sheet_ids <- function(rows, sheet) {
   others <- lapply(as.list(sheet)[-seq_along(attr(sheet, "known", exact = TRUE))], cell_text)
   names(others) <- trimws(name_words(names(others)))
@@ -555,8 +595,9 @@ place_on_clock <- function(lines, start, span) {
     begin = as.vector(begin), end = ifelse(to_end, pmax(begin, span[2]), as.vector(end)),
     problem = as.character(problem), recurs = FALSE, row.names = row.names(lines)
   )
-  from <- time_of_day(lines$from)
-  to <- ifelse(lines$to == "", from, time_of_day(lines$to))
+  daily <- daily_times(lines)
+  from <- daily$from
+  to <- ifelse(lines$to == "", from, daily$to)
   for (i in which(!is.na(from + to + start$hour))) {
     days <- daily_stretches(from[i], to[i], start, span, is_moment = from[i] == to[i])
     inside <- round(pmin(days$to, span[2]) - pmax(days$from, 0), 3)
@@ -568,12 +609,17 @@ place_on_clock <- function(lines, start, span) {
   placed
 }
 
+# The time_of_day() of each line's `from` and `to`.
+daily_times <- function(lines) {
+  split(time_of_day(c(lines$from, lines$to)), rep(c("from", "to"), each = nrow(lines)))
+}
+
 # The stretch between two times of day, in s since midnight, on each day of a recording and the day
 # before. Equal times are a whole day, unless the stretch `is_moment`.
 daily_stretches <- function(from, to, start, span, is_moment = FALSE) {
   days <- 86400 * seq(-1, wall_clock(start, span[2]) %/% 86400)
-  data.frame(
+  list2DF(list(
     from = wall_seconds(start, days + from),
     to = wall_seconds(start, days + to + 86400 * (to <= from && !is_moment))
-  )
+  ))
 }

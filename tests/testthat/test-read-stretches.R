@@ -49,7 +49,7 @@ test_that("one stretch is the same however it is written", {
     c("from (hhmm),to (hhmm)", "2130,2145"), c("from [hh.mm],to [hh.mm]", "21.3,21.45"),
     c("from (hhmmss),to (hhmmss)", "213000,214500"), c("from,to", "21h30,21.45 Uhr"),
     c("from,to", "0.895833333,0.90625"), c("from,to", "45730.89583,45730.90625"),
-    c("from,to", "45000,45900"), c("from (min),to (min)", "750,765"),
+    c("from,to", "45000,45900"), c("from (min),to (min)", "7.5E2,765"),
     c("from (mm:ss),to (mm:ss)", "750:00,765:00"), c("date,from,to", "14.03.25,21:30,21:45"),
     c("date,from,to", "14-Mar-25,21:30,21:45"), c("date,from,to", "45730,21:30,21:45"),
     c("date,from,to", "20250314,21:30,21:45"), c("from,to", "14.03.2025 21.30,14.03.2025 21.45"),
@@ -115,7 +115,9 @@ test_that("a missing time is missing, and an open end is open", {
     "period,from,to", "asleep,2025-03-14 23:00,07:00", "asleep,2025-03-15 23:00,", "nap,,",
     "walk,10:00,N/A", "dosed,2025-03-15 09:00,", "all,Start,End"
   )
-  expect_warning(hours <- period_hours(diary), "lines 3, 4, 5 of", class = "avnode_warning_unused")
+  expect_message(
+    expect_warning(hours <- period_hours(diary), "lines 3, 4, 5 of"), "'dosed' .* until the end"
+  )
   expect_equal(hours, c(asleep = 8, dosed = 24, all = 48))
 })
 

@@ -88,6 +88,29 @@ test_that("lines go to the recordings that they name, and doubtful ids are quest
   refused("Row 1.*'day' may name a treatment", patient = "a", day = c("drug", "baseline"))
 })
 
+test_that("a dated edit goes to the patient's recording of that day", {
+  sheet <- small_study(treatment = c("baseline", "drug"))
+  sheet$start <- c("2025-03-14 22:00", "2025-03-21 22:00")
+  edits <- data.frame(
+    patient = "a", date = c("2025-03-21", "2025-03-15"), from = c("21:55", "01:00"),
+    to = c("22:02", "01:10"), action = "exclude"
+  )
+  found <- lapply(cohort_plan(sheet, edits = edits)$recordings$edits, `[[`, "from")
+  expect_identical(found, list("2025-03-15 01:00", "2025-03-21 21:55", NULL, NULL))
+})
+
+test_that("extra columns are named, and change nothing", {
+  sheet <- small_study(treatment = c("baseline", "drug"), site = "x")
+  edits <- data.frame(file = c("a1.txt", "b1.txt", "b1.txt"), from = 1:3, to = 60, action = "af")
+  extras <- data.frame(
+    id = 1:3, order = 3:1, date = "2026-01-05", reviewer = c("AB", "CD", ""), duration = 59:57,
+    site = "y", lead = c("V1", "V2", "V1"), remark = c("drug", "noise", NA)
+  )
+  plan <- cohort_plan(sheet, edits = cbind(extras, edits))
+  expect_identical(plan$recordings$edits, cohort_plan(sheet, edits = edits)$recordings$edits)
+  for (name in names(extras)) expect_match(plan$unused[1], name)
+})
+
 test_that("a recording's own file comes first, and gives it only its own lines", {
   own <- text_file(c("patient,period,from,to", "a,Rest,0,60", "b,Rest,0,90"), ".csv")
   sheet <- small_study(periods = c(own, "", "", ""))
@@ -111,6 +134,9 @@ test_that("a sheet's start takes its date, its format and its time zone", {
   expect_identical(start("start (dd/mm/yyyy hh:mm)" = "04/03/2025 09:30"), expected)
   expect_identical(start(start = "2025-03-04 09:30", date = "2020-01-01"), expected)
   expect_identical(start(start = "09:30", "Time zone" = "UTC"), c(tz = "UTC", start = "09:30"))
+  expect_identical(start(start = as.POSIXct("2025-03-04", "UTC"), time = "09:30"), expected)
+  expect_error(start(start = 0), "Row 1.*not like 08:30")
+  expect_error(start("start (min)" = 120), "Row 1.*not like 08:30")
   expect_null(start(date = "2025-03-04", time = 365))
   expect_error(start(date = "04/03/2025", start = "09:30"), "Row 1.*told apart")
 })
