@@ -43,10 +43,11 @@
 #' that.
 #'
 #' The columns `patient`, `treatment`, `file` and `recording` say which recordings a line is for,
-#' and so does a column such as `visit` that the sheet has too. A table without them is for all.
-#' Write `all` in a line that is for all patients: an empty cell may be a merged one, and is
-#' refused. So is a line that names no recording of the sheet, and an unknown column that holds ids.
-#' A single recording is known by its file's name, or by the argument `id`.
+#' and so does a column such as `visit` that the sheet has too. A table without them is for all. An
+#' edit with a date goes to the patient's recording of that day. Write `all` in a line that is for
+#' all patients: an empty cell may be a merged one, and is refused. So is a line that names no
+#' recording of the sheet, and an unknown column that holds ids. A single recording is known by its
+#' file's name, or by the argument `id`.
 #'
 #' A recording without periods is split into night and day, if it has a clock start. Each period is
 #' compared with the first within patients, and each drug's effect is given in each period. If you
@@ -95,7 +96,7 @@ av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covar
   check_flag(reports)
   check_flag(uncertainty)
   if (!is.null(seed)) check_seed(seed)
-  check_number(min_hours, 0, unit = "h")
+  check_number(min_hours, 0, 24, "h")
   check_number(min_span_hours, 0, unit = "h")
   check_number(max_seconds, 0, unit = "s")
   for_cohort <- list(covariates, edits, periods, treatment)
@@ -107,9 +108,12 @@ av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covar
     treatment, call,
     max_bytes = max(max_seconds, 1) * checksum_bytes_per_s
   )
+  if (!is.null(out_dir)) check_study_folder(out_dir, "cohort", holds_checkpoints(out_dir))
   recordings <- plan$recordings
   recordings$extent <- survey_recordings(recordings, max_seconds)
-  with_stretches(plan, recordings, recording_labels(plan$study), design_sentences(plan))
+  plan <- with_stretches(plan, recordings, recording_labels(plan$study), design_sentences(plan))
+  plan$problems <- c(covariate_cautions(plan$study, plan$covariates), plan$problems)
+  plan
 }
 
 # About what tools::md5sum() reads from a local disk.
@@ -200,7 +204,10 @@ with_stretches <- function(plan, recordings, labels, design) {
   about <- vapply(recordings$extent, extent_text, "")
   problems <- lapply(placed, `[[`, "problems")
   tables <- rlang::set_names(lapply(placed, `[[`, "table"), labels)
-  plan$design <- design
+  n_added <- recordings[["viewer_edits"]]
+  plan$design <- c(design, if (any(n_added > 0)) {
+    sprintf("The edits include %d that were made in the viewer.", sum(n_added))
+  })
   plan$headings <- rlang::set_names(sprintf("%s (%s): %s", labels, recordings$file, about), labels)
   plan$stretches <- stack_named(tables, "recording")
   plan$problems <- sprintf("%s: %s", rep(labels, lengths(problems)), unlist(problems))

@@ -112,8 +112,8 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
 # For each patient, the `value` of tilt_from_files() and its `notes`, or an `error`.
 run_tilt_patients <- function(rows, reader, layout, check_rhythm, call = caller_env()) {
   patients <- unique(rows$patient)
-  runs <- lapply(cli::cli_progress_along(patients, "Patients"), function(i) {
-    own <- rows[rows$patient == patients[i], ]
+  runs <- lapply_with_bar(patients, "Patients", function(patient) {
+    own <- rows[rows$patient == patient, ]
     own <- own[match(layout$protocol$position, own$position), ]
     tryCatch(
       collect_notes(tilt_from_files(own, reader, layout, check_rhythm)),

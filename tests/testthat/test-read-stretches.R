@@ -3,8 +3,6 @@ days_of_beats <- function(days, start = "2025-03-14 09:00", ...) {
   rr_series(rep(2000, 43200 * days), start = start, ...)
 }
 
-study_file <- function(name) shared_path("data", "user-files", "study", name)
-
 table_file <- function(...) text_file(c(...), ".csv", parent.frame())
 
 # The hours of each period that lie in a recording of `days` days.
