@@ -333,6 +333,12 @@ not_used <- function(noun, items, owner, reason = NULL) {
   }
 }
 
+# The one reason that gets a warning, since the results then lack a part of a period.
+missing_time <- "a time is missing"
+
 inform_unused <- function(sentences) {
-  for (sentence in sentences) inform_avnode("unused", "{sentence}")
+  for (sentence in sentences) {
+    signal <- if (grepl(missing_time, sentence, fixed = TRUE)) warn_avnode else inform_avnode
+    signal("unused", "{sentence}")
+  }
 }

@@ -196,16 +196,22 @@ number_reading <- function(times, kind, is_file, has_dates) {
     return("seconds")
   }
   all_short <- all(lengths < min_stretch_s)
-  # Days that were saved with five decimals are off by up to half a second.
-  whole_minutes <- all(abs(86400 * value - 60 * round(1440 * value)) < 0.5)
-  are_days <- all(is_excel_day(value)) || (all(value <= 1) && any(digits > 2))
-  is_too_exact <- is_file && max(digits) > 7 # for the time of a beat
-  if (are_days && all_short && (kind == "periods" || whole_minutes || is_too_exact)) {
+  if (all_short && are_excel_times(value, digits, kind, is_file)) {
     return("clock")
   }
   like_clock <- all(value >= 0 & value <= 24 & digits <= 2 & (value %% 1 < 0.595 | value < 1))
   is_typed_so <- is_file && any(digits == 2)
   if (like_clock && (all_short || is_typed_so)) "doubtful" else "seconds"
+}
+
+# Whether numbers that lie close together are Excel's days or parts of a day. No period is that
+# short, but an edit may be, so its times must be whole minutes, or have more `digits` than a beat's
+# time.
+are_excel_times <- function(value, digits, kind, is_file) {
+  are_days <- all(is_excel_day(value)) || (all(value <= 1) && any(digits > 2))
+  # Days that were saved with five decimals are off by up to half a second.
+  whole_minutes <- all(abs(86400 * value - 60 * round(1440 * value)) < 0.5)
+  are_days && (kind == "periods" || whole_minutes || (is_file && max(digits) > 7))
 }
 
 # The day on which each night begins. For a bedtime after midnight, a `column` "night" has the day
@@ -397,7 +403,7 @@ share_lines <- function(table, ids, users, call, is_own_file = FALSE) {
     lines = lapply(which(users), \(i) own_lines(table, owners[, i], call)),
     unused = c(
       unused_parts(table), unused_lines(table, !is_used, reason),
-      unused_lines(table, is_used & is_missing_period(table), "a time is missing")
+      unused_lines(table, is_used & is_missing_period(table), missing_time)
     )
   )
 }
@@ -481,11 +487,8 @@ recording_lines <- function(table, kind, path = NULL, id = NULL, call = caller_e
   is_own <- line_owners(table, 1, names_it, call)[, 1]
   lines <- own_lines(table, is_own, call)
   is_missing <- is_own & is_missing_period(table)
-  refuse_lines(table$lines, is_missing & is.null(lines), "a time is missing", kind, call)
-  inform_unused(unused_parts(table))
-  for (sentence in unused_lines(table, is_missing, "a time is missing")) {
-    warn_avnode("unused", "{sentence}")
-  }
+  refuse_lines(table$lines, is_missing & is.null(lines), missing_time, kind, call)
+  inform_unused(c(unused_parts(table), unused_lines(table, is_missing, missing_time)))
   if (length(is_own) > 0 && !any(is_own)) {
     warn_avnode("unused", c(
       "No line of {table$name} is used, as each names another recording.",
@@ -539,17 +542,17 @@ own_ids <- function(table, path, id, call) {
     # P1 is another than P2.txt, but may well be holter-0423.txt.
     is_alike <- column %in% c("patient", "file") && any(shape(left) %in% shape(c(path, id)))
     is_another <- !is_known && (is_alike || (column == "file" && !is.null(path)))
-    heading <- table$id_headings[[column]]
     if (!is_another && length(left) > 1) {
       abort_avnode(sub("s$", "", table$kind), c(
-        "The column {.field {heading}} of {table$name} names several recordings: {.val {left}}.",
+        "The column {.field {table$id_headings[[column]]}} of {table$name} names several recordings:
+         {.val {left}}.",
         i = "Say which this is, as in {.code id = c({make.names(column)} = \"{left[1]}\")}. If the
           column names no recordings, take it out."
       ), call = call)
     }
     if (!is_another && !is_known && length(left) == 1) {
       inform_avnode("inferred", "This recording is taken to be {.val {left}}, the only
-        {.field {heading}} in {table$name}.")
+        {.field {table$id_headings[[column]]}} in {table$name}.")
     }
     own[column] <- list(if (is_another) character() else fold_case(left))
   }

@@ -75,8 +75,8 @@
 #' @param out_dir String: the folder of an earlier run, whose edits from [av_view()] are then shown
 #'   too. Or `NULL`.
 #' @param ... Named arguments as for [av_cohort()], or for a tilt study as for [av_tilt()].
-#' @param max_seconds Number: the time in s that may be spent on opening a cohort's recordings, to
-#'   find their clock starts and lengths. The others are taken to last 24 hours.
+#' @param max_seconds Number: about how many seconds may be spent on opening a cohort's recordings,
+#'   to find their clock starts and lengths. The others are taken to last 24 hours.
 #' @return An object of class `av_plan`, which prints all of this. It is a list that holds:
 #' * `study`: each recording's `patient` and `treatment`, and the sheet's other columns.
 #' * `stretches`, which `as.data.frame()` gives too: a row for each edit and each stretch of a
@@ -90,7 +90,7 @@
 #' @export
 av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covariates = NULL,
                      edits = NULL, periods = NULL, reports = TRUE, uncertainty = FALSE, seed = NULL,
-                     treatment = NULL, min_hours = 12, min_span_hours = 20, max_seconds = 2) {
+                     treatment = NULL, min_hours = 12, min_span_hours = 20, max_seconds = 3) {
   call <- rlang::current_env()
   if (!is.null(out_dir)) check_string(out_dir)
   check_flag(reports)
@@ -116,8 +116,10 @@ av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covar
   plan
 }
 
-# About what tools::md5sum() reads from a local disk.
+# Rough speeds on a local disk: of tools::md5sum(), of reading beats, and of opening any recording.
 checksum_bytes_per_s <- 3e8
+reading_bytes_per_s <- 3e6
+opening_s <- 0.04
 
 is_tilt_sheet <- function(manifest, encoding) {
   columns <- list(patient = NULL, position = NULL, treatment = NULL, file = NULL)
@@ -179,14 +181,19 @@ design_sentences <- function(plan) {
 }
 
 # The new_extent() of each of `recordings`. Those that have no start in the sheet are opened first.
+# The time is told from the files' sizes, so that a busy computer gives the same answer.
 survey_recordings <- function(recordings, max_seconds) {
-  deadline <- as.numeric(Sys.time()) + max_seconds
   extents <- vector("list", nrow(recordings))
   has_start <- vapply(recordings$arguments, \(arguments) !is.null(arguments[["start"]]), NA)
+  is_header_enough <- file_extension(recordings$path) %in% c("edf", "bdf", "ecg", "dat")
+  bytes <- replace(file.size(recordings$path), is_header_enough, 0)
+  seconds <- opening_s + bytes / reading_bytes_per_s
   for (i in order(has_start)) {
+    is_opened <- seconds[i] <= max_seconds
+    max_seconds <- max_seconds - is_opened * seconds[i]
     options <- recordings$arguments[[i]]
     options$afr <- NULL
-    extents[[i]] <- if (as.numeric(Sys.time()) < deadline) {
+    extents[[i]] <- if (is_opened) {
       survey_recording(rlang::exec(read_recording, recordings$path[i], !!!options))
     } else {
       new_extent(suppressMessages(parse_start(options[["start"]], tz = options[["tz"]])))

@@ -18,7 +18,7 @@ av_check(
   treatment = NULL,
   min_hours = 12,
   min_span_hours = 20,
-  max_seconds = 2
+  max_seconds = 3
 )
 }
 \arguments{
@@ -53,8 +53,8 @@ not \code{treatment}. Or \code{NULL}.}
 \item{min_hours, min_span_hours}{Numbers, in h: how much AF a recording needs to be compared, and
 over how long a span. The defaults are those of Karlsson et al. (2022).}
 
-\item{max_seconds}{Number: the time in s that may be spent on opening a cohort's recordings, to
-find their clock starts and lengths. The others are taken to last 24 hours.}
+\item{max_seconds}{Number: about how many seconds may be spent on opening a cohort's recordings,
+to find their clock starts and lengths. The others are taken to last 24 hours.}
 }
 \value{
 An object of class \code{av_plan}, which prints all of this. It is a list that holds:
@@ -115,10 +115,11 @@ for the whole study. A sleep diary may instead have a row for each night, with \
 that.
 
 The columns \code{patient}, \code{treatment}, \code{file} and \code{recording} say which recordings a line is for,
-and so does a column such as \code{visit} that the sheet has too. A table without them is for all.
-Write \code{all} in a line that is for all patients: an empty cell may be a merged one, and is
-refused. So is a line that names no recording of the sheet, and an unknown column that holds ids.
-A single recording is known by its file's name, or by the argument \code{id}.
+and so does a column such as \code{visit} that the sheet has too. A table without them is for all. An
+edit with a date goes to the patient's recording of that day. Write \code{all} in a line that is for
+all patients: an empty cell may be a merged one, and is refused. So is a line that names no
+recording of the sheet, and an unknown column that holds ids. A single recording is known by its
+file's name, or by the argument \code{id}.
 
 A recording without periods is split into night and day, if it has a clock start. Each period is
 compared with the first within patients, and each drug's effect is given in each period. If you
