@@ -10,7 +10,7 @@ articles:
   contents: [study, files, ecg, circadian, tilt]
 - title: Evidence
   navbar: Evidence
-  contents: [validation, papers, sensitivity]
+  contents: [validation, papers, published, sensitivity]
 
 reference:
 - title: Analyse in one call

@@ -7,7 +7,7 @@
 #' that leaves nothing to compare. A patient's repeated recordings on a treatment are averaged. A
 #' treatment that shares no patient with the baseline gets the Wilcoxon rank-sum test. These tests
 #' adjust for no period or covariate; the `effects` of [av_cohort()] do. A small p value here does
-#' not show that a drug acts on the AV node. For that, see the verdicts of [av_cohort()].
+#' not show that a drug acts on the AV node. For that, see the verdicts in `vignette("study")`.
 #'
 #' Each quantity is the mean of a recording's windows. A cohort's `summary` has those means in the
 #' columns that end in `_window_mean`, and in `sdnn_index`.

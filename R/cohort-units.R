@@ -71,7 +71,7 @@ cohort_glossary <- list(
     reference = "The treatment or period that is subtracted.",
     term = "What is estimated: the mean, or a cosine's daily mean (mesor), amplitude or parts.",
     p_adjusted = "P value after the Benjamini-Hochberg correction.",
-    verdict = "Found, fragile, cannot tell, not found or not tested; see ?av_cohort.",
+    verdict = "Found, fragile, cannot tell, not found or not tested; see vignette(\"study\").",
     caveat = "Why a significant effect is no finding, and whether the atrial rate was measured.",
     grade = "Evidence for the quantity: measured, weakly measured, assumed, or poor fit. For an
       effect, it is the middle recording's. Draw no conclusion from the last two.",

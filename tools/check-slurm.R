@@ -7,7 +7,7 @@ set.seed(1)
 sheet <- data.frame(patient = 1:3, treatment = "baseline", file = paste0(1:3, ".txt"), afr = 6)
 for (file in sheet$file) writeLines(format(av_example_day(hours = 0.5)$rr), file)
 
-# The template of ?av_cohort, with a line of shell that each check can put before the job.
+# The template of vignette("study"), with a line of shell that each check can put before the job.
 writeLines(con = "slurm.tmpl", c(
   "#!/bin/bash",
   "#SBATCH --job-name=<%= job.name %> --output=<%= log.file %>",

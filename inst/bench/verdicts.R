@@ -65,8 +65,23 @@ found_in <- function(effects, trends, study = effects$treatment) {
   tapply(judged$verdict[node] == "found", internal$in_order(study[node]), any)
 }
 
-against_baseline <- function(trends, ...) {
-  effects <- internal$compare_recordings(trends, "baseline", character(), quantities, ...)$effects
+# A row for each recording, as in a cohort's summary.
+recording_rows <- function(trends) {
+  trends$afr_measured <- !is.na(internal$measured_afr(trends))
+  trends$afr_followed <- !is.na(internal$measured_afr(trends, within_day = TRUE))
+  constant <- c("patient", "treatment", "refractory_node_grade", "afr_measured", "afr_followed")
+  internal$stack_tables(lapply(split(trends, internal$recording_index(trends)), function(own) {
+    data.frame(
+      own[1, constant], lapply(own[c("refractory_node", "afr")], stats::median),
+      heart_rate = mean(own$heart_rate), rr_p5_window_mean = mean(own$rr_p5),
+      internal$check_medians(own[startsWith(names(own), "refractory_node") | names(own) == "misfit"])
+    )
+  }))
+}
+
+against_baseline <- function(trends) {
+  rows <- recording_rows(trends)
+  effects <- internal$compare_recordings(rows, "baseline", character(), quantities)$effects
   effects[effects$reference == "baseline", ]
 }
 
@@ -84,8 +99,9 @@ analyses <- list(
   },
   "night against day" = function(trends) {
     trends <- only(trends, "placebo", "slower_nights", "longer_nights")
-    rows <- split(seq_len(nrow(trends)), trends$hour < 6)
-    found <- internal$period_differences(trends, rows, quantities, internal$cohort_grades(trends))
+    rows <- lapply(split(trends, trends$hour < 6), recording_rows)
+    rows <- internal$stack_named(rows, "time_period")
+    found <- internal$period_differences(rows, "placebo", quantities, internal$cohort_grades(trends))
     found$verdict[found$parameter == "refractory_node"] == "found"
   },
   "change in amplitude" = function(trends) {
