@@ -29,6 +29,15 @@ population_cosinor <- function(data, recordings, covariates, pairs, level, keep_
   )
 }
 
+# The same for the amplitudes alone, which is all that their checks need.
+population_amplitudes <- function(data, recordings, covariates, pairs, level) {
+  own <- own_cosines(data)
+  rhythm <- fit_recording_model(
+    as.matrix(own[c("cosine", "sine")]), recordings[own$index, ], covariates, own$weight, FALSE
+  )
+  list(amplitude = effect_table(pairs, rhythm, amplitude_effect, level), status = rhythm$status)
+}
+
 # Each recording's `index`, coefficients, and `weight` in the mixed models.
 own_cosines <- function(data) {
   found <- lapply(split(seq_len(nrow(data)), data$index), function(rows) {

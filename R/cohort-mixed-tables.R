@@ -15,9 +15,9 @@ parameter_cosinor <- function(data, estimator, recordings, covariates, pairs, le
       list(mesor = blank, amplitude = blank, status = "failed", message = plain_message(error))
     }
   )
-  fit$effects <- stack_named(fit[c("mesor", "amplitude")], "term")
+  fit$effects <- stack_named(fit[intersect(c("mesor", "amplitude"), names(fit))], "term")
   fit$fit <- data.frame(rmse = NA_real_, status = fit$status, message = toString(fit$message))
-  own <- fit$cosines
+  own <- fit[["cosines"]]
   if (!is.null(own)) {
     row <- match(data$index, own$index)
     angle <- pi * data$hour / 12

@@ -65,7 +65,7 @@ amplitude_checks <- function(trends, cosinor) {
   trends$treatment <- baseline_first(trends$treatment, cosinor$baseline)
   effects <- cosinor_effects(cosinor)
   pairs <- cosinor_pairs(trends)
-  fit <- cosinor_fitter(trends, cosinor$adjusted_for, pairs, verdict_level)
+  fit <- cosinor_fitter(trends, cosinor$adjusted_for, pairs, verdict_level, population_amplitudes)
   windows <- with_good_windows(trends, recording_index(trends))
   run_checks(windows, effects[effects$term == "amplitude", ], "amplitude", function(kept, columns) {
     stack_named(lapply(kept[columns], \(values) fit(values)$amplitude), "parameter")

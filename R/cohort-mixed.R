@@ -146,8 +146,8 @@ cosinor_fitter <- function(trends, covariates, pairs, level, estimator = populat
   recordings$patient <- in_order(recordings$patient)
   windows <- data.frame(index = recording_index(trends), hour = trends$hour)
   function(values, weights = 1) {
-    data <- data.frame(windows, value = values, weight = weights)
-    parameter_cosinor(data[!is.na(data$value), ], estimator, recordings, covariates, pairs, level)
+    data <- list2DF(c(windows, lapply(list(value = values, weight = weights), rep_len, nrow(trends))))
+    parameter_cosinor(kept_rows(data, !is.na(data$value)), estimator, recordings, covariates, pairs, level)
   }
 }
 

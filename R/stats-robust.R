@@ -4,8 +4,11 @@
 
 # Generalised least squares under the working `covariance`, which is zero between clusters.
 # `scores` has a row a cluster, and its cross-product is the covariance of the `coefficients`.
-# `bread` is the sandwich's outer factor, and `influence` is each row's weight in them.
+# `bread` is the sandwich's outer factor, and `influence` is each row's weight in them. A product
+# with `sums` adds up the rows of each cluster.
 robust_fit <- function(x, y, covariance, cluster) {
+  cluster <- as.integer(as.factor(cluster))
+  sums <- outer(sort(unique(cluster)), cluster, `==`) + 0
   members <- split(seq_along(y), cluster)
   for (rows in members) {
     root <- chol(covariance[rows, rows, drop = FALSE])
@@ -21,8 +24,8 @@ robust_fit <- function(x, y, covariance, cluster) {
     influence[rows, ] <- inverse_root(diag(length(rows)) - leverage) %*% own
   }
   list(
-    coefficients = coefficients, scores = rowsum(influence * drop(y - x %*% coefficients), cluster),
-    influence = influence, x = x, bread = bread, cluster = cluster
+    coefficients = coefficients, scores = sums %*% (influence * drop(y - x %*% coefficients)),
+    influence = influence, x = x, bread = bread, sums = sums
   )
 }
 
@@ -37,8 +40,8 @@ inverse_root <- function(x) {
 # its variance that residuals can show: less than 1 where one cluster alone fixes a coefficient.
 robust_contrast <- function(fit, contrast) {
   influence <- drop(fit$influence %*% contrast)
-  fitted <- rowsum(fit$x * influence, fit$cluster)
-  spread <- diag(drop(rowsum(influence^2, fit$cluster)), nrow(fitted)) -
+  fitted <- fit$sums %*% (fit$x * influence)
+  spread <- diag(drop(fit$sums %*% influence^2), nrow(fitted)) -
     fitted %*% tcrossprod(fit$bread, fitted)
   estimate <- sum(contrast * fit$coefficients)
   # Data without noise would otherwise test one rounding error against another.

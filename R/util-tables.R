@@ -6,9 +6,10 @@ stack_tables <- function(tables) {
   data.table::setDF(data.table::rbindlist(tables, use.names = TRUE, fill = TRUE))
 }
 
-# `table[keep, ]`, without a copy where all rows are kept. A study's windows take hundreds of MB.
+# `table[keep, ]` without row names, and without a copy where all rows are kept. A study's windows
+# take hundreds of MB.
 kept_rows <- function(table, keep) {
-  if (all(keep)) table else table[keep, , drop = FALSE]
+  if (all(keep)) table else list2DF(lapply(table, `[`, keep))
 }
 
 # The `table` with those of the columns `first` that it has at its left, and of `last` at its right.
@@ -22,7 +23,7 @@ ordered_columns <- function(table, first, last = character()) {
 stack_named <- function(tables, column) {
   stacked <- stack_tables(tables)
   labels <- rep(as.character(names(tables)), vapply(tables, NROW, 0L))
-  data.frame(stats::setNames(list(labels), column), stacked, check.names = FALSE)
+  list2DF(c(stats::setNames(list(labels), column), stacked))
 }
 
 # The settings of an analysis, as a table of text.
