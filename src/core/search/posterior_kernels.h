@@ -38,32 +38,30 @@ static inline vf sigmoid(vf x) {
   return 1.0F / (1.0F + exponential(-x));
 }
 
+/* A tile is this many vectors, which are worked on together. */
+enum { PARTS = AV_TILE / WIDTH };
+
 static void run_layer(const av_layer *layer, av_tile *in, av_tile *out, av_layer_end end) {
+  enum { ROWS = AV_PADDING / PARTS };
   const ptrdiff_t n_in = layer->n_in;
-  for (int32_t lane = 0; lane < AV_TILE; lane += WIDTH) {
-    for (int32_t first = 0; first < layer->n_out; first += AV_PADDING) {
-      const float *weights = layer->weights + first * n_in;
-      vf sums[AV_PADDING] = {{0}};
-      for (ptrdiff_t i = 0; i < n_in; i++) {
-        const vf x = loaded(in[i] + lane);
+  for (int32_t first = 0; first < layer->n_out; first += ROWS) {
+    const float *weights = layer->weights + first * n_in;
+    vf sums[AV_PADDING] = {{0}};
+    for (ptrdiff_t i = 0; i < n_in; i++) {
 #pragma GCC unroll 8
-        for (int32_t k = 0; k < AV_PADDING; k++) {
-          sums[k] += x * weights[k * n_in + i];
-        }
+      for (ptrdiff_t k = 0; k < AV_PADDING; k++) {
+        sums[k] += loaded(in[i] + k % PARTS * WIDTH) * weights[k / PARTS * n_in + i];
       }
+    }
 #pragma GCC unroll 8
-      for (int32_t k = 0; k < AV_PADDING; k++) {
-        float *place = out[first + k] + lane;
-        const vf sum = sums[k] + layer->bias[first + k];
-        store(place,
-              end == AV_ADD ? loaded(place) + sum : (end == AV_STORE ? sum : sum * sigmoid(sum)));
-      }
+    for (ptrdiff_t k = 0; k < AV_PADDING; k++) {
+      float *place = out[first + k / PARTS] + k % PARTS * WIDTH;
+      const vf sum = sums[k] + layer->bias[first + k / PARTS];
+      store(place,
+            end == AV_ADD ? loaded(place) + sum : (end == AV_STORE ? sum : sum * sigmoid(sum)));
     }
   }
 }
-
-/* A tile of draws is this many vectors, which are worked on together. */
-enum { PARTS = AV_TILE / WIDTH };
 
 /* The log weights of a quantity's logistic components, their shifts and their log widths. Each is
  * the head's own number plus a weighted sum of the hidden units. */
@@ -74,15 +72,16 @@ typedef struct {
 
 /* Adds the `last` score to the `hidden` units, and draws each lane's component. */
 static inline void draw_components(const mixture *from, const float *to_hidden,
-                                   const vf last[PARTS], vf hidden[AV_HIDDEN][PARTS],
+                                   const vf last[PARTS], av_tile *restrict hidden,
                                    vi components[PARTS]) {
   const uint32_t key[2] = {1, 0x2545f491U};
   vf sums[PARTS][AV_COMPONENTS] = {{{0}}};
   for (ptrdiff_t h = 0; h < AV_HIDDEN; h++) {
 #pragma GCC unroll 4
-    for (int32_t part = 0; part < PARTS; part++) {
-      hidden[h][part] += last[part] * to_hidden[h];
-      const vf active = larger(hidden[h][part], splat(0));
+    for (ptrdiff_t part = 0; part < PARTS; part++) {
+      const vf sum = loaded(hidden[h] + part * WIDTH) + last[part] * to_hidden[h];
+      store(hidden[h] + part * WIDTH, sum);
+      const vf active = larger(sum, splat(0));
 #pragma GCC unroll 3
       for (int32_t k = 0; k < AV_COMPONENTS; k++) {
         sums[part][k] += active * from->weights[h * AV_MIXTURE + k];
@@ -108,8 +107,8 @@ static inline void draw_components(const mixture *from, const float *to_hidden,
 
 /* Draws from the `components`, and works out no other's shift or width. The four numbers from which
  * a log width is picked begin one early, so as to end with the row. */
-static inline void draw_scores(const mixture *from, vf hidden[AV_HIDDEN][PARTS],
-                               const vi components[PARTS], vf scores[PARTS]) {
+static inline void draw_scores(const mixture *from, av_tile *hidden, const vi components[PARTS],
+                               vf scores[PARTS]) {
   enum { SHIFTS = AV_COMPONENTS, LOG_WIDTHS = 2 * AV_COMPONENTS - 1 };
   const uint32_t key[2] = {2, 0x9e3779b1U};
   vf shifts[PARTS] = {{0}}, log_widths[PARTS] = {{0}};
@@ -117,8 +116,8 @@ static inline void draw_scores(const mixture *from, vf hidden[AV_HIDDEN][PARTS],
   for (ptrdiff_t h = 0; h < AV_HIDDEN; h++) {
     const float *weights = from->weights + h * AV_MIXTURE;
 #pragma GCC unroll 4
-    for (int32_t part = 0; part < PARTS; part++) {
-      const vf active = larger(hidden[h][part], splat(0));
+    for (ptrdiff_t part = 0; part < PARTS; part++) {
+      const vf active = larger(loaded(hidden[h] + part * WIDTH), splat(0));
       shifts[part] += active * pick(weights + SHIFTS, components[part]);
       log_widths[part] += active * pick(weights + LOG_WIDTHS, components[part] + 1);
     }
@@ -133,36 +132,42 @@ static inline void draw_scores(const mixture *from, vf hidden[AV_HIDDEN][PARTS],
   }
 }
 
-static void draw_tile(const av_density *density, av_tile *unit) {
+static void draw_tile(const av_density *density, int32_t first, int32_t end, av_draws *draws) {
   const float *head = density->head;
-  vf hidden[AV_HIDDEN][PARTS], seen[AV_QUANTITIES + 1][PARTS];
-  for (int32_t part = 0; part < PARTS; part++) {
-    seen[0][part] = splat(0);
+  for (ptrdiff_t part = 0; first == 0 && part < PARTS; part++) {
+    store(draws->seen[0] + part * WIDTH, splat(0));
     for (int32_t h = 0; h < AV_HIDDEN; h++) {
-      hidden[h][part] = splat(head[AV_HEAD_CONTEXT + h]);
+      store(draws->hidden[h] + part * WIDTH, splat(head[AV_HEAD_CONTEXT + h]));
     }
   }
-  for (ptrdiff_t q = 0; q < AV_QUANTITIES; q++) {
+  for (ptrdiff_t q = first; q < end; q++) {
     mixture from = {.own = head + AV_HEAD_MIXTURES + q * AV_MIXTURE,
                     .weights = density->to_mixture + q * AV_HIDDEN * AV_MIXTURE};
-    for (uint32_t part = 0; part < PARTS; part++) {
-      from.count[part] =
-          lane_numbers() + (density->block * AV_QUANTITIES + (uint32_t)q) * AV_TILE + part * WIDTH;
+    vf last[PARTS], scores[PARTS];
+#pragma GCC unroll 4
+    for (ptrdiff_t part = 0; part < PARTS; part++) {
+      memcpy(&from.count[part], draws->count + part * WIDTH, sizeof(vu));
+      from.count[part] += (uint32_t)q * AV_TILE;
+      last[part] = loaded(draws->seen[q] + part * WIDTH);
     }
     const float *to_hidden = density->to_hidden + (q > 0 ? q - 1 : 0) * AV_HIDDEN;
+    const float *slopes = head + AV_HEAD_SLOPES + q * (q - 1) / 2;
     vi components[PARTS];
-    vf scores[PARTS];
-    draw_components(&from, to_hidden, seen[q], hidden, components);
-    draw_scores(&from, hidden, components, scores);
+    draw_components(&from, to_hidden, last, draws->hidden, components);
+    draw_scores(&from, draws->hidden, components, scores);
+    for (ptrdiff_t earlier = 0; earlier < q; earlier++) {
+#pragma GCC unroll 4
+      for (ptrdiff_t part = 0; part < PARTS; part++) {
+        scores[part] += loaded(draws->seen[earlier + 1] + part * WIDTH) * slopes[earlier];
+      }
+    }
     const vf scale = exponential(splat(head[AV_HEAD_LOG_SCALES + q]));
 #pragma GCC unroll 4
     for (ptrdiff_t part = 0; part < PARTS; part++) {
-      vf score = scores[part];
-      for (ptrdiff_t earlier = 0; earlier < q; earlier++) {
-        score += seen[earlier + 1][part] * head[AV_HEAD_SLOPES + q * (q - 1) / 2 + earlier];
-      }
-      seen[q + 1][part] = density->known >> q & 1 ? splat(0) : clamped(score, MAX_SCORE);
-      store(unit[q] + part * WIDTH, sigmoid(head[AV_HEAD_CENTRES + q] + scale * score));
+      store(draws->seen[q + 1] + part * WIDTH,
+            density->known >> q & 1 ? splat(0) : clamped(scores[part], MAX_SCORE));
+      store(draws->unit[q] + part * WIDTH,
+            sigmoid(head[AV_HEAD_CENTRES + q] + scale * scores[part]));
     }
   }
 }

@@ -27,9 +27,9 @@ enum {
   AV_HEAD_SIZE = (AV_HEAD_MIXTURES + AV_QUANTITIES * AV_MIXTURE + 7) / AV_PADDING * AV_PADDING
 };
 
-/* Kernels work on this many windows, or draws, side by side. */
-enum { AV_TILE = 16 };
-typedef float av_tile[AV_TILE];
+/* Kernels work on this many windows, or draws, side by side. A tile is one line of the cache. */
+enum { AV_TILE = 16, AV_TILE_BYTES = 4 * AV_TILE };
+typedef float av_tile[AV_TILE] __attribute__((aligned(AV_TILE_BYTES)));
 
 typedef struct {
   int32_t n_in, n_out;
@@ -42,12 +42,21 @@ typedef struct {
   const float *head;                   /* of one window */
   const float *to_hidden, *to_mixture; /* of the expert, by quantity and then by hidden unit */
   uint32_t known;                      /* a bit for each quantity that is not to be drawn */
-  uint32_t block;                      /* which of the fixed random numbers to use */
 } av_density;
+
+/* A tile of draws, whose quantities are drawn one after another. A lane holds all that its draw
+ * needs, so that it can go on in another tile. */
+typedef struct {
+  av_tile hidden[AV_HIDDEN];
+  av_tile seen[AV_QUANTITIES + 1]; /* 0, and then each quantity's score as later ones see it */
+  av_tile unit[AV_QUANTITIES];     /* the quantities, each from 0 to 1 */
+  uint32_t count[AV_TILE];         /* of the fixed random numbers, for the first quantity */
+} av_draws;
 
 typedef struct {
   void (*layer)(const av_layer *layer, av_tile *in, av_tile *out, av_layer_end end);
-  void (*draw)(const av_density *density, av_tile *unit); /* AV_QUANTITIES, each from 0 to 1 */
+  /* Draws the quantities from `first` to before `end`. */
+  void (*draw)(const av_density *density, int32_t first, int32_t end, av_draws *draws);
 } av_kernels;
 
 extern const av_kernels av_kernels_portable, av_kernels_avx2, av_kernels_avx512;
