@@ -51,20 +51,29 @@ double av_rr_lag1(const double *rr_ms, int32_t n) {
 }
 
 /* Intervals are not negative, so they sort as their bits do. */
-static inline uint32_t byte_of(double value, int shift) {
+static inline uint64_t bits_of(double value) {
   uint64_t bits;
   memcpy(&bits, &value, sizeof bits);
-  return (bits & INT64_MAX) >> shift & 0xff;
+  return bits & INT64_MAX;
+}
+
+static inline uint32_t byte_of(double value, int shift) {
+  return bits_of(value) >> shift & 0xff;
 }
 
 int32_t *av_rr_order(const double *rr_ms, int32_t *order, int32_t *spare, int32_t n) {
-  for (int shift = 0; shift < 64 && n > 0; shift += 8) {
+  /* A recorder's ticks differ in few bits, and only those need a pass. */
+  uint64_t varying = 0;
+  for (int32_t i = 1; i < n; i++) {
+    varying |= bits_of(rr_ms[order[i]]) ^ bits_of(rr_ms[order[0]]);
+  }
+  for (int shift = 0; shift < 64; shift += 8) {
+    if ((varying >> shift & 0xff) == 0) {
+      continue;
+    }
     int32_t start[257] = {0};
     for (int32_t i = 0; i < n; i++) {
       start[byte_of(rr_ms[order[i]], shift) + 1]++;
-    }
-    if (start[byte_of(rr_ms[order[0]], shift) + 1] == n) {
-      continue;
     }
     for (int i = 0; i < 256; i++) {
       start[i + 1] += start[i];
