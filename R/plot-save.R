@@ -48,7 +48,6 @@ tiff_pixels <- function(path, size) {
 }
 
 png_bytes <- function(pixels, size) {
-  four_bytes <- function(x) as.raw(rep(x, each = 4) %/% 256^(3:0) %% 256)
   chunk <- function(name, data) {
     named <- c(charToRaw(name), data)
     c(four_bytes(length(data)), named, four_bytes(.Call(C_png_checksum, named)))
@@ -60,8 +59,22 @@ png_bytes <- function(pixels, size) {
     signature, chunk("IHDR", c(four_bytes(size), as.raw(form))),
     chunk("PLTE", indexed$palette),
     chunk("pHYs", c(four_bytes(rep(round(report_dpi / metres_per_inch), 2)), as.raw(1))),
-    chunk("IDAT", memCompress(indexed$rows, "gzip")), chunk("IEND", raw())
+    chunk("IDAT", zlib_stream(indexed$rows)), chunk("IEND", raw())
   )
+}
+
+four_bytes <- function(x) {
+  as.raw(rep(x, each = 4) %/% 256^(3:0) %% 256)
+}
+
+# memCompress() has one level, which takes four times as long as this to save a seventh. A gzip
+# file holds the same stream, with 10 other bytes before it and 8 after.
+zlib_stream <- function(bytes) {
+  path <- withr::local_tempfile()
+  connection <- gzfile(path, "wb", compression = 3)
+  tryCatch(writeBin(bytes, connection), finally = close(connection))
+  stream <- readBin(path, "raw", file.size(path) - 8)[-(1:10)]
+  c(as.raw(c(0x78, 0x5e)), stream, four_bytes(.Call(C_zlib_checksum, bytes)))
 }
 
 # The blank edge of a page, and the gap between an axis and its labels.
@@ -149,7 +162,7 @@ draw_key <- function(chart, x, y, room) {
       bty = "n", plot = plot
     )$rect
   }
-  ncol <- Find(\(ncol) key(ncol, FALSE)$w <= room, rev(seq_along(chart$key)), nomatch = 1)
+  ncol <- Find(\(ncol) key(ncol, FALSE)$w <= room, rev(seq_along(chart$key)[-1]), nomatch = 1)
   key(ncol, TRUE)$h - 2 * label_gap
 }
 

@@ -14,7 +14,8 @@
 #'
 #' @inheritSection plot.rr_series Figures for a paper
 #' @param x An [av_track()].
-#' @param type String.
+#' @param type String. The default is `"node"`, but `"pathways"` if the track grades one of the
+#'   pathways' quantities as measured, or has no grades.
 #'   * `"pathways"`: the refractory period that limits the heart rate, then each pathway's
 #'     refractory period and total delay, and the slow pathway's share of beats.
 #'   * `"node"`: that first period beside the 5th centile of the RR intervals, and the heart rate.
@@ -72,7 +73,7 @@ track_chart <- function(x, type = NULL, from = NULL, to = NULL, parameters = NUL
   }
   warn_besides(if (is.null(parameters)) "type", "from", "to", "parameters", "periods")
   lines <- if (is.null(parameters)) {
-    trend_lines(type %||% "pathways")
+    trend_lines(type %||% default_trends(x$evidence))
   } else {
     offered <- grep("^time_|^hour$|_(lower|upper)$", names(x$trends), value = TRUE, invert = TRUE)
     column_lines(check_choice(parameters, offered, several = TRUE, call = call))
@@ -84,6 +85,12 @@ track_chart <- function(x, type = NULL, from = NULL, to = NULL, parameters = NUL
   if (isTRUE(periods)) periods <- night_and_day
   stretches <- period_stretches(periods, attr(x$data, "start"), series_span(x$data), call)
   shade_periods(chart, stretches, call)
+}
+
+# The genetic algorithm has no `evidence`.
+default_trends <- function(evidence) {
+  grades <- grade_in(evidence, trend_lines("pathways")$column[-1])
+  if (is.null(evidence) || "measured" %in% grades) "pathways" else "node"
 }
 
 period_colours <- c("#9ECAE1", "#FDE49A", "#A8DDB5", "#E5BCD7", "#CCCCCC", "#F7BE9B")

@@ -122,16 +122,5 @@ trend_smoother <- function(time, stretch, shown) {
   reach <- trend_smoothing_s / 2
   first <- pmax(findInterval(time[at] - reach, time) + 1, match(stretch[at], stretch))
   last <- pmin(findInterval(time[at] + reach, time), findInterval(stretch[at], stretch))
-  sizes <- last - first + 1
-  members <- sequence(sizes, first)
-  owner <- rep(seq_along(at), sizes)
-  before <- cumsum(sizes) - sizes
-  # One sort serves all the medians. It puts missing values last.
-  medians <- function(values) {
-    values <- values[members]
-    known <- pmax(tabulate(owner[!is.na(values)], length(at)), 1)
-    sorted <- values[order(owner, values)]
-    (sorted[before + (known + 1) %/% 2] + sorted[before + known %/% 2 + 1]) / 2
-  }
-  list(time = time[at], stretch = stretch[at], of = medians)
+  list(time = time[at], stretch = stretch[at], of = \(values) stretch_medians(values, first, last))
 }

@@ -113,7 +113,8 @@ estimates_section <- function(analysis, figure) {
     if (graded) list(html_note(explain("grades")), coupling_fold(result)),
     if (is_tracked(analysis)) {
       html_fold("Each pathway through the recording", figure(
-        report_picture(result), "trends", "Each pathway's refractory period and delay.", 7
+        report_picture(result, "pathways"), "trends",
+        "Each pathway's refractory period and delay.", 7
       ))
     } else {
       html_fold("Each pathway's recovery", figure(

@@ -174,9 +174,13 @@ track_measures <- function(x, windows, afr = NULL) {
 medians_between <- function(time, value, from, to) {
   known <- which(!is.na(value))
   known <- known[order(time[known])]
-  before <- findInterval(from, time[known], left.open = TRUE)
-  n <- findInterval(to, time[known]) - before
-  vapply(seq_along(from), \(i) stats::median(value[known[before[i] + seq_len(n[i])]]), 0)
+  first <- findInterval(from, time[known], left.open = TRUE) + 1
+  stretch_medians(value[known], first, findInterval(to, time[known]))
+}
+
+# The same from each place `first` to its `last`.
+stretch_medians <- function(values, first, last) {
+  .Call(C_stretch_medians, as.double(values), as.double(first), as.double(last))
 }
 
 # The lower envelope of a series' Poincare plot, as in rr_measures().

@@ -55,6 +55,29 @@ static SEXP r_stretch_rhythms(SEXP rr_ms, SEXP first, SEXP last) {
   return result;
 }
 
+/* The median of the known values in each stretch, or NA. */
+static SEXP r_stretch_medians(SEXP values, SEXP first, SEXP last) {
+  const r_stretches stretches = r_stretches_of(values, first, last);
+  double *known = (double *)R_alloc((size_t)stretches.longest + 1, sizeof *known);
+  SEXP result = PROTECT(Rf_allocVector(REALSXP, stretches.n));
+  for (R_xlen_t i = 0; i < stretches.n; i++) {
+    int32_t n = 0;
+    for (int32_t k = 0; k < r_stretch_length(&stretches, i); k++) {
+      known[n] = r_stretch(&stretches, i)[k];
+      n += !isnan(known[n]);
+    }
+    REAL(result)[i] = NA_REAL;
+    if (n > 0) {
+      rPsort(known, n, n / 2);
+      rPsort(known, n / 2 + n % 2, (n - 1) / 2);
+      REAL(result)[i] = (known[(n - 1) / 2] + known[n / 2]) / 2;
+    }
+    R_CheckUserInterrupt();
+  }
+  UNPROTECT(1);
+  return result;
+}
+
 /* Whether under `limit` ms pass between the end of each interval and the start of the next. */
 static SEXP r_follows_on(SEXP time_s, SEXP rr_ms, SEXP limit) {
   const R_xlen_t n = Rf_xlength(time_s);
@@ -76,8 +99,6 @@ static SEXP r_envelope(SEXP rr_ms) {
   return result;
 }
 
-const R_CallMethodDef r_measures_routines[] = {R_ROUTINE(stretch_measures, 3),
-                                               R_ROUTINE(stretch_rhythms, 3),
-                                               R_ROUTINE(follows_on, 3),
-                                               R_ROUTINE(envelope, 1),
-                                               {NULL, NULL, 0}};
+const R_CallMethodDef r_measures_routines[] = {
+    R_ROUTINE(stretch_measures, 3), R_ROUTINE(stretch_rhythms, 3), R_ROUTINE(stretch_medians, 3),
+    R_ROUTINE(follows_on, 3),       R_ROUTINE(envelope, 1),        {NULL, NULL, 0}};

@@ -20,5 +20,11 @@ static SEXP r_png_checksum(SEXP bytes) {
   return Rf_ScalarReal(av_png_checksum(RAW(bytes), (size_t)Rf_xlength(bytes)));
 }
 
-const R_CallMethodDef r_png_routines[] = {
-    R_ROUTINE(png_rows, 3), R_ROUTINE(png_checksum, 1), {NULL, NULL, 0}};
+static SEXP r_zlib_checksum(SEXP bytes) {
+  return Rf_ScalarReal(av_zlib_checksum(RAW(bytes), (size_t)Rf_xlength(bytes)));
+}
+
+const R_CallMethodDef r_png_routines[] = {R_ROUTINE(png_rows, 3),
+                                          R_ROUTINE(png_checksum, 1),
+                                          R_ROUTINE(zlib_checksum, 1),
+                                          {NULL, NULL, 0}};

@@ -1,7 +1,7 @@
 report_charts <- function() {
   track <- drawn_track()
   list(
-    report_picture(track, "node", periods = TRUE), report_picture(track),
+    report_picture(track, "node", periods = TRUE), report_picture(track, "pathways"),
     report_picture(drawn_track(hours = 168), "parameters"), report_picture(drawn_fit(), "curves"),
     report_picture(drawn_series(20000)), report_picture(drawn_series(), "poincare"),
     report_picture(drawn_series(), "rate_histograms")

@@ -3,7 +3,7 @@ test_that("the node's plot has the 5th centile beside the estimate, and shades p
 })
 
 test_that("each pathway is drawn with its grade", {
-  expect_plot(plot(drawn_track()))
+  expect_plot(plot(drawn_track(), "pathways"))
 })
 
 test_that("the parameters of a week are drawn with their days", {
@@ -32,7 +32,7 @@ test_that("a poor fit withdraws the grade from every panel", {
 })
 
 test_that("no line crosses a gap", {
-  lines <- ggplot2::layer_data(plot(drawn_track()), 4)
+  lines <- ggplot2::layer_data(plot(drawn_track(), "pathways"), 4)
   expect_false(any(tapply(lines$x, lines$group, \(x) min(x) < 6 * 3600 && max(x) > 9 * 3600)))
 })
 
@@ -54,4 +54,14 @@ test_that("a track's plot says what it cannot use or draw", {
   expect_error(plot(track, from = "03:00", to = "04:00"), class = "avnode_error_too_short")
   expect_error(plot(track, periods = "hourly"), "shade 6", class = "avnode_error_argument")
   expect_no_error(plot(track, c("pathways", "parameters", "fit")))
+})
+
+test_that("the default plot shows the pathways only if one of their quantities is measured", {
+  shows <- function(track, type) expect_equal(track_chart(track), track_chart(track, type))
+  track <- drawn_track()
+  shows(track, "node")
+  track$evidence$grade[track$evidence$quantity == "slow_share"] <- "measured"
+  shows(track, "pathways")
+  track$evidence <- NULL
+  shows(track, "pathways")
 })

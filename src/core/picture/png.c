@@ -122,3 +122,18 @@ uint32_t av_png_checksum(const uint8_t *bytes, size_t n) {
   }
   return ~remainder;
 }
+
+uint32_t av_zlib_checksum(const uint8_t *bytes, size_t n) {
+  enum { PRIME = 65521, BLOCK = 1 << 20 }; /* the sums of a block fit into 64 bits */
+  uint64_t sum = 1, sum_of_sums = 0;
+  for (size_t first = 0; first < n; first += BLOCK) {
+    const size_t end = n - first > BLOCK ? first + BLOCK : n;
+    for (size_t i = first; i < end; i++) {
+      sum += bytes[i];
+      sum_of_sums += sum;
+    }
+    sum %= PRIME;
+    sum_of_sums %= PRIME;
+  }
+  return (uint32_t)(sum_of_sums << 16 | sum);
+}

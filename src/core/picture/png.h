@@ -22,4 +22,7 @@ av_status av_png_rows(const av_picture *picture, uint8_t palette[AV_PALETTE_SIZE
 /* The checksum that ends a chunk (ISO 3309). */
 uint32_t av_png_checksum(const uint8_t *bytes, size_t n);
 
+/* The checksum that ends compressed data (RFC 1950). */
+uint32_t av_zlib_checksum(const uint8_t *bytes, size_t n);
+
 #endif
