@@ -19,7 +19,8 @@
 \arguments{
 \item{x}{An \code{\link[=av_track]{av_track()}}.}
 
-\item{type}{String.
+\item{type}{String. The default is \code{"node"}, but \code{"pathways"} if the track grades one of the
+pathways' quantities as measured, or has no grades.
 \itemize{
 \item \code{"pathways"}: the refractory period that limits the heart rate, then each pathway's
 refractory period and total delay, and the slow pathway's share of beats.

@@ -81,3 +81,44 @@ test_that("50 pairs give an estimate whose intervals cover, and 49 are refused",
   expect_gt(width(av_fit(rr[1:51], 6, check_rhythm = FALSE)), 2 * width(posterior_fit()))
   expect_error(av_fit(rr[1:50], 6, check_rhythm = FALSE), class = "avnode_error_too_short")
 })
+
+test_that("a sharp edge shows the coupling node, and a slow pathway in the lead shows itself", {
+  set.seed(1)
+  x <- av_simulate(av_params(), atrial_from_afr(6), 1500, cn_refractory = 520)
+  fit <- av_fit(x, 6, effort = 0.1)
+  expect_gt(fit$explanations[["coupling_node"]], 0.9)
+  expect_equal(fit$pathways[["refractory_node"]], 520, tolerance = 0.02)
+  expect_gt(posterior_fit()$explanations[["slow_pathway"]], 0.9)
+})
+
+test_that("a real recording keeps both explanations, and either fits it", {
+  x <- read_rr(shared_path("data", "ltafdb", "12.atr"))[20001:21500, ]
+  fit <- av_fit(x, 6)
+  expect_gt(min(fit$explanations), 0.3)
+  expect_identical(
+    grade_in(fit$evidence, c("refractory_node", "refractory_sp")), grade_names[c(1, 3)]
+  )
+  expect_output(print(fit), "two explanations")
+  expect_false(is_poor_fit(av_fit(x, 6, cn_refractory = 250)$misfit))
+})
+
+windows_at <- function(time, duration = 1) data.frame(time_start = time, time_end = time + duration)
+
+test_that("pooling removes noise, and keeps a step", {
+  set.seed(1)
+  level <- rep(rep(c(0, 1), each = 50), each = 6) * (1:6 != portrait_rows[["spread"]])
+  features <- matrix(stats::rnorm(600, level, 0.03), 6)
+  pooled <- pool_windows(features, features, windows_at(1:100), 1000, 20)
+  expect_lt(max(abs(pooled$features - level)), 0.05)
+  expect_equal(stats::sd(pooled$features - level), mean(pooled$n_beats)^-0.5, tolerance = 0.3)
+  alone <- pool_windows(features, features, windows_at(1:100), 1000, 0)
+  expect_identical(alone, list(features = features, n_beats = rep(1000, 100)))
+})
+
+test_that("beats that windows share count once", {
+  evidence <- function(duration) {
+    pool_windows(matrix(0, 6, 7), matrix(0, 6, 7), windows_at(1:7, duration), 1000, 2)$n_beats[4]
+  }
+  expect_equal(evidence(1), 1000 / sum((c(1, 2, 1) / 4)^2))
+  expect_equal(evidence(1e9), 1000)
+})
