@@ -134,7 +134,7 @@ inform_unlabelled <- function(x, path) {
 }
 
 read_rr_text <- function(path, options, call) {
-  top <- top_lines(path, options, call)
+  top <- attr(path, "layout", exact = TRUE)[["top"]] %||% top_lines(path, options, call)
   if (is_polar_hrm(top)) {
     read_rr_polar(read_text_lines(path, call, options$encoding), options, path, call)
   } else if (is_rdann_text(top)) {

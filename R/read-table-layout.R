@@ -26,7 +26,7 @@ top_lines <- function(path, options, call) {
 
 # A list of the `sample` as a table of text, the `separator`, the column `names`, the columns that
 # are `fractions` split off by a decimal comma, those that are `valued` (with numbers or times), and
-# their column_kinds(). A workbook or a single line is also there `whole`.
+# their column_kinds(). A text's `top` lines are there too, and a workbook or a single line `whole`.
 table_layout <- function(path, options, call, lines = top_lines(path, options, call)) {
   layout <- attr(path, "layout", exact = TRUE)
   if (!is.null(layout)) {
@@ -51,6 +51,7 @@ table_layout <- function(path, options, call, lines = top_lines(path, options, c
   preamble <- bare$preamble %||% utils::head(lines, min(max_preamble_lines, rows[1] - 1))
   layout <- list(
     separator = found$separator, encoding = options$encoding, valued = data$valued,
+    top = if (!is.null(found$separator)) utils::head(lines, n_probe_lines),
     names = unname(column_names(data$names, body, lines, preamble, found)),
     source = list(
       path = path, call = call, tz = options$tz, start = options$start, preamble = preamble

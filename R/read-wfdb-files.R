@@ -69,6 +69,9 @@ has_wfdb_signals <- function(header, path) {
 # read names nothing; the readers say why.
 recording_files <- function(path) {
   named_by <- function(header_path) {
+    if (!file.exists(header_path)) {
+      return(character())
+    }
     tryCatch(
       wfdb_signal_files(suppressMessages(read_wfdb_header(header_path)), header_path),
       avnode_error = function(error) character()
