@@ -66,3 +66,147 @@ defined_symbols <- function(definitions) {
   }
   symbols
 }
+
+# RR series ----------------------------------------------------------------------------------------
+
+# The RR series that WFDB annotations describe.
+
+# Two statements of one rate differ by no more than this share.
+max_rate_rounding <- 1e-3
+
+# The rate at which a file times its beats. One that the file states outranks `clock_hz`, since
+# annotations may be timed more finely than the ECG was sampled.
+stated_resolution <- function(stated_hz, clock_hz, path) {
+  if (isTRUE(abs(stated_hz / clock_hz - 1) > max_rate_rounding)) {
+    warn_avnode("clock", "{.file {path}} states a time resolution of {signif(stated_hz, 6)} Hz,
+      which is used in place of {.code clock_hz = {clock_hz}}.")
+  }
+  stated_hz %||% clock_hz
+}
+
+# The events with their `time` in s, and the attribute `rate_hz`.
+read_wfdb_events <- function(path, header, options, call) {
+  events <- read_wfdb_annotations(path, call, options$partial)
+  rate_hz <- stated_resolution(attr(events, "rate_hz"), options$clock_hz, path) %||% header$rate_hz
+  if (!isTRUE(rate_hz > 0)) {
+    abort_avnode("header", c(
+      "The sampling rate of {.file {path}} is unknown, as {.file {wfdb_sibling(path, 'hea')}} is
+       missing.",
+      i = "Put the header beside it, or give the rate with {.arg clock_hz}."
+    ), call = call)
+  }
+  if (is.null(attr(events, "rate_hz")) && isTRUE(rate_hz != header$rate_hz)) {
+    inform_avnode("assumed", "Reading {.file {path}} at {rate_hz} Hz, not at its header's
+      {header$rate_hz} Hz.")
+  }
+  events$time <- events$sample / rate_hz
+  # With one signal, that signal's bit alone says that nothing can be read.
+  if (identical(header$n_signals, 1)) events$subtype[bitwAnd(events$subtype, 0x10L) > 0] <- -1L
+  if (is.unsorted(events$sample)) events <- event_rows(events, order(events$sample))
+  structure(events, rate_hz = rate_hz)
+}
+
+# "(AFIB" begins a rhythm and ")" ends it. Some writers put the note on a beat or a comment.
+rhythm_changes <- function(events) {
+  noted <- event_rows(events, which(nzchar(events$note)))
+  note <- trimws(noted$note)
+  opens <- startsWith(note, "(") & (noted$symbol %in% "+" | !is.na(is_af_label(note)))
+  closes <- grepl("^[A-Z]*[)]$", note, perl = TRUE) & (noted$symbol %in% "+" | any(opens))
+  noted[opens | closes, ]
+}
+
+# Whether each interval between `beat_time`s overlaps a stretch in which `state` is TRUE. The state
+# changes at `time`, and is `initial` before.
+touches_state <- function(beat_time, time, state, initial) {
+  states <- c(initial, state)
+  if (!any(states)) {
+    return(logical(length(beat_time) - 1))
+  }
+  from <- findInterval(beat_time[-length(beat_time)], time) + 1L
+  to <- pmax(from, findInterval(beat_time[-1], time, left.open = TRUE) + 1L)
+  n_seen <- c(0L, cumsum(states))
+  n_seen[to + 1L] > n_seen[from]
+}
+
+# Whether each interval lies outside AF, for rhythms that begin at `time` and are `af` or not. NA
+# before the first of them, unless that stretch is too short to hold an episode: annotators often
+# put the first label a few beats in.
+outside_af <- function(beat_time, time, af) {
+  is_unlabelled <- time[1] - beat_time[1] >= min_episode_s
+  outside <- touches_state(beat_time, time, !af, initial = !is_unlabelled)
+  if (is_unlabelled) outside[!outside & beat_time[-length(beat_time)] < time[1]] <- NA
+  outside
+}
+
+# Bits 4 and 5 of a noise mark say that both signals are unreadable; -1 has them too. The next noise
+# mark or beat in the same file ends that.
+holds_unreadable <- function(beat_time, events) {
+  noise <- which(events$symbol == "~")
+  lost <- noise[bitwAnd(as.integer(events$subtype[noise]), 0x30L) == 0x30L]
+  marks <- if (length(lost) > 0) which(events$symbol %in% c("~", beat_symbols))
+  touches_state(beat_time, events$time[marks], marks %in% lost, initial = FALSE)
+}
+
+# "[" and "]" enclose ventricular flutter or fibrillation.
+in_ventricular_flutter <- function(beat_time, events) {
+  marks <- event_rows(events, which(events$symbol %in% c("[", "]")))
+  touches_state(beat_time, marks$time, marks$symbol == "[", identical(marks$symbol[1], "]"))
+}
+
+# Some databases keep beats in .qrs and rhythm in .atr. Either name finds the other.
+read_rr_wfdb <- function(path, rhythm, options, call) {
+  header_path <- wfdb_sibling(path, "hea")
+  header <- if (file.exists(header_path)) read_wfdb_header(header_path, call)
+  read <- function(file) read_wfdb_events(file, header, options, call)
+  read_sibling <- function(extension, what) {
+    file <- wfdb_sibling(path, extension)
+    if (file == path || !file.exists(file)) {
+      return(NULL)
+    }
+    inform_avnode("inferred", "Looking for the {what} in {.file {file}}.")
+    read(file)
+  }
+
+  events <- read(path)
+  episodes <- if (is.null(rhythm)) events else read(rhythm)
+  has_rhythm <- nrow(rhythm_changes(episodes)) > 0
+  if (!is.null(rhythm) && !has_rhythm) {
+    abort_avnode("format", "{.file {rhythm}} holds no rhythm annotations.", call = call)
+  }
+  if (!any(events$symbol %in% beat_symbols)) events <- read_sibling("qrs", "beats") %||% events
+  if (!has_rhythm) episodes <- read_sibling("atr", "rhythm") %||% episodes
+  start <- options$start %||%
+    if (!is.null(header)) record_start(header, header_path, options$tz, call)
+  annotated_rr_series(events, episodes, start, path, call)
+}
+
+# The beats are in `events` and the rhythm in `episodes`, both as from read_wfdb_events().
+annotated_rr_series <- function(events, episodes, start, path, call) {
+  is_beat <- events$symbol %in% beat_symbols
+  beats <- event_rows(events[c("time", "sample", "symbol")], which(is_beat))
+  if (nrow(beats) < 2) {
+    abort_avnode("too_short", "{.file {path}} holds only {nrow(beats)} beat{?s}.", call = call)
+  }
+  files <- if (identical(events, episodes)) list(events) else list(events, episodes)
+  in_either <- function(f) Reduce(`|`, lapply(files, f, beat_time = beats$time))
+  flutter <- in_either(in_ventricular_flutter)
+  normal <- beats$symbol %in% normal_symbols
+  marks <- list(gap = in_either(holds_unreadable))
+  changes <- rhythm_changes(episodes)
+  annotated <- nrow(changes) > 0
+  if (annotated) {
+    af <- is_af_label(changes$note) %in% TRUE & startsWith(trimws(changes$note), "(")
+    marks[["not AF"]] <- flutter | outside_af(beats$time, changes$time, af)
+    in_af <- c(FALSE, af)[findInterval(beats$time, changes$time) + 1L]
+    normal <- normal | conducted_in_af(beats$symbol, normal, in_af, path)
+  }
+  marks$ectopic <- flutter | !(normal[-1] & normal[-nrow(beats)])
+  rate_hz <- attr(events, "rate_hz")
+  screened_rr_series(
+    beats$time[-1], diff(beats$sample) * 1000 / rate_hz, marks,
+    start = start %||% new_start(),
+    # A finer time resolution is that of the file, and no ECG's sampling rate.
+    clock_hz = if (rate_hz <= clock_limits_hz[2]) rate_hz else NA_real_,
+    rhythm = if (annotated) "annotated" else "unknown"
+  )
+}

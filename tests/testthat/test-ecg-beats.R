@@ -148,3 +148,115 @@ test_that("beats whose labels are missing or are not logical are refused by name
     expect_error(rr_af(beats), "x[$]normal", class = "avnode_error_argument")
   }
 })
+
+unreadable_seconds <- function(beats) {
+  sum(attr(beats, "unreadable")$to - attr(beats, "unreadable")$from)
+}
+
+test_that("a flat stretch is unreadable, and its interval a gap", {
+  ecg <- simulated_ecg(2)
+  ecg$samples[4001:4600, ] <- 2
+  beats <- ecg_beats(ecg)
+  expect_equal(attr(beats, "unreadable"), data.frame(from = 20, to = 23))
+  x <- rr_from_beats(beats)
+  expect_equal(which(x$reason == "gap"), which(x$time > 23)[1])
+})
+
+test_that("noise and silence give no beats, and a reason", {
+  withr::local_seed(1)
+  n <- 60000
+  white <- stats::rnorm(n)
+  bursts <- white * rep(exp(stats::rnorm(n / 100)), each = 100)
+  noises <- list(
+    white, cumsum(white), bursts, stats::rcauchy(n), stats::rt(n, 3), numeric(n),
+    matrix(white, ncol = 3), sin(1:n / 7), white[1:2000]
+  )
+  for (x in noises) {
+    ecg <- read_ecg(x, rate_hz = 200)
+    expect_warning(beats <- ecg_beats(ecg), class = "avnode_warning_no_beats")
+    expect_equal(nrow(beats), 0)
+    expect_match(attr(beats, "reason"), if (any(x != 0)) "noise" else "flat")
+  }
+})
+
+test_that("loose electrodes are unreadable, and the beats beside them are kept", {
+  withr::local_seed(1)
+  ecg <- simulated_ecg(3)
+  truth <- ecg$truth$beats$time
+  for (size in c(0.005, 0.3, 5)) {
+    ecg$samples[12001:24000, ] <- stats::rnorm(36000, sd = size)
+    beats <- ecg_beats(ecg)
+    expect_false(any(abs(beats$time - 90) < 29))
+    expect_equal(unreadable_seconds(beats), 60, tolerance = 0.1)
+    expect_equal(sum(abs(beats$time - 90) > 33), sum(abs(truth - 90) > 33))
+  }
+})
+
+test_that("a pause is readable", {
+  truth <- data.frame(time = cumsum(rep(c(0.8, 1.1, 0.7, 6, 0.9), 6)), normal = TRUE)
+  x <- example_qrst(truth, example_waves["II", ], 11600) + 0.05 * sin(1:11600 / 5)
+  x <- x + withr::with_seed(1, stats::rnorm(11600, sd = 0.02))
+  beats <- ecg_beats(read_ecg(x, rate_hz = 200))
+  expect_equal(beats$time, truth$time, tolerance = 0.001)
+  expect_equal(unreadable_seconds(beats), 0)
+})
+
+test_that("paced and fusion beats in noise are readable, and ventricular flutter is not", {
+  expect_lt(unreadable_seconds(ecg_beats(shared_path("data", "mitdb", "104"))), 2)
+  beats <- ecg_beats(shared_path("data", "mitdb", "207"))
+  # The annotations give 143 s of flutter, most of it from 1541 to 1638 s.
+  expect_equal(unreadable_seconds(beats), 143, tolerance = 0.1)
+  expect_false(any(beats$time > 1545 & beats$time < 1635))
+})
+
+# One lead with the irregular beats of AF, P waves before those from 40 to 80 s, and f-waves
+# elsewhere.
+irregular_sinus <- once(function() {
+  beats <- data.frame(time = cumsum(stats::runif(130, 0.65, 1.15)), normal = TRUE)
+  beats <- beats[beats$time < 119, ]
+  time <- (1:24000 - 1) / 200
+  sinus <- time > 40 & time < 80
+  p_wave <- function(at) 0.12 * exp(-((time - at + 0.16) / 0.022)^2 / 2)
+  atrial <- ifelse(sinus, Reduce(`+`, lapply(beats$time, p_wave)), 0.05 * sin(2 * pi * 6.3 * time))
+  x <- example_qrst(beats, example_waves["II", ], 24000) + atrial + stats::rnorm(24000, sd = 0.01)
+  read_ecg(x, rate_hz = 200)
+})
+
+test_that("P waves rule out AF and an atrial rate where the RR intervals cannot", {
+  beats <- ecg_beats(irregular_sinus())
+  expect_identical(rle(beats$p_wave)$values, c(FALSE, TRUE, FALSE))
+  expect_lt(max(abs(range(beats$time[beats$p_wave]) - c(40, 80))), 3)
+  x <- rr_from_beats(beats)
+  expect_true(all(rr_af(x$rr)))
+  expect_identical(rr_af(beats), !beats$p_wave[-1])
+  expect_message(fittable_series(x, TRUE), "RR intervals and P waves")
+  expect_error(fittable_series(x[x$p_wave, ], TRUE, min_pairs = 30), "follow P waves")
+  rate <- ecg_afr(irregular_sinus(), beats = beats)
+  expect_true(all(is.na(rate$afr[abs(rate$time - 60) < 17])))
+  expect_false(anyNA(rate$afr[abs(rate$time - 60) > 25]))
+  expect_identical(check_beats(beats["time"], irregular_sinus())$p_wave, beats$p_wave)
+})
+
+test_that("ten seconds give a rate in AF, and none in sinus rhythm", {
+  sinus <- ecg_fwaves(shared_path("data", "ludb", "16"))
+  for (method in c("hmm", "harmonic")) expect_true(all(is.na(ecg_afr(sinus, method)$afr)))
+  expect_identical(summary(rr_from_beats(sinus$beats))$af_burden, 0)
+  for (name in c("38", "44", "51", "83")) {
+    fwaves <- ecg_fwaves(shared_path("data", "ludb", name))
+    expect_gt(nrow(fwaves$beats), 8)
+    expect_false(any(fwaves$beats$p_wave))
+    if (name %in% c("38", "83")) expect_false(anyNA(ecg_afr(fwaves)$afr))
+  }
+})
+
+test_that("the sinus rhythm between episodes of real AF is not fitted", {
+  x <- af_only(rr_from_beats(ecg_beats(shared_path("data", "mitdb", "219"))))
+  labelled <- read_rr(shared_path("data", "mitdb", "219.atr"))
+  af <- labelled$af[findInterval(x$time - 0.1, labelled$time) + 1] %in% TRUE
+  expect_lt(sum(x$rr[x$valid & !af]) / 1000, 10)
+  expect_gt(sum(x$valid & af), 0.85 * sum(af))
+})
+
+test_that("the start of a wide complex is no P wave", {
+  expect_false(any(ecg_beats(shared_path("data", "aftdb", "n03"))$p_wave))
+})

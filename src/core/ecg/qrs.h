@@ -6,7 +6,7 @@
 #include "rhythm.h"
 
 /* What tells beats from noise, over many of them. The first four are those of av_peak, and
- * R/ecg-readable.R has the same order. */
+ * R/ecg-beats.R has the same order. */
 typedef struct {
   double likeness, fit, sharp_height, sharpness;
   double noise;              /* as a share of the beat's height */
