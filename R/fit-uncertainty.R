@@ -28,17 +28,17 @@ av_uncertainty <- function(fit_or_track, ...) {
   windows <- fitted_windows(object)
   ranges <- object$settings$space$upper - object$settings$space$lower
   engine <- engine_settings()
-  sets <- if (inherits(object, "av_fit")) fitted_sets(object)[1, ] else object$fitting
+  sets <- utils::head(fitted_sets(object), nrow(table))
   estimates <- check_params(sets)
   stretches <- as_stretches(object$data, windows$first, windows$last)
-  uncertainty <- vapply(cli::cli_progress_along(table$afr, "Varying parameters"), function(i) {
+  uncertainty <- lapply_with_bar(seq_len(nrow(table)), "Varying parameters", function(i) {
     settings <- utils::modifyList(object$settings, list(cn_refractory = sets$cn_refractory[i]))
     rr <- stretch_rr(stretches, i)
     segment <- new_segment(rr, sets$afr[i], attr(object$data, "clock_hz"), settings, engine)
     errors <- score_segment(segment, sobol_sets(estimates[i, ], ranges), sobol_plan$n_beats)$error
     sobol_uncertainty(matrix(errors, sobol_plan$n_samples), ranges)
-  }, ranges)
-  table[paste0(param_names, "_uncertainty")] <- t(uncertainty)
+  })
+  table[paste0(param_names, "_uncertainty")] <- do.call(rbind, uncertainty)
   structure(list(
     table = table, ranges = ranges, start = attr(object$data, "start"), stretch = windows$stretch,
     format_version = format_version

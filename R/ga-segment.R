@@ -68,7 +68,7 @@ fit_ga <- function(segment, space, plain = FALSE, pull = TRUE) {
   max_pull <- if (pull) ga_plan$max_pull else 0
   n_steps <- length(main_beats) + if (plain) 0 else ga_plan$island_generations
   bar <- local_progress_bar("Fitting", n_steps)
-  tick <- function() cli::cli_progress_update(id = bar)
+  tick <- function() advance_bar(bar)
 
   start <- if (plain) {
     list(params = sample_space(starting_space(space), ga_plan$n_islands * ga_plan$n_saved))

@@ -76,7 +76,7 @@ track_ga <- function(segment_at, difference, space, plain = FALSE) {
   population <- NULL
   estimates <- vector("list", length(difference))
 
-  local_progress_bar("Tracking", length(difference))
+  bar <- local_progress_bar("Tracking", length(difference))
   for (i in seq_along(difference)) {
     segment <- segment_at(i)
     best <- NULL
@@ -98,7 +98,7 @@ track_ga <- function(segment_at, difference, space, plain = FALSE) {
       }
     }
     estimates[[i]] <- c(best, cn_refractory = segment$cn_refractory)
-    cli::cli_progress_update()
+    advance_bar(bar)
   }
   cbind(do.call(rbind, estimates), generations = effort$generations)
 }

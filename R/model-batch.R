@@ -59,10 +59,10 @@ run_in_chunks <- function(n_sets, per_call, run_rows) {
   }
   chunks <- split(seq_len(n_sets), (seq_len(n_sets) - 1) %/% per_call)
   parts <- vector("list", length(chunks))
-  local_progress_bar("Simulating", length(chunks))
+  bar <- local_progress_bar("Simulating", length(chunks))
   for (i in seq_along(chunks)) {
     parts[[i]] <- run_rows(chunks[[i]])
-    cli::cli_progress_update()
+    advance_bar(bar)
   }
   lapply(rlang::set_names(names(parts[[1]])), function(name) {
     bind <- switch(name, error = c, mean_rr = c, metrics = rbind, reduced = rbind, cbind)

@@ -15,7 +15,7 @@ sampled_fit <- function(seen, afr, settings, engine) {
   n_beats <- min(sum(poincare_counts(rr)) + 1, sampler_plan$max_beats)
   size <- sampler_size(posterior_plan$sampled_minutes, rr, n_beats, settings$effort)
   bar <- local_progress_bar("Sampling", sum(sampler_stages$generations))
-  tick <- function() cli::cli_progress_update(id = bar)
+  tick <- function() advance_bar(bar)
   bank <- run_sampler(cbind(target), prior, n_beats, recorder, size, tick)
 
   distances <- squared_distances(bank$features, target)
@@ -179,7 +179,7 @@ sampled_track <- function(seen, portraits, windows, afr, settings, engine) {
   done <- 0
   tick <- function(n_windows) {
     done <<- done + n_windows
-    cli::cli_progress_update(set = floor(done), id = bar)
+    advance_bar(bar, set = floor(done))
   }
   features <- do.call(cbind, lapply(rows, \(i) observed_features(stretch_rr(seen, i))))
   pooled <- pool_windows(features, portraits, windows, settings$window, settings$smooth)

@@ -96,7 +96,7 @@ search_track <- function(search) {
   bar <- local_progress_bar("Checking the fit", length(blocks) * length(plan$enough))
   found <- do.call(rbind, lapply(blocks, function(windows) {
     trial <- survey_windows(search, windows)
-    chosen <- refine_worst_windows(search, windows, trial, \() cli::cli_progress_update(id = bar))
+    chosen <- refine_worst_windows(search, windows, trial, \() advance_bar(bar))
     checked_sets(search, chosen$sets, chosen$rows, windows)
   }))
   checks <- c("heart_rate", "misfit")

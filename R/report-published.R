@@ -114,3 +114,16 @@ mixed_model_caution <- paste(
   "Draw no conclusion from its p values or confidence intervals. The default method of",
   "cosinor_mixed() has none of these faults."
 )
+
+# The sentences on the paper's statistics, for a cohort's methods paragraph.
+published_cohort_methods <- function(cohort) {
+  c(
+    one_line("As in the paper, the means over each recording's windows were also compared with
+      baseline by Wilcoxon tests, with the Benjamini-Hochberg correction."),
+    if (identical(cohort$cosinor$method, "karlsson2022")) {
+      one_line("Circadian variation was estimated with the paper's linear mixed model, by maximum
+        likelihood in lme4. Unlike in the paper, each recording was centred before the principal
+        components gave a patient's phase, and intervals and p values used the t distribution.")
+    }
+  )
+}

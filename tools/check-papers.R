@@ -11,9 +11,9 @@ manifest$file <- vapply(seq_len(nrow(manifest)), function(i) {
   writeLines(format(av_example_day()$rr), file)
   file
 }, "")
-cohort <- av_cohort(manifest, tempfile(), method = "ga", uncertainty = TRUE, step = 3600)
+cohort <- av_cohort(manifest, tempfile(), method = "karlsson2022", step = 3600)
 
-lines <- grep("^\\| (Figure|Table)|^`av_fit\\(x", page, value = TRUE)
+lines <- grep("^\\| (Figure|Table)", page, value = TRUE)
 spans <- gsub("`", "", unlist(regmatches(lines, gregexpr("`[^`]+`", lines))))
 grDevices::pdf(c(commandArgs(trailingOnly = TRUE), tempfile())[1], width = 9)
 for (call in unique(grep("^\\w+\\(.+\\)$", spans, value = TRUE))) {
