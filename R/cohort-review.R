@@ -34,8 +34,8 @@ study_reviews <- function(out_dir, recordings) {
 # The `edits` to add to a recording's `own`, or NULL, and whether it is `reviewed`.
 saved_review <- function(folder, id, own) {
   saved <- read_saved_edits(review_file(folder, id, "edits"))
-  added <- saved[!repeats_edits(saved, own), ]
-  list(edits = if (nrow(added) > 0) edit_rows(added), reviewed = read_review(folder, id)$reviewed)
+  added <- if (nrow(saved) > 0) saved[!repeats_edits(saved, own), ]
+  list(edits = if (NROW(added) > 0) edit_rows(added), reviewed = read_review(folder, id)$reviewed)
 }
 
 unused_reviews <- function(folder, recordings) {
@@ -45,10 +45,18 @@ unused_reviews <- function(folder, recordings) {
 # The `file` is "" if nothing is saved.
 read_review <- function(folder, id) {
   path <- review_file(folder, id, "review")
-  saved <- if (file.exists(path)) {
-    read_sheet(path, list(file = NULL, reviewed = NULL), "reviewed", arg = path, call = NULL)
+  if (!file.exists(path)) {
+    return(list(file = "", reviewed = FALSE))
   }
-  list(file = c(saved$file, "")[1], reviewed = identical(fold_case(saved$reviewed), "true"))
+  # A study has hundreds of these, and read_sheet() would take seconds over them.
+  saved <- tryCatch(
+    data.table::fread(file = path, colClasses = "character", encoding = "UTF-8", nThread = 1),
+    warning = function(warning) NULL, error = function(error) NULL
+  )
+  if (!identical(lengths(saved), c(file = 1L, reviewed = 1L))) {
+    abort_avnode("file", "The viewer's {.file {path}} cannot be read. Delete it.", call = NULL)
+  }
+  list(file = saved$file, reviewed = identical(fold_case(saved$reviewed), "true"))
 }
 
 write_review <- function(folder, id, file, reviewed = read_review(folder, id)$reviewed) {

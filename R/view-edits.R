@@ -278,6 +278,12 @@ analyse_again <- function(recording) {
   on.exit(if (length(dir(folder)) == 0) unlink(folder, recursive = TRUE, expand = FALSE))
   analysis <- collect_warnings(eval(call))
   result <- if (inherits(analysis$value, c("av_track", "av_fit"))) analysis$value
+  if (inherits(recording$result, "av_track") && inherits(result, "av_fit")) {
+    analysis$notes <- c(analysis$notes, paste(
+      "With under an hour of AF, the recording is now fitted as a whole and not in windows.",
+      "That alone changes the estimate."
+    ))
+  }
   keep_analysis(recording, result, analysis$notes)
   recording$results_folder <- folder
   recording$notes <- character()

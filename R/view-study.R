@@ -34,6 +34,8 @@ study_table <- function(cohort, folder) {
     tryCatch(read_saved_edits(file), avnode_error = function(error) NULL)
   })
   study$used <- lapply(sources, function(source) source[["edits"]][!is_own(source), ])
+  study$blind_patient <- blind_patients(study)
+  study$blind_notes <- vapply(seq_len(n), \(row) blind_text(study$notes[row], study, row), "")
   study
 }
 
@@ -66,18 +68,19 @@ stored_recordings <- function(cohort, sources, folder) {
 # they differ from those that the run used and so are `pending`, and whether it is `reviewed`. Files
 # are read for the rows where these are unknown.
 listed_study <- function(viewer) {
-  for (row in which(is.na(viewer$study$added))) {
-    listed <- viewer$study[row, ]
-    # A file that cannot be read is reported when its recording is opened.
-    review <- tryCatch(saved_review(viewer$out_dir, listed$id, listed$edits[[1]]),
-      avnode_error = function(error) list(reviewed = FALSE)
+  study <- viewer$study
+  lines <- function(edits) if (NROW(edits) > 0) edit_lines(edit_rows(edits))
+  for (row in which(is.na(study$added))) {
+    # A file that cannot be read is reported when its recording is opened, and by the next run.
+    review <- tryCatch(
+      saved_review(viewer$out_dir, study$id[row], study$edits[[row]]),
+      avnode_error = function(error) list(edits = NULL, reviewed = FALSE)
     )
-    lines <- function(edits) edit_lines(edit_rows(edits))
-    is_used <- identical(lines(review$edits), lines(listed$used[[1]]))
-    viewer$study[row, c("added", "pending", "reviewed")] <-
-      list(NROW(review$edits), !is_used, review$reviewed)
+    study$added[row] <- NROW(review$edits)
+    study$pending[row] <- !identical(lines(review$edits), lines(study$used[[row]]))
+    study$reviewed[row] <- review$reviewed
   }
-  viewer$study
+  viewer$study <- study
 }
 
 # `...` is the tick, for write_review().
@@ -115,9 +118,8 @@ study_state <- function(viewer, is_blind) {
   )
   unused <- unused_reviews(viewer$out_dir, study)
   if (is_blind) {
-    rows$patient <- blind_patients(study)
+    rows[c("patient", "notes")] <- study[c("blind_patient", "blind_notes")]
     rows[c("treatment", "file")] <- NULL
-    rows$notes <- vapply(rows$row, function(row) blind_text(study$notes[row], study, row), "")
     if (length(unused) > 0) unused <- "Some saved files are not used. Show treatments to see which."
   }
   worst_first <- order(
@@ -188,7 +190,7 @@ blind_answer <- function(answer, viewer, row) {
     answer[[field]][] <- blind_text(answer[[field]], study, row)
   }
   if (!is.null(answer[["name"]])) {
-    answer$name <- trimws(paste(blind_patients(study)[row], "recording", study$id[row]))
+    answer$name <- trimws(paste(study$blind_patient[row], "recording", study$id[row]))
     answer$clock$date <- NA
     answer$call <- NA
   }

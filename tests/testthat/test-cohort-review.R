@@ -23,6 +23,8 @@ test_that("edits and ticks go to the recording with their id, whatever it is cal
   )
   save_lines(out_dir, "aaaaaaaaaaaa-edits.csv", "10,20,exclde")
   expect_error(study_reviews(out_dir, recordings), "aaa-edits", class = "avnode_error_edit")
+  save_lines(out_dir, "123456789012-review.csv", "other")
+  expect_error(study_reviews(out_dir, recordings[2, ]), "012-review", class = "avnode_error_file")
 })
 
 test_that("an edit that the study's own table holds too is applied once", {

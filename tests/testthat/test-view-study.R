@@ -121,6 +121,13 @@ test_that("a study is blinded until asked, and opens a recording whose edits do 
   expect_identical(read_saved_edits(state$edits_file)$to, c(110, 210))
 })
 
+test_that("a cohort without its folder says that the next run will not find the edits", {
+  cohort <- readRDS(shared_path("released", "format-1", "cohort", "cohort.rds"))
+  viewer <- local_viewer(cohort)
+  expect_match(ask_viewer(viewer, "start")$study$next_run, "does not look in")
+  expect_error(ask_viewer(viewer, "open"), "Open its folder", class = "avnode_error_file")
+})
+
 test_that("recordings without an estimate come first, and then the poorest fits", {
   viewer <- local_viewer(shared_path("released", "format-3", "cohort"))
   viewer$study$status[3] <- "failed"
