@@ -214,7 +214,8 @@ with_first_result <- function(recording, result) {
 # The arguments of av_analyse() that repeat a result from its RR intervals, without its file.
 # `given` are those that it was made with, or NULL if they are unknown.
 stored_settings <- function(result, given = NULL) {
-  defaults <- formals(if (inherits(result, "av_track")) av_track else av_fit)
+  defaults <- estimator_defaults(if (inherits(result, "av_track")) "av_track" else "av_fit")
+  of_method <- method_defaults(result$method)
   if (is.null(given)) {
     space <- result$settings$space
     given <- c(result$settings, list(method = result$method, ordered = space$ordered))
@@ -227,7 +228,7 @@ stored_settings <- function(result, given = NULL) {
     if (attr(data, "rhythm") == "unknown" || keeps_other_rhythms) given$check_rhythm <- FALSE
   }
   given <- Filter(Negate(is.null), given[intersect(names(given), names(defaults))])
-  is_default <- function(name) identical(given[[name]], eval(defaults[[name]])[1])
+  is_default <- function(name) identical(given[[name]], defaults[[name]] %||% of_method[[name]])
   given <- given[!vapply(names(given), is_default, NA)]
   given$afr <- stored_afr(result)
   given
