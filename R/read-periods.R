@@ -59,10 +59,9 @@ refuse_overlapping_periods <- function(lines, call) {
     return(invisible())
   }
   clock <- parse_clock(lines$from)
-  day <- as.numeric(as.Date(clock$date, "%Y-%m-%d"))
   length <- (time_of_day(lines$to) - clock$seconds) %% 86400
   is_daily <- clock$date == ""
-  from <- clock$seconds + 86400 * ifelse(is_daily, 0, day)
+  from <- ifelse(is_daily, clock$seconds, fixed_moments(lines$from))
   repeated <- duplicated(lines)
   other <- vapply(seq_len(nrow(lines)), function(i) {
     shared <- lapply(86400 * (-1:1) * is_daily[i], function(shift) {

@@ -83,7 +83,7 @@ fallback_spellings <- list(
   patient = c(
     outer(
       c("patient", "subject", "participant", "pat", "pt", "subj", "person", "case"),
-      c(" id", "id", " no", " nr", " number", " code"), paste0
+      c(" id", "id", " no", " nr", " number", " code", " identifier", " name"), paste0
     ),
     "participant", "usubjid", "pid", "id", "record id", "study id", "mrn"
   ),

@@ -88,17 +88,42 @@ read_stretch_table <- function(table, kind, encoding = NULL, call = caller_env()
     rlang::set_names(as.list(sheet)[idle], headings[idle]),
     lapply(as.list(sheet)[-seq_along(columns)], cell_text)
   )
-  is_opened <- lines$to != times$lines$to & grepl(":", lines$from, fixed = TRUE)
-  opened <- if (any(is_opened)) {
-    sprintf(
-      "Without a time in `to`, %s is taken to last until the end of the recording.",
-      quoted_list(unique(lines$period[is_opened]))
-    )
-  }
   new_stretch_table(
     kind, lines, ids, headings[names(ids)], Filter(is_filled, others),
     if (kind == "edits") "the edits" else "the diary",
-    c(attr(sheet, "unused", exact = TRUE), opened)
+    c(attr(sheet, "unused", exact = TRUE), reading_notes(sheet, lines, is.character(table)))
+  )
+}
+
+hhmm_pattern <- "^([01]?[0-9]|2[0-4])[0-5][0-9]$"
+
+# A daily period that passes midnight and lasts longer than this, in s, may have its times swapped.
+long_wrapped_period_s <- 20 * 3600
+
+# Sentences on `lines` that are read as the manual says, but perhaps not as the `sheet` meant them.
+reading_notes <- function(sheet, lines, is_file) {
+  periods <- function(rows) if (any(rows, na.rm = TRUE)) unique(lines[["period"]][which(rows)])
+  is_opened <- lines$to == "end" & sheet[[2]] == "" & grepl(":", lines$from, fixed = TRUE)
+  notes <- sprintf(
+    "Without a time in `to`, the period '%s' lasts until the end of the recording.",
+    periods(is_opened)
+  )
+  if (!is_file) {
+    return(notes)
+  }
+  numbers <- c(sheet[[1]], sheet[[2]])
+  numbers <- numbers[c(lines$from, lines$to) == paste(numbers, "s")]
+  is_hhmm <- length(numbers) > 0 && all(grepl(hhmm_pattern, numbers)) &&
+    !any(attr(sheet, "units", exact = TRUE) == "s")
+  times <- daily_times(lines)
+  seconds <- times$to - times$from
+  c(
+    notes,
+    if (is_hhmm) sprintf("Times such as %s are read as seconds, and not by the clock.", numbers[1]),
+    sprintf(
+      "The period '%s' passes midnight and lasts most of the day. Are its times swapped?",
+      periods(seconds < 0 & seconds + 86400 > long_wrapped_period_s)
+    )
   )
 }
 
@@ -134,8 +159,11 @@ stretch_times <- function(sheet, ends, kind, is_file, call) {
   for (i in 1:2) {
     text <- times[[i]]
     is_bare <- is_bare_number(text)
+    like_clock <- grepl(hhmm_pattern, text) | (bare_values(text) > 0 & bare_values(text) <= 24)
+    is_beside_clock <- grepl(":", times[[3 - i]], fixed = TRUE)
     refuse(
-      is_bare & reading != "seconds", sprintf('"%s" could be seconds or a clock time', text),
+      is_bare & (reading != "seconds" | (like_clock & is_beside_clock)),
+      sprintf('"%s" could be seconds or a clock time', text),
       "Write 21:30 or 21.3 s, or head the column {.field from (hh.mm)} or {.field from (s)}."
     )
     text[is_bare] <- paste(text[is_bare], "s")
@@ -164,12 +192,23 @@ stretch_times <- function(sheet, ends, kind, is_file, call) {
     problem <- time_problems(text)
     refuse(!text %in% c("", open_ends) & !is.na(problem), sprintf('"%s" %s', text, problem))
   }
+  moments <- lapply(lines, fixed_moments)
+  is_alike <- grepl(":", lines$from, fixed = TRUE) == grepl(":", lines$to, fixed = TRUE)
+  refuse(is_alike & moments$to < moments$from, "it ends before it begins")
   zones <- replace(sheet$tz, is_missing_text(sheet$tz), "")
   if (any(nzchar(zones))) {
     refuse(!zones %in% c("", OlsonNames()), sprintf('"%s" is no time zone like Europe/Oslo', zones))
     lines$tz <- zones
   }
   list(lines = lines, dated_by = dated_by)
+}
+
+# Seconds from the start as they are, and a time with a plain date in s since 1970. Others are NA.
+fixed_moments <- function(text) {
+  clock <- parse_clock(text)
+  day <- as.numeric(as.Date(clock$date, "%Y-%m-%d"))
+  is_plain <- grepl("^[0-9]{4}", clock$date) & is.na(clock$offset)
+  ifelse(is_plain, 86400 * day + clock$seconds, recording_seconds(text, new_start()))
 }
 
 # Why each time cannot be read, or NA. Any clock will do to find that out.
@@ -189,7 +228,7 @@ number_reading <- function(times, kind, is_file, has_dates) {
   lengths <- abs(bare_values(times[[2]]) - bare_values(times[[1]]))
   lengths <- lengths[which(lengths > 0)]
   digits <- nchar(decimal_digits(text))
-  if (all(grepl("^([01]?[0-9]|2[0-4])[0-5][0-9]$", text))) {
+  if (all(grepl(hhmm_pattern, text))) {
     return(if (any(startsWith(text, "0"))) "clock" else if (has_dates) "doubtful" else "seconds")
   }
   if (length(lengths) == 0 || all(digits == 0)) {
@@ -201,7 +240,7 @@ number_reading <- function(times, kind, is_file, has_dates) {
   }
   like_clock <- all(value >= 0 & value <= 24 & digits <= 2 & (value %% 1 < 0.595 | value < 1))
   is_typed_so <- is_file && any(digits == 2)
-  if (like_clock && (all_short || is_typed_so)) "doubtful" else "seconds"
+  if (like_clock && any(all_short, is_typed_so, kind == "periods")) "doubtful" else "seconds"
 }
 
 # Whether numbers that lie close together are Excel's days or parts of a day. No period is that
@@ -221,7 +260,7 @@ bedtime_dates <- function(lines, dates, column, sheet, refuse) {
   if (!any(is_late)) {
     return(dates)
   }
-  day <- as.numeric(as.Date(dates, "%Y-%m-%d"))
+  day <- fixed_moments(paste(dates, "00:00")) / 86400
   owner <- do.call(paste, as.list(sheet)[names(id_columns)])
   has_evening <- function(shift) {
     any(paste(owner, day + shift)[is_late] %in% paste(owner, day)[!is_late & nzchar(lines$from)])
@@ -410,10 +449,7 @@ share_lines <- function(table, ids, users, call, is_own_file = FALSE) {
 
 # An edit with a date is for the one of a patient's recordings that started last before its end.
 owners_by_date <- function(owners, lines, ids) {
-  moment <- function(text) {
-    clock <- parse_clock(text)
-    86400 * as.numeric(as.Date(clock$date, "%Y-%m-%d")) + clock$seconds
-  }
+  moment <- function(text) replace(fixed_moments(text), !grepl(":", text, fixed = TRUE), NA)
   shared <- which(rowSums(owners) > 1)
   if (length(shared) == 0 || is.null(ids[["start"]])) {
     return(owners)

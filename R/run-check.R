@@ -295,6 +295,7 @@ as.data.frame.av_plan <- function(x, ...) {
 print.av_plan <- function(x, ...) {
   cat("<Plan of a study> Nothing has been analysed or written.\n")
   print_sentences(x$design)
+  cat("\n")
   table <- x$stretches
   lines <- if (nrow(table) > 0) {
     hours <- ifelse(is.na(table$hours) | table$hours == 0, "", format_duration(3600 * table$hours))
@@ -306,7 +307,7 @@ print.av_plan <- function(x, ...) {
     own <- lines[table$recording == label]
     more <- length(own) - max_listed
     writeLines(c(
-      "", x$headings[[label]], utils::head(own, max_listed),
+      x$headings[[label]], utils::head(own, max_listed),
       if (more > 0) sprintf("  and %d more, which as.data.frame() lists", more)
     ))
   }

@@ -72,6 +72,18 @@ test_that("seconds stay seconds", {
   expect_error(period_hours(data.frame(period = "day", from = 9, to = 21)), "Row 1.*seconds")
 })
 
+test_that("times with another likely meaning are refused, or else pointed out", {
+  for (times in c("21.30,21:45", "2130,21:45", "22,07:00", "7.3,22.3")) {
+    diary <- table_file("period,from,to", paste0("a,", times))
+    expect_error(read_periods(diary), "Line 2.*seconds or a clock time")
+  }
+  for (times in c("2300,700", "2025-03-14 21:45,2025-03-14 21:30")) {
+    expect_error(read_periods(table_file("period,from,to", paste0("a,", times))), "ends before")
+  }
+  expect_message(read_periods(table_file("period,from,to", "a,900,2100")), "900 .* as seconds")
+  expect_message(read_periods(table_file("period,from,to", "a,15:45,15:30")), "swapped")
+})
+
 test_that("a stretch without a date goes to the day on which most of it is recorded", {
   withr::local_seed(1)
   clock <- function(minute) sprintf("%02d:%02d", minute %/% 60 %% 24, minute %% 60)
@@ -101,6 +113,7 @@ test_that("a diary may have a row for each night", {
   expect_equal(nights("date", "2025-03-15,01:00,07:00", "2025-03-15,23:00,7:00"), c(asleep = 14))
   expect_equal(nights("night of", "2025-03-14,00:30,07:00"), c(asleep = 6.5))
   expect_error(nights("date", "2025-03-14,00:30,07:00"), "Line 2.*or on the day after")
+  expect_error(nights("night of", "04/03/25,00:30,07:00"), "Line 2.*year first")
   expect_error(nights("night", "1,23:00,07:00", "2,01:00,09:00"), "Line 3.*overlaps")
   expect_error(nights("night", "1,11:00,7:00"), "Line 2.*20.0 h")
   expect_error(nights("date", "2025-03-14,22.5,6.25"), "Line 2")
