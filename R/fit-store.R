@@ -49,7 +49,10 @@ pack_numbers <- function(x, n_windows) {
   rows <- which(abs(differences) >= packing_offset)
   large <- differences[rows]
   differences[rows] <- -packing_offset
-  list(bytes = as.raw(differences + packing_offset), large = large, step = step, range = range(x))
+  list(
+    bytes = as.raw(differences + packing_offset), large = large, step = step,
+    range = c(min(x), max(x))
+  )
 }
 
 unpack_numbers <- function(packed) {
@@ -71,11 +74,12 @@ upgrade_estimate <- function(x, call = caller_env()) {
     x$estimator <- if (has_posterior(x)) "sampler" else "ga"
     x <- if (is_fit) upgrade_fit_1(x) else upgrade_track_1(x)
   }
-  if (isTRUE(x$format_version <= 2)) {
-    # Format 2 had no model-free columns, and graded poor fits.
-    if (!is_fit) x$trends <- cbind(x$trends, model_free_columns(x$data, x$windows))
-    x <- withdraw_grades(x, if (is_fit) x$misfit else x$trends$misfit)
+  if (isTRUE(x$format_version <= 2) && !is_fit) {
+    # Format 2 had no model-free columns.
+    x$trends <- cbind(x$trends, model_free_columns(x$data, x$windows))
   }
+  # Format 2 graded poor fits, and format 3 those that could not be checked.
+  if (isTRUE(x$format_version <= 3)) x <- judge_fit(x)
   for (field in packed_fields) {
     if (inherits(x[[field]], "av_packed")) x[[field]] <- unpack_array(x[[field]])
   }

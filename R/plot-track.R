@@ -123,10 +123,11 @@ window_chart <- function(track, window) {
   times <- c(track$trends$time_start[window], track$trends$time_end[window])
   start <- attr(track$data, "start")
   times <- if (is.na(start$hour)) format_duration(times) else format_hour(clock_hour(start, times))
+  check <- describe_misfit(track$trends$misfit[window], track$trends$checked[window])
   poincare_comparison_chart(
     list(Observed = observed, Fitted = fitted),
     subtitle = sprintf("Window %d, from %s to %s", window, times[1], times[2]),
-    caption = sub("this recording", "this window", describe_misfit(track$trends$misfit[window]))
+    caption = sub("this recording", "this window", check)
   )
 }
 
@@ -226,7 +227,7 @@ trends_chart <- function(track, lines, limits, call) {
     key = keys_for(keyed, "line"),
     ncol = 1 + (nlevels(lines$panel) > max_stacked_panels),
     caption = trends_caption(
-      track, shown, !all(is_model_free(lines$column)), NROW(medians) > 0, NROW(bands) > 0
+      track, shown, lines$column, NROW(medians) > 0, NROW(bands) > 0
     )
   )
 }
@@ -243,15 +244,21 @@ graded_panels <- function(lines) {
   factor(lines$panel, panels, titles)
 }
 
-trends_caption <- function(track, shown, needs_model, has_lines, has_bands) {
-  afr <- format_afr(track$trends$afr[shown], track$afr_source)
+trends_caption <- function(track, shown, columns, has_lines, has_bands) {
+  trends <- track$trends[shown, ]
+  afr <- format_afr(trends$afr, track$afr_source)
+  unchecked <- sum(trends$checked %in% FALSE)
   sentences(
     sprintf("Points: windows of %s RR intervals.", format_count(track$settings$window)),
     if (has_lines) "Lines: one-hour running median.",
     if (has_bands) "Bands: 90% credible intervals.",
-    if (needs_model) {
+    if (!all(is_model_free(columns))) {
       c(
-        sprintf("Crosses: %s", describe_poor_windows(track$trends$misfit[shown])),
+        sprintf("Crosses: %s", describe_poor_windows(trends$misfit)),
+        if (unchecked > 0) sprintf("Fit NOT CHECKED in %s windows.", format_count(unchecked)),
+        if (!has_posterior(track) && "refractory_node" %in% columns) {
+          flag_fixed_node(trends, !is.null(track$settings$cn_refractory))
+        },
         sprintf("Atrial rate %s. Not clinically validated.", afr)
       )
     } else {

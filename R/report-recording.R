@@ -67,7 +67,7 @@ recording_opening <- function(analysis, figure) {
     cautions = recording_cautions(analysis),
     assurance = sprintf(
       "The model fits %sthis recording, and the rate-limiting refractory period is measured.",
-      if (any(poor_windows(analysis$table))) "most of " else ""
+      if (any(poor_windows(analysis$table) | !analysis$table$checked)) "most of " else ""
     ),
     trust = recording_trust(analysis)
   )
@@ -352,6 +352,9 @@ periods_part <- function(analysis) {
     list(
       "Poor windows" = if (is_tracked(analysis)) {
         ifelse(periods$windows > 0, percent_text(periods$poor_share), NA)
+      },
+      "Fit not checked" = if (any(periods$unchecked_share > 0, na.rm = TRUE)) {
+        ifelse(periods$windows > 0, percent_text(periods$unchecked_share), NA)
       },
       Evidence = grade_text(periods$refractory_node_grade)
     )

@@ -109,6 +109,14 @@ test_that("stored fits and tracks keep every value, gain refractory_node, and se
   expect_legible(plot(change))
 })
 
+test_that("a stored fit or track learns whether its fit could be checked", {
+  short <- released("fit-short.rds", "format-3")
+  expect_lt(count_pairs(short$data), min_histogram_pairs)
+  expect_output(print(short), "NOT CHECKED")
+  expect_false("measured" %in% summary(short)$evidence$grade)
+  expect_true(all(as.data.frame(released("track-posterior.rds", "format-3"))$checked))
+})
+
 test_that("a result from a later format is refused, not misread", {
   later <- utils::modifyList(posterior_fit(), list(format_version = format_version + 1L))
   expect_error(summary(later), class = "avnode_error_format")

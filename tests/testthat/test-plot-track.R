@@ -88,3 +88,13 @@ test_that("a long track is thinned, but keeps the window that stands out", {
   expect_identical(max(layers[[1]]$data$y), 999)
   expect_lt(nrow(layers[[2]]$data), 1.1 * max_trend_corners)
 })
+
+test_that("a caption names windows that are not checked, and a period that was only fixed", {
+  track <- drawn_track()
+  track$trends$checked <- seq_len(nrow(track$trends)) > 3
+  expect_match(track_chart(track)$caption, "NOT CHECKED in 3 windows")
+  track$method <- "ga"
+  track$trends$cn_refractory <- track$trends$refractory_node
+  expect_match(track_chart(track, "node")$caption, "just the coupling node's fixed period")
+  expect_no_match(track_chart(track, "fit")$caption, "fixed period")
+})
