@@ -28,6 +28,7 @@ new_cohort <- function(tables, baseline, covariates, columns = compared_columns(
   circadian <- cohort_cosinor(tables$trends, recordings, baseline, covariates, found, published)
   on_step()
   cosinor <- circadian$cosinor
+  design <- describe_design(recordings, rows, baseline, covariates)
   kept <- function(name) tables[[name]]
   cohort <- list(
     recordings = recordings, trends = tables$trends, means = means, tests = comparison$tests,
@@ -36,10 +37,9 @@ new_cohort <- function(tables, baseline, covariates, columns = compared_columns(
     effects = found$effects, contrasts = found$contrasts, sensitivity = circadian$checks,
     evidence = kept("evidence"), rhythms = cosinor$rhythms, recording_rhythms = cosinor$recordings,
     random_effects = cosinor$random, models = found$models,
-    design = describe_design(recordings, rows, baseline, covariates), summary = kept("summary"),
-    periods = kept("periods"), period_effects = kept("period_effects"),
+    design = design, summary = kept("summary"), periods = kept("periods"), period_effects = kept("period_effects"),
     period_differences = kept("period_differences"), sources = kept("sources"),
-    flow = flow_table(recordings), characteristics = kept("characteristics"),
+    flow = flow_table(recordings, design$treatments), characteristics = kept("characteristics"),
     adjustments = adjustments_table(rows, covariates), applied_edits = kept("applied_edits"),
     checksums = kept("checksums"), unused = kept("unused"), format_version = format_version
   )

@@ -47,7 +47,7 @@ cohort_tables_of <- function(plan, results, sources, limits) {
     trends = with_grade_columns(trends, evidence), evidence = evidence,
     exclusions = with_ids(Map(exclusion_rows, part("excluded"), split(summary, seq_along(results)))),
     applied_edits = with_ids(part("edits")), covariates = covariates,
-    characteristics = characteristics_table(summary, names(study)[own], covariates)
+    characteristics = characteristics_table(summary, names(study)[own], covariates, plan$baseline)
   )
 }
 
@@ -236,7 +236,7 @@ exclusion_rows <- function(excluded, row) {
 
 # How many recordings and patients of each treatment are listed, left out for each reason, and
 # compared.
-flow_table <- function(recordings) {
+flow_table <- function(recordings, treatments) {
   # In the order in which mark_compared() asks.
   rank <- match(recordings$status, c("failed", "no AF", "done")) + recordings$whole_day
   reasons <- setdiff(recordings$not_compared[order(rank)], "")
@@ -245,7 +245,7 @@ flow_table <- function(recordings) {
   )
   stack_tables(Map(function(step, reason) {
     rows <- recordings[step == "listed" | recordings$not_compared == reason, ]
-    treatment <- factor(rows$treatment, unique(recordings$treatment))
+    treatment <- factor(rows$treatment, treatments)
     data.frame(
       step, reason,
       treatment = levels(treatment), recordings = as.vector(table(treatment)),
@@ -259,10 +259,11 @@ max_categories <- 8
 
 # The compared patients of each treatment, by the `covariates` and by those of the sheet's `columns`
 # that describe them. A patient's recordings on one treatment count once, with the first one's value.
-characteristics_table <- function(summary, columns, covariates) {
+characteristics_table <- function(summary, columns, covariates, baseline) {
   rows <- summary[summary$in_tests, ]
   rows <- rows[!duplicated(rows[c("patient", "treatment")]), ]
-  groups <- split(seq_len(nrow(rows)), in_order(rows$treatment))
+  treatment <- factor(rows$treatment, union(baseline, summary$treatment))
+  groups <- split(seq_len(nrow(rows)), treatment, drop = TRUE)
   describes <- function(x) is.numeric(x) || length(unique(x)) <= min(max_categories, nrow(rows) - 1)
   columns <- setdiff(columns, c(reading_options(), paste0("sheet_", reading_options())))
   columns <- union(covariates, names(Filter(describes, rows[columns])))

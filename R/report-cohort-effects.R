@@ -22,7 +22,7 @@ effects_table <- function(effects, caption, what = effects$treatment, where = li
       Comparison = sprintf("%s minus %s", what, effects$reference),
       "Difference (95% confidence interval)" =
         cohort_amounts(effects$parameter, effects$estimate, effects$lower, effects$upper),
-      Patients = sides_text(effects), "Adjusted p" = p_cell(effects$p_adjusted),
+      Patients = gsub(" ", "\u00a0", sides_text(effects)), "Adjusted p" = p_cell(effects$p_adjusted),
       Verdict = verdict_cell(effects)
     )
   ), pale = is_inconclusive(effects))
@@ -48,21 +48,30 @@ verdict_note <- function() {
 }
 
 effects_section <- function(cohort, effects, out_dir) {
+  # An atrial rate that was not measured is among the cautions, and has no effect to show.
+  effects <- effects[effects$parameter != "afr" | !is.na(effects$estimate), ]
   kind <- quantity_kind(effects$parameter)
   is_parameter <- effects$parameter %in% param_names
   pathways <- effects[kind == "part of the model" & !is_parameter, ]
   checks <- cohort$sensitivity
   checks <- checks[checks$parameter %in% main_quantities, ]
+  between_drugs <- effects$reference != cohort$design$baseline
+  table_of <- function(rows, caption) effects_table(effects[rows, ], caption)
   html_section(
     "Effects",
-    effects_table(effects[kind == "main", ], "Differences between treatments"), verdict_note(),
-    effects_figure(cohort, out_dir),
-    effects_table(effects[kind == "measure", ], "Differences in the measures that need no model"),
+    table_of(kind == "main" & !between_drugs, paste("Differences from", cohort$design$baseline)),
+    verdict_note(), effects_figure(cohort, out_dir),
+    table_of(kind == "measure" & !between_drugs, "Differences in the measures that need no model"),
     if (any(kind == "measure")) {
       html_note(
         "These describe the RR intervals. A change in them may come from the atria as well as from",
         "the AV node.", explain("rr", "sampen")
       )
+    },
+    if (any(between_drugs)) {
+      html_fold("One drug against another", table_of(
+        kind != "part of the model" & between_drugs, "Differences between the drugs"
+      ))
     },
     if (NROW(checks) > 0) {
       html_fold(

@@ -19,10 +19,14 @@ cohort_report <- function(cohort, out_dir) {
   )
 }
 
+max_leading_effects <- 6
+
 cohort_opening <- function(cohort, described, out_dir) {
   effects <- described$effects
   # Comparisons between drugs, and the atrial rate, wait for the tables.
   leading <- effects$parameter %in% leading_quantities & effects$reference == described$baseline
+  # With many drugs the other quantities do too, so that the cautions stay on the first screen.
+  if (sum(leading) > max_leading_effects) leading <- leading & effects$parameter == "refractory_node"
   any_compared <- any(cohort$recordings$in_tests)
   cautions <- c(
     if (any(effects$verdict[leading] == "fragile")) {
@@ -65,8 +69,11 @@ study_section <- function(cohort, sentence) {
         atrial_source_sentence(done$afr_source, cohort_afr_words, "recording")
       )
     }),
-    html_list(cohort$unused), flow_html(cohort$flow), characteristics_html(cohort$characteristics),
-    burden_html(cohort$recordings)
+    flow_html(cohort$flow), characteristics_html(cohort$characteristics),
+    burden_html(cohort$recordings, cohort$design$treatments),
+    if (length(cohort$unused) > 0) {
+      html_fold("Notes on your tables, and what was not used", html_list(cohort$unused))
+    }
   )
 }
 
@@ -115,12 +122,12 @@ characteristics_html <- function(table) {
 }
 
 # The burden needs no estimate, so here the recordings without AF count too.
-burden_html <- function(recordings) {
+burden_html <- function(recordings, treatments) {
   known <- recordings[!is.na(recordings$af_burden), ]
   if (any(known$af_burden < min_unremarked_af_burden)) {
-    burdens <- split(known$af_burden, in_order(known$treatment))
+    burdens <- split(known$af_burden, factor(known$treatment, treatments), drop = TRUE)
     of_each <- function(f) vapply(burdens, f, 0)
-    html_table("AF burden in every recording that could be read, compared or not", list(
+    html_table("AF burden, in all recordings that could be read", list(
       Treatment = names(burdens), Recordings = lengths(burdens),
       "Without AF" = of_each(\(burden) sum(burden == 0)), Mean = percent_text(of_each(mean)),
       Median = percent_text(of_each(stats::median))
