@@ -1,12 +1,18 @@
 # The folder that a cohort's results are written to, and resumed from.
 
-cohort_pictures <- c("patients.png", "differences.png", "curves.png", "effects.png")
+cohort_pictures <- paste0(
+  c("patients", "differences", "curves", "effects", "figure-5", "figure-6", "figure-7"), ".png"
+)
 
-# Whether a run has begun in `out_dir`: the first thing that it writes is its seed. A user's own study
-# may have a folder `recordings` too, and beside it files that the results would replace.
+# Whether a run has begun in `out_dir`: the first thing that it writes is its seed. A user's own
+# study may have a folder `recordings` too, and beside it files that the results would replace. A
+# folder with nothing but the viewer's reviews is as good as empty.
 holds_checkpoints <- function(out_dir) {
+  is_review <- function(files) {
+    dirname(files) == review_subfolder & grepl(review_pattern, basename(files))
+  }
   is.numeric(read_stored(file.path(out_dir, "recordings", "seed.rds"))) ||
-    length(dir(out_dir, recursive = TRUE)) == 0
+    all(is_review(dir(out_dir, recursive = TRUE)))
 }
 
 # Returns the run's seed, which is stored so that an interrupted run resumes with it.
@@ -97,8 +103,8 @@ input_copies <- function(out_dir) {
   copies[dirname(as.character(copies)) == "inputs"]
 }
 
-# Copies the tables of the `plan` into the folder `inputs`. Returns the table `checksums`, with a row
-# for each of them and for each file of each recording.
+# Copies the tables of the `plan` into the folder `inputs`. Returns the table `checksums`, with a
+# row for each of them and for each file of each recording.
 keep_inputs <- function(plan, out_dir) {
   inputs <- plan$inputs
   is_file <- vapply(inputs, is.character, NA)

@@ -146,8 +146,9 @@ cosinor_fitter <- function(trends, covariates, pairs, level, estimator = populat
   recordings$patient <- in_order(recordings$patient)
   windows <- data.frame(index = recording_index(trends), hour = trends$hour)
   function(values, weights = 1) {
-    data <- list2DF(c(windows, lapply(list(value = values, weight = weights), rep_len, nrow(trends))))
-    parameter_cosinor(kept_rows(data, !is.na(data$value)), estimator, recordings, covariates, pairs, level)
+    own <- lapply(list(value = values, weight = weights), rep_len, nrow(trends))
+    data <- kept_rows(list2DF(c(windows, own)), !is.na(own$value))
+    parameter_cosinor(data, estimator, recordings, covariates, pairs, level)
   }
 }
 

@@ -118,9 +118,9 @@ level_effect <- function(fit, treatments, level) {
   if_supported(t_interval(found, level), fit, treatments)
 }
 
-# `pairs` with the columns that `effect(fit, treatments, level)` gives for each row, and the patients
-# on each side. `treatments` is the row's treatment, and then its reference unless that is NA. Where
-# the `fit` lacks one of them, or there is no fit, the effect is NA.
+# `pairs` with the columns that `effect(fit, treatments, level)` gives for each row, and the
+# patients on each side. `treatments` is the row's treatment, and then its reference unless that is
+# NA. Where the `fit` lacks one of them, or there is no fit, the effect is NA.
 effect_table <- function(pairs, fit, effect = level_effect, level = verdict_level) {
   found <- vapply(seq_len(nrow(pairs)), function(i) {
     treatments <- c(pairs$treatment[i], stats::na.omit(pairs$reference[i]))

@@ -10,9 +10,9 @@
 #'
 #' @param object The result of [av_cohort()].
 #' @param ... Not used; any argument gets a warning.
-#' @return A list of the sentences `study`, `findings`, `rhythm`, `periods` and `trust` (the cautions
-#'   that apply, the gravest first); the table `effects`, which has the cohort's `effects` and
-#'   `contrasts` with a `label` and a `sentence` for each; and `grades`, how well the middle
+#' @return A list of the sentences `study`, `findings`, `rhythm`, `periods` and `trust` (the
+#'   cautions that apply, the gravest first); the table `effects`, which has the cohort's `effects`
+#'   and `contrasts` with a `label` and a `sentence` for each; and `grades`, how well the middle
 #'   recording determines each quantity.
 #' @inherit av_cohort examples
 #' @export

@@ -37,8 +37,8 @@ argument_contents <- function(source) {
   replace(arguments, files, lapply(arguments[files], \(path) unname(tools::md5sum(path))))
 }
 
-# The files that keep a recording's `track`, `report` and `result`, from the cohort's folder. Each is
-# named by a hash of all that decides its content, so a file that is there is still valid. The
+# The files that keep a recording's `track`, `report` and `result`, from the cohort's folder. Each
+# is named by a hash of all that decides its content, so a file that is there is still valid. The
 # patient, the treatment and the covariates decide none of them, and the diary not the track.
 stored_files <- function(source, settings) {
   track <- value_hash(c(
@@ -75,7 +75,8 @@ new_recording_result <- function(status, notes = character(), summary = NULL, pe
   )
 }
 
-# The result of an analyse_recording(). `uncertainty` has further columns for its windows, or is NULL.
+# The result of an analyse_recording(). `uncertainty` has further columns for its windows, or is
+# NULL.
 recording_result <- function(analysis, uncertainty = NULL) {
   estimate <- analysis$result
   data <- analysis$data

@@ -37,11 +37,12 @@ new_cohort <- function(tables, baseline, covariates, columns = compared_columns(
     effects = found$effects, contrasts = found$contrasts, sensitivity = circadian$checks,
     evidence = kept("evidence"), rhythms = cosinor$rhythms, recording_rhythms = cosinor$recordings,
     random_effects = cosinor$random, models = found$models,
-    design = design, summary = kept("summary"), periods = kept("periods"), period_effects = kept("period_effects"),
-    period_differences = kept("period_differences"), sources = kept("sources"),
-    flow = flow_table(recordings, design$treatments), characteristics = kept("characteristics"),
-    adjustments = adjustments_table(rows, covariates), applied_edits = kept("applied_edits"),
-    checksums = kept("checksums"), unused = kept("unused"), format_version = format_version
+    design = design, summary = kept("summary"), periods = kept("periods"),
+    period_effects = kept("period_effects"), period_differences = kept("period_differences"),
+    sources = kept("sources"), flow = flow_table(recordings, design$treatments),
+    characteristics = kept("characteristics"), adjustments = adjustments_table(rows, covariates),
+    applied_edits = kept("applied_edits"), checksums = kept("checksums"), unused = kept("unused"),
+    format_version = format_version
   )
   cohort$units <- cohort_units(cohort)
   structure(cohort, class = "av_cohort")

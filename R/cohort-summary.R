@@ -35,6 +35,7 @@ cohort_tables_of <- function(plan, results, sources, limits) {
   trends <- with_ids(part("trends"), study, windows)
   if (nrow(trends) > 0) trends$afr_measured <- rep(summary$afr_measured, summary$n_windows)
   evidence <- with_ids(part("evidence"))
+  exclusions <- Map(exclusion_rows, part("excluded"), split(summary, seq_along(results)))
   first <- c(names(ids), "time_period", "in_tests", "not_compared", covariates, leading_columns)
   list(
     summary = ordered_columns(summary, c(first, names(study), "file", "status"), "notes"),
@@ -45,9 +46,9 @@ cohort_tables_of <- function(plan, results, sources, limits) {
       c(first, names(study))
     ),
     trends = with_grade_columns(trends, evidence), evidence = evidence,
-    exclusions = with_ids(Map(exclusion_rows, part("excluded"), split(summary, seq_along(results)))),
-    applied_edits = with_ids(part("edits")), covariates = covariates,
-    characteristics = characteristics_table(summary, names(study)[own], covariates, plan$baseline)
+    exclusions = with_ids(exclusions), applied_edits = with_ids(part("edits")),
+    characteristics = characteristics_table(summary, names(study)[own], covariates, plan$baseline),
+    covariates = covariates
   )
 }
 
@@ -72,7 +73,8 @@ means_of <- function(summary, sheet_columns) {
   done <- summary[summary$status == "done", ]
   columns <- c(
     "patient", "treatment", compared_columns(done), "afr_measured", sheet_columns, "in_tests",
-    window_mean_name(averaged_columns()), paste0(summary_columns(), "_grade"), check_columns_of(done)
+    window_mean_name(averaged_columns()), paste0(summary_columns(), "_grade"),
+    check_columns_of(done)
   )
   if (nrow(done) > 0) {
     data.frame(done[intersect(columns, names(done))], row.names = NULL, check.names = FALSE)
@@ -215,7 +217,7 @@ mark_periods <- function(periods, summary, trends, sources) {
   periods$afr_measured <- summary$afr_measured[row]
   followed <- if (nrow(trends) > 0) !is.na(measured_afr(trends, within_day = TRUE))
   periods$afr_followed <- row %in% rep(seq_len(nrow(summary)), summary$n_windows)[followed]
-  if (any(kept)) data.frame(periods[kept, ], row.names = NULL, check.names = FALSE) else data.frame()
+  if (any(kept)) kept_rows(periods, kept) else data.frame()
 }
 
 # What is left out of a recording: its `excluded` RR intervals, or by its `row` all of it.
@@ -258,7 +260,8 @@ flow_table <- function(recordings, treatments) {
 max_categories <- 8
 
 # The compared patients of each treatment, by the `covariates` and by those of the sheet's `columns`
-# that describe them. A patient's recordings on one treatment count once, with the first one's value.
+# that describe them. A patient's recordings on one treatment count once, with the first one's
+# value.
 characteristics_table <- function(summary, columns, covariates, baseline) {
   rows <- summary[summary$in_tests, ]
   rows <- rows[!duplicated(rows[c("patient", "treatment")]), ]

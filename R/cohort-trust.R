@@ -76,8 +76,8 @@ data_cautions <- function(compared, cohort) {
   c(
     if (!all(means$afr_measured) && has_verdicts(cohort)) {
       one_line(
-        "The atrial rate was not measured in %s%s. The verdicts allow for a change in it of 20%%, and
-        a larger one could pass for a change in the AV node.",
+        "The atrial rate was not measured in %s%s. The verdicts allow for a change in it of 20%%,
+        and a larger one could pass for a change in the AV node.",
         counted(sum(!means$afr_measured), "recording"),
         if (any(given & !means$afr_measured)) "; a rate that is copied counts as a guess" else ""
       )
@@ -100,7 +100,10 @@ fit_cautions <- function(compared, cohort) {
   unchecked <- sum(cohort$trends[["checked"]] %in% FALSE) / nrow(cohort$trends)
   c(
     if (!grade %in% c("measured", NA)) {
-      sprintf("In most recordings, the rate-limiting refractory period has the grade \"%s\".", grade)
+      sprintf('In most recordings the rate-limiting refractory period has the grade "%s".', grade)
+    },
+    if (all(compared$estimator == "ga")) {
+      flag_fixed_node(cohort$trends, !identical(cohort_setting(cohort, "cn_refractory"), "NULL"))
     },
     if (n_poor > 0) {
       sprintf(

@@ -51,7 +51,7 @@ cohort_glossary <- list(
     in_tests = "Whether the recording, or its period, enters the comparisons.",
     not_compared = "Why it does not.", start_clock = "The time of day at which it starts.",
     reviewed = "Whether it was ticked as reviewed in the viewer.",
-    checksum = "MD5 sum of the recording's file. The table checksums also has those that go with it.",
+    checksum = "MD5 sum of the recording's file. The table checksums has all of its files.",
     step = "Listed in the sheet, left out, or compared.",
     reason = "Why RR intervals, or recordings, were left out.",
     covariate = "A column of the sheet.", category = "One of its values.",

@@ -149,9 +149,9 @@
 #'   The others keep those of Karlsson et al. (2022): `r_min` 150 to 650, `r_delta` 0 to 700,
 #'   `d_min` 0 to 30, `d_delta` 0 to 75, and time constants 40 to 300.
 #' @param ordered `TRUE` or `FALSE`: whether the slow pathway must have the shorter refractory
-#'   period and the longer delay after every length of rest (Plappert et al. 2022). `NULL` is `TRUE`,
-#'   except as published. Without this rule, the pathway whose mean refractory period turns out
-#'   shorter is called slow. (If `bounds` differ between the pathways, only the summaries follow
+#'   period and the longer delay after every length of rest (Plappert et al. 2022). `NULL` is
+#'   `TRUE`, except as published. Without this rule, the pathway whose mean refractory period turns
+#'   out shorter is called slow. (If `bounds` differ between the pathways, only the summaries follow
 #'   that name, and the 12 parameters keep theirs.)
 #' @param weight String, as in [av_score()]: `"observed"` or `"simulated"`. `NULL` is the first, but
 #'   the second for `method = "karlsson2022"`.

@@ -14,6 +14,8 @@
 #'   * `"curves"`: each treatment's 24-hour curve with its band; see [plot.av_cosinor_mixed()].
 #'   * `"periods"`: on each treatment, how each period, such as the day, differs from the first.
 #'   * `"period_effects"`: each drug's difference from baseline in each period.
+#'   * `"uncertainty"`: the cohort's mean [av_uncertainty()] of each parameter, as in figure 6 of
+#'     Karlsson et al. (2022). It needs `uncertainty = TRUE` in [av_cohort()].
 #' @param ... Not used; an argument here gets a warning.
 #' @param parameters Character vector of the quantities that are compared, which include measures
 #'   such as `rr_p5` and `rmssd`. The default is `refractory_node` and the heart rate, and for
@@ -27,11 +29,18 @@
 #' }
 #' @export
 plot.av_cohort <- function(x,
-                           type = c("patients", "effects", "curves", "periods", "period_effects"),
+                           type = c(
+                             "patients", "effects", "curves", "periods", "period_effects",
+                             "uncertainty"
+                           ),
                            ..., parameters = NULL) {
   warn_unused_dots(...)
-  type <- check_plot_type(type, rownames(cohort_plots))
+  type <- check_plot_type(type, c(rownames(cohort_plots), "uncertainty"))
   x <- upgrade_cohort(x)
+  if (type == "uncertainty") {
+    if (!is.null(parameters)) warn_unused("parameters", "the plot of the uncertainty")
+    return(plot_cohort_uncertainty(x$trends))
+  }
   table <- if (type == "patients") compared_means(x) else x[[cohort_plots[type, "table"]]]
   if (NROW(table) == 0) abort_avnode("too_short", "This plot needs {cohort_plots[type, 'needs']}.")
   offered <- switch(type,

@@ -22,8 +22,8 @@ effects_table <- function(effects, caption, what = effects$treatment, where = li
       Comparison = sprintf("%s minus %s", what, effects$reference),
       "Difference (95% confidence interval)" =
         cohort_amounts(effects$parameter, effects$estimate, effects$lower, effects$upper),
-      Patients = gsub(" ", "\u00a0", sides_text(effects)), "Adjusted p" = p_cell(effects$p_adjusted),
-      Verdict = verdict_cell(effects)
+      Patients = gsub(" ", "\u00a0", sides_text(effects)),
+      "Adjusted p" = p_cell(effects$p_adjusted), Verdict = verdict_cell(effects)
     )
   ), pale = is_inconclusive(effects))
 }

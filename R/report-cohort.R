@@ -26,7 +26,7 @@ cohort_opening <- function(cohort, described, out_dir) {
   # Comparisons between drugs, and the atrial rate, wait for the tables.
   leading <- effects$parameter %in% leading_quantities & effects$reference == described$baseline
   # With many drugs the other quantities do too, so that the cautions stay on the first screen.
-  if (sum(leading) > max_leading_effects) leading <- leading & effects$parameter == "refractory_node"
+  if (sum(leading) > max_leading_effects) leading[effects$parameter != "refractory_node"] <- FALSE
   any_compared <- any(cohort$recordings$in_tests)
   cautions <- c(
     if (any(effects$verdict[leading] == "fragile")) {
@@ -270,6 +270,7 @@ cohort_methods <- function(cohort) {
         analysis, and tested with Hotelling's test.", counted(sum(done$in_cosinor), "recording")
       )
     },
+    if (setting("method") %in% "karlsson2022") published_cohort_methods(cohort),
     if (has_verdicts(cohort)) verdict_methods("confidence", with_amplitudes = is_population)
   )
 }

@@ -43,10 +43,10 @@
 #'
 #' @section Output:
 #' The tables below are written as CSV files and as the sheets of `cohort.xlsx` (which needs
-#' openxlsx), with `cohort.rds` and `report.html`. With over 5,000 windows, the workbook leaves those
-#' to `trends.csv`. The folder `inputs` has copies of your sheet, diary and edits. Each run replaces
-#' all these, so keep your own files elsewhere. It never replaces `analysis.Rmd`, which computes the
-#' effects again from the CSV files alone, and which you may change.
+#' openxlsx), with `cohort.rds` and `report.html`. With over 5,000 windows, the workbook leaves
+#' those to `trends.csv`. The folder `inputs` has copies of your sheet, diary and edits. Each run
+#' replaces all these, so keep your own files elsewhere. It never replaces `analysis.Rmd`, which
+#' computes the effects again from the CSV files alone, and which you may change.
 #'
 #' No table or report holds the path of a folder. In CSV, text that a spreadsheet would take for a
 #' formula is preceded by an apostrophe.
@@ -242,8 +242,11 @@ cohort_settings <- function(arguments, given, settings, plan, covariates) {
   shown[vapply(shown, is.data.frame, NA)] <- list(quote(a_table))
   packages <- c("lme4", "data.table")
   versions <- lapply(packages, \(name) format(utils::packageVersion(name)))
+  by_method <- method_defaults(settings$track$method)
+  unset <- intersect(names(by_method), names(Filter(is.null, settings$track)))
   listed <- c(
-    settings$track, settings[-1], given$reading, Filter(length, arguments[c("edits", "periods")]),
+    replace(settings$track, unset, by_method[unset]), settings[-1], given$reading,
+    Filter(length, arguments[c("edits", "periods")]),
     baseline = plan$baseline, covariates = if (length(covariates) > 0) toString(covariates),
     Filter(length, arguments[c("treatment", "min_hours", "min_span_hours")]),
     call = deparse1(as.call(c(quote(av_cohort), lapply(shown, as_typed))), ""),
@@ -260,7 +263,7 @@ as_typed <- function(value) {
 
 # Before the long work, so that the user can still stop it.
 inform_plan <- function(plan) {
-  for (sentence in plan$unused) inform_avnode("unused", "{sentence}")
+  inform_unused(plan$unused)
   n_edits <- plan$recordings$viewer_edits
   if (any(n_edits > 0)) {
     inform_avnode("viewer", "Using {sum(n_edits)} edit{?s} made in the viewer, in
@@ -282,8 +285,8 @@ inform_cohort_problems <- function(cohort) {
   done <- recordings$status == "done"
   left_out <- recordings$status != "failed" & !recordings$in_tests
   for (reason in unique(recordings$not_compared[left_out])) {
-    concerned <- names[recordings$not_compared == reason]
-    inform_avnode("not_compared", "Not compared ({reason}): {.val {concerned}}.")
+    concerned <- recordings$not_compared == reason
+    inform_of("not_compared", concerned, "Not compared ({reason}): {.val {names}}.")
   }
   inform_of("clock", done & is.na(recordings$start), c(
     "No clock start, and so no circadian variation, for {.val {names}}.",

@@ -63,7 +63,8 @@ without_folders <- function(text, paths, bytes = FALSE) {
   folders <- c(folders, chartr("/", "\\", folders))
   for (folder in folders[order(-nchar(folders, "bytes"))]) {
     if (nchar(folder, "bytes") == 1) break
-    text <- gsub(if (bytes) folder else normal_text(folder), "", text, fixed = TRUE, useBytes = bytes)
+    if (!bytes) folder <- normal_text(folder)
+    text <- gsub(folder, "", text, fixed = TRUE, useBytes = bytes)
   }
   text
 }

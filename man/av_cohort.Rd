@@ -137,10 +137,10 @@ a Slurm cluster. Every plan gives the same tables.
 \section{Output}{
 
 The tables below are written as CSV files and as the sheets of \code{cohort.xlsx} (which needs
-openxlsx), with \code{cohort.rds} and \code{report.html}. With over 5,000 windows, the workbook leaves those
-to \code{trends.csv}. The folder \code{inputs} has copies of your sheet, diary and edits. Each run replaces
-all these, so keep your own files elsewhere. It never replaces \code{analysis.Rmd}, which computes the
-effects again from the CSV files alone, and which you may change.
+openxlsx), with \code{cohort.rds} and \code{report.html}. With over 5,000 windows, the workbook leaves
+those to \code{trends.csv}. The folder \code{inputs} has copies of your sheet, diary and edits. Each run
+replaces all these, so keep your own files elsewhere. It never replaces \code{analysis.Rmd}, which
+computes the effects again from the CSV files alone, and which you may change.
 
 No table or report holds the path of a folder. In CSV, text that a spreadsheet would take for a
 formula is preceded by an apostrophe.

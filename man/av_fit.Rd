@@ -46,9 +46,9 @@ The others keep those of Karlsson et al. (2022): \code{r_min} 150 to 650, \code{
 \code{d_min} 0 to 30, \code{d_delta} 0 to 75, and time constants 40 to 300.}
 
 \item{ordered}{\code{TRUE} or \code{FALSE}: whether the slow pathway must have the shorter refractory
-period and the longer delay after every length of rest (Plappert et al. 2022). \code{NULL} is \code{TRUE},
-except as published. Without this rule, the pathway whose mean refractory period turns out
-shorter is called slow. (If \code{bounds} differ between the pathways, only the summaries follow
+period and the longer delay after every length of rest (Plappert et al. 2022). \code{NULL} is
+\code{TRUE}, except as published. Without this rule, the pathway whose mean refractory period turns
+out shorter is called slow. (If \code{bounds} differ between the pathways, only the summaries follow
 that name, and the 12 parameters keep theirs.)}
 
 \item{weight}{String, as in \code{\link[=av_score]{av_score()}}: \code{"observed"} or \code{"simulated"}. \code{NULL} is the first, but

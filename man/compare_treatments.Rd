@@ -27,7 +27,7 @@ As in the paper, a track is left out if its windows cover under 12 hours or span
 that leaves nothing to compare. A patient's repeated recordings on a treatment are averaged. A
 treatment that shares no patient with the baseline gets the Wilcoxon rank-sum test. These tests
 adjust for no period or covariate; the \code{effects} of \code{\link[=av_cohort]{av_cohort()}} do. A small p value here does
-not show that a drug acts on the AV node. For that, see the verdicts of \code{\link[=av_cohort]{av_cohort()}}.
+not show that a drug acts on the AV node. For that, see the verdicts in \code{vignette("study")}.
 
 Each quantity is the mean of a recording's windows. A cohort's \code{summary} has those means in the
 columns that end in \verb{_window_mean}, and in \code{sdnn_index}.

@@ -6,7 +6,7 @@
 \usage{
 \method{plot}{av_cohort}(
   x,
-  type = c("patients", "effects", "curves", "periods", "period_effects"),
+  type = c("patients", "effects", "curves", "periods", "period_effects", "uncertainty"),
   ...,
   parameters = NULL
 )
@@ -21,6 +21,8 @@
 \item \code{"curves"}: each treatment's 24-hour curve with its band; see \code{\link[=plot.av_cosinor_mixed]{plot.av_cosinor_mixed()}}.
 \item \code{"periods"}: on each treatment, how each period, such as the day, differs from the first.
 \item \code{"period_effects"}: each drug's difference from baseline in each period.
+\item \code{"uncertainty"}: the cohort's mean \code{\link[=av_uncertainty]{av_uncertainty()}} of each parameter, as in figure 6 of
+Karlsson et al. (2022). It needs \code{uncertainty = TRUE} in \code{\link[=av_cohort]{av_cohort()}}.
 }}
 
 \item{...}{Not used; an argument here gets a warning.}

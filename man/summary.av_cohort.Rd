@@ -12,9 +12,9 @@
 \item{...}{Not used; any argument gets a warning.}
 }
 \value{
-A list of the sentences \code{study}, \code{findings}, \code{rhythm}, \code{periods} and \code{trust} (the cautions
-that apply, the gravest first); the table \code{effects}, which has the cohort's \code{effects} and
-\code{contrasts} with a \code{label} and a \code{sentence} for each; and \code{grades}, how well the middle
+A list of the sentences \code{study}, \code{findings}, \code{rhythm}, \code{periods} and \code{trust} (the
+cautions that apply, the gravest first); the table \code{effects}, which has the cohort's \code{effects}
+and \code{contrasts} with a \code{label} and a \code{sentence} for each; and \code{grades}, how well the middle
 recording determines each quantity.
 }
 \description{

@@ -17,7 +17,7 @@ sheet$age <- round(stats::rnorm(n_days / 5, 70, 8))[sheet$patient]
 sheet$weight <- round(stats::rnorm(n_days / 5, 80, 12))[sheet$patient]
 for (file in file.path(folder, sheet$file)) {
   dir.create(dirname(file), showWarnings = FALSE)
-  file.copy(data_path("ltafdb", c(basename(file), sub("atr$", "hea", basename(file)))), dirname(file))
+  file.copy(data_path("ltafdb", basename(c(file, sub("atr$", "hea", file)))), dirname(file))
 }
 utils::write.csv(sheet, file.path(folder, "sheet.csv"), row.names = FALSE)
 

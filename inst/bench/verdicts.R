@@ -74,7 +74,7 @@ recording_rows <- function(trends) {
     data.frame(
       own[1, constant], lapply(own[c("refractory_node", "afr")], stats::median),
       heart_rate = mean(own$heart_rate), rr_p5_window_mean = mean(own$rr_p5),
-      internal$check_medians(own[startsWith(names(own), "refractory_node") | names(own) == "misfit"])
+      internal$check_medians(own[grep("^refractory_node|^misfit$", names(own))])
     )
   }))
 }
@@ -101,7 +101,7 @@ analyses <- list(
     trends <- only(trends, "placebo", "slower_nights", "longer_nights")
     rows <- lapply(split(trends, trends$hour < 6), recording_rows)
     rows <- internal$stack_named(rows, "time_period")
-    found <- internal$period_differences(rows, "placebo", quantities, internal$cohort_grades(trends))
+    found <- internal$period_differences(rows, "placebo", quantities, internal$cohort_grades(rows))
     found$verdict[found$parameter == "refractory_node"] == "found"
   },
   "change in amplitude" = function(trends) {

@@ -41,8 +41,8 @@ noisy_trends <- function(n, amplitude, noise = 40, spread = 0, rho = 0.8, n_wind
 }
 
 # A day at `level` ms, without the cost of tracking it. It has a window every hour, and its `afr` in
-# Hz may be one number or one for each. A test may add `evidence`, and as `period_windows` the windows
-# of each period.
+# Hz may be one number or one for each. A test may add `evidence`, and as `period_windows` the
+# windows of each period.
 made_up_result <- function(level, hours = 24, start = "08:00", afr = 6, amplitude = 30) {
   time <- 3600 * seq(0, hours - 1)
   start <- parse_start(start)

@@ -11,7 +11,8 @@ report_text <- function(blocks) {
 # Drawing takes most of a report's time, and the plots have their own tests.
 without_figures <- function(report) {
   stand_in <- new.env(parent = asNamespace("avnode"))
-  for (name in ls(asNamespace("avnode"), pattern = "_(report|section|opening|figure)$|^av_analyse$")) {
+  parts <- "_(report|section|opening|figure)$|^av_analyse$"
+  for (name in ls(asNamespace("avnode"), pattern = parts)) {
     stand_in[[name]] <- `environment<-`(get(name, asNamespace("avnode")), stand_in)
   }
   stand_in$html_figure <- function(plot, name, ...) sprintf("[%s.png]", name)

@@ -20,8 +20,8 @@ test_that("short recordings stay out of Table 3, unless all are short", {
 
 test_that("the limits in hours decide what is compared, and the flow counts each reason", {
   set.seed(1)
-  sheet <- data.frame(patient = 1:12, treatment = c("baseline", "drug"), level = 401:412, age = 61:72)
-  sheet$age[4] <- NA
+  sheet <- data.frame(patient = 1:12, treatment = c("baseline", "drug"), level = 401:412)
+  sheet$age <- replace(61:72, 4, NA)
   change <- function(result, row) {
     switch(paste(row$patient), "1" = list(error = "empty"), "2" = made_up_result(400, 10), result)
   }

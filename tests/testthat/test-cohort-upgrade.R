@@ -40,7 +40,8 @@ test_that("a cohort of format 3 keeps every table and number, and prints and plo
   expect_true(all(names(stored) %in% names(cohort)))
   for (name in setdiff(names(Filter(is.data.frame, stored)), "units")) {
     # One rate for all recordings is not measured, so no patient is compared on it.
-    columns <- setdiff(names(stored[[name]]), c("afr_measured", if (name == "effects") "n_patients"))
+    corrected <- c("afr_measured", if (name == "effects") "n_patients")
+    columns <- setdiff(names(stored[[name]]), corrected)
     expect_equal(cohort[[name]][columns], stored[[name]][columns], ignore_attr = TRUE, label = name)
   }
   expect_identical(cohort$sources, stored$sources)

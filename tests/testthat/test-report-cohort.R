@@ -8,7 +8,7 @@ test_that("a cohort's report leads with the planted effect in ms, and escapes it
   expect_match(text, "patients.png.*differences.png.*curves.png.*effects.png")
   expect_match(text, "|&lt;i&gt;50%s minus baseline|", fixed = TRUE)
   expect_match(text, "neural networks.*random effect for the patient.*cosinor")
-  expect_match(text, "We compared &lt;i&gt;50%s (4 patients) with baseline (4 patients)", fixed = TRUE)
+  expect_match(text, "compared &lt;i&gt;50%s (4 patients) with baseline (4 patients)", fixed = TRUE)
   expect_match(text, "Listed|4 (4)|4 (4)|Compared|4 (4)|4 (4)|", fixed = TRUE)
   # Every window fits, and nothing is left out, so the first screen says neither.
   expect_no_match(sub("The study.*", "", text), "poorly|leave out")

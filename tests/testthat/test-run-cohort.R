@@ -165,7 +165,7 @@ test_that("analysis.Rmd gets every effect from the CSV files alone, whatever the
   again <- callr::r(wd = out_dir, function() {
     page <- new.env()
     knitr::opts_chunk$set(error = FALSE)
-    text <- sub("_column <- NULL # such as \"died\"", "_column <- 'died'", readLines("analysis.Rmd"))
+    text <- sub("event_column <- NULL", "event_column <- 'died'", readLines("analysis.Rmd"))
     knitr::knit(text = sub("time_column <- NULL", "time_column <- 'years'", text), envir = page)
     own <- mget(c("patients", "with_node"), page)
     knitr::knit("analysis.Rmd", envir = page, quiet = TRUE)

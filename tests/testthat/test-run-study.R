@@ -11,6 +11,14 @@ test_that("a study's own folder is not taken for an earlier run because it has r
   expect_error(av_cohort(sheet, alone), class = "avnode_error_exists")
 })
 
+test_that("a folder with only the viewer's reviews may take a study's results", {
+  out_dir <- withr::local_tempdir()
+  write_review(file.path(out_dir, "viewer"), "0123456789ab", "a.txt", TRUE)
+  expect_true(holds_checkpoints(out_dir))
+  writeLines("mine", file.path(out_dir, "viewer", "notes.txt"))
+  expect_false(holds_checkpoints(out_dir))
+})
+
 test_that("an input that lies among an earlier run's results is not replaced by a table", {
   set.seed(1)
   out_dir <- withr::local_tempdir()
