@@ -127,9 +127,9 @@ read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, normal =
 
 inform_unlabelled <- function(x, path) {
   if (anyNA(x[["af"]])) {
-    seconds <- sum(x$rr[is.na(x$af)], na.rm = TRUE) / 1000
     inform_avnode("rhythm", "In {.file {path}} the heart rhythm is unlabelled for
-      {format_duration(seconds)}. There it is judged from the RR intervals, by {.fn rr_af}.")
+      {format_duration(sum(x$rr[is.na(x$af)], na.rm = TRUE) / 1000)}. There it is judged from the RR
+      intervals, by {.fn rr_af}.")
   }
 }
 

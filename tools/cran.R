@@ -7,7 +7,7 @@ available <- utils::available.packages()
 if (!all(packages %in% rownames(available))) {
   stop("CRAN does not offer, for this R: ", toString(setdiff(packages, rownames(available))))
 }
-current <- available[packages, "Version"]
+current <- available[, "Version"][packages]
 
 outdated <- function() {
   is_current <- function(name) {

@@ -123,6 +123,19 @@ simulated <- function() {
   })), 1))
 }
 
+# The plain RR intervals against the same with their ectopic beats marked.
+ectopy <- function() {
+  paths <- Sys.glob(data_path(c("ltafdb", "mitdb"), "*.atr"))
+  tallies <- lapply(stats::setNames(paths, basename(paths)), function(path) {
+    x <- suppressMessages(read_rr(path))
+    cbind(plain = tally(rr_af(x$rr), x$af), marked = tally(rr_af(x), x$af))
+  })
+  for (kind in c("plain", "marked")) print(scores(sapply(tallies, \(counts) counts[, kind])))
+  beats <- suppressMessages(ecg_beats(data_path("user-files", "r208.hea")))
+  plain <- rr_af(1000 * diff(beats$time))
+  cat("Share of MIT-BIH 208 called AF:", mean(plain), "plain,", mean(rr_af(beats)), "marked\n")
+}
+
 speed <- function() {
   x <- rr_series(training$labelled_record(data_path("ltafdb", "12.atr"))$rr)
   times <- replicate(5, c(seconds(rr_af(x)), seconds(read_rr(data_path("ltafdb", "12.atr")))))
@@ -133,5 +146,6 @@ speed <- function() {
 }
 
 run_studies(list(
-  "held-out" = held_out, independent = independent, simulated = simulated, speed = speed
+  "held-out" = held_out, independent = independent, simulated = simulated, ectopy = ectopy,
+  speed = speed
 ))
