@@ -213,7 +213,7 @@ with_stretches <- function(plan, recordings, labels, design) {
   tables <- rlang::set_names(lapply(placed, `[[`, "table"), labels)
   n_added <- recordings[["viewer_edits"]]
   plan$design <- c(design, if (any(n_added > 0)) {
-    sprintf("The edits include %d that were made in the viewer.", sum(n_added))
+    sprintf("Of the edits, %d came from the viewer.", sum(n_added))
   })
   plan$headings <- rlang::set_names(sprintf("%s (%s): %s", labels, recordings$file, about), labels)
   plan$stretches <- stack_named(tables, "recording")

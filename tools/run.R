@@ -92,7 +92,7 @@ if (viewing) {
 }
 
 out_dir <- c(paths[-1], file.path("avnode-results", format(Sys.time(), "%Y%m%d-%H%M%S")))[1]
-entry <- entry_point(paths[1])
+entry <- if ("treatment" %in% option_names) "av_cohort" else entry_point(paths[1])
 closing <- NULL
 result <- withCallingHandlers(
   do.call(entry, c(list(paths[1], out_dir), arguments)),

@@ -58,7 +58,7 @@ test_that("edits are applied, kept and counted, and the source repeats the resul
   writeLines(lines, file)
   run <- analysed(x, edits = file, afr = 6, step = 1200, effort = 0.1, dir = dir)
   expect_identical(readLines(file), lines)
-  expect_identical(run$result$data$valid, rr_edit(x, file)$valid)
+  expect_identical(run$result$data$valid, suppressMessages(rr_edit(x, file))$valid)
   expect_identical(run$table("summary")$edits, 2L)
   expect_match(run$report, "2 edits were applied before the analysis: 1 excluded a stretch and 1 ")
 

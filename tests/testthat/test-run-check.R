@@ -57,6 +57,19 @@ test_that("a column that may hold the treatments is pointed out, and can be name
   }
 })
 
+test_that("a plan has the edits that were made in the viewer, after the study's own", {
+  sheet <- small_study()[1, ]
+  out_dir <- withr::local_tempdir()
+  id <- cohort_plan(sheet)$recordings$id
+  saved <- review_file(file.path(out_dir, review_subfolder), id, "edits")
+  dir.create(dirname(saved))
+  writeLines(c("from (s),to (s),action", "10,20,exclude"), saved)
+  edits <- data.frame(from = "22:01", to = "22:02", action = "af")
+  found <- cohort_plan(sheet, out_dir, edits = edits)$recordings
+  expect_identical(found$viewer_edits, 1L)
+  expect_identical(read_edits(found$edits[[1]], parse_start("22:00"), c(0, 200))$from, c(60, 10))
+})
+
 test_that("a tilt sheet is checked as av_tilt() reads it", {
   set.seed(1)
   plan <- suppressMessages(av_check(tilt_sheet()))
