@@ -602,10 +602,10 @@ own_ids <- function(table, path, id, call) {
 # has the clock `start`, and runs over `span` in s.
 place_stretches <- function(lines, start, span) {
   zones <- lines[["tz"]] %||% character(nrow(lines))
-  placed <- lapply(split(lines, zones), function(part) {
-    place_on_clock(part, start_in_zone(start, part[["tz"]][1]), span)
-  })
-  placed <- if (length(placed) == 1) placed[[1]] else unsplit(placed, zones)
+  rows <- unname(split(seq_along(zones), in_order(zones)))
+  placed <- do.call(rbind, lapply(rows, function(rows) {
+    place_on_clock(lines[rows, ], start_in_zone(start, zones[rows[1]]), span)
+  }))[order(unlist(rows)), ]
   is_foreign <- zones %in% c("UTC", "GMT", "Etc/UTC") & is.null(start[["zone"]])
   placed$problem[is_foreign] <- "it is in UTC, but the recording's own time zone (`tz`) is unknown"
   placed
@@ -620,32 +620,41 @@ start_in_zone <- function(start, tz) {
 }
 
 place_on_clock <- function(lines, start, span) {
-  begin <- recording_seconds(replace(lines$from, lines$from == "start", "0"), start, span[2])
-  to_end <- lines$to == "end"
-  end <- recording_seconds(replace(lines$to, to_end, ""), start, span[2], after = begin)
+  n <- nrow(lines)
+  placed <- list(
+    begin = numeric(n), end = numeric(n), problem = rep(NA_character_, n), recurs = logical(n)
+  )
+  times <- daily_times(lines)
+  to <- ifelse(lines$to == "", times$from, times$to)
+  is_daily <- !is.na(times$from + to + start$hour)
+  # Two times of day go to the day on which most of their stretch lies within the recording.
+  for (i in which(is_daily)) {
+    days <- daily_stretches(times$from[i], to[i], start, span, is_moment = times$from[i] == to[i])
+    best <- which.max(round(pmin(days$to, span[2]) - pmax(days$from, 0), 3))
+    placed$begin[i] <- round(days$from[best], 6)
+    placed$end[i] <- round(days$to[best], 6)
+    placed$recurs[i] <- sum(days$from >= 0 & days$to <= span[2]) > 1
+  }
+  if (!all(is_daily)) {
+    fixed <- place_once(lines$from[!is_daily], lines$to[!is_daily], start, span)
+    for (name in names(fixed)) placed[[name]][!is_daily] <- fixed[[name]]
+  }
+  list2DF(placed)
+}
+
+place_once <- function(from, to, start, span) {
+  begin <- recording_seconds(replace(from, from == "start", "0"), start, span[2])
+  to_end <- to == "end"
+  to[to_end] <- ""
+  end <- recording_seconds(to, start, span[2], after = begin)
   unplaced <- function(text, seconds) {
     ifelse(nzchar(text) & is.na(seconds), sprintf('"%s" %s', text, attr(seconds, "problem")), NA)
   }
   problem <- ifelse(end < begin, "it ends before it begins", NA)
-  for (found in list(replace(unplaced(lines$to, end), to_end, NA), unplaced(lines$from, begin))) {
+  for (found in list(unplaced(to, end), unplaced(from, begin))) {
     problem[!is.na(found)] <- found[!is.na(found)]
   }
-  placed <- data.frame(
-    begin = as.vector(begin), end = ifelse(to_end, pmax(begin, span[2]), as.vector(end)),
-    problem = as.character(problem), recurs = FALSE, row.names = row.names(lines)
-  )
-  daily <- daily_times(lines)
-  from <- daily$from
-  to <- ifelse(lines$to == "", from, daily$to)
-  for (i in which(!is.na(from + to + start$hour))) {
-    days <- daily_stretches(from[i], to[i], start, span, is_moment = from[i] == to[i])
-    inside <- round(pmin(days$to, span[2]) - pmax(days$from, 0), 3)
-    best <- which.max(inside)
-    found <- round(min(placed$end[i], span[2]) - max(placed$begin[i], 0), 3)
-    if (isTRUE(inside[best] > found)) placed[i, c("begin", "end")] <- round(days[best, ], 6)
-    placed$recurs[i] <- sum(days$from >= 0 & days$to <= span[2]) > 1
-  }
-  placed
+  list(begin = begin, end = ifelse(to_end, pmax(begin, span[2]), end), problem = problem)
 }
 
 # The time_of_day() of each line's `from` and `to`.

@@ -90,7 +90,7 @@
 #' @export
 av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covariates = NULL,
                      edits = NULL, periods = NULL, reports = TRUE, uncertainty = FALSE, seed = NULL,
-                     treatment = NULL, min_hours = 12, min_span_hours = 20, max_seconds = 3) {
+                     treatment = NULL, min_hours = 12, min_span_hours = 20, max_seconds = 2) {
   call <- rlang::current_env()
   if (!is.null(out_dir)) check_string(out_dir)
   check_flag(reports)

@@ -18,7 +18,7 @@ av_check(
   treatment = NULL,
   min_hours = 12,
   min_span_hours = 20,
-  max_seconds = 3
+  max_seconds = 2
 )
 }
 \arguments{

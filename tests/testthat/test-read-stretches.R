@@ -58,6 +58,9 @@ test_that("one stretch is the same however it is written", {
     edits <- table_file(paste0(lines, c(",action", ",exclude")))
     expect_equal(expect_silent(edit_hours(edits, tz = "Europe/Oslo")), c(12.5, 12.75), info = lines)
   }
+  zones <- c("UTC", "", "UTC")
+  edits <- data.frame(from = c("20:00", "11:00", "9:00"), to = "end", action = "af", tz = zones)
+  expect_equal(edit_hours(edits, tz = "Europe/Oslo"), c(12, 2, 1, 24, 24, 24))
   expect_error(edit_hours(table_file("from,to,tz,action", "1:00,2:00,UTC,af")), "UTC")
 })
 
@@ -169,7 +172,8 @@ test_that("rr_edit(), av_periods() and av_analyse() use only their recording's l
   edits <- study_file("edits-for-another-file.csv")
   expect_warning(expect_identical(rr_edit(x, edits, id = "P2"), x), "No line")
   expect_warning(class = "avnode_warning_unused", suppressMessages({
-    fit <- av_analyse(study_file("P2.txt"), withr::local_tempdir(), afr = 6, edits = edits)
+    out_dir <- withr::local_tempdir()
+    fit <- av_analyse(study_file("P2.txt"), out_dir, afr = 6, effort = 0.1, edits = edits)
   }))
   expect_false("edited" %in% fit$data$reason)
 })
