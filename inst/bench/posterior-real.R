@@ -66,40 +66,43 @@ days <- function() {
       rr_series(1.15 * x$rr, time = 1.15 * x$time, valid = x$valid), check_rhythm = FALSE,
       step = 5 * 108 * 1.15, effort = 0.1
     )
-    poor <- which(trends$misfit > 2)
-    tried <- poor[sample.int(length(poor), min(length(poor), 15))]
-    alone <- vapply(tried, function(i) {
-      fit(track$data[track$windows$first[i]:track$windows$last[i], ])$misfit
-    }, 0)
-    # The same misfit from a new simulation, which shows any luck in the track's own.
-    sampled <- sample.int(nrow(trends), 60)
-    again <- vapply(sampled, function(i) {
-      rr <- internal$valid_runs(track$data[track$windows$first[i]:track$windows$last[i], ])
-      simulated <- simulate(track, n_beats = 20000, window = i)$rr
-      internal$misfit_ratio(internal$poincare_counts(rr), internal$poincare_counts(simulated))
-    }, 0)
     step <- function(x) abs(x[-1] / x[-length(x)] - 1)
     steady <- step(trends$heart_rate) <= 0.03
     c(
       record = records[i], node = node_of(track),
       stretch = node_of(stretched) / node_of(track),
       jumps = 100 * mean(step(trends$refractory_sp)[steady] > 0.2),
-      coupling_node = track$explanations[["coupling_node"]], misfit = stats::median(trends$misfit),
-      poor = 100 * mean(trends$misfit > 2), unfamiliar = 100 * mean(trends$unfamiliar),
-      rate_miss = summary(track)$heart_rate_miss, drift = stats::median(trends$drift),
+      coupling_node = track$explanations[["coupling_node"]],
+      unfamiliar = 100 * mean(trends$unfamiliar), drift = stats::median(trends$drift),
       with_rate = stats::cor(trends$refractory_node, 1 / trends$heart_rate),
-      measured = sum(track$evidence$grade == "measured"), n_poor = length(poor),
-      poor_again = 100 * mean(again > 2),
-      again = mean(again / trends$misfit[sampled]), n_windows = nrow(trends),
-      fit_passes = if (length(poor) > 0) mean(alone <= 2) else 0
+      measured = sum(track$evidence$grade == "measured")
     )
   })
   print(round(t(found), 3))
   print(medians(found))
-  print(round(100 * c(
-    poor = sum(found["n_poor", ]) / sum(found["n_windows", ]),
-    of_which_av_fit_passes = stats::weighted.mean(found["fit_passes", ], found["n_poor", ])
-  ), 1))
+}
+
+# Each day's check of fit, against another simulation of the same sets, and against av_fit() on up
+# to three of the poor windows.
+check <- function() {
+  found <- vapply(records, function(record) {
+    track <- av_track(read_record(record))
+    trends <- as.data.frame(track)
+    windows <- track$windows
+    seen <- internal$observe_windows(track$data, windows$first, windows$last)
+    poor <- which(trends$misfit > 2)
+    alone <- vapply(poor[sample.int(length(poor), min(length(poor), 3))], function(i) {
+      fit(track$data[windows$first[i]:windows$last[i], ])$misfit
+    }, 0)
+    c(
+      record = record, misfit = stats::median(trends$misfit), poor = 100 * mean(trends$misfit > 2),
+      poor_again = 100 * mean(internal$check_fit(track$fitting, seen)$misfit > 2),
+      unchecked = 100 * mean(!trends$checked), rate_miss = summary(track)$heart_rate_miss,
+      fitted_alone = length(alone), passed_alone = sum(alone <= 2)
+    )
+  }, numeric(8))
+  print(round(t(found), 2))
+  print(medians(found))
 }
 
 # `held_out` is the Poincare error of simulate()'s series on beats that the fit has not seen, which
@@ -173,6 +176,7 @@ adenosine <- function() {
 }
 
 run_studies(list(
-  blocks = blocks, coupling = coupling, days = days, misfit = \() misfit(records, c(0.3, 0.7)),
-  peaks = \() misfit(c(11, 25, 202), 1:12 / 13), minutes = minutes, adenosine = adenosine
+  blocks = blocks, coupling = coupling, days = days, check = check,
+  misfit = \() misfit(records, c(0.3, 0.7)), peaks = \() misfit(c(11, 25, 202), 1:12 / 13),
+  minutes = minutes, adenosine = adenosine
 ))
