@@ -237,7 +237,10 @@ judge_fit <- function(x) {
   if (x$estimator == "ga") {
     x$flags <- c(x[["flags"]], flag_fixed_node(table, !is.null(x$settings$cn_refractory)))
   }
-  withdraw_grades(x, table$misfit, checked)
+  if (!is.null(x[["evidence"]])) {
+    x$evidence$grade <- grade_after_check(x$evidence$grade, table$misfit, checked)
+  }
+  x
 }
 
 # The genetic algorithm does not estimate the coupling node's period, but has it `given` or takes it

@@ -55,7 +55,7 @@ as.data.frame.av_fit <- function(x, ...) {
     table[traits] <- lapply(draws[traits], mean)
     table[limit_names(names(draws))] <- as.list(t(draw_limits(draws)))
   }
-  cbind(table, track_measures(x$data, fitted_windows(x)), checked = x$checked %||% TRUE)
+  cbind(table, track_measures(x$data, fitted_windows(x)), checked = x$checked)
 }
 
 #' @rdname av_fit-methods
@@ -72,10 +72,9 @@ summary.av_fit <- function(object, ...) {
   object <- upgrade_estimate(object)
   shown <- c(
     "pathways", "rhythm", "params", "cn_refractory", "afr", "afr_source", "error", "outside_share",
-    "method", "misfit"
+    "method", "misfit", "checked"
   )
   result <- c(object[shown], finding_fields(object), list(data = summary(object$data)))
-  result$checked <- object$checked
   if (has_posterior(object)) {
     result$intervals <- draw_limits(object$draws[quantities_with_limits(object)])
     result$undetermined <- undetermined(drop(result$intervals %*% c(-1, 1)), object$prior)

@@ -79,7 +79,7 @@ summary.av_track <- function(object, ...) {
     traits = if (object$estimator == "trained") typical_traits(trends),
     quartiles = vapply(trends[columns], stats::quantile, numeric(3), 1:3 / 4, na.rm = TRUE),
     n_windows = nrow(trends), n_poor = sum(is_poor_fit(trends$misfit)),
-    n_unchecked = sum(trends$checked %in% FALSE), check = describe_misfits(trends),
+    n_unchecked = sum(!trends$checked), check = describe_misfits(trends),
     undetermined = if (has_posterior(object)) undetermined_trends(object),
     heart_rate_miss = stats::median(abs(trends$heart_rate_fitted - trends$heart_rate)),
     n_joining = sum(trends$episodes_joined > 1), most_joined = max(trends$episodes_joined),

@@ -29,13 +29,6 @@ grade_after_check <- function(grade, misfit, checked) {
   if (isTRUE(mean(checked & !poor) < 0.5)) lower_grade(grade, "weakly measured") else grade
 }
 
-withdraw_grades <- function(result, misfit, checked = TRUE) {
-  if (!is.null(result[["evidence"]])) {
-    result$evidence$grade <- grade_after_check(result$evidence$grade, misfit, checked)
-  }
-  result
-}
-
 grade_of <- function(narrowing, shift) {
   reaches <- function(i) narrowing >= grade_limits$narrowing[i] & shift <= grade_limits$shift[i]
   grade <- rep("assumed", length(narrowing))

@@ -53,7 +53,7 @@ describe_misfit <- function(misfit, checked = TRUE) {
 # The same for the windows in a track's `table`.
 describe_misfits <- function(table) {
   poor <- is_poor_fit(table$misfit)
-  unchecked <- table$checked %in% FALSE
+  unchecked <- !table$checked
   sentences <- c(
     if (!all(unchecked)) {
       sprintf(

@@ -108,9 +108,9 @@ grades are the median window's.
 Errors of neighbouring windows are not independent. For the check of fit, each window takes the
 parameter set that suits its own beats best, among all that were tried for the recording. The
 search gives most of its time to the windows that fit worst, and a new simulation of the chosen
-sets then gives the misfits. A window gets less of a search than \code{\link[=av_fit]{av_fit()}} would give it, so a
-larger \code{effort} can mend one that is just poor. If the median window is poor, the track's grades
-are withdrawn. Unless half of the windows pass the check, none is above weakly measured.
+sets then gives the misfits. A window gets less of a search than \code{\link[=av_fit]{av_fit()}} would give it, and
+that passes most of a real day's few poor windows. If the median window is poor, the track's
+grades are withdrawn. Unless half of the windows pass the check, none is above weakly measured.
 }
 
 \section{The genetic algorithm}{
