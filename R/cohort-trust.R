@@ -53,7 +53,8 @@ flow_caution <- function(cohort) {
   if (length(n) > 0) {
     sprintf(
       "The results leave out %d of the %s: %s.", sum(n),
-      counted(nrow(cohort$recordings), "recording"), toString(sprintf("%s (%d)", names(n), n))
+      counted(nrow(cohort$recordings), "recording"),
+      paste(sprintf("%s (%d)", names(n), n), collapse = "; ")
     )
   }
 }
