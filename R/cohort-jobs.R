@@ -2,14 +2,18 @@
 # own.
 
 # The first and the longest pause, in s, before a job is asked whether it has ended. Each pause is
-# twice the last. Asking a worker costs nothing, but a cluster's scheduler serves all of its users.
-poll_pauses_s <- list(worker = c(0.05, 0.05), scheduler = c(4, 300))
+# twice the last. Asking takes time from the workers, and a cluster's scheduler serves all its
+# users.
+poll_pauses_s <- list(worker = c(0.02, 1), scheduler = c(4, 300))
 
 # How often the folder is looked at for finished recordings, in s.
-poll_folder_s <- c(worker = 0.05, scheduler = 0.5)
+poll_folder_s <- c(worker = 0.03, scheduler = 0.5)
 
 # Starting workers takes about 2 s, so they are started only for more work than this, in s.
 min_shared_work_s <- 8
+
+# About how much of a file of beats is analysed in a second.
+analysed_bytes_per_s <- 2e5
 
 # Each worker needs up to 300 MB for a day. Further cores go to their threads.
 max_own_workers <- 4
@@ -22,13 +26,15 @@ run_recordings <- function(jobs, analyse) {
   bar <- local_progress_bar("Recordings", length(waiting))
   # A worker counts its own cores. Only a plan with one worker gets all of this process's.
   threads <- if (future::nbrOfWorkers() == 1) getOption("avnode.threads")
-  # Without a plan, recordings are analysed here until their pace shows that workers would pay.
+  # Without a plan, recordings are analysed here until their size or pace shows that workers pay.
+  bytes <- vapply(jobs, \(job) file.size(job$source$path), 0)
   n_here <- 0
   began <- Sys.time()
   while (length(waiting) > 0 && !has_own_plan()) {
     pace <- as.numeric(Sys.time() - began, units = "secs") / max(n_here, 1)
+    work_s <- max(pace * length(waiting), sum(bytes[waiting], na.rm = TRUE) / analysed_bytes_per_s)
     n_workers <- min(available_threads(), max_own_workers, length(waiting))
-    if (n_workers > 1 && pace * length(waiting) > min_shared_work_s) {
+    if (n_workers > 1 && work_s > min_shared_work_s) {
       if (local_workers(n_workers)) threads <- available_threads() %/% n_workers
       break
     }
@@ -78,11 +84,12 @@ run_jobs <- function(jobs, analyse, threads, bar) {
       waiting <- waiting[-1]
       running <- c(running, list(start_job(job, analyse, threads)))
     }
+    is_asked <- any(vapply(running, \(job) job$ended || Sys.time() >= job$ask_at, NA))
     running <- lapply(running, poll_job)
     ended <- vapply(running, `[[`, NA, "ended")
     for (job in running[ended]) results[[job$index]] <- job_result(job)
     running <- running[!ended]
-    advance_bar(bar, sum(ended))
+    if (is_asked || any(ended)) advance_bar(bar, sum(ended))
     must_wait <- length(running) > 0 && (length(waiting) == 0 || length(running) >= n_workers)
     if (must_wait) Sys.sleep(poll_folder_s[[running[[1]]$polled]])
   }

@@ -39,10 +39,10 @@ cohort_plan <- function(manifest, out_dir = NULL, reading = list(), baseline = "
   own_periods <- study_periods(periods, sheet, encoding, call)
   baseline <- levels(baseline_first(study$treatment, baseline, call))[1]
   covariates <- sheet_names(covariates)
-  if (!"order" %in% names(study) && "period" %in% names(study)) {
+  if (is.character(covariates) && !"order" %in% names(study) && "period" %in% names(study)) {
     covariates[fold_case(covariates) %in% "order"] <- "period"
   }
-  covariates <- check_covariates(if (length(covariates) > 0) covariates, study, call)
+  covariates <- check_covariates(covariates, study, call)
 
   recordings <- data.frame(rows[c("file", "path")], own_afr = nzchar(rows$afr))
   recordings$arguments <- lapply(seq_len(nrow(rows)), function(i) row_arguments(rows[i, ]))

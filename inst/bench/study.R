@@ -24,7 +24,8 @@ utils::write.csv(sheet, file.path(folder, "sheet.csv"), row.names = FALSE)
 # The resident memory of all processes that have this `mark` in their environment.
 marked_mb <- function(mark) {
   of_process <- function(process) {
-    variables <- readBin(file.path(process, "environ"), "raw", 1e6)
+    is_r <- identical(Sys.readlink(file.path(process, "exe")), Sys.readlink("/proc/self/exe"))
+    variables <- if (is_r) readBin(file.path(process, "environ"), "raw", 1e5) else raw()
     if (length(grepRaw(mark, variables, fixed = TRUE)) == 0) {
       return(0)
     }
@@ -32,7 +33,7 @@ marked_mb <- function(mark) {
   }
   processes <- dir("/proc", "^[0-9]+$", full.names = TRUE)
   # A process may end while it is being read.
-  sum(vapply(processes, \(x) tryCatch(of_process(x), condition = \(condition) 0), 0))
+  sum(vapply(processes, \(x) tryCatch(suppressWarnings(of_process(x)), error = \(e) 0), 0))
 }
 
 # Each run starts R anew, and that is in its time.
