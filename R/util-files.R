@@ -1,4 +1,4 @@
-# Writes results to disk.
+# Files: writing results, reading what was stored, and paths.
 
 make_folder <- function(path, call = caller_env()) {
   dir.create(path, showWarnings = FALSE, recursive = TRUE)
@@ -125,4 +125,17 @@ write_workbook <- function(tables, path) {
     stats::setNames(table, normal_text(names(table)))
   })
   write_atomically(path, function(to) openxlsx::write.xlsx(sheets, to))
+}
+
+# Trained weights are data: each set is inst/weights/NAME.rds, which a script in tools/ makes.
+
+weights_in_use <- new.env(parent = emptyenv())
+
+# Reads a set on first use. `unpack` turns what is stored into what is kept in memory.
+trained_weights <- function(name, unpack = identity) {
+  if (is.null(weights_in_use[[name]])) {
+    path <- system.file("weights", paste0(name, ".rds"), package = "avnode", mustWork = TRUE)
+    weights_in_use[[name]] <- unpack(readRDS(path))
+  }
+  weights_in_use[[name]]
 }

@@ -38,3 +38,10 @@ test_that("a workbook keeps numbers as numbers and text as text", {
   sheet <- utils::unzip(path, "xl/worksheets/sheet1.xml", exdir = withr::local_tempdir())
   expect_false(any(grepl("<f>", readLines(sheet, warn = FALSE), fixed = TRUE)))
 })
+
+test_that("weights are read and unpacked once", {
+  rm(list = intersect("beats", names(weights_in_use)), envir = weights_in_use)
+  stored <- readRDS(system.file("weights", "beats.rds", package = "avnode"))
+  expect_identical(trained_weights("beats"), stored)
+  expect_identical(trained_weights("beats", \(x) stop("Unpacked again.")), stored)
+})
