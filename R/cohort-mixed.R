@@ -54,7 +54,7 @@
 #'   adjustment is Benjamini and Hochberg's, over all the differences, and apart from them over
 #'   the baseline's amplitudes. For tracks, `refractory_node` and the heart rate are adjusted on
 #'   their own, and so are the measures that need no model. Each row of tracks also has a `verdict`,
-#'   a `caveat` and a `grade`, as in [av_cohort()]. Draw conclusions from those, not from `p`.
+#'   a `caveat` and a `grade`, as in `vignette("study")`. Draw conclusions from those, not from `p`.
 #' * `contrasts`: the same for each two other treatments, as `treatment` minus `reference`.
 #' * `rhythms`, `curves`: each treatment's own mesor, amplitude and `peak_hour`, and its curve with
 #'   a band. `covariates`: their effects on the mesor. These three need the default method.

@@ -2,9 +2,10 @@
 #'
 #' Draws the patients of a study, the effects of its drugs, or their course through the day.
 #'
-#' In a plot of effects the symbol gives the verdict of [av_cohort()], and only an effect that was
-#' `found` is filled. A confidence interval that excludes zero is not enough for that. A panel's
-#' title says if its quantity is only assumed in most recordings, or if the model fits most poorly.
+#' In a plot of effects the symbol gives the verdict (see `vignette("study")`), and only an effect
+#' that was `found` is filled. A confidence interval that excludes zero is not enough for that. A
+#' panel's title says if its quantity is only assumed in most recordings, or if the model fits most
+#' poorly.
 #'
 #' @inheritSection plot.rr_series Figures for a paper
 #' @param x The result of [av_cohort()].

@@ -49,7 +49,7 @@ baseline (\code{n_reference}). Rows of other treatments are differences from bas
 adjustment is Benjamini and Hochberg's, over all the differences, and apart from them over
 the baseline's amplitudes. For tracks, \code{refractory_node} and the heart rate are adjusted on
 their own, and so are the measures that need no model. Each row of tracks also has a \code{verdict},
-a \code{caveat} and a \code{grade}, as in \code{\link[=av_cohort]{av_cohort()}}. Draw conclusions from those, not from \code{p}.
+a \code{caveat} and a \code{grade}, as in \code{vignette("study")}. Draw conclusions from those, not from \code{p}.
 \item \code{contrasts}: the same for each two other treatments, as \code{treatment} minus \code{reference}.
 \item \code{rhythms}, \code{curves}: each treatment's own mesor, amplitude and \code{peak_hour}, and its curve with
 a band. \code{covariates}: their effects on the mesor. These three need the default method.

@@ -38,9 +38,10 @@ A ggplot.
 Draws the patients of a study, the effects of its drugs, or their course through the day.
 }
 \details{
-In a plot of effects the symbol gives the verdict of \code{\link[=av_cohort]{av_cohort()}}, and only an effect that was
-\code{found} is filled. A confidence interval that excludes zero is not enough for that. A panel's
-title says if its quantity is only assumed in most recordings, or if the model fits most poorly.
+In a plot of effects the symbol gives the verdict (see \code{vignette("study")}), and only an effect
+that was \code{found} is filled. A confidence interval that excludes zero is not enough for that. A
+panel's title says if its quantity is only assumed in most recordings, or if the model fits most
+poorly.
 }
 \section{Figures for a paper}{
 

@@ -54,17 +54,8 @@ beyond Plappert et al. (2022), who chose the factors by eye.
 }
 \section{When a change counts as found}{
 
-RR intervals do not show what kind of AV node made them, and in some kinds a change in the atrial
-rate looks like a change in the AV node. So, as in \code{\link[=av_cohort]{av_cohort()}}, a change in the refractory
-period is found only if all of these hold:
-\itemize{
-\item The model's 95\% credible interval excludes no change, and the model does not fit poorly.
-\item The shortest RR intervals (their 5th centile, which needs no model) change in the same
-direction, by their 95\% confidence interval.
-\item Both change by more than the atrial cycle length did. Where the atrial rate was not measured,
-the shortest RR intervals must change by over 42 ms, which allows for atria that slow by a
-fifth.
-}
+The rule is that of a drug study, in \code{vignette("study")}. Here the model shows a change if its
+95\% credible interval excludes none, and the shortest RR intervals are those of each position.
 
 The verdict is \code{"not found"} if the model's credible interval includes no change, and otherwise
 \code{"cannot tell"}, with the reason. RR intervals say little about conduction delays, and nothing in

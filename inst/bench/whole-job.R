@@ -1,6 +1,6 @@
-# av_analyse() from a cold start, with R's own start-up: days of beats against release 0.2.0, ten
+# av_analyse() from a cold start, with R's own start-up: days of beats against release 0.3.0, ten
 # days of beats against one, and a 24-hour two-lead ECG. AVNODE_BASELINE_LIB is the library that
-# holds 0.2.0. Name "day", "days" or "ecg" on the command line to run only that.
+# holds 0.3.0. Name "day", "days" or "ecg" on the command line to run only that.
 source("inst/bench/common.R")
 
 here <- dirname(find.package("avnode"))
@@ -25,13 +25,13 @@ fastest <- function(runs) {
 # The faster of two runs of each release on a record of the Long-Term AF Database, taken in turn.
 against_baseline <- function(record) {
   baseline <- Sys.getenv("AVNODE_BASELINE_LIB")
-  if (!nzchar(baseline)) stop("Set AVNODE_BASELINE_LIB to the library that holds avnode 0.2.0.")
+  if (!nzchar(baseline)) stop("Set AVNODE_BASELINE_LIB to the library that holds avnode 0.3.0.")
   path <- data_path("ltafdb", paste0(record, ".atr"))
   runs <- lapply(1:2, \(i) list(whole_job(path, baseline), whole_job(path)))
   old <- fastest(lapply(runs, `[[`, 1))
   new <- fastest(lapply(runs, `[[`, 2))
   lost <- setdiff(attr(old, "files"), attr(new, "files"))
-  if (length(lost) > 0) stop("These files of 0.2.0 are not written: ", toString(lost))
+  if (length(lost) > 0) stop("These files of 0.3.0 are not written: ", toString(lost))
   c(
     old = old[c("seconds", "mb")], now = new[c("seconds", "cpu", "mb")],
     times_as_fast = old[["seconds"]] / new[["seconds"]]
