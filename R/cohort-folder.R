@@ -110,19 +110,22 @@ keep_inputs <- function(plan, out_dir) {
   is_file <- vapply(inputs, is.character, NA)
   names <- ifelse(is_file, "", paste0(names(inputs), ".csv"))
   names[is_file] <- basename(as.character(inputs[is_file]))
-  # Each patient may have an edits.csv, and Windows does not tell capitals apart.
-  repeated <- duplicated(fold_case(names))
-  names[repeated] <- sprintf("%d-%s", which(repeated), names[repeated])
-  copies <- file.path("inputs", names)
   paths <- input_paths(plan)
   contents <- lapply(inputs, input_bytes, paths)
   sums <- vapply(inputs, \(x) if (is.character(x)) unname(tools::md5sum(x)) else NA_character_, "")
 
-  # A table that is read from the folder itself stays as it is.
+  # A copy that is given as input has become the user's own, and is no longer listed as a copy.
   earlier <- input_copies(out_dir)
   delete_files(file.path(out_dir, earlier[!is_input(earlier, paths, out_dir)]))
-  if (length(inputs) > 0) make_folder(file.path(out_dir, "inputs"))
-  for (i in which(!is_input(copies, paths, out_dir))) {
+  # Each patient may have an edits.csv, and Windows does not tell capitals apart.
+  taken <- fold_case(dir(file.path(out_dir, "inputs")))
+  copies <- file.path("inputs", names)
+  for (i in seq_along(inputs)) {
+    while (fold_case(basename(copies[i])) %in% taken) {
+      copies[i] <- file.path("inputs", sprintf("%d-%s", i, basename(copies[i])))
+    }
+    taken <- c(taken, fold_case(basename(copies[i])))
+    make_folder(file.path(out_dir, "inputs"))
     write_atomically(file.path(out_dir, copies[i]), \(to) writeBin(contents[[i]], to))
   }
   recordings <- Map(function(file, sums) {

@@ -46,11 +46,12 @@ run_recordings <- function(jobs, analyse) {
   results
 }
 
-# Whether the user has chosen a plan, be it the sequential one.
+# Whether the user has chosen a plan. Current versions of future record the same call for their
+# default as for a sequential plan that was asked for, so there that counts as none.
 has_own_plan <- function() {
   plan <- future::plan("next")
-  call <- attr(plan, "call", exact = TRUE)
-  !inherits(plan, "sequential") || !(is.null(call) || identical(as.list(call)[2], list("default")))
+  by_default <- c("NULL", "plan(sequential)")
+  !inherits(plan, "sequential") || !deparse1(attr(plan, "call", exact = TRUE)) %in% by_default
 }
 
 # Starts `n` workers on this computer, which end with the function that asks for them. Returns

@@ -108,6 +108,7 @@ input_paths <- function(plan) {
 
 recording_row <- function(result, limits) {
   hours <- result$hours
+  limits <- pmin(rep(limits, 2), c(Inf, Inf, 24, Inf)) # the clock has no more hours to cover
   short <- sprintf(
     c(
       "it has %.1f h of valid data, under %g", "it spans %.1f h, under %g",

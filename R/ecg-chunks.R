@@ -57,7 +57,7 @@ map_chunks <- function(ecg, label, f, with_gaps = FALSE) {
   batches <- split(starts, (seq_along(starts) - 1) %/% min(engine_threads(), max_chunks_at_once))
   bar <- local_progress_bar(label, length(batches))
   do.call(c, lapply(unname(batches), function(from) {
-    cli::cli_progress_update(id = bar)
+    advance_bar(bar)
     # R would let the bytes of many chunks pile up.
     if (from[1] > 0) gc(full = FALSE)
     f(from, from + size)

@@ -37,9 +37,9 @@
 #'
 #' @section Several recordings at once:
 #' A long study starts a worker process on each core, up to four, and each needs about 300 MB.
-#' `options(avnode.threads)` limits the cores. If you have set a [future::plan()], that decides
-#' instead: `"sequential"` keeps all work in this process, and `vignette("study")` shows a plan for
-#' a Slurm cluster. Every plan gives the same tables.
+#' `options(avnode.threads)` limits the cores, and 1 keeps all work in this process. If you have set
+#' a parallel [future::plan()], that decides instead; `vignette("study")` shows one for a Slurm
+#' cluster. Every plan gives the same tables.
 #'
 #' @section Output:
 #' The tables below are written as CSV files and as the sheets of `cohort.xlsx` (which needs
@@ -111,7 +111,8 @@ av_cohort <- function(manifest, out_dir, ..., baseline = "baseline", covariates 
                       seed = NULL, treatment = NULL, min_hours = 12, min_span_hours = 20) {
   given <- cohort_arguments(list(...))
   limits <- c(
-    data = check_number(min_hours, 0, 24, "h"), span = check_number(min_span_hours, 0, unit = "h")
+    data = check_number(min_hours, 0, unit = "h"),
+    span = check_number(min_span_hours, 0, unit = "h")
   )
   settings <- list(
     track = given$track,

@@ -52,7 +52,7 @@ pawn <- function(x, y, ..., intervals = 15, n_boot = 1000, level = 0.95) {
     abort_avnode("argument", "{.arg x} and {.arg y} must have equally many rows, and at least
       {min_rows_per_slice * intervals} complete ones; they have {nrow(x)} and {nrow(y)}.")
   }
-  indices <- lapply(cli::cli_progress_along(y, "Comparing distributions"), function(j) {
+  indices <- lapply_with_bar(seq_along(y), "Comparing distributions", function(j) {
     known <- !is.na(y[[j]])
     found <- pawn_indices(x[known, , drop = FALSE], y[[j]][known], intervals, n_boot, level)
     data.frame(input = names(x), output = names(y)[j], found, row.names = NULL)
@@ -118,7 +118,7 @@ influence_level <- 0.025
 
 # `influential` and `p`, with a row for each input within each output.
 influence_tests <- function(x, y, n_slices) {
-  p <- lapply(cli::cli_progress_along(y, "Testing influence"), function(j) {
+  p <- lapply_with_bar(seq_along(y), "Testing influence", function(j) {
     known <- !is.na(y[[j]])
     shuffle_p_values(x[known, , drop = FALSE], y[[j]][known], n_slices)
   })

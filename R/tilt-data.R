@@ -62,7 +62,7 @@ tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_pro
   }
   call <- rlang::current_env()
   spans <- lapply(patients, patient_events, events, protocol, call)
-  parts <- lapply(cli::cli_progress_along(patients, "Patients"), function(i) {
+  parts <- lapply_with_bar(seq_along(patients), "Patients", function(i) {
     name <- patients[i]
     input <- tilt_input(recordings[[name]], afr[[name]], paste0("recordings$", name), call)
     tilt_patient(name, input, spans[[i]], layout, check_rhythm, call)

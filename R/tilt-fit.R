@@ -97,7 +97,7 @@ tone_evidence <- function(data, population, limits) {
   grid <- expand.grid(axes)
   patients <- unique(data$metrics$patient)
   standard <- atrial_pearson(150, 20) # built once; each patient sets its mean and sd
-  fits <- lapply(cli::cli_progress_along(patients, "Fitting tone"), function(i) {
+  fits <- lapply_with_bar(seq_along(patients), "Fitting tone", function(i) {
     sets <- check_params(population$sets[population$sets$patient == patients[i], ])
     tone_likelihoods(data$metrics[data$metrics$patient == patients[i], ], sets, grid, standard)
   })

@@ -75,17 +75,18 @@ tilt_model_check <- function(data, simulation) {
 }
 
 tilt_recordings_table <- function(rows, runs) {
+  paths <- rows[endsWith(names(rows), "path")]
   do.call(rbind, lapply(names(runs), function(patient) {
     run <- runs[[patient]]
     part <- run$value
     data.frame(
       patient,
-      file = toString(unique(rows$file[rows$patient == patient])),
+      file = without_folders(toString(unique(rows$file[rows$patient == patient])), paths),
       status = if (is.null(part)) "failed" else "done",
       af_minutes = sum(part$metrics$mean_rr * part$metrics$n_intervals) / 60000,
       afr_source = part$patient$afr_source %||% NA,
       sigma_measured = part$patient$sigma_measured %||% NA,
-      notes = paste(c(run$error, run$notes), collapse = " ")
+      notes = without_folders(paste(c(run$error, run$notes), collapse = " "), paths)
     )
   }))
 }

@@ -40,7 +40,7 @@ av_sensitivity <- function(n = 250000, ..., n_beats = 4000) {
 
   parts <- list()
   n_accepted <- 0
-  local_progress_bar("Simulating", n)
+  bar <- local_progress_bar("Simulating", n)
   while (n_accepted < n) {
     size <- min(max_sets_at_once, 2 * n)
     x <- data.frame(
@@ -52,7 +52,7 @@ av_sensitivity <- function(n = 250000, ..., n_beats = 4000) {
     accepted <- utils::head(cbind(x, y)[is_physiological(y$mean_rr), ], n - n_accepted)
     parts[[length(parts) + 1]] <- as.matrix(accepted, rownames.force = FALSE)
     n_accepted <- n_accepted + nrow(accepted)
-    cli::cli_progress_update(set = n_accepted)
+    advance_bar(bar, set = n_accepted)
   }
   sample <- do.call(rbind, parts)
   pawn(sample[, c(param_names, "mu", "sigma")], sample[, rr_metric_names], ...)

@@ -42,7 +42,7 @@ tilt_simulate <- function(population = tilt_population(), protocol = population$
     data.frame(model = "extended", run(protocol, at))
   )
   factors <- expand.grid(refractory = refractory, delay = delay)
-  grid <- lapply(cli::cli_progress_along(factors$delay, "Trying factors"), function(i) {
+  grid <- lapply_with_bar(seq_along(factors$delay), "Trying factors", function(i) {
     tried <- run(with_factors(protocol, factors$refractory[i], factors$delay[i]), middle)
     data.frame(factors[i, ], position = protocol$position, tried, row.names = NULL)[-1, ]
   })

@@ -129,9 +129,9 @@ are never mixed in or replaced: they are first moved to a folder such as \verb{o
 \section{Several recordings at once}{
 
 A long study starts a worker process on each core, up to four, and each needs about 300 MB.
-\code{options(avnode.threads)} limits the cores. If you have set a \code{\link[future:plan]{future::plan()}}, that decides
-instead: \code{"sequential"} keeps all work in this process, and \code{vignette("study")} shows a plan for
-a Slurm cluster. Every plan gives the same tables.
+\code{options(avnode.threads)} limits the cores, and 1 keeps all work in this process. If you have set
+a parallel \code{\link[future:plan]{future::plan()}}, that decides instead; \code{vignette("study")} shows one for a Slurm
+cluster. Every plan gives the same tables.
 }
 
 \section{Output}{

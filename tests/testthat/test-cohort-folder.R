@@ -22,3 +22,24 @@ test_that("a folder of format 1 keeps every old file, and none enters the new re
   expect_false(any(grepl("Moved", run()$notes)))
   expect_identical(contents(file.path(out_dir, "version-0.1.0")), before)
 })
+
+test_that("a copy that the user goes on from is never replaced, and other copies are", {
+  out_dir <- withr::local_tempdir()
+  sheet <- cohort_sheet("a")
+  keep <- function(diary) {
+    checksums <- keep_inputs(cohort_plan(sheet, periods = diary), out_dir)
+    write_csv_tables(list(checksums = checksums), out_dir)
+    dir(file.path(out_dir, "inputs"))
+  }
+  diary <- data.frame(period = "sleep", from = 0, to = 60)
+  expect_setequal(keep(diary), c("sheet.csv", "diary.csv"))
+  expect_identical(readLines(file.path(out_dir, "inputs", "sheet.csv")), readLines(sheet))
+  expect_identical(keep(NULL), "sheet.csv")
+
+  keep(diary)
+  own <- file.path(out_dir, "inputs", "diary.csv")
+  writeLines(c("period,from,to", "nap,0,90"), own)
+  keep(own)
+  expect_setequal(keep(diary), c("sheet.csv", "diary.csv", "2-diary.csv"))
+  expect_identical(readLines(own)[2], "nap,0,90")
+})

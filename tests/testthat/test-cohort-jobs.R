@@ -72,7 +72,8 @@ test_that("long work starts workers of its own, and leaves no plan behind", {
     internal$min_shared_work_s <- 0
     results <- internal$run_recordings(jobs, save_result)
     planned <- internal$has_own_plan()
-    future::plan(future::sequential)
+    future::plan(future::multisession, workers = 2)
+    on.exit(future::plan(future::sequential))
     list(
       own = Sys.getpid(), used = vapply(results, `[[`, 0L, "pid"),
       planned = c(planned, internal$has_own_plan())
