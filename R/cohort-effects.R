@@ -53,7 +53,7 @@ period_differences <- function(rows, baseline, columns, grades) {
   rows$afr_measured <- rows$afr_followed
   difference <- function(period, treatment) {
     two <- rows[rows$treatment == treatment & rows$time_period %in% c(periods[1], period), ]
-    two <- two[is_repeated_row(recording_index(two)), ]
+    two <- two[is_repeated(recording_index(two)), ]
     two$treatment <- two$time_period
     compare_recordings(two, periods[1], character(), columns, within_day = TRUE)$effects
   }
@@ -66,10 +66,6 @@ period_differences <- function(rows, baseline, columns, grades) {
   }
   names(effects)[match(c("on", "treatment"), names(effects))] <- c("treatment", "time_period")
   judge_effects(effects, grades)
-}
-
-is_repeated_row <- function(index) {
-  index %in% index[duplicated(index)]
 }
 
 # The `effects` of each treatment against each earlier one, ready for judge_effects(), with their

@@ -86,10 +86,7 @@ with_reviews <- function(recordings, options, out_dir, max_bytes) {
     if (NROW(added) == 0) {
       return(own)
     }
-    added[c("from", "to")] <- lapply(added[c("from", "to")], function(seconds) {
-      ifelse(is.na(seconds), "", paste(format_number(seconds), "s"))
-    })
-    added <- added[c("from", "to", "action")]
+    added <- with_seconds_unit(added)
     if (!is.null(own[["tz"]])) added$tz <- ""
     where <- sprintf("The viewer's row %d", seq_len(nrow(added)))
     structure(stack_tables(list(own, added)), where = c(attr(own, "where", exact = TRUE), where))
@@ -250,7 +247,7 @@ manifest_rows <- function(sheet, present, baseline) {
   rows <- known_columns(sheet)
   if (!"patient" %in% present) {
     stem <- file_stems(rows$file)
-    rows$patient <- ifelse(stem %in% stem[duplicated(stem)], rows$file, stem)
+    rows$patient <- ifelse(is_repeated(stem), rows$file, stem)
   }
   if (!"treatment" %in% present) rows$treatment <- normal_text(baseline)
   folder <- attr(sheet, "folder", exact = TRUE)

@@ -105,10 +105,9 @@ characteristics_html <- function(table) {
   column <- function(name) table[[name]] %||% rep(NA_real_, nrow(table))
   size <- stats::ave(abs(column("mean")), table$covariate, FUN = \(x) max(x, 0.01, na.rm = TRUE))
   digits <- pmax(0, 2 - floor(log10(size)))
-  spread <- ifelse(is.na(column("sd")), "", paste(" \u00b1", number_text(column("sd"), digits)))
   share <- percent_text(column("patients") / (table$n_patients - table$n_missing))
   cells <- ifelse(
-    is.na(table$category), paste0(number_text(column("mean"), digits), spread),
+    is.na(table$category), mean_sd_text(column("mean"), column("sd"), digits),
     sprintf("%.0f (%s)", column("patients"), share)
   )
   cells[table$n_missing == table$n_patients] <- "none"

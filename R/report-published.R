@@ -19,11 +19,6 @@ published_section <- function(cohort, out_dir) {
   )
 }
 
-mean_sd_text <- function(mean, sd, digits) {
-  text <- number_text(mean, digits)
-  ifelse(is.na(sd), text, paste(text, "\u00b1", number_text(sd, digits)))
-}
-
 lengths_table <- function(treatment, hours) {
   groups <- c(split(hours, treatment), list(Total = hours))
   html_table("Table 2. The compared recordings (mean \u00b1 standard deviation)", list(

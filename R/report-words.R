@@ -48,6 +48,11 @@ interval_text <- function(estimate, lower, upper, digits = 0) {
   ifelse(is.na(estimate), NA, paste0(number_text(estimate, digits), interval))
 }
 
+mean_sd_text <- function(mean, sd, digits) {
+  text <- number_text(mean, digits)
+  ifelse(is.na(sd), text, paste(text, "\u00b1", number_text(sd, digits)))
+}
+
 percent_text <- function(share) {
   text <- ifelse(share > 0 & share <= 0.005, "under 1%", sprintf("%.0f%%", 100 * share))
   ifelse(share < 1 & share >= 0.995, "over 99%", text)
@@ -110,9 +115,7 @@ means_table <- function(comparison, label, digits) {
   quantities <- rownames(comparison$mean)
   digits <- digits[quantities]
   groups <- lapply(colnames(comparison$mean), function(group) {
-    spread <- number_text(comparison$sd[, group], digits)
-    mean <- number_text(comparison$mean[, group], digits)
-    ifelse(is.na(spread), mean, paste(mean, "\u00b1", spread))
+    mean_sd_text(comparison$mean[, group], comparison$sd[, group], digits)
   })
   html_table(
     "Mean \u00b1 standard deviation between patients",

@@ -12,6 +12,10 @@ kept_rows <- function(table, keep) {
   if (all(keep)) table else list2DF(lapply(table, `[`, keep))
 }
 
+is_repeated <- function(x) {
+  x %in% x[duplicated(x)]
+}
+
 # The `table` with those of the columns `first` that it has at its left, and of `last` at its right.
 ordered_columns <- function(table, first, last = character()) {
   first <- intersect(first, names(table))
