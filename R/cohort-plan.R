@@ -117,7 +117,7 @@ study_periods <- function(periods, sheet, encoding, call) {
   lacking <- vapply(found$lines, is.null, NA)
   if (any(lacking) && !(is.null(periods) && all(is.na(paths)))) {
     found$unused <- c(found$unused, sprintf(
-      "The diary has no period for %s, so night and day are taken, given a clock start.",
+      "The diary has no period for %s, which the comparison of its periods leaves out.",
       listed(sprintf("'%s'", recording_labels(sheet$study)[lacking]))
     ))
   }

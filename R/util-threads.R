@@ -41,7 +41,7 @@ inform_one_thread <- local({
       "avnode uses one thread, because it was built without OpenMP. The results are the same.",
       i = "For more, install OpenMP and then avnode again. On a Mac, see
            {.url https://mac.r-project.org/openmp/}.",
-      i = "A cohort can use several cores without it: {.code future::plan(\"multisession\")}."
+      i = "A long study uses several cores without it, through worker processes."
     ), class = "avnode_message_one_thread")
   }
 })
