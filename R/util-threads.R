@@ -3,9 +3,16 @@
 # How many cores avnode may keep busy, with threads or with processes.
 available_threads <- function() {
   check_number(
-    getOption("avnode.threads") %||% min(parallelly::availableCores(), openmp_limits()), 1, 1024,
+    getOption("avnode.threads") %||% min(available_cores(), openmp_limits()), 1, 1024,
     whole = TRUE, arg = "options(avnode.threads)", call = NULL
   )
+}
+
+# Without the option, parallelly runs Slurm's scontrol at every call, wherever that is installed,
+# and warns if no cluster answers.
+available_cores <- function() {
+  withr::local_options(parallelly.slurm_expand_nodelist.manual = TRUE)
+  parallelly::availableCores()
 }
 
 # What a cluster or the user has set. In a list such as "4,2", the first is for the outermost loop.

@@ -1,5 +1,6 @@
 withr::local_options(
   avnode.threads = 2, cli.progress_show_after = Inf,
+  parallelly.slurm_expand_nodelist.manual = TRUE, # future::plan() counts the cores too
   .local_envir = teardown_env()
 )
 

@@ -48,3 +48,14 @@ test_that("the default keeps to OpenMP's variables, and the option overrules the
   for (number in c("", "0", "-1", "many", "100000")) expect_equal(threads(number), threads(NA))
   expect_equal(threads("1", option = 3), 3)
 })
+
+test_that("counting the cores does not run Slurm's tools", {
+  skip_on_os("windows")
+  folder <- withr::local_tempdir()
+  scontrol <- file.path(folder, "scontrol")
+  writeLines(c("#!/bin/sh", 'touch "$0.ran"', "exit 1"), scontrol)
+  Sys.chmod(scontrol, "755")
+  path <- paste(folder, Sys.getenv("PATH"), sep = ":")
+  expect_gte(callr::r(\() avnode:::available_threads(), env = c(PATH = path)), 1)
+  expect_identical(dir(folder), "scontrol")
+})
