@@ -139,11 +139,12 @@ as.data.frame.av_tilt <- function(x, ...) {
 
 #' @export
 print.av_tilt <- function(x, ...) {
+  study <- upgrade_tilt(x)
   cat(sprintf(
     "<AV node tilt study> %d of %d patients analysed\n",
     sum(x$recordings$status == "done"), nrow(x$recordings)
   ))
-  writeLines(strwrap(c(tilt_findings(x), x$flags), exdent = 2))
+  writeLines(strwrap(c(tilt_findings(study), x$flags), exdent = 2))
   cat("\n")
   print(x$comparison %||% x$data)
   print_research_note()

@@ -96,13 +96,9 @@ has_atrial_rate <- function(metrics) {
   !all(is.na(metrics$afr))
 }
 
-# The `events` of tilt data. Format 1 did not store them, and gets the protocol's times.
+# The `events` of tilt data.
 tilt_events <- function(data) {
-  planned <- data$protocol[match(data$metrics$position, data$protocol$position), ]
-  data[["events"]] %||% data.frame(
-    data$metrics[c("patient", "position")],
-    start = planned$start, end = planned$end, from = planned$start, to = planned$end
-  )
+  upgrade_tilt(data)$events
 }
 
 not_af_message <- function(data) {
@@ -113,9 +109,9 @@ not_af_message <- function(data) {
 }
 
 # Data that the model may be fitted to.
-check_tilt_data <- function(data, call = caller_env()) {
-  check_class(data, "tilt_data", "`tilt_data()`", call = call)
-  if (any(data[["patients"]]$not_af)) abort_no_af(not_af_message(data), "tilt_data", call)
+check_tilt_data <- function(data) {
+  data <- upgrade_tilt(check_class(data, "tilt_data", "`tilt_data()`"))
+  if (any(data$patients$not_af)) abort_no_af(not_af_message(data), "tilt_data")
   data
 }
 
@@ -149,7 +145,7 @@ print.tilt_data <- function(x, ...) {
   ))
   means <- stats::aggregate(x$metrics[c("mu", rr_metric_names)], x$metrics["position"], mean)
   print(means, digits = 3, row.names = FALSE)
-  not_af <- x[["patients"]]$patient[x[["patients"]]$not_af]
+  not_af <- x$patients$patient[x$patients$not_af]
   if (length(not_af) > 0) cat(sprintf("Not in atrial fibrillation: %s\n", toString(not_af)))
   invisible(x)
 }

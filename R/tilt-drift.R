@@ -23,7 +23,7 @@ slow_variation <- function(rr) {
 }
 
 # The scale of the drift between two positions. `variation` is the root mean square of their
-# slow_variation(), or NA if that was not stored. `distance_s` is between their middles.
+# slow_variation(), or NA if that is unknown. `distance_s` is between their middles.
 drift_scale <- function(variation, length_s, distance_s, drift = resting_drift) {
   variation[is.na(variation)] <- drift$usual_variation
   least <- drift$least * (length_s / drift$reference_s)^drift$length_power

@@ -3,25 +3,12 @@
 tone_words <- c(refractory = "Refractory period", delay = "Conduction delay")
 
 # A study's `tone` or `tone_patients` as it is shown to a reader: `lower` and `upper` are the limits
-# that the verdict rests on, and the attribute `level` is theirs. Format 2 stored only the limits at
-# the user's level, and nothing to confirm a change by.
+# that the verdict rests on, and the attribute `level` is theirs.
 reported_tone <- function(result, table = "tone") {
+  result <- upgrade_tilt(result)
   tone <- result[[table]]
-  if (!is.null(tone[["verdict"]])) {
-    tone[c("lower", "upper")] <- tone[c("lower_95", "upper_95")]
-    return(structure(tone, level = verdict_level))
-  }
-  no_change <- tone$determined & tone$lower <= 1 & tone$upper >= 1
-  tone$grade <- ifelse(tone$determined, "measured", "assumed")
-  tone[c("edge_change", "edge_lower", "edge_upper")] <- NA_real_
-  tone$verdict <- ifelse(no_change, "not found", "cannot tell")
-  tone$reason <- ifelse(tone$determined, paste(
-    "This study was stored by an earlier version, which did not check a change against the",
-    "shortest RR intervals. Run av_tilt() again for a verdict."
-  ), undetermined_reason)
-  tone$reason[no_change] <- ""
-  tone$atrial_note <- atrial_note(mean(result$data$patients$afr_source == "assumed"))
-  structure(tone, level = result$level)
+  tone[c("lower", "upper")] <- tone[c("lower_95", "upper_95")]
+  structure(tone, level = result$interval_level)
 }
 
 # The changes of reported_tone(), with the same signs in sentences and tables.

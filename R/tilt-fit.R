@@ -67,7 +67,7 @@
 #' @export
 tilt_fit <- function(data, population = tilt_population(data), by = c("group", "patient", "shared"),
                      limits = c(0.75, 1.25), level = 0.9) {
-  check_tilt_data(data)
+  data <- check_tilt_data(data)
   # A program may pass on the whole default of an earlier release.
   if (identical(by, c("group", "patient"))) by <- "group"
   by <- check_choice(by, c("group", "patient", "shared"))

@@ -39,7 +39,7 @@ tilt_results <- function(rows, runs, layout, settings) {
     units = tilt_units(result), settings = settings_table(settings),
     flags = c(tilt_flags(result), model$notes), level = settings$level, data = data,
     comparison = comparison, population = model$value$population, simulation = simulation,
-    format_version = format_version
+    interval_level = verdict_level, format_version = format_version
   )), class = "av_tilt")
 }
 

@@ -28,10 +28,8 @@ lower_edge <- function(rr, share = 0.05) {
 # (all in ms), and the scale of the `drift` at rest.
 position_changes <- function(data) {
   rows <- data$metrics
-  rows[setdiff(c("rr_p5", "rr_p5_se", "slow_variation"), names(rows))] <- NA_real_ # formats 1, 2
-  spans <- tilt_events(data)
-  rows$length <- spans$to - spans$from
-  rows$middle <- (spans$from + spans$to) / 2
+  rows$length <- data$events$to - data$events$from
+  rows$middle <- (data$events$from + data$events$to) / 2
   later <- rows[duplicated(rows$patient), ]
   first <- rows[match(later$patient, rows$patient), ]
   same_rate <- signif(later$afr, 10) == signif(first$afr, 10)
