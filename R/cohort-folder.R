@@ -26,62 +26,12 @@ open_cohort_folder <- function(out_dir, seed, version, call = caller_env()) {
   seed
 }
 
-# The files in `out_dir` that a run has written, named by the version that wrote them. The file
-# that tells the version comes after those that it speaks for, so that a move can be resumed.
-files_by_version <- function(out_dir) {
-  named <- function(files, version) {
-    files <- files[file.exists(file.path(out_dir, files)) & length(version) == 1]
-    stats::setNames(files, rep(version, length(files)))
-  }
-  results <- file.path("recordings", dir(file.path(out_dir, "recordings"), "-result[.]rds$"))
-  recordings <- unlist(lapply(results, function(file) {
-    stored <- read_stored(file.path(out_dir, file))
-    # Up to format 3, a recording's files shared the start of their names.
-    stem <- sub("result[.]rds$", "", file)
-    files <- stored[["files"]] %||% paste0(stem, c("track.rds", "report.html"))
-    named(union(files, file), stored[["version"]] %||% stored[["key"]]$settings$version)
-  }))
-  # The table is read first, since cohort.rds of a large study takes seconds.
-  settings <- read_own_table(out_dir, "settings")
-  if (is.null(settings)) settings <- read_stored(file.path(out_dir, "cohort.rds"))$settings
-  version <- c(settings[["value"]][settings[["setting"]] == "version"], names(recordings))
-  version <- utils::head(version, 1)
-  own <- c(
-    input_copies(out_dir), paste0(cohort_tables, ".csv"), cohort_pictures, "cohort.xlsx",
-    "report.html", "cohort.rds"
-  )
-  c(named(own[order(own == "settings.csv")], version), recordings[!duplicated(recordings)])
-}
-
 # A table that an earlier run has written, as text; or NULL.
 read_own_table <- function(out_dir, name) {
   path <- file.path(out_dir, paste0(name, ".csv"))
   if (file.exists(path)) {
     tryCatch(error = function(error) NULL, suppressWarnings(
       data.table::fread(file = path, colClasses = "character", encoding = "UTF-8", sep = ",")
-    ))
-  }
-}
-
-# Another version may estimate differently, so its results are neither reused nor replaced.
-set_aside_other_versions <- function(out_dir, version, call) {
-  files <- files_by_version(out_dir)
-  for (other in setdiff(names(files), version)) {
-    moved <- files[names(files) == other]
-    folder <- file.path(out_dir, paste0("version-", gsub("[^0-9A-Za-z.]", "", other)))
-    while (any(file.exists(file.path(folder, moved)))) folder <- paste0(folder, "-again")
-    make_folder(file.path(folder, "recordings"), call)
-    file.copy(file.path(out_dir, "recordings", "seed.rds"), file.path(folder, "recordings"))
-    for (file in moved) {
-      make_folder(dirname(file.path(folder, file)), call)
-      if (!suppressWarnings(file.rename(file.path(out_dir, file), file.path(folder, file)))) {
-        abort_avnode("file", "Cannot move {.file {file}} to {.file {folder}}. Is it open in another
-          program?", call = call)
-      }
-    }
-    inform_avnode("version", c(
-      "Moved the results of avnode {other} to {.file {folder}}.",
-      i = "Results of two versions are never mixed, so those recordings are analysed again."
     ))
   }
 }

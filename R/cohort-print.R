@@ -136,13 +136,10 @@ study_sentence <- function(cohort) {
   paste(c(listed, used, adjusted), collapse = " ")
 }
 
-# The patients on each side of each of `effects`. Format 3 counted only one side of its periods.
+# The patients on each side of each of `effects`.
 sides_text <- function(effects) {
-  other <- effects[["n_reference"]] %||% NA
-  ifelse(
-    rep_len(is.na(other), nrow(effects)), format_count(effects$n_patients),
-    sprintf("%.0f against %.0f", effects$n_patients, as.numeric(other))
-  )
+  both <- sprintf("%.0f against %.0f", effects$n_patients, effects$n_reference)
+  ifelse(is.na(effects$n_reference), format_count(effects$n_patients), both)
 }
 
 # A sentence for each row of a table of effects. As in the table, the amount is `what` minus the

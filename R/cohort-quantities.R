@@ -1,4 +1,4 @@
-# What a cohort's quantities are called, and what can be concluded from each.
+# What a cohort's quantities are called, and which of them lead.
 
 # A quantity in words. Other columns keep their names. A cohort's tables have the slow pathway's
 # share from 0 to 1, and not in percent as a recording's do.
@@ -43,21 +43,6 @@ compared_measures <- function() {
 quantity_kind <- function(name) {
   kind <- ifelse(name %in% compared_measures(), "measure", "part of the model")
   replace(kind, name %in% main_quantities, "main")
-}
-
-# What an effect on a quantity cannot be told from, or "". The evidence is the table of planted
-# against reported effects, from inst/bench/chain.R.
-quantity_caveat <- function(name) {
-  caveat <- rep("", length(name))
-  caveat[name %in% param_names] <-
-    "The 12 parameters trade off, so an effect on one cannot be told from an effect on another."
-  caveat[name %in% c("refractory_fp", "refractory_sp")] <-
-    "A change in one pathway's refractory period cannot be told from one elsewhere in the AV node."
-  caveat[name %in% c("delay_fp", "delay_sp", "slow_share")] <- paste(
-    "The delays and the slow pathway's share also follow refractoriness and the atrial rate, so an",
-    "effect on them cannot be told from an effect on those."
-  )
-  caveat
 }
 
 # Each sentence of the caveats in a table of effects, once.

@@ -108,14 +108,14 @@ shortfall_note <- function(shortfall) {
   )
 }
 
-# A fit counts as one window.
+# A fit's one window stands for the whole recording.
 recording_windows <- function(analysis, uncertainty) {
   table <- analysis$table
   table[names(uncertainty)] <- uncertainty
-  if (inherits(analysis$result, "av_fit")) {
+  if (!analysis$tracked) {
     span <- series_span(analysis$series)
     hour <- clock_hour(analysis$data$start, mean(span))
-    table[c("time_start", "time_end", "hour")] <- as.list(c(span, hour))
+    table[window_time_names] <- as.list(c(span, hour))
   }
   with_coupling_columns(table, analysis$result[["coupling"]])
 }
@@ -134,7 +134,7 @@ with_coupling_columns <- function(trends, coupling) {
 recording_period_rows <- function(analysis, trends) {
   rows <- analysis$periods
   names(rows)[1] <- "time_period"
-  if (!inherits(analysis$result, "av_track")) {
+  if (!analysis$tracked) {
     return(rows)
   }
   x <- analysis$series

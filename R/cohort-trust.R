@@ -9,27 +9,9 @@ min_unremarked_af_burden <- 0.95
 trust_sentences <- function(cohort) {
   compared <- cohort$recordings[cohort$recordings$in_tests, ]
   c(
-    character(), version_caution(cohort), design_cautions(cohort),
+    character(), cohort[["upgrade_cautions"]], design_cautions(cohort),
     if (nrow(compared) > 0) fit_cautions(compared, cohort), flow_caution(cohort),
     if (nrow(compared) > 0) data_cautions(compared, cohort), diary_caution(cohort)
-  )
-}
-
-version_caution <- function(cohort) {
-  version <- cohort_setting(cohort, "version")
-  c(
-    if (identical(version, "0.1.0")) {
-      one_line("The windows were estimated by version 0.1.0, which is too sure of itself on real
-        recordings. Run av_cohort() again for today's estimates.")
-    },
-    if (identical(version, "0.3.0")) {
-      one_line("This cohort was stored by version 0.3.0, which compared the means of the windows and
-        not the numbers in its summary. Run av_cohort() again to compare those.")
-    },
-    if (nrow(cohort$trends) > 0 && !edge_column %in% names(cohort$trends)) {
-      one_line("This cohort was stored without the shortest RR intervals of each window, which a
-        finding on the refractory period needs. Run av_cohort() again to get them.")
-    }
   )
 }
 

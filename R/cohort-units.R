@@ -7,6 +7,13 @@ cohort_tables <- c(
   "characteristics", "adjustments", "applied_edits", "checksums"
 )
 
+# A workbook with more windows than this takes long to write and to open, and leaves them out.
+max_workbook_windows <- 5000
+
+leaves_out_windows <- function(result) {
+  NROW(result[["trends"]]) > max_workbook_windows
+}
+
 # The meanings that a single recording's tables do not have, by unit.
 cohort_glossary <- list(
   h = c(

@@ -1,3 +1,5 @@
+# All that knows of earlier formats of a cohort, and of its folder.
+
 # Brings a cohort stored in format 1, 2 or 3 to today's shape. Those versions compared the means of
 # each recording's windows, so its statistics are computed again from the same means, and keep their
 # numbers. Its tables of periods stay as they are.
@@ -7,7 +9,28 @@ upgrade_cohort <- function(x, call = caller_env()) {
     return(x)
   }
   columns <- if (nrow(x$trends) > 0) mean_columns(x$trends)
-  new_cohort(x, cohort_setting(x, "baseline"), as.character(x[["design"]]$adjusted_for), columns)
+  covariates <- as.character(x[["design"]]$adjusted_for)
+  cohort <- new_cohort(x, cohort_setting(x, "baseline"), covariates, columns)
+  cohort$upgrade_cautions <- upgrade_cautions(cohort)
+  cohort
+}
+
+upgrade_cautions <- function(cohort) {
+  version <- cohort_setting(cohort, "version")
+  c(
+    if (identical(version, "0.1.0")) {
+      one_line("The windows were estimated by version 0.1.0, which is too sure of itself on real
+        recordings. Run av_cohort() again for today's estimates.")
+    },
+    if (identical(version, "0.3.0")) {
+      one_line("This cohort was stored by version 0.3.0, which compared the means of the windows and
+        not the numbers in its summary. Run av_cohort() again to compare those.")
+    },
+    if (nrow(cohort$trends) > 0 && !edge_column %in% names(cohort$trends)) {
+      one_line("This cohort was stored without the shortest RR intervals of each window, which a
+        finding on the refractory period needs. Run av_cohort() again to get them.")
+    }
+  )
 }
 
 # The same without the statistics, which take seconds.
@@ -64,6 +87,10 @@ upgrade_cohort_3 <- function(x) {
   recordings <- x$recordings
   reason <- ifelse(recordings$status == "done", "less than a day", "could not be analysed")
   x$recordings$not_compared <- replace(reason, recordings$in_tests, "")
+  # It counted only one side of a comparison in periods.
+  for (name in names(Filter(NROW, x[c("period_effects", "period_differences")]))) {
+    x[[name]]$n_reference <- NA_real_
+  }
   if (nrow(x$trends) == 0) {
     return(x)
   }
@@ -81,4 +108,56 @@ upgrade_cohort_3 <- function(x) {
   means[[recording_edge_column]] <- means[[edge_column]]
   x$means <- means
   x
+}
+
+# What other versions left in a folder.
+
+# The files in `out_dir` that a run has written, named by the version that wrote them. The file
+# that tells the version comes after those that it speaks for, so that a move can be resumed.
+files_by_version <- function(out_dir) {
+  named <- function(files, version) {
+    files <- files[file.exists(file.path(out_dir, files)) & length(version) == 1]
+    stats::setNames(files, rep(version, length(files)))
+  }
+  results <- file.path("recordings", dir(file.path(out_dir, "recordings"), "-result[.]rds$"))
+  recordings <- unlist(lapply(results, function(file) {
+    stored <- read_stored(file.path(out_dir, file))
+    # Up to format 3, a recording's files shared the start of their names.
+    stem <- sub("result[.]rds$", "", file)
+    files <- stored[["files"]] %||% paste0(stem, c("track.rds", "report.html"))
+    named(union(files, file), stored[["version"]] %||% stored[["key"]]$settings$version)
+  }))
+  # The table is read first, since cohort.rds of a large study takes seconds.
+  settings <- read_own_table(out_dir, "settings")
+  if (is.null(settings)) settings <- read_stored(file.path(out_dir, "cohort.rds"))$settings
+  version <- c(settings[["value"]][settings[["setting"]] == "version"], names(recordings))
+  version <- utils::head(version, 1)
+  own <- c(
+    input_copies(out_dir), paste0(cohort_tables, ".csv"), cohort_pictures, "cohort.xlsx",
+    "report.html", "cohort.rds"
+  )
+  c(named(own[order(own == "settings.csv")], version), recordings[!duplicated(recordings)])
+}
+
+# Another version may estimate differently, so its results are neither reused nor replaced.
+set_aside_other_versions <- function(out_dir, version, call) {
+  files <- files_by_version(out_dir)
+  for (other in setdiff(names(files), version)) {
+    moved <- files[names(files) == other]
+    folder <- file.path(out_dir, paste0("version-", gsub("[^0-9A-Za-z.]", "", other)))
+    while (any(file.exists(file.path(folder, moved)))) folder <- paste0(folder, "-again")
+    make_folder(file.path(folder, "recordings"), call)
+    file.copy(file.path(out_dir, "recordings", "seed.rds"), file.path(folder, "recordings"))
+    for (file in moved) {
+      make_folder(dirname(file.path(folder, file)), call)
+      if (!suppressWarnings(file.rename(file.path(out_dir, file), file.path(folder, file)))) {
+        abort_avnode("file", "Cannot move {.file {file}} to {.file {folder}}. Is it open in another
+          program?", call = call)
+      }
+    }
+    inform_avnode("version", c(
+      "Moved the results of avnode {other} to {.file {folder}}.",
+      i = "Results of two versions are never mixed, so those recordings are analysed again."
+    ))
+  }
 }

@@ -211,56 +211,6 @@ av_fit <- function(x, afr = NULL, method = "posterior", ..., check_rhythm = TRUE
   ))
 }
 
-# A fit or a track, with the fields that are its `own` and those that both have.
-new_result <- function(class, found, method, atrial_rate, settings, data, own) {
-  shared <- list(
-    estimator = found$estimator, method = method, afr_source = atrial_rate$source,
-    settings = settings, data = data, format_version = format_version
-  )
-  judge_fit(structure(c(own, found$fields, shared), class = class))
-}
-
-# The `first` and `last` row of its data in each window of a track. A fit has one window.
-fitted_windows <- function(x) {
-  x[["windows"]] %||% list(first = 1, last = nrow(x$data))
-}
-
-# A fit or track with `checked` beside each `misfit`, the grades that these allow, and the flags on
-# what its main estimate rests on.
-judge_fit <- function(x) {
-  windows <- fitted_windows(x)
-  stretches <- as_stretches(x$data, windows$first, windows$last)
-  table <- x[["trends"]] %||% c(x[c("misfit", "cn_refractory")], x$pathways)
-  counts <- poincare_counts(stretches$rr, stretches$first, stretches$last)
-  checked <- is_checked(table$misfit, counts)
-  if (inherits(x, "av_fit")) x$checked <- checked else x$trends$checked <- checked
-  if (x$estimator == "ga") {
-    x$flags <- c(x[["flags"]], flag_fixed_node(table, !is.null(x$settings$cn_refractory)))
-  }
-  if (!is.null(x[["evidence"]])) {
-    x$evidence$grade <- grade_after_check(x$evidence$grade, table$misfit, checked)
-  }
-  x
-}
-
-# The genetic algorithm does not estimate the coupling node's period, but has it `given` or takes it
-# from the beats. A sentence if that period is the `refractory_node` of some rows of `table`.
-flag_fixed_node <- function(table, given = FALSE) {
-  fixed <- (table$refractory_node <= table$cn_refractory) %in% TRUE
-  if (any(fixed)) {
-    sprintf(
-      "%s rate-limiting refractory period is just the coupling node's fixed period, %s. %s",
-      if (length(fixed) > 1) {
-        sprintf("In %s of %s windows the", format_count(sum(fixed)), format_count(length(fixed)))
-      } else {
-        "The"
-      },
-      if (given) "which you gave" else "the mean of the ten shortest RR intervals",
-      "The search did not estimate it."
-    )
-  }
-}
-
 # The AV node changes over hours, and one set of parameters then fits none of the segment. Beyond
 # `beats` the misfit also grows with the length alone, so a poor one says little about the model.
 long_segment <- c(hours = 2, beats = 3000)
@@ -279,9 +229,4 @@ flag_long_segment <- function(x, misfit) {
   ), format_duration(data_seconds(x)), format_count(sum(x$valid)))
   warn_avnode("too_long", "{flag}")
   flag
-}
-
-# The sets that stand for a fit in simulations, best first.
-fitted_sets <- function(fit) {
-  fit$fitting %||% data.frame(t(fit$params), cn_refractory = fit$cn_refractory, afr = fit$afr)
 }

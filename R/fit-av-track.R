@@ -93,10 +93,8 @@ av_track <- function(x, afr = NULL, method = "posterior", ..., window = 1000, st
   trends <- cbind(
     track_table(found, windows, seen, x, differences), model_free_columns(x, windows, input$afr)
   )
-  new_result("av_track", found, method, atrial_rate, settings, x, list(
-    trends = trends, windows = windows, fitting = found$fitting,
-    afr_outliers = atrial_rate$n_outliers
-  ))
+  own <- list(trends = trends, windows = windows, afr_outliers = atrial_rate$n_outliers)
+  new_result("av_track", found, method, atrial_rate, settings, x, own)
 }
 
 model_free_columns <- function(x, windows, afr = NULL) {
@@ -121,9 +119,7 @@ inform_long_track <- function(n_windows, method, effort) {
 
 track_table <- function(found, windows, seen, x, differences) {
   table <- data.frame(
-    windows[c("time_start", "time_end")],
-    hour = clock_hour(attr(x, "start"), window_middles(windows)),
-    found$means[c(param_names, "cn_refractory")],
+    window_times(windows, x), found$means[c(param_names, "cn_refractory")],
     afr = windows$afr, error = found$fitting$error, found$means[summary_columns()],
     heart_rate = 60000 / seen$mean_rr, heart_rate_fitted = found$check$heart_rate,
     outside_share = outside_share(seen$counts), misfit = found$check$misfit,

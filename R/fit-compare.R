@@ -42,7 +42,7 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
       i = "Fit both recordings with one {.arg method}."
     ))
   }
-  if (sides[[1]][[1]]$format_version != sides[[2]][[1]]$format_version) {
+  if (!have_same_estimator(sides[[1]][[1]], sides[[2]][[1]])) {
     warn_avnode("estimator", c(
       "The two fits come from different releases of avnode, whose estimates may differ.",
       i = "Fit both recordings with one release, or part of the change may be the estimator's."

@@ -58,10 +58,6 @@ confint.av_track <- function(object, parm, level = 0.95, ...) {
   cbind(object$trends[c("time_start", "time_end")], limits)
 }
 
-has_posterior <- function(x) {
-  identical(x$method, "posterior")
-}
-
 check_posterior <- function(x, arg = caller_arg(x), call = caller_env()) {
   if (!has_posterior(x)) {
     abort_avnode("argument", c(
@@ -90,8 +86,14 @@ draw_limits <- function(draws, tails = interval_tails()) {
   t(vapply(draws, stats::quantile, c(lower = 0, upper = 0), tails, names = FALSE))
 }
 
-# The names of the estimated unknowns whose interval, of `width`, is nearly their whole range.
-undetermined <- function(width, prior) {
-  range <- prior$upper - prior$lower
-  names(range)[range > 0 & width[names(range)] >= undetermined_width * shown_level * range]
+# The unknowns of a fit or track whose interval in the median window is nearly their whole range.
+# NULL without a posterior.
+undetermined <- function(x) {
+  if (has_posterior(x)) {
+    prior <- x[["prior"]] %||% x$settings$space
+    range <- prior$upper - prior$lower
+    limit <- function(side) x$trends[paste0(names(range), side)]
+    width <- vapply(limit("_upper") - limit("_lower"), stats::median, 0)
+    names(range)[range > 0 & width >= undetermined_width * shown_level * range]
+  }
 }

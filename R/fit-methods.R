@@ -42,27 +42,15 @@ coef.av_fit <- function(object, ...) {
 #' @export
 as.data.frame.av_fit <- function(x, ...) {
   warn_unused_dots(...)
-  x <- upgrade_estimate(x)
-  table <- data.frame(
-    t(x$params),
-    cn_refractory = x$cn_refractory, afr = x$afr, error = x$error, t(x$pathways),
-    heart_rate = x$rhythm["observed", "heart_rate"],
-    heart_rate_fitted = x$rhythm["fitted", "heart_rate"], misfit = x$misfit
-  )
-  if (has_posterior(x)) {
-    draws <- x$draws[quantities_with_limits(x)]
-    traits <- setdiff(names(draws), names(table))
-    table[traits] <- lapply(draws[traits], mean)
-    table[limit_names(names(draws))] <- as.list(t(draw_limits(draws)))
-  }
-  cbind(table, track_measures(x$data, fitted_windows(x)), checked = x$checked)
+  trends <- upgrade_estimate(x)$trends
+  trends[!names(trends) %in% window_time_names]
 }
 
 #' @rdname av_fit-methods
 #' @export
 simulate.av_fit <- function(object, nsim = 1, seed = NULL, n_beats = sum(object$data$valid), ...) {
   check_no_dots(...)
-  simulate_estimate(fitted_sets(object), object$data, nsim, seed, n_beats)
+  simulate_estimate(upgrade_estimate(object)$fitting, object$data, nsim, seed, n_beats)
 }
 
 #' @rdname av_fit-methods
@@ -70,18 +58,13 @@ simulate.av_fit <- function(object, nsim = 1, seed = NULL, n_beats = sum(object$
 summary.av_fit <- function(object, ...) {
   warn_unused_dots(...)
   object <- upgrade_estimate(object)
-  shown <- c(
-    "pathways", "rhythm", "params", "cn_refractory", "afr", "afr_source", "error", "outside_share",
-    "method", "misfit", "checked"
+  own <- c(
+    "pathways", "rhythm", "params", "cn_refractory", "afr", "error", "outside_share", "misfit",
+    "checked"
   )
-  result <- c(object[shown], finding_fields(object), list(data = summary(object$data)))
+  result <- c(object[own], shared_summary(object))
   if (has_posterior(object)) {
     result$intervals <- draw_limits(object$draws[quantities_with_limits(object)])
-    result$undetermined <- undetermined(drop(result$intervals %*% c(-1, 1)), object$prior)
-  }
-  if (object$estimator == "trained") {
-    traits <- object$draws[c("atrial_cv", "drift")]
-    result$traits <- rbind(mean = colMeans(traits), t(draw_limits(traits)))
   }
   structure(result, class = "summary_av_fit")
 }
@@ -166,7 +149,22 @@ simulate_estimate <- function(sets, data, nsim, seed, n_beats, rows = seq_len(nr
   if (nsim == 1) series[[1]] else series
 }
 
-# What the printed summaries of fits and tracks share.
+# What the summaries of fits and tracks share.
+
+shared_summary <- function(x) {
+  kept <- c("method", "estimator", "afr_source", "explanations", "capped", "evidence", "flags")
+  c(x[intersect(kept, names(x))], list(
+    traits = if (x$estimator == "trained") typical_traits(x$trends),
+    undetermined = undetermined(x), data = summary(x$data)
+  ))
+}
+
+# The median window's estimate and limits.
+typical_traits <- function(trends) {
+  vapply(c("atrial_cv", "drift"), function(name) {
+    vapply(trends[c(name, limit_names(name))], stats::median, 0, USE.NAMES = FALSE)
+  }, c(mean = 0, lower = 0, upper = 0))
+}
 
 # `values` has a column a summary, and rows for the estimate and optionally a range around it.
 print_summaries <- function(values, heading, evidence) {
@@ -250,9 +248,4 @@ by_pathway <- function(params) {
   table <- rbind(fp = params[fast], sp = params[!fast])
   colnames(table) <- sub("_fp$", "", param_names[fast])
   table
-}
-
-# The fields that a summary takes from its fit or track, if that has them.
-finding_fields <- function(x) {
-  x[intersect(c("estimator", "explanations", "capped", "evidence", "flags"), names(x))]
 }

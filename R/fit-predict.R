@@ -1,5 +1,5 @@
 # How many draws are simulated, and for how many beats. A track uses all that it kept.
-predict_plan <- list(av_fit = c(draws = 400, beats = 4000), av_track = c(beats = 2000))
+predict_plan <- list(av_fit = c(draws = 400, beats = 4000), av_track = c(draws = Inf, beats = 2000))
 
 #' Predict the heart rate under a drug
 #'
@@ -36,32 +36,14 @@ predict_plan <- list(av_fit = c(draws = 400, beats = 4000), av_track = c(beats =
 predict.av_fit <- function(object, tone = av_tone(), afr = NULL, level = 0.9, ...) {
   check_no_dots(...)
   object <- upgrade_estimate(object)
-  span <- range(object$data$time[object$data$valid])
-  windows <- data.frame(
-    time_start = span[1], time_end = span[2],
-    hour = clock_hour(attr(object$data, "start"), mean(span)), misfit = object$misfit,
-    first = 1, last = nrow(object$data), stretch = 1
-  )
-  sets <- utils::head(object[["draws"]], predict_plan$av_fit[["draws"]]) %||% fitted_sets(object)
-  predict_windows(object, as.matrix(sets), windows, tone, afr, level)
-}
-
-#' @rdname predict.av_fit
-#' @export
-predict.av_track <- function(object, tone = av_tone(), afr = NULL, level = 0.9, ...) {
-  check_no_dots(...)
-  object <- upgrade_estimate(object)
+  tone <- check_tone(tone)
+  tails <- interval_tails(level)
+  plan <- predict_plan[[if (is_track(object)) "av_track" else "av_fit"]]
   windows <- cbind(object$windows, object$trends[c("hour", "misfit")])
-  sets <- object[["draws"]] %||% object$fitting
-  predict_windows(object, as.matrix(sets), windows, tone, afr, level)
-}
-
-# `sets` has equally many rows for each of the `windows`, in their order.
-predict_windows <- function(object, sets, windows, tone, afr, level, call = caller_env()) {
-  tone <- check_tone(tone, call)
-  tails <- interval_tails(level, call)
+  # Equally many rows for each window, in their order.
+  sets <- as.matrix(utils::head(object[["draws"]], plan[["draws"]]) %||% object$fitting)
   if (!is.null(afr)) {
-    afr <- mean_afr(resolve_afr(afr, object$data, call), windows$time_start, windows$time_end)
+    afr <- mean_afr(resolve_afr(afr, object$data), windows$time_start, windows$time_end)
   }
   n_each <- nrow(sets) / nrow(windows)
   middle <- rep(window_middles(windows), each = n_each)
@@ -73,7 +55,7 @@ predict_windows <- function(object, sets, windows, tone, afr, level, call = call
     rr <- stretch_rr(stretches, i)
     c(mean(rr, na.rm = TRUE), stats::sd(rr, na.rm = TRUE) / sqrt(sum(!is.na(rr))))
   }, numeric(2))
-  n_beats <- if (n_each == 1) summary_beats else predict_plan[[class(object)[1]]][["beats"]]
+  n_beats <- if (n_each == 1) summary_beats else plan[["beats"]]
   mean_rr <- function(sets) {
     guess <- rep(rhythm[1, ], each = n_each)
     run_patients(sets, n_beats, guess, "moments", seed = c(0, 1))$moments[1, ]
@@ -90,13 +72,17 @@ predict_windows <- function(object, sets, windows, tone, afr, level, call = call
   structure(
     data.frame(
       heart_rate = predicted, lower = limits[1, ], upper = limits[2, ], observed = observed,
-      change = predicted - observed, windows[c("time_start", "time_end", "hour", "misfit")],
+      change = predicted - observed, windows[c(window_time_names, "misfit")],
       row.names = NULL
     ),
     scenario = describe_scenario(tone, afr), level = level, start = attr(object$data, "start"),
     flags = object$flags, format_version = format_version, class = c("av_prediction", "data.frame")
   )
 }
+
+#' @rdname predict.av_fit
+#' @export
+predict.av_track <- predict.av_fit
 
 # The `sets` with the tone of `time` s multiplied into them.
 under_tone <- function(sets, tone, time) {

@@ -6,15 +6,7 @@ min_track_seconds <- 3600
 # `x` is a file, an RR series or an ECG. `arguments` are those of the reader and of the estimator,
 # by name. A recording `in_study` is tracked if it holds one window, is described even if it cannot
 # be fitted, and tells its messages only as notes. `stored` is the `result` of an earlier analysis
-# of the same beats with the same arguments, and spares the estimation. Returns a list of:
-#
-# * `name`, and the `result`: a fit or a track. It is NULL if the recording cannot be fitted, and
-#   then `shortfall` has the `reason`, whether that is `no_af`, and for one that is too short the
-#   `n_pairs`, `pairs_needed` and `seconds_needed`.
-# * `series`, as it was fitted; `data`, its summary; and `table`, the result as a data frame.
-# * `summary`, its row of summary.csv, and `periods`, the rows of av_periods() or NULL.
-# * `ecg`, if it had one: the `signal`, its `beats`, and the `afr` of its f-waves or NULL.
-# * `source`, which repeats the analysis; `settings`; `check_rhythm`; and the messages as `notes`.
+# of the same beats with the same arguments, and spares the estimation. Returns a new_analysis().
 analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NULL, seed = 0,
                               in_study = FALSE, stored = NULL, name = recording_name(x),
                               call = caller_env()) {
@@ -35,6 +27,7 @@ analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NUL
     found$periods <- with_fixed_seed(
       seed, recording_periods(found, checked_periods, with_rest = in_study, call)
     )
+    found$circadian <- track_circadian(found$result)
     c(found, input[c("ecg", "unedited", "edits")])
   })
   found <- run$value
@@ -47,8 +40,7 @@ analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NUL
   files <- intersect(names(Filter(is.character, given)), c(file_arguments, "edits", "periods"))
   paths <- c(Filter(is.character, list(x)), given[files])
   given[files] <- lapply(given[files], basename)
-  notes <- without_folders(unique(run$notes), paths)
-  c(describe_recording(found, name, given), list(source = source, notes = notes))
+  new_analysis(found, name, given, source, without_folders(unique(run$notes), paths))
 }
 
 # The arguments of a reader or an estimator that may name a file.
@@ -160,7 +152,7 @@ choose_estimator <- function(x, arguments, always_track) {
 # track gets a fit for each period. `with_rest` adds to a single period a row for the other time.
 recording_periods <- function(found, periods, with_rest, call) {
   x <- found$series
-  track <- if (inherits(found$result, "av_track")) found$result
+  track <- if (is_track(found$result)) found$result
   if (is.null(periods) && (is.null(track) || is.na(attr(x, "start")$hour))) {
     return(NULL)
   }
@@ -210,18 +202,29 @@ recording_source <- function(x, arguments, seed, edits, periods, found) {
   )
 }
 
-# `found` has the `result`, `series` and `defaults` of estimate_recording(), and `given` the user's
-# settings.
-describe_recording <- function(found, name, given) {
+# All that a recording's tables and report draw on. `found` is from estimate_recording(), with the
+# `periods`, `circadian` and `ecg`, and `given` has the user's settings.
+#
+# * `result` is a fit or a track, `tracked` says which, and `table` is its data frame. If the
+#   recording cannot be fitted they are NULL, and `shortfall` has the `reason`, whether that is
+#   `no_af`, and for one that is too short the `n_pairs`, `pairs_needed` and `seconds_needed`.
+# * `series` is as it was fitted, and `data` is its summary.
+# * `summary` is the row of summary.csv, and `periods` has the rows of av_periods() or is NULL.
+# * `circadian` is from track_circadian().
+# * `ecg`, if there was one, has the `signal`, its `beats`, and the `afr` of its f-waves or NULL.
+# * `source` repeats the analysis, and `notes` are its messages.
+new_analysis <- function(found, name, given, source, notes) {
   result <- found$result
   settings <- c(given, version = format(utils::packageVersion("avnode")))
   settings$method <- result[["method"]]
   settings <- c(settings, found$defaults[setdiff(names(found$defaults), names(settings))])
   series <- with_af(found$series)
   list(
-    name = name, result = result, shortfall = found[["shortfall"]], series = found$series,
-    data = summary(series), table = if (!is.null(result)) as.data.frame(result),
-    summary = summary_row(result, series, name), periods = found[["periods"]],
-    ecg = found[["ecg"]], settings = settings_table(settings), check_rhythm = settings$check_rhythm
+    name = name, result = result, tracked = is_track(result),
+    table = if (!is.null(result)) as.data.frame(result), shortfall = found[["shortfall"]],
+    series = found$series, data = summary(series), summary = summary_row(result, series, name),
+    periods = found[["periods"]], circadian = found[["circadian"]], ecg = found[["ecg"]],
+    settings = settings_table(settings), check_rhythm = settings$check_rhythm, source = source,
+    notes = notes
   )
 }

@@ -3,10 +3,9 @@
 # Nine tenths of a track are its `quantiles` and `draws`, whose last digits are Monte Carlo noise
 # and do not compress. They are packed into about a byte each. All else is kept exactly.
 write_track <- function(result, path) {
-  if (inherits(result, "av_track")) {
-    n_windows <- nrow(result$trends)
-    for (field in packed_fields) {
-      if (is.array(result[[field]])) result[[field]] <- pack_array(result[[field]], n_windows)
+  for (field in packed_fields) {
+    if (is.array(result[[field]])) {
+      result[[field]] <- pack_array(result[[field]], nrow(result$trends))
     }
   }
   write_rds(result, path)
@@ -68,23 +67,31 @@ unpack_numbers <- function(packed) {
 # Brings a stored fit or track to today's format. Every method calls this first.
 upgrade_estimate <- function(x, call = caller_env()) {
   refuse_later_format(x, call)
-  is_fit <- inherits(x, "av_fit")
   if (isTRUE(x$format_version == 1)) {
     # Format 1 had no trained posterior, and no refractory_node.
     x$estimator <- if (has_posterior(x)) "sampler" else "ga"
-    x <- if (is_fit) upgrade_fit_1(x) else upgrade_track_1(x)
+    x <- if (is_track(x)) upgrade_track_1(x) else upgrade_fit_1(x)
   }
-  if (isTRUE(x$format_version <= 2) && !is_fit) {
+  if (isTRUE(x$format_version <= 2) && is_track(x)) {
     # Format 2 had no model-free columns.
     x$trends <- cbind(x$trends, model_free_columns(x$data, x$windows))
   }
-  # Format 2 graded poor fits, and format 3 those that could not be checked.
-  if (isTRUE(x$format_version <= 3)) x <- judge_fit(x)
+  if (isTRUE(x$format_version <= 3)) {
+    # Format 3 gave a fit no window, and graded it even if it could not be checked. The genetic
+    # algorithm's fit had only its estimate to stand for it.
+    x$fitting <- x[["fitting"]] %||% data.frame(t(x$params), x[c("cn_refractory", "afr")])
+    x <- judge_fit(with_windows(x))
+  }
   for (field in packed_fields) {
     if (inherits(x[[field]], "av_packed")) x[[field]] <- unpack_array(x[[field]])
   }
   x$format_version <- format_version
   x
+}
+
+# Whether two stored results come from releases that estimate alike, as all do from format 3.
+have_same_estimator <- function(first, second) {
+  min(first$format_version, 3) == min(second$format_version, 3)
 }
 
 refuse_later_format <- function(x, call) {

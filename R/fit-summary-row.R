@@ -1,15 +1,6 @@
 # One row of results: for a whole recording in summary.csv, or for a period of it.
 
-# Whether each interval of the series `x` went into the `result`, which may be NULL.
-used_intervals <- function(result, x) {
-  if (!inherits(result, "av_track")) {
-    return(x$valid & !is.null(result))
-  }
-  windows <- result$windows
-  x$valid & cumsum(tabulate(windows$first, nrow(x)) - tabulate(windows$last + 1, nrow(x))) > 0
-}
-
-# `table` has a row for each window, or for a fit, or is NULL. The columns are the same in any case.
+# `table` has a row for each window, or is NULL. The columns are the same in any case.
 result_row <- function(table, evidence, measures, used_s, recorded_s) {
   typical <- function(column) stats::median(as.double(table[[column]]), na.rm = TRUE)
   n_windows <- NROW(table)
@@ -53,12 +44,10 @@ window_means <- function(table) {
 
 # The row of summary.csv. `result` is a fit or track, or NULL if its series `x` was too short.
 summary_row <- function(result, x = result$data, name = NA_character_) {
-  table <- if (!is.null(result)) as.data.frame(result)
+  table <- result$trends
   start <- attr(x, "start")
-  row <- result_row(
-    table, result[["evidence"]], series_measures(x), sum(x$rr[used_intervals(result, x)]) / 1000,
-    diff(series_span(x))
-  )
+  used_s <- sum(x$rr[used_intervals(result, x)]) / 1000
+  row <- result_row(table, result[["evidence"]], series_measures(x), used_s, diff(series_span(x)))
   data.frame(
     file = name, start = replace(sub("^from ", "", format_start(start)), is.na(start$hour), NA),
     row, afr_source = afr_source_of(result, x), heart_rate_correlation = rate_correlation(table),

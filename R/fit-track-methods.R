@@ -75,33 +75,16 @@ summary.av_track <- function(object, ...) {
   object <- upgrade_estimate(object)
   trends <- object$trends
   columns <- c(summary_columns(), param_names, "cn_refractory", "error", "misfit")
-  structure(c(finding_fields(object), list(
-    traits = if (object$estimator == "trained") typical_traits(trends),
+  structure(c(shared_summary(object), list(
     quartiles = vapply(trends[columns], stats::quantile, numeric(3), 1:3 / 4, na.rm = TRUE),
     n_windows = nrow(trends), n_poor = sum(is_poor_fit(trends$misfit)),
     n_unchecked = sum(!trends$checked), check = describe_misfits(trends),
-    undetermined = if (has_posterior(object)) undetermined_trends(object),
     heart_rate_miss = stats::median(abs(trends$heart_rate_fitted - trends$heart_rate)),
     n_joining = sum(trends$episodes_joined > 1), most_joined = max(trends$episodes_joined),
     n_outside = sum(trends$outside_share > max_outside_share),
     n_unused = sum(object$data$valid & !used_intervals(object, object$data)),
-    afr = range(trends$afr), afr_source = object$afr_source, afr_outliers = object$afr_outliers,
-    method = object$method, data = summary(object$data)
+    afr = range(trends$afr), afr_outliers = object$afr_outliers
   )), class = "summary_av_track")
-}
-
-# The median window's estimate and limits.
-typical_traits <- function(trends) {
-  vapply(c("atrial_cv", "drift"), function(name) {
-    vapply(trends[c(name, limit_names(name))], stats::median, 0, USE.NAMES = FALSE)
-  }, c(mean = 0, lower = 0, upper = 0))
-}
-
-# The parameters that the median window does not determine.
-undetermined_trends <- function(track) {
-  limit <- function(side) as.matrix(track$trends[paste0(param_names, side)])
-  width <- apply(limit("_upper") - limit("_lower"), 2, stats::median)
-  undetermined(stats::setNames(width, param_names), track$settings$space)
 }
 
 #' @export

@@ -23,14 +23,14 @@ sobol_plan <- list(n_samples = 30, box = 0.15, error_rise = 0.1, n_beats = 1500)
 #' @export
 av_uncertainty <- function(fit_or_track, ...) {
   check_no_dots(...)
-  object <- check_class(fit_or_track, c("av_fit", "av_track"), "`av_fit()` or `av_track()`")
+  check_class(fit_or_track, c("av_fit", "av_track"), "`av_fit()` or `av_track()`")
+  object <- upgrade_estimate(fit_or_track)
   table <- as.data.frame(object)
-  windows <- fitted_windows(object)
   ranges <- object$settings$space$upper - object$settings$space$lower
   engine <- engine_settings()
-  sets <- utils::head(fitted_sets(object), nrow(table))
+  sets <- utils::head(object$fitting, nrow(table))
   estimates <- check_params(sets)
-  stretches <- as_stretches(object$data, windows$first, windows$last)
+  stretches <- as_stretches(object$data, object$windows$first, object$windows$last)
   uncertainty <- lapply_with_bar(seq_len(nrow(table)), "Varying parameters", function(i) {
     settings <- utils::modifyList(object$settings, list(cn_refractory = sets$cn_refractory[i]))
     rr <- stretch_rr(stretches, i)
@@ -40,8 +40,8 @@ av_uncertainty <- function(fit_or_track, ...) {
   })
   table[paste0(param_names, "_uncertainty")] <- do.call(rbind, uncertainty)
   structure(list(
-    table = table, ranges = ranges, start = attr(object$data, "start"), stretch = windows$stretch,
-    format_version = format_version
+    table = table, ranges = ranges, start = attr(object$data, "start"),
+    stretch = if (is_track(object)) object$windows$stretch, format_version = format_version
   ), class = "av_uncertainty")
 }
 

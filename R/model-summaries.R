@@ -26,6 +26,21 @@ shown_scale <- function(columns) {
   ifelse(columns == "slow_share", 100, 1)
 }
 
+# What an effect on a quantity cannot be told from, or "". The evidence is the table of planted
+# against reported effects, from inst/bench/chain.R.
+quantity_caveat <- function(name) {
+  caveat <- rep("", length(name))
+  caveat[name %in% param_names] <-
+    "The 12 parameters trade off, so an effect on one cannot be told from an effect on another."
+  caveat[name %in% c("refractory_fp", "refractory_sp")] <-
+    "A change in one pathway's refractory period cannot be told from one elsewhere in the AV node."
+  caveat[name %in% c("delay_fp", "delay_sp", "slow_share")] <- paste(
+    "The delays and the slow pathway's share also follow refractoriness and the atrial rate, so an",
+    "effect on them cannot be told from an effect on those."
+  )
+  caveat
+}
+
 # Exchanges the two pathways in these `rows` of a matrix or data frame, for those `columns` it has.
 swap_pathways <- function(values, rows, columns) {
   fast <- intersect(columns[endsWith(columns, "_fp")], colnames(values))

@@ -37,7 +37,7 @@ posterior_estimate <- function(seen, afr, settings) {
 found_in_draws <- function(estimator, draws, fitting, seen, ...) {
   new_found(
     estimator, t(apply(draws, 2, mean)), fitting, check_fit(fitting[1, , drop = FALSE], seen),
-    fields = rlang::list2(draws = as.data.frame(draws), fitting = as.data.frame(fitting), ...)
+    fields = rlang::list2(draws = as.data.frame(draws), ...)
   )
 }
 

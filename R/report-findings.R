@@ -1,9 +1,4 @@
-# What one recording showed and how far to trust it, in sentences. An `analysis` is the result of
-# analyse_recording(), with the `circadian` variation of track_circadian().
-
-is_tracked <- function(analysis) {
-  inherits(analysis$result, "av_track")
-}
+# What one recording showed and how far to trust it, in sentences. An `analysis` is a new_analysis().
 
 # A row for each column, in the units shown: the median window's `estimate` and the limits of its
 # interval, and the quartiles over the windows. A fit is one window.
@@ -24,7 +19,7 @@ node_sentence <- function(analysis) {
   node <- typical_values(analysis$table, "refractory_node")
   paste0(
     "The refractory period that limits the heart rate was ", number_text(node$estimate), " ms",
-    if (is_tracked(analysis)) " in the median window",
+    if (analysis$tracked) " in the median window",
     if (!is.na(node$lower)) {
       sprintf(" (90%% credible interval %s)", range_text(node$lower, node$upper))
     },
@@ -39,7 +34,7 @@ centile_sentence <- function(analysis) {
   one_line(
     "The 5th centile of the RR intervals, which needs no model, was %s. The mean heart rate%s was
     %.0f bpm.",
-    if (is_tracked(analysis) && !is.na(in_window)) {
+    if (analysis$tracked && !is.na(in_window)) {
       sprintf("%s overall, and %.0f ms as the mean of the windows", whole, in_window)
     } else {
       whole
@@ -145,10 +140,8 @@ find_small_first_peak <- function(rr) {
 first_peak_caution <- function(analysis) {
   table <- analysis$table
   x <- analysis$result$data
-  windows <- fitted_windows(analysis$result)
   peak <- stats::ave(seq_len(nrow(table)), table$heart_rate %/% stratum_bpm, FUN = function(i) {
-    starts <- tabulate(windows$first[i], nrow(x)) - tabulate(windows$last[i] + 1, nrow(x))
-    find_small_first_peak(x$rr[x$valid & cumsum(starts) > 0])
+    find_small_first_peak(x$rr[used_intervals(analysis$result, x, i)])
   })
   share <- mean((table$refractory_node <= small_first_peak$reach * peak) %in% TRUE)
   if (share >= flagged_share) {
@@ -217,7 +210,7 @@ edits_sentence <- function(analysis) {
 # A fit or a window takes its beats for one steady stretch of AF.
 joined_sentence <- function(analysis) {
   table <- analysis$table
-  if (!is_tracked(analysis)) {
+  if (!analysis$tracked) {
     n <- if (analysis$check_rhythm) count_episodes(analysis$series, 1, nrow(analysis$series))
     return(if (isTRUE(n > 1)) sprintf("The fit joins %s episodes of AF.", format_count(n)))
   }
@@ -247,7 +240,7 @@ atrial_sentence <- function(analysis) {
 
 fit_sentence <- function(analysis) {
   table <- analysis$table
-  if (is_tracked(analysis)) {
+  if (analysis$tracked) {
     describe_misfits(table)
   } else {
     describe_misfit(table$misfit, table$checked)

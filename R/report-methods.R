@@ -244,3 +244,15 @@ departure_methods <- function(tracked) {
   )
   sprintf("These points differ from the paper: %s.", paste(unwrapped(departures), collapse = "; "))
 }
+
+# The rule of node_verdict(). The model's `interval` is a "confidence" or a "credible" one.
+verdict_methods <- function(interval, with_amplitudes = FALSE) {
+  one_line(
+    "A change in the refractory period was accepted at the 5%% level only if its 95%% %s interval,
+    and the 95%% confidence interval of the 5th centile of the RR intervals%s, lay on the same side
+    beyond the change in the atrial cycle length. Where the atrial rate was not measured, the 5th
+    centile had to change by over %.0f ms%s.",
+    interval, if (interval == "confidence") " (the mean of the windows' centiles)" else "",
+    unmeasured_cycle_ms, if (with_amplitudes) " (half of that for an amplitude)" else ""
+  )
+}

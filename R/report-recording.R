@@ -1,8 +1,7 @@
-# What the report of one recording says. R/report-findings.R describes an `analysis`.
+# What the report of one recording says. An `analysis` is a new_analysis().
 
 # Writes report.html and its pictures into the folder `out_dir`.
 write_recording_report <- function(analysis, out_dir) {
-  if (is.null(analysis[["circadian"]])) analysis$circadian <- track_circadian(analysis$result)
   report <- if (is.null(analysis$result)) short_report else recording_report
   title <- paste("AV node analysis of", analysis$name)
   withr::with_options(list(OutDec = "."), write_report(title, report(analysis, out_dir), out_dir))
@@ -14,7 +13,7 @@ recording_report <- function(analysis, out_dir) {
   list(
     recording_opening(analysis, figure), estimates_section(analysis, figure),
     measures_section(analysis, figure),
-    if (is_tracked(analysis) || !is.null(analysis$periods)) day_section(analysis),
+    if (analysis$tracked || !is.null(analysis$periods)) day_section(analysis),
     episodes_section(analysis, figure),
     if (!is.null(analysis$ecg)) ecg_section(analysis, out_dir),
     fit_section(analysis, figure),
@@ -23,10 +22,10 @@ recording_report <- function(analysis, out_dir) {
       edits_methods(attr(analysis$series, "edits")),
       selection_methods(setting, analysis$data$af_source),
       atrial_methods(analysis$summary$afr_source),
-      estimator_methods(analysis$result$estimator, setting, is_tracked(analysis)),
+      estimator_methods(analysis$result$estimator, setting, analysis$tracked),
       measures_methods(),
       if (!is.null(analysis$periods)) {
-        periods_methods(analysis$source$periods, is_tracked(analysis))
+        periods_methods(analysis$source$periods, analysis$tracked)
       },
       if (!is.null(analysis$circadian)) {
         one_line("A 24-hour cosine was fitted to each trend; its 95%% confidence intervals allow for
@@ -38,7 +37,7 @@ recording_report <- function(analysis, out_dir) {
 
 recording_opening <- function(analysis, figure) {
   result <- analysis$result
-  tracked <- is_tracked(analysis)
+  tracked <- analysis$tracked
   html_opening(
     found = list(
       html_paragraph(node_sentence(analysis), centile_sentence(analysis)),
@@ -75,7 +74,7 @@ recording_opening <- function(analysis, figure) {
 
 estimates_table <- function(analysis, columns, labels, caption, grade = NULL, digits = 0) {
   values <- typical_values(analysis$table, columns)
-  tracked <- is_tracked(analysis)
+  tracked <- analysis$tracked
   cells <- list(
     labels, number_text(values$estimate, digits),
     if (has_posterior(analysis$result)) range_text(values$lower, values$upper, digits),
@@ -104,14 +103,14 @@ estimates_section <- function(analysis, figure) {
     if (has_posterior(result)) {
       html_note(
         "If the model is right, a 90% credible interval holds the true value nine times in ten.",
-        if (is_tracked(analysis)) {
+        if (analysis$tracked) {
           "The median window stands for the medians, over all windows, of the estimate and of each
           limit. Its credible interval shows how uncertain one window is."
         }
       )
     },
     if (graded) list(html_note(explain("grades")), coupling_fold(result)),
-    if (is_tracked(analysis)) {
+    if (analysis$tracked) {
       html_fold("Each pathway through the recording", figure(
         report_picture(result, "pathways"), "trends",
         "Each pathway's refractory period and delay.", 7
@@ -147,9 +146,7 @@ coupling_fold <- function(result) {
 parameters_fold <- function(analysis, figure) {
   result <- analysis$result
   columns <- c(param_names, "cn_refractory")
-  open <- if (has_posterior(result)) {
-    if (is_tracked(analysis)) undetermined_trends(result) else summary(result)$undetermined
-  }
+  open <- undetermined(result)
   html_fold(
     "The 12 parameters",
     html_paragraph(
@@ -161,7 +158,7 @@ parameters_fold <- function(analysis, figure) {
       if (length(open) > 0) ifelse(columns %in% open, "not determined", ""),
       digits = ifelse(grepl("^d_(min|delta)", columns), 1, 0)
     ),
-    if (is_tracked(analysis)) {
+    if (analysis$tracked) {
       figure(
         report_picture(result, "parameters"), "parameters",
         "The 12 parameters through the recording.", 6.5
@@ -222,7 +219,7 @@ episodes_table <- function(episodes) {
 fit_section <- function(analysis, figure) {
   result <- analysis$result
   table <- analysis$table
-  tracked <- is_tracked(analysis)
+  tracked <- analysis$tracked
   html_section(
     "Check of fit", html_paragraph(explain("misfit")),
     if (tracked) {
@@ -312,7 +309,7 @@ day_section <- function(analysis) {
   html_section(
     if (is.null(analysis$source$periods)) "Day and night" else "Periods",
     if (!is.null(analysis$periods)) periods_part(analysis),
-    if (is_tracked(analysis)) circadian_part(analysis)
+    if (analysis$tracked) circadian_part(analysis)
   )
 }
 
@@ -350,7 +347,7 @@ periods_part <- function(analysis) {
     list(Period = names, "Hours used" = number_text(periods$hours_used, 2)),
     stats::setNames(values, quantity_label(columns)),
     list(
-      "Poor windows" = if (is_tracked(analysis)) {
+      "Poor windows" = if (analysis$tracked) {
         ifelse(periods$windows > 0, percent_text(periods$poor_share), NA)
       },
       "Fit not checked" = if (any(periods$unchecked_share > 0, na.rm = TRUE)) {
@@ -363,7 +360,7 @@ periods_part <- function(analysis) {
   table <- list(
     html_table("The periods", cells, pale = c(is_unfounded(periods$refractory_node_grade), FALSE)),
     html_note(
-      if (is_tracked(analysis)) "An estimate is that of the period's median window.",
+      if (analysis$tracked) "An estimate is that of the period's median window.",
       if (!all(is.na(periods$refractory_node_lower))) "In brackets is the 90% credible interval.",
       if (any(periods$windows == 0)) "A period with too little AF has no estimate.",
       "periods.csv has all estimates and measures."

@@ -141,3 +141,10 @@ peak_text <- function(rhythms) {
   clear <- is_established(rhythms$p) & !is.na(rhythms$peak_hour_lower)
   ifelse(clear, sprintf("%s (%s to %s)", hours[[1]], hours[[2]], hours[[3]]), "not established")
 }
+
+# `sources` has an `afr_source` for each of the study's recordings or patients, as `noun` says.
+atrial_source_sentence <- function(sources, words, noun) {
+  n <- table(in_order(sources))
+  each <- paste(words[names(n)], "for", counted(as.vector(n), noun))
+  sprintf("The atrial rate was %s.", and_list(each))
+}

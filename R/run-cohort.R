@@ -207,7 +207,7 @@ analyse_cohort_recording <- function(job, scratch, threads) {
 
 # The fit or track, without what a later run may change, and with any columns of `uncertainty`.
 track_to_keep <- function(result, job) {
-  if (job$settings$uncertainty && inherits(result, "av_track")) {
+  if (job$settings$uncertainty && is_track(result)) {
     table <- as.data.frame(with_fixed_seed(job$source$seed, av_uncertainty(result)))
     result$uncertainty <- table[setdiff(names(table), names(result$trends))]
   }

@@ -22,7 +22,7 @@ without_figures <- function(report) {
 analysis_of <- function(result, ...) {
   defaults <- list(check_rhythm = TRUE, window = 1000, step = 300)
   found <- list(result = result, series = result$data, defaults = defaults)
-  describe_recording(found, "a", list(...))
+  new_analysis(found, "a", list(...), source = NULL, notes = character())
 }
 
 # Runs av_analyse() into a new folder without drawing. Returns its `result`, the `dir`, the words

@@ -39,7 +39,7 @@ test_that("an estimate that rests on a small first peak gets a caution, and no o
     first <- stats::runif(2000) < share
     rr <- ifelse(first, stats::rnorm(2000, 420, 20), 620 + stats::rgamma(2000, 4, scale = 50))
     first_peak_caution(list(
-      result = list(data = rr_series(rr)),
+      result = list(data = rr_series(rr), windows = data.frame(first = 1, last = 2000)),
       table = data.frame(refractory_node = estimate, heart_rate = 80)
     ))
   }

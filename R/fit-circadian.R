@@ -28,10 +28,10 @@ coverage_flags <- function(windows) {
 
 # Why a fit or track gives no 24-hour cosine; empty if it gives one.
 circadian_obstacles <- function(result) {
-  if (!inherits(result, "av_track")) {
+  if (!is_track(result)) {
     return("it is too short to follow through the day")
   }
-  table <- as.data.frame(result)
+  table <- result$trends
   short <- duration_flags(result$data)
   c(
     if (anyNA(table$hour)) "it has no clock start",
@@ -46,7 +46,7 @@ track_circadian <- function(result) {
   if (length(circadian_obstacles(result)) > 0) {
     return(NULL)
   }
-  table <- as.data.frame(result)
+  table <- result$trends
   middle <- window_middles(table)
   hour <- table$hour[1] + (middle - middle[1]) / 3600 # counted on past midnight
   columns <- c(summary_columns(), "heart_rate")
