@@ -19,8 +19,9 @@ cohort_tables_of <- function(plan, results, sources, limits) {
 
   study <- plan$study
   own <- !names(study) %in% recording_columns
-  taken <- c(names(rows), names(windows), names(periods), study_level_columns)
-  names(study) <- paste0(ifelse(own & names(study) %in% taken, "sheet_", ""), names(study))
+  taken <- c(names(rows), names(windows), names(periods), reserved_columns)
+  prefix <- ifelse(own & names(study) %in% taken, "sheet_", "")
+  names(study) <- make.unique(paste0(prefix, names(study)))
   covariates <- names(study)[match(plan$covariates, names(plan$study))]
   is_text <- own & vapply(study, is.character, NA)
   study[is_text] <- lapply(study[is_text], without_folders, input_paths(plan))
@@ -52,8 +53,10 @@ cohort_tables_of <- function(plan, results, sources, limits) {
   )
 }
 
-# The columns that only the whole study decides.
-study_level_columns <- c("in_tests", "not_compared", "in_cosinor", "afr_measured", "afr_followed")
+# The columns that only the whole study decides, and those of windows and periods that it may lack.
+reserved_columns <- c(
+  "in_tests", "not_compared", "in_cosinor", "afr_measured", "afr_followed", "hour", "time_period"
+)
 
 # What most papers need.
 leading_columns <- c(

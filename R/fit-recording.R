@@ -6,32 +6,37 @@ min_track_seconds <- 3600
 # `x` is a file, an RR series or an ECG. `arguments` are those of the reader and of the estimator,
 # by name. A recording `in_study` is tracked if it holds one window, is described even if it cannot
 # be fitted, and tells its messages only as notes. `stored` is the `result` of an earlier analysis
-# of the same beats with the same arguments, and spares the estimation. Returns a new_analysis().
+# of the same beats with the same arguments, and spares the estimation. `id` picks the recording's
+# own lines of `edits` and `periods`. Returns a new_analysis().
 analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NULL, seed = 0,
                               in_study = FALSE, stored = NULL, name = recording_name(x),
-                              call = caller_env()) {
+                              id = NULL, call = caller_env()) {
   force(name)
   arguments <- Filter(Negate(is.null), arguments)
-  checked_periods <- if (!is.null(periods)) read_periods(periods, call)
+  own_lines <- function(table, kind) {
+    recording_lines(table, kind, if (is.character(x)) x, id, encoding = arguments[["encoding"]])
+  }
   for_model <- names(arguments) %in% c(names(formals(av_track)), names(formals(av_fit)))
   run <- collect_notes(muffle = in_study, {
-    input <- edited_recording(open_recording(x, arguments[!for_model], call), edits, call)
-    if (!is.null(periods)) {
+    edit_lines <- own_lines(edits, "edits")
+    period_lines <- if (identical(periods, "hourly")) periods else own_lines(periods, "periods")
+    input <- edited_recording(open_recording(x, arguments[!for_model], call), edit_lines, call)
+    if (!is.null(period_lines)) {
       # A period that cannot be placed is refused before the long work.
       start <- attr(input$series, "start")
-      period_stretches(checked_periods, start, series_span(input$series), call)
+      period_stretches(period_lines, start, series_span(input$series), call)
     }
     found <- with_fixed_seed(
       seed, estimate_recording(input, arguments[for_model], in_study, stored)
     )
     found$periods <- with_fixed_seed(
-      seed, recording_periods(found, checked_periods, with_rest = in_study, call)
+      seed, recording_periods(found, period_lines, with_rest = in_study, call)
     )
     found$circadian <- track_circadian(found$result)
     c(found, input[c("ecg", "unedited", "edits")])
   })
   found <- run$value
-  source <- recording_source(x, arguments, seed, edits, periods, found)
+  source <- recording_source(x, arguments, seed, edits, period_lines, found)
   if (!is.null(found$result)) found$result$source <- source
   given <- c(
     list(file = name), arguments, Filter(Negate(is.null), list(edits = edits, periods = periods)),
@@ -196,7 +201,7 @@ recording_source <- function(x, arguments, seed, edits, periods, found) {
   arguments[files] <- lapply(arguments[files], absolute)
   list(
     path = if (is.character(x)) absolute(x), arguments = arguments, seed = seed,
-    periods = absolute(periods), edits = found$edits,
+    periods = periods, edits = found$edits,
     edits_file = if (is.character(edits)) absolute(edits), is_ecg = !is.null(found$ecg),
     series = found$unedited, notes = found[["notes"]]
   )

@@ -1,11 +1,12 @@
 # The one shape of fits and tracks. A fit is a track with one window, so both have:
 #
 # * `data`, the RR series, and `windows`, with the `first` and `last` row of it in each window, its
-#   `time_start` and `time_end`, and the unbroken `stretch` of the recording that it lies in;
+#   `time_start`, `time_end` and `afr`, and the unbroken `stretch` of the recording that it lies in;
 # * `trends`, with the times, estimates, limits, check of fit and measures of each window;
 # * `fitting`, the sets that stand for the windows in simulations.
 #
-# A fit also has its numbers as fields of their own, such as `params`.
+# A fit's window is made from its public fields, such as `params`, whenever it enters a method. So
+# it follows what a user has changed in those.
 
 # A result of this `class`, with the fields that are its `own`. `found` is a new_found().
 new_result <- function(class, found, method, atrial_rate, settings, data, own) {
@@ -32,7 +33,8 @@ with_windows <- function(x) {
   }
   span <- range(x$data$time[x$data$valid])
   x$windows <- data.frame(
-    first = 1, last = nrow(x$data), time_start = span[1], time_end = span[2], stretch = 1
+    first = 1, last = nrow(x$data), time_start = span[1], time_end = span[2], stretch = 1,
+    afr = x$afr
   )
   trends <- data.frame(
     window_times(x$windows, x$data), t(x$params), x[c("cn_refractory", "afr", "error")],
@@ -45,8 +47,11 @@ with_windows <- function(x) {
     traits <- setdiff(names(draws), names(trends))
     trends[traits] <- lapply(draws[traits], mean)
     trends[limit_names(names(draws))] <- as.list(t(draw_limits(draws)))
+  } else {
+    x$fitting <- trends[c(set_columns(), "error")]
   }
   x$trends <- cbind(trends, track_measures(x$data, x$windows))
+  x$trends$checked <- x[["checked"]]
   x
 }
 

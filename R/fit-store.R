@@ -76,12 +76,9 @@ upgrade_estimate <- function(x, call = caller_env()) {
     # Format 2 had no model-free columns.
     x$trends <- cbind(x$trends, model_free_columns(x$data, x$windows))
   }
-  if (isTRUE(x$format_version <= 3)) {
-    # Format 3 gave a fit no window, and graded it even if it could not be checked. The genetic
-    # algorithm's fit had only its estimate to stand for it.
-    x$fitting <- x[["fitting"]] %||% data.frame(t(x$params), x[c("cn_refractory", "afr")])
-    x <- judge_fit(with_windows(x))
-  }
+  x <- with_windows(x)
+  # Format 2 graded poor fits, and format 3 those that could not be checked.
+  if (isTRUE(x$format_version <= 3)) x <- judge_fit(x)
   for (field in packed_fields) {
     if (inherits(x[[field]], "av_packed")) x[[field]] <- unpack_array(x[[field]])
   }

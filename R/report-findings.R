@@ -1,4 +1,5 @@
-# What one recording showed and how far to trust it, in sentences. An `analysis` is a new_analysis().
+# What one recording showed and how far to trust it, in sentences. An `analysis` is from
+# new_analysis().
 
 # A row for each column, in the units shown: the median window's `estimate` and the limits of its
 # interval, and the quartiles over the windows. A fit is one window.

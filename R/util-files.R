@@ -50,7 +50,7 @@ is_input <- function(files, inputs, out_dir) {
 }
 
 is_absolute_path <- function(path) {
-  grepl("^(/|~|\\\\|[A-Za-z]:[/\\\\])", path)
+  grepl("^(~[^/\\\\]*|[A-Za-z]:)?[/\\\\]", path)
 }
 
 # Results go to colleagues and journals, and a path tells whose computer made them. So this takes

@@ -16,3 +16,10 @@ test_that("fits of 0.3.0 are compared with today's without a warning, as they es
   stored <- readRDS(shared_path("released", "format-3", "fit-posterior.rds"))
   expect_no_warning(compare_fits(stored, posterior_fit()), class = "avnode_warning_estimator")
 })
+
+test_that("a fit's table and simulations follow a parameter that the user has changed", {
+  fit <- example_fit()
+  fit$cn_refractory <- 900
+  expect_identical(as.data.frame(fit)$cn_refractory, 900)
+  expect_gt(min(simulate(fit, seed = 1, n_beats = 50)$rr), 890)
+})
