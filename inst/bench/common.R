@@ -94,9 +94,10 @@ old_library <- function() {
 
 internal <- asNamespace("avnode")
 
-# `f` of 1 to `n` on two processes, each with its own seed, bound along a last dimension.
+# `f` of 1 to `n`, each with its own seed, bound along a last dimension. It takes two processes, or
+# as many as MC_CORES says.
 in_parallel <- function(n, f) {
-  results <- parallel::mclapply(seq_len(n), \(i) withr::with_seed(i, f(i)), mc.cores = 2)
+  results <- parallel::mclapply(seq_len(n), \(i) withr::with_seed(i, f(i)))
   for (result in results) if (inherits(result, "try-error")) stop(result)
   simplify2array(results)
 }
