@@ -14,13 +14,13 @@ study_recordings <- function(trends, covariates) {
 }
 
 # The columns to adjust for, checked. A crossover's period is always one.
-check_covariates <- function(covariates, table, call = caller_env()) {
+check_covariates <- function(covariates, table,
+                             offered = setdiff(names(table), c("patient", "treatment", "hour"))) {
   if (!is.null(covariates)) {
-    offered <- setdiff(names(table), c("patient", "treatment", "hour"))
     if (length(offered) == 0) {
-      abort_avnode("argument", "There is no further column for {.arg covariates}.", call = call)
+      abort_avnode("argument", "There is no further column for {.arg covariates}.")
     }
-    covariates <- check_choice(covariates, offered, several = TRUE, call = call)
+    covariates <- check_choice(covariates, offered, several = TRUE)
   }
   covariates <- union(if (length(unique(table[["period"]])) > 1) "period", as.character(covariates))
   recordings <- study_recordings(table, covariates)
@@ -29,9 +29,9 @@ check_covariates <- function(covariates, table, call = caller_env()) {
     abort_avnode("argument", c(
       "No patient has every covariate: {lacking[1]} for {.val {paste(recordings$patient[1])}}.",
       i = "Fill it in on each of a patient's rows, or leave it out of {.arg covariates}."
-    ), call = call)
+    ))
   }
-  study_design(recordings[!nzchar(lacking) & !is.na(recordings$treatment), ], covariates, call)
+  study_design(recordings[!nzchar(lacking) & !is.na(recordings$treatment), ], covariates)
   covariates
 }
 

@@ -54,10 +54,8 @@ av_periods <- function(track, periods = NULL, id = NULL) {
   if (!inherits(track, c("av_track", "av_fit", "rr_series"))) {
     abort_argument("track", "the result of `av_track()`", track)
   }
-  if (!identical(periods, "hourly")) {
-    source <- if (is.data.frame(track)) attr(track, "source", exact = TRUE) else track[["source"]]
-    periods <- recording_lines(periods, "periods", source[["path"]], id)
-  }
+  source <- if (is.data.frame(track)) attr(track, "source", exact = TRUE) else track[["source"]]
+  periods <- recording_lines(periods, "periods", source[["path"]], id)
   if (is.data.frame(track)) {
     return(period_table(NULL, af_only(as_rr_series(track)), periods))
   }
@@ -65,16 +63,17 @@ av_periods <- function(track, periods = NULL, id = NULL) {
   period_table(if (inherits(track, "av_track")) track, as_rr_series(track$data), periods)
 }
 
-# Without a `track`, `fit_part` may give a fit of a part of the series `x`, or NULL.
-period_table <- function(track, x, periods, fit_part = function(part) NULL, call = caller_env()) {
+# `periods` is from recording_lines(). Without a `track`, `fit_part` may give a fit of a part of the
+# series `x`, or NULL.
+period_table <- function(track, x, periods, fit_part = function(part) NULL, call = NULL) {
   start <- attr(x, "start")
   if (is.null(periods) && is.na(start$hour)) {
     abort_avnode("period", c(
       "Night and day cannot be told, because the recording's clock start is unknown.",
       i = "Give {.arg start} when you read it, or give {.arg periods} in seconds."
-    ), call = call)
+    ))
   }
-  stretches <- period_stretches(periods, start, series_span(x), call)
+  stretches <- place_periods(periods %||% night_and_day, start, series_span(x))
   rows <- period_rows(track, x, stretches, fit_part)
   empty <- rows$period[rows$hours_used + rows$hours_left_out == 0]
   if (identical(periods, "hourly")) {

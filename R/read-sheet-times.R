@@ -16,12 +16,9 @@ decimal_digits <- function(text) {
 # The columns `names` of a read_sheet(), as a list. A number gets the unit of its heading. It is a
 # clock time if the heading has the format of one, or if the columns are known to be `on_clock`.
 sheet_times <- function(sheet, names, on_clock = FALSE) {
-  stated <- function(what) {
-    found <- attr(sheet, what, exact = TRUE)[names]
-    rep(replace(found, is.na(found), ""), each = nrow(sheet))
-  }
-  unit <- stated("units")
-  format <- stated("formats")
+  stated <- heading_parts(attr(sheet, "headings")[names])
+  unit <- rep(stated$unit, each = nrow(sheet))
+  format <- rep(stated$format, each = nrow(sheet))
   text <- unlist(as.list(sheet)[names], use.names = FALSE)
   text[is_missing_text(text)] <- ""
   # Excel stores 24:00 and later as a moment on the first day of its calendar.
@@ -108,9 +105,6 @@ plain_dates <- function(dates, order) {
 # no date stays as it is, and a column without any is empty.
 sheet_dates <- function(sheet, name) {
   text <- replace(sheet[[name]], is_missing_text(sheet[[name]]), "")
-  if (all(text == "")) {
-    return(text)
-  }
   value <- bare_values(text)
   is_day <- is_excel_day(value)
   text[is_day] <- format(.Date(floor(value[is_day]) - excel_day_1970))
@@ -119,7 +113,7 @@ sheet_dates <- function(sheet, name) {
   if (all(is.na(dates))) {
     return(character(length(text)))
   }
-  order <- date_order(attr(sheet, "formats", exact = TRUE)[name])
+  order <- date_order(heading_parts(attr(sheet, "headings")[name])$format)
   replace(text, !is.na(dates), plain_dates(dates[!is.na(dates)], order))
 }
 
@@ -138,4 +132,56 @@ time_of_day <- function(text) {
   clock <- parse_clock(text)
   plain <- clock$form != "m:s" & !nzchar(clock$date) & is.na(clock$offset) & clock$seconds <= 86400
   ifelse(plain %in% TRUE, clock$seconds, NA_real_)
+}
+
+# Seconds from the start as they are, and a time with a plain date in s since 1970. Others are NA.
+fixed_moments <- function(text) {
+  clock <- parse_clock(text)
+  day <- as.numeric(as.Date(clock$date, "%Y-%m-%d"))
+  is_plain <- grepl("^[0-9]{4}", clock$date) & is.na(clock$offset)
+  ifelse(is_plain, 86400 * day + clock$seconds, recording_seconds(text, new_start()))
+}
+
+# By how many seconds the time of day in each line's `to` follows that in its `from`. It is negative
+# where the stretch passes midnight, and NA unless both are clock times and `to` has no date.
+clock_difference <- function(lines) {
+  time_of_day(lines$to) - parse_clock(lines$from)$seconds
+}
+
+hhmm_pattern <- "^([01]?[0-9]|2[0-4])[0-5][0-9]$"
+
+# A stretch under this, in s, holds hardly a beat, so its numbers may mean something else.
+min_stretch_s <- 2
+
+# Whether the numbers without a unit in `times`, the two ends of each line, are "seconds", on the
+# "clock", or "doubtful". Only in a file do their digits show how they were typed.
+number_reading <- function(times, kind, is_file, has_dates) {
+  text <- Filter(is_bare_number, unlist(times, use.names = FALSE))
+  value <- bare_values(text)
+  lengths <- abs(bare_values(times[[2]]) - bare_values(times[[1]]))
+  lengths <- lengths[which(lengths > 0)]
+  digits <- nchar(decimal_digits(text))
+  if (all(grepl(hhmm_pattern, text))) {
+    return(if (any(startsWith(text, "0"))) "clock" else if (has_dates) "doubtful" else "seconds")
+  }
+  if (length(lengths) == 0 || all(digits == 0)) {
+    return("seconds")
+  }
+  all_short <- all(lengths < min_stretch_s)
+  if (all_short && are_excel_times(value, digits, kind, is_file)) {
+    return("clock")
+  }
+  like_clock <- all(value >= 0 & value <= 24 & digits <= 2 & (value %% 1 < 0.595 | value < 1))
+  is_typed_so <- is_file && any(digits == 2)
+  if (like_clock && any(all_short, is_typed_so, kind == "periods")) "doubtful" else "seconds"
+}
+
+# Whether numbers that lie close together are Excel's days or parts of a day. No period is that
+# short, but an edit may be, so its times must be whole minutes, or have more `digits` than a beat's
+# time.
+are_excel_times <- function(value, digits, kind, is_file) {
+  are_days <- all(is_excel_day(value)) || (all(value <= 1) && any(digits > 2))
+  # Days that were saved with five decimals are off by up to half a second.
+  whole_minutes <- all(abs(86400 * value - 60 * round(1440 * value)) < 0.5)
+  are_days && (kind == "periods" || whole_minutes || (is_file && max(digits) > 7))
 }

@@ -1,5 +1,4 @@
-# Edits, from the user's table to the corrected beats. As it reads files, this file belongs to the
-# layer `read`.
+# Applies edits to beats. As rr_edit() reads files, this file belongs to the layer `read`.
 
 #' Correct a recording
 #'
@@ -56,108 +55,21 @@ rr_edit <- function(x, edits, id = NULL) {
   edit_series(as_rr_series(x), edits)
 }
 
-# From the table to seconds -----------------------------------------------------------------------
-
-beat_actions <- c("add beat", "remove beat", "ectopic", "normal")
-edit_actions <- c("exclude", "af", "not af", beat_actions)
-
-# An edit at one time means the nearest beat, if that is no farther than this, in s.
-max_beat_distance_s <- 0.15
-
 # Two beats closer than this, in s, are the same beat.
 min_beat_distance_s <- 0.02
 
-# A stretch that is longer than this, in s, does not say where one beat is.
-max_added_beat_s <- 1
-
-# An edit that passes midnight and lasts longer than this, in s, more likely has its times swapped.
-max_wrapped_edit_s <- 12 * 3600
-
-abort_edit <- function(edits, row, problem, call) {
-  refuse_lines(edits, seq_len(nrow(edits)) == row, problem, "edits", call)
-}
-
-# The `lines` of read_stretch_table(), checked as far as they can be without a recording.
-checked_edits <- function(lines, call) {
-  refuse <- function(wrong, problem, hint = NULL) {
-    refuse_lines(lines, wrong, problem, "edits", call, hint)
-  }
-  action <- trimws(gsub("[-_ ]+", " ", fold_case(lines$action)))
-  refuse(!action %in% edit_actions, sprintf(
-    'the action "%s" is none of %s', lines$action, toString(dQuote(edit_actions, FALSE))
-  ))
-  refuse(lines$from == "", "it has no time in `from`")
-  refuse(
-    !action %in% beat_actions & (lines$to == "" | lines$to == lines$from),
-    sprintf('"%s" needs a `to` that is later than `from`', action)
-  )
-  seconds <- time_of_day(lines$to) - parse_clock(lines$from)$seconds
-  refuse(
-    seconds < 0 & seconds %% 86400 > max_wrapped_edit_s,
-    sprintf(
-      "it ends before it begins, or else runs for %s, from %s to %s on the next day",
-      format_duration(seconds %% 86400), lines$from, lines$to
-    ),
-    "Swap the two times, or write a date with each."
-  )
-  lines$action <- action
-  lines
-}
-
-# A recording's edits as a data frame of `from` and `to` in s, and `action`. Its attribute `where`
-# names each row as the user knows it. `span` is the first and the last second of the recording.
-read_edits <- function(edits, start, span, call = caller_env()) {
-  place_edits(recording_lines(edits, "edits", call = call), start, span, call)
-}
-
-# The same, for `lines` that are already read.
-place_edits <- function(lines, start, span, call = caller_env()) {
-  if (is.null(lines)) {
-    return(data.frame(from = numeric(), to = numeric(), action = character()))
-  }
-  refuse <- function(wrong, problem) refuse_lines(lines, wrong, problem, "edits", call)
-  placed <- place_stretches(lines, start, span)
-  from <- placed$begin
-  to <- ifelse(is.na(placed$end), from, placed$end)
-  action <- lines$action
-  refuse(!is.na(placed$problem), placed$problem)
-  is_beat <- action %in% beat_actions
-  refuse(!is_beat & to == from, sprintf('"%s" needs a `to` that is later than `from`', action))
-  is_stretch <- to - from > max_added_beat_s
-  refuse(action == "add beat" & is_stretch, '"add beat" needs one time, not a stretch')
-  # A missed beat may lie just before the first or after the last.
-  reach <- ifelse(action == "add beat", max_interval_ms / 1000, is_beat * max_beat_distance_s)
-  refuse(
-    to < pmax(span[1] - reach, 0) | from > span[2] + reach,
-    sprintf(
-      "it lies at %.1f s, outside the recording, which runs from %.1f to %.1f s",
-      from, max(span[1], 0), span[2]
-    )
-  )
-  where <- attr(lines, "where", exact = TRUE)
-  if (any(placed$recurs)) {
-    warn_avnode("edit", c(
-      "{listed(where[placed$recurs])} of the edits: the recording passes this time on more than one
-       day, and the first is taken.",
-      i = "Write the date with the time."
-    ))
-  }
-  structure(data.frame(from, to, action), where = where)
-}
-
-# Applying them -----------------------------------------------------------------------------------
-
-edit_series <- function(x, edits, call = caller_env()) {
-  if (nrow(x) == 0) abort_avnode("too_short", "{.arg x} has no RR intervals.", call = call)
-  edits <- read_edits(edits, attr(x, "start"), series_span(x), call)
-  finish_edits(edit_series_beats(x, edits, call), edits)
+# Here and below, `edits` is from recording_lines().
+edit_series <- function(x, edits, call = NULL) {
+  if (nrow(x) == 0) abort_avnode("too_short", "{.arg x} has no RR intervals.")
+  edits <- place_edits(edits, attr(x, "start"), series_span(x))
+  edit_series_stretches(edit_series_beats(x, edits), edits)
 }
 
 # The edited `beats` of an ECG that lasts `duration` s, and their `series`.
-edit_ecg_beats <- function(beats, edits, duration, call = caller_env()) {
-  edits <- read_edits(edits, attr(beats, "start") %||% new_start(), c(0, duration), call)
+edit_ecg_beats <- function(beats, edits, duration, call = NULL) {
+  edits <- place_edits(edits, attr(beats, "start") %||% new_start(), c(0, duration))
   if (any(edits$action %in% beat_actions) && nrow(beats) >= 2) {
-    edited <- edit_beats(beats$time, beats$normal, edits, call)
+    edited <- edit_beats(beats$time, beats$normal, edits)
     was_normal <- beats$normal[edited$source]
     # A new beat takes its other columns from the beat before it.
     columns <- lapply(beats, `[`, cummax(replace(edited$source, is.na(edited$source), 1L)))
@@ -174,59 +86,45 @@ edit_ecg_beats <- function(beats, edits, duration, call = caller_env()) {
   for (row in which(edits$action == "af" & !is.null(beats[["p_wave"]]))) {
     beats$p_wave[beats$time >= edits$from[row] & beats$time <= edits$to[row]] <- FALSE
   }
-  list(beats = beats, series = finish_edits(rr_from_beats(beats, call), edits))
-}
-
-# Applies the edits of stretches, which follow those of beats, and records all of them.
-finish_edits <- function(x, edits) {
-  if (nrow(edits) == 0) {
-    return(x)
-  }
-  x <- edit_series_stretches(x, edits)
-  attr(edits, "where") <- NULL
-  attr(x, "edits") <- rbind(attr(x, "edits"), edits)
-  x
+  list(beats = beats, series = edit_series_stretches(rr_from_beats(beats, NULL), edits))
 }
 
 # The beats at `time` after the edits, in their order: a list of `time`, `normal`, and `source`, the
 # place that each had before, or NA for a new one.
-edit_beats <- function(time, normal, edits, call) {
+edit_beats <- function(time, normal, edits) {
   beats <- list(time = time, normal = normal, source = seq_along(time))
   for (row in which(edits$action %in% beat_actions)) {
-    action <- edits$action[row]
-    if (action == "add beat") {
-      at <- (edits$from[row] + edits$to[row]) / 2
+    edit <- line_rows(edits, row)
+    if (edit$action == "add beat") {
+      at <- (edit$from + edit$to) / 2
       before <- findInterval(at, beats$time)
-      if (any(abs(beats$time[before + 0:1] - at) < min_beat_distance_s, na.rm = TRUE)) {
-        abort_edit(edits, row, sprintf("there is already a beat at %.3f s", at), call)
-      }
+      is_taken <- any(abs(beats$time[before + 0:1] - at) < min_beat_distance_s, na.rm = TRUE)
+      refuse_lines(edit, is_taken, sprintf("there is already a beat at %.3f s", at))
       beats <- Map(append, beats, list(at, TRUE, NA), before)
-    } else if (action == "remove beat") {
-      beats <- lapply(beats, `[`, -edited_beats(beats$time, edits, row, call))
+    } else if (edit$action == "remove beat") {
+      beats <- lapply(beats, `[`, -edited_beats(beats$time, edit))
     } else {
-      beats$normal[edited_beats(beats$time, edits, row, call)] <- action == "normal"
+      beats$normal[edited_beats(beats$time, edit)] <- edit$action == "normal"
     }
-    if (length(beats$time) < 2) abort_edit(edits, row, "it leaves fewer than two beats", call)
+    refuse_lines(edit, length(beats$time) < 2, "it leaves fewer than two beats")
   }
   beats
 }
 
 # The beats that one edit means: all in its stretch, or else the one that is nearest.
-edited_beats <- function(time, edits, row, call) {
-  from <- edits$from[row]
-  to <- edits$to[row]
-  before <- findInterval(from, time, left.open = TRUE)
-  n_inside <- findInterval(to, time) - before
+edited_beats <- function(time, edit) {
+  before <- findInterval(edit$from, time, left.open = TRUE)
+  n_inside <- findInterval(edit$to, time) - before
   if (n_inside > 0) {
     return(before + seq_len(n_inside))
   }
   near <- c(max(before, 1), min(before + 1, length(time)))
-  distance <- pmax(from - time[near], time[near] - to)
-  if (!any(distance <= max_beat_distance_s)) {
-    nearest <- sprintf("; the nearest is at %.3f s", time[near[which.min(distance)]])
-    abort_edit(edits, row, paste0(sprintf("there is no beat at %.3f s", from), nearest), call)
-  }
-  near[which.min(distance)]
+  distance <- pmax(edit$from - time[near], time[near] - edit$to)
+  nearest <- near[which.min(distance)]
+  refuse_lines(edit, min(distance) > max_beat_distance_s, sprintf(
+    "there is no beat at %.3f s; the nearest is at %.3f s", edit$from, time[nearest]
+  ))
+  nearest
 }
 
 # A series keeps reasons, not labels. A beat is taken for ectopic if an interval beside it is left
@@ -238,14 +136,14 @@ normal_beats <- function(x) {
 }
 
 # Only the intervals that an edit touches are judged again.
-edit_series_beats <- function(x, edits, call) {
+edit_series_beats <- function(x, edits) {
   if (!any(edits$action %in% beat_actions)) {
     return(x)
   }
   x <- leave_out(x, integer(), "edited")
   time <- c(series_span(x)[1], x$time)
   was_normal <- normal_beats(x)
-  beats <- edit_beats(time, was_normal, edits, call)
+  beats <- edit_beats(time, was_normal, edits)
   n <- length(beats$time)
   begin <- beats$time[-n]
   end <- beats$time[-1]
@@ -279,21 +177,21 @@ edit_series_beats <- function(x, edits, call) {
   edited
 }
 
-# A stretch takes every interval that it overlaps.
+# Applies the edits of stretches, which follow those of beats, and records all of them. A stretch
+# takes every interval that it overlaps.
 edit_series_stretches <- function(x, edits) {
-  begin <- c(series_span(x)[1], x$time[-nrow(x)])
-  excluded <- logical(nrow(x))
-  af <- rep(NA, nrow(x))
-  for (row in which(!edits$action %in% beat_actions)) {
-    first <- findInterval(edits$from[row], x$time) + 1
-    last <- findInterval(edits$to[row], begin, left.open = TRUE)
-    rows <- seq(first, length.out = max(last - first + 1, 0))
-    if (edits$action[row] == "exclude") {
-      excluded[rows] <- TRUE
-    } else {
-      af[rows] <- edits$action[row] == "af"
-    }
+  if (nrow(edits) == 0) {
+    return(x)
   }
-  if (!all(is.na(af))) x <- label_rhythm(x, which(!is.na(af)), af[!is.na(af)])
-  if (any(excluded)) leave_out(x, which(excluded), "edited") else x
+  first <- findInterval(edits$from, x$time) + 1
+  last <- findInterval(edits$to, c(series_span(x)[1], x$time[-nrow(x)]), left.open = TRUE)
+  n <- pmax(last - first + 1, 0)
+  rows <- sequence(n, first)
+  action <- rep(edits$action, n)
+  is_label <- action %in% c("af", "not af")
+  af <- replace(rep(NA, nrow(x)), rows[is_label], action[is_label] == "af")
+  if (any(is_label)) x <- label_rhythm(x, which(!is.na(af)), af[!is.na(af)])
+  if ("exclude" %in% action) x <- leave_out(x, unique(rows[action == "exclude"]), "edited")
+  attr(x, "edits") <- rbind(attr(x, "edits"), structure(edits, where = NULL))
+  x
 }

@@ -70,8 +70,8 @@ av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwri
   }
   replaced <- replaced_files(out_dir, c(list(path, periods), given), edits, check_flag(overwrite))
   seed <- check_seed(seed)
-  analysis <- analyse_own_lines(path, given, edits, periods, id, seed, out_dir)
-  analysis$circadian <- track_circadian(analysis$result)
+  make_folder(out_dir)
+  analysis <- analyse_recording(path, given, edits, periods, seed, id = id)
   result <- analysis$result %||% structure(analysis$series, source = analysis$source)
   delete_files(file.path(out_dir, replaced))
   write_rds(result, file.path(out_dir, "result.rds"), compress = FALSE)
@@ -84,44 +84,17 @@ av_analyse <- function(path, out_dir, ..., edits = NULL, periods = NULL, overwri
   invisible(result)
 }
 
-# analyse_recording() with the lines of `edits` and `periods` that are for this recording. The
-# result still names the user's files.
-analyse_own_lines <- function(path, arguments, edits, periods, id, seed, out_dir,
-                              call = caller_env()) {
-  own <- function(table, kind) {
-    file <- if (is.character(path)) path
-    recording_lines(table, kind, file, id, call, arguments[["encoding"]])
-  }
-  lines <- collect_notes(muffle = FALSE, list(
-    edits = own(edits, "edits"),
-    periods = if (identical(periods, "hourly")) periods else own(periods, "periods")
-  ))
-  make_folder(out_dir, call)
-  analysis <- analyse_recording(
-    path, arguments, lines$value$edits, lines$value$periods, seed,
-    call = call
-  )
-  analysis$notes <- c(lines$notes, analysis$notes)
-  files <- unlist(Filter(is.character, list(edits = edits, periods = periods)))
-  for (name in names(files)) {
-    analysis$settings$value[analysis$settings$setting == name] <- basename(files[[name]])
-  }
-  if (is.character(edits)) analysis$source$edits_file <- normalizePath(edits, "/")
-  if (!is.null(analysis$result)) analysis$result$source <- analysis$source
-  analysis
-}
-
 # The earlier results in `out_dir`. No file among the `inputs` may be one of them, but the file of
 # `edits` may stand in for the copy of it.
-replaced_files <- function(out_dir, inputs, edits, overwrite, call = caller_env()) {
+replaced_files <- function(out_dir, inputs, edits, overwrite) {
   existing <- intersect(analysis_files, dir(out_dir))
   existing <- existing[existing != "edits.csv" | !is_input(existing, list(edits), out_dir)]
-  check_inputs_apart(c(inputs, list(edits)), existing, out_dir, call)
+  check_inputs_apart(c(inputs, list(edits)), existing, out_dir)
   if (!overwrite && length(existing) > 0) {
     abort_avnode("exists", c(
       "{.file {out_dir}} already holds {.file {existing}}.",
       i = "Choose another folder, or use {.code overwrite = TRUE}."
-    ), call = call)
+    ))
   }
   existing
 }

@@ -91,7 +91,6 @@
 av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covariates = NULL,
                      edits = NULL, periods = NULL, reports = TRUE, uncertainty = FALSE, seed = NULL,
                      treatment = NULL, min_hours = 12, min_span_hours = 20, max_seconds = 2) {
-  call <- rlang::current_env()
   if (!is.null(out_dir)) check_string(out_dir)
   check_flag(reports)
   check_flag(uncertainty)
@@ -99,27 +98,32 @@ av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covar
   check_number(min_hours, 0, 24, "h")
   check_number(min_span_hours, 0, unit = "h")
   check_number(max_seconds, 0, unit = "s")
-  for_cohort <- list(covariates, edits, periods, treatment)
-  if (all(vapply(for_cohort, is.null, NA)) && is_tilt_sheet(manifest, list(...)[["encoding"]])) {
-    return(check_tilt(manifest, list(...), if (!missing(baseline)) baseline, call))
+  given <- list(...)
+  for_cohort <- covariates %||% edits %||% periods %||% treatment
+  if (is.null(for_cohort) && is_tilt_sheet(manifest, given[["encoding"]])) {
+    check_dot_names(given, c(reading_options(), names(formals(av_tilt))))
+    reading <- given[names(given) %in% setdiff(reading_options(), c("unit", "encoding"))]
+    if (missing(baseline)) baseline <- NULL
+    plan <- tilt_plan(manifest, reading, baseline, given[["unit"]], given[["encoding"]])
+    return(with_stretches(plan, plan$recordings$patient, sprintf(
+      "A tilt study of %s. The positions %s are compared with '%s'.",
+      counted(length(unique(plan$study$patient)), "patient"),
+      quoted_list(plan$protocol$position[-1]), plan$baseline
+    )))
   }
   plan <- cohort_plan(
-    manifest, out_dir, cohort_arguments(list(...))$reading, baseline, covariates, edits, periods,
-    treatment, call,
-    max_bytes = max(max_seconds, 1) * checksum_bytes_per_s
+    manifest, out_dir, cohort_arguments(given)$reading, baseline, covariates, edits, periods,
+    treatment, max(max_seconds, 1) * checksum_bytes_per_s
   )
   if (!is.null(out_dir)) check_study_folder(out_dir, "cohort", holds_checkpoints(out_dir))
-  recordings <- plan$recordings
-  recordings$extent <- survey_recordings(recordings, max_seconds)
-  plan <- with_stretches(plan, recordings, recording_labels(plan$study), design_sentences(plan))
+  plan$recordings$extent <- survey_recordings(plan$recordings, max_seconds)
+  plan <- with_stretches(plan, recording_labels(plan$study), design_sentences(plan))
   plan$problems <- c(covariate_cautions(plan$study, plan$covariates), plan$problems)
   plan
 }
 
-# Rough speeds on a local disk: of tools::md5sum(), of reading beats, and of opening any recording.
+# The rough speed of tools::md5sum() on a local disk.
 checksum_bytes_per_s <- 3e8
-reading_bytes_per_s <- 3e6
-opening_s <- 0.04
 
 is_tilt_sheet <- function(manifest, encoding) {
   columns <- list(patient = NULL, position = NULL, treatment = NULL, file = NULL)
@@ -127,109 +131,53 @@ is_tilt_sheet <- function(manifest, encoding) {
     suppressMessages(read_sheet(manifest, columns, c("patient", "position"), encoding)),
     avnode_error = function(error) NULL
   )
-  anyDuplicated(unique(sheet[c("patient", "position")])$patient) > 0 && all(sheet$treatment == "")
-}
-
-# The plan of a tilt study, in which the positions are each recording's periods.
-check_tilt <- function(manifest, given, baseline, call) {
-  check_dot_names(given, c(reading_options(), names(formals(av_tilt))), call)
-  reader <- given[names(given) %in% setdiff(reading_options(), c("unit", "encoding"))]
-  tilt <- tilt_plan(manifest, reader, baseline, given[["unit"]], given[["encoding"]], call)
-  rows <- tilt$rows
-  first <- !duplicated(rows$recording)
-  recordings <- rows[first, c("file", "path")]
-  recordings$edits <- rows$edit_lines[first]
-  recordings$extent <- tilt$extents[first]
-  recordings$periods <- lapply(unname(split(rows, rows$recording)), function(own) {
-    seconds <- function(x) paste(format_number(x), "s")
-    data.frame(period = own$position, from = seconds(own$from), to = seconds(own$to))
-  })
-  positions <- tilt$protocol$position
-  plan <- new_cohort_plan(
-    recordings, rows[c("patient", "position")], positions[1], NULL, list(sheet = manifest),
-    tilt$unused
-  )
-  with_stretches(plan, recordings, rows$patient[first], sprintf(
-    "A tilt study of %s. The positions %s are compared with '%s'.",
-    counted(length(unique(rows$patient)), "patient"), quoted_list(positions[-1]), positions[1]
-  ))
+  varies_within(sheet$position, sheet$patient) && all(sheet$treatment == "")
 }
 
 design_sentences <- function(plan) {
-  study <- plan$study
-  pairs <- unique(study[c("patient", "treatment")])
+  pairs <- unique(plan$study[c("patient", "treatment")])
   n <- table(in_order(pairs$treatment))
-  n_patients <- length(unique(study$patient))
-  patients <- paste(counted(nrow(study), "recording"), "of", counted(n_patients, "patient"))
-  if (length(n) == 1) {
-    return(sprintf("A batch of %s. No treatments are compared.", patients))
-  }
+  is_batch <- length(n) == 1
+  n_patients <- length(unique(pairs$patient))
+  patients <- paste(counted(nrow(plan$study), "recording"), "of", counted(n_patients, "patient"))
   n_crossing <- sum(table(pairs$patient) > 1)
-  c(
-    sprintf("%s, %s.", patients, if (n_crossing == 0) {
-      "in parallel groups"
-    } else {
-      sprintf("of whom %d had more than one treatment", n_crossing)
-    }),
+  crossing <- sprintf("of whom %d had more than one treatment", n_crossing)
+  covariates <- sub("^period$", "the order of the treatments", plan$covariates)
+  n_added <- sum(plan$recordings$viewer_edits)
+  compared <- c(
+    sprintf("%s, %s.", patients, if (n_crossing == 0) "in parallel groups" else crossing),
     sprintf("Patients on each treatment: %s.", toString(sprintf("'%s' %d", names(n), n))),
     sprintf("The others are compared with '%s'.", plan$baseline),
-    if (length(plan$covariates) > 0) {
-      names <- sub("^period$", "the order of the treatments", plan$covariates)
-      sprintf("Effects are adjusted for %s.", and_list(names))
-    }
+    sprintf("Effects are adjusted for %s.", and_list(covariates))
+  )
+  c(
+    if (is_batch) sprintf("A batch of %s. No treatments are compared.", patients) else compared,
+    if (n_added > 0) sprintf("Of the edits, %d came from the viewer.", n_added)
   )
 }
 
-# The new_extent() of each of `recordings`. Those that have no start in the sheet are opened first.
-# The time is told from the files' sizes, so that a busy computer gives the same answer.
-survey_recordings <- function(recordings, max_seconds) {
-  extents <- vector("list", nrow(recordings))
-  has_start <- vapply(recordings$arguments, \(arguments) !is.null(arguments[["start"]]), NA)
-  is_header_enough <- file_extension(recordings$path) %in% c("edf", "bdf", "ecg", "dat")
-  bytes <- replace(file.size(recordings$path), is_header_enough, 0)
-  seconds <- opening_s + bytes / reading_bytes_per_s
-  for (i in order(has_start)) {
-    is_opened <- seconds[i] <= max_seconds
-    max_seconds <- max_seconds - is_opened * seconds[i]
-    options <- recordings$arguments[[i]]
-    options$afr <- NULL
-    extents[[i]] <- if (is_opened) {
-      survey_recording(rlang::exec(read_recording, recordings$path[i], !!!options))
-    } else {
-      new_extent(suppressMessages(parse_start(options[["start"]], tz = options[["tz"]])))
-    }
-  }
-  extents
-}
-
-# Adds the `design`, a sentence on each recording as its `heading`, the `stretches` and the
-# `problems`.
-with_stretches <- function(plan, recordings, labels, design) {
+# Adds the `design`, a sentence on each recording as its `headings`, the `stretches`, the
+# `problems`, and how many recordings were not opened.
+with_stretches <- function(plan, labels, design) {
   labels <- make.unique(labels, " #")
+  recordings <- plan$recordings
   placed <- Map(recording_stretches, recordings$edits, recordings$periods, recordings$extent)
-  is_unopened <- vapply(recordings$extent, \(x) is.na(x$seconds) && is.null(x$error), NA)
-  about <- vapply(recordings$extent, extent_text, "")
+  names(placed) <- labels
   problems <- lapply(placed, `[[`, "problems")
-  tables <- rlang::set_names(lapply(placed, `[[`, "table"), labels)
-  n_added <- recordings[["viewer_edits"]]
-  plan$design <- c(design, if (any(n_added > 0)) {
-    sprintf("Of the edits, %d came from the viewer.", sum(n_added))
-  })
+  about <- vapply(recordings$extent, extent_text, "")
+  plan$design <- design
   plan$headings <- rlang::set_names(sprintf("%s (%s): %s", labels, recordings$file, about), labels)
-  plan$stretches <- stack_named(tables, "recording")
+  plan$stretches <- stack_named(lapply(placed, `[[`, "table"), "recording")
   plan$problems <- sprintf("%s: %s", rep(labels, lengths(problems)), unlist(problems))
-  plan$n_unopened <- sum(is_unopened)
+  plan$n_unopened <- sum(startsWith(about, "not opened"))
   plan
 }
 
 extent_text <- function(extent) {
-  if (!is.null(extent$error)) {
-    return("cannot be read")
-  }
-  if (!is.na(extent$seconds)) {
-    return(paste(format_duration(extent$seconds), format_start(extent$start), sep = ", "))
-  }
-  toString(c("not opened", if (!is.na(extent$start$hour)) format_start(extent$start)))
+  is_open <- !is.na(extent$seconds)
+  length <- if (is_open) format_duration(extent$seconds) else "not opened"
+  start <- if (is_open || !is.na(extent$start$hour)) format_start(extent$start)
+  if (is.null(extent$error)) toString(c(length, start)) else "cannot be read"
 }
 
 # One recording's edits and periods as a `table`, and sentences on its `problems`. Lines that cannot
@@ -238,11 +186,11 @@ recording_stretches <- function(edits, periods, extent) {
   start <- extent$start
   is_open <- !is.na(extent$seconds)
   span <- c(0, if (is_open) extent$seconds else 86400)
-  if (is.null(periods) && !is.na(start$hour)) periods <- structure(night_and_day, where = 1:2)
+  if (is.null(periods) && !is.na(start$hour)) periods <- night_and_day
   problems <- sprintf("It would fail. %s", extent$error)
   rows <- function(kind, lines, place) {
     run <- tryCatch(
-      collect_notes(place(lines, start, span, NULL)),
+      collect_notes(place(lines, start, span)),
       avnode_error = function(error) list(notes = paste("It would fail.", plain_message(error)))
     )
     if (is_open) problems <<- c(problems, run$notes)
@@ -270,19 +218,6 @@ recording_stretches <- function(edits, periods, extent) {
     if (!is.null(edits)) rows("edit", edits, place_edits)
   ))
   list(table = table, problems = problems)
-}
-
-# What the clock shows at `seconds` into a recording, or else those seconds.
-format_moment <- function(seconds, start) {
-  if (is.na(start$hour)) {
-    return(paste(format_number(round(seconds, 3)), "s"))
-  }
-  wall <- round(wall_clock(start, seconds))
-  day <- wall %/% 86400
-  sprintf(
-    "%s %s%s", if (is.na(start$date)) sprintf("day %d", day + 1) else format(start$date + day),
-    format_hour(wall / 3600), ifelse(wall %% 60 == 0, "", sprintf(":%02d", wall %% 60))
-  )
 }
 
 #' @export

@@ -81,7 +81,6 @@
 av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_rhythm = TRUE,
                     limits = c(0.75, 1.25), level = 0.9, n_candidates = 20000, seed = NULL,
                     encoding = NULL) {
-  call <- rlang::current_env()
   # Here `unit` and `encoding` are about the sheet, and not about the recordings.
   reader <- check_dot_names(list(...), setdiff(reading_options(), c("unit", "encoding")))
   settings <- list(
@@ -91,44 +90,34 @@ av_tilt <- function(manifest, out_dir, ..., baseline = NULL, unit = NULL, check_
     version = format(utils::packageVersion("avnode"))
   )
   check_study_folder(out_dir, "tilt")
-  plan <- tilt_plan(manifest, reader, baseline, unit, encoding, call)
-  rows <- plan$rows
-  protocol <- plan$protocol
-  inputs <- c(list(manifest), rows[endsWith(names(rows), "path")])
-  check_inputs_apart(inputs, paste0(tilt_tables, ".csv"), out_dir)
-  layout <- list(protocol = protocol, align = protocol$position[2], whole = TRUE)
-  settings <- c(baseline = protocol$position[1], reader, Filter(Negate(is.null), settings))
+  plan <- tilt_plan(manifest, reader, baseline, unit, encoding)
+  check_inputs_apart(input_paths(plan), paste0(tilt_tables, ".csv"), out_dir)
+  settings <- c(baseline = plan$baseline, reader, Filter(Negate(is.null), settings))
   make_folder(out_dir)
   inform_unused(plan$unused)
 
-  runs <- run_tilt_patients(rows, reader, layout, check_rhythm)
-  result <- with_fixed_seed(settings$seed, tilt_results(rows, runs, layout, settings))
+  runs <- run_tilt_patients(plan, check_rhythm)
+  result <- with_fixed_seed(settings$seed, tilt_results(plan, runs, settings))
   write_study(result, "tilt", tilt_tables, "AV node tilt study", tilt_report, out_dir)
   warn_failed_recordings(result$recordings, result$recordings$patient)
   inform_done(unname(c(tilt_findings(result), result$flags)), out_dir)
   invisible(result)
 }
 
-# For each patient, the `value` of tilt_from_files() and its `notes`, or an `error`.
-run_tilt_patients <- function(rows, reader, layout, check_rhythm, call = caller_env()) {
-  patients <- unique(rows$patient)
-  runs <- lapply_with_bar(patients, "Patients", function(patient) {
-    own <- rows[rows$patient == patient, ]
-    own <- own[match(layout$protocol$position, own$position), ]
+# For each patient, the `value` of tilt_from_files() or an `error`, and `notes`.
+run_tilt_patients <- function(plan, check_rhythm) {
+  patients <- split(plan$positions, in_order(plan$positions$patient))
+  runs <- lapply_with_bar(patients, "Patients", function(rows) {
     tryCatch(
-      collect_notes(tilt_from_files(own, reader, layout, check_rhythm)),
-      avnode_error = function(error) list(error = plain_message(error), condition = error)
+      collect_notes(tilt_from_files(rows, plan$protocol, check_rhythm)),
+      avnode_error = function(error) list(error = error, notes = plain_message(error))
     )
   })
   if (all(vapply(runs, function(run) is.null(run[["value"]]), NA))) {
-    first <- runs[[1]]
-    abort_avnode(
-      sub("^avnode_error_", "", class(first$condition)[1]),
-      c("No patient could be analysed.", x = "{.val {patients[1]}}: {first$error}"),
-      call = call
-    )
+    reason <- "{.val {names(runs)[1]}}: {runs[[1]]$notes}"
+    abort_avnode(error_kinds(runs[[1]]$error)[1], c("No patient could be analysed.", x = reason))
   }
-  stats::setNames(runs, patients)
+  runs
 }
 
 #' @export

@@ -11,14 +11,14 @@ atrial_window_s <- 60
 
 # A recording as its RR series `x` after any `edits`, its atrial rate `afr`, and whether that came
 # `from_ecg`.
-tilt_input <- function(recording, afr, arg, call, edits = NULL) {
+tilt_input <- function(recording, afr, arg, edits = NULL) {
   if (!inherits(recording, "ecg")) {
-    x <- as_rr_series(recording, arg, call)
-    if (!is.null(edits)) x <- edit_series(x, edits, call)
+    x <- as_rr_series(recording, arg)
+    if (!is.null(edits)) x <- edit_series(x, edits)
     return(list(x = x, afr = afr, from_ecg = FALSE))
   }
   beats <- suppressWarnings(ecg_beats(recording), classes = "avnode_warning_no_beats")
-  edited <- edit_ecg_beats(beats, edits, ecg_seconds(recording), call)
+  edited <- edit_ecg_beats(beats, edits, ecg_seconds(recording))
   list(
     x = edited$series, from_ecg = is.null(afr),
     afr = afr %||% ecg_afr(recording, "harmonic", beats = edited$beats, smooth = 0)
@@ -27,15 +27,12 @@ tilt_input <- function(recording, afr, arg, call, edits = NULL) {
 
 # A list of `positions` (afr, mu and sigma for each), the `trend` on the protocol's times, the
 # `source`, and whether `sigma_measured`.
-patient_atrial <- function(patient, input, spans, protocol, call) {
+patient_atrial <- function(patient, input, spans, protocol) {
   afr <- input$afr
-  if (is.null(afr)) {
-    return(steady_atrial(NULL, protocol))
-  }
   if (!is.data.frame(afr)) {
-    return(steady_atrial(check_afr(afr, c(1, nrow(protocol)), call), protocol))
+    return(steady_atrial(afr, protocol))
   }
-  intervals <- atrial_intervals(afr, call)
+  intervals <- atrial_intervals(afr)
   # A stretch that the user has excluded says nothing about the atria either.
   edited <- input$x$reason[findInterval(intervals$time, input$x$time) + 1] %in% "edited"
   intervals <- intervals[!edited, ]
@@ -50,7 +47,7 @@ patient_atrial <- function(patient, input, spans, protocol, call) {
   lacking <- positions$n < if (sigma_measured) 2 else 1 # a standard deviation needs two
   if (any(lacking)) {
     abort_avnode("too_short", "Patient {.val {patient}} has no atrial rate in
-      {.val {protocol$position[lacking]}}.", call = call)
+      {.val {protocol$position[lacking]}}.")
   }
   times <- recording_times(spans, protocol)
   from <- times$at - atrial_window_s / 2
@@ -70,10 +67,8 @@ patient_atrial <- function(patient, input, spans, protocol, call) {
 
 # An input that is steady within each position, at the rates `afr`, or with NULL the protocol's.
 steady_atrial <- function(afr, protocol) {
-  positions <- data.frame(
-    afr = afr %||% NA_real_, mu = if (is.null(afr)) protocol$mu else 1000 / afr,
-    sigma = protocol$sigma
-  )
+  mu <- if (is.null(afr)) protocol$mu else 1000 / check_afr(afr, c(1, nrow(protocol)))
+  positions <- data.frame(afr = as.double(afr %||% NA), mu, sigma = protocol$sigma)
   time <- tilt_times(protocol)
   list(
     positions = positions, source = if (is.null(afr)) "assumed" else "given",
@@ -83,14 +78,14 @@ steady_atrial <- function(afr, protocol) {
 }
 
 # The `time` and the atrial `interval` in ms, wherever the `trend` has a rate.
-atrial_intervals <- function(trend, call) {
-  check_columns(trend, c("time", "afr"), "afr", call)
+atrial_intervals <- function(trend) {
+  check_columns(trend, c("time", "afr"), "afr")
   trend <- trend[!is.na(trend$time), ]
-  time <- check_numbers(trend$time, unit = "s", arg = "afr$time", call = call)
+  time <- check_numbers(trend$time, unit = "s", arg = "afr$time")
   afr <- trend[["afr_unsmoothed"]] %||% trend$afr
   known <- !is.na(afr)
   # Single windows of an ECG can stray past the limits of a patient's mean rate.
-  if (any(known) && !inherits(trend, "ecg_afr")) check_afr(afr[known], size = NULL, call = call)
+  if (any(known) && !inherits(trend, "ecg_afr")) check_afr(afr[known], size = NULL)
   data.frame(time = time[known], interval = 1000 / as.double(afr[known]))
 }
 

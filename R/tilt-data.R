@@ -47,9 +47,8 @@
 tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_protocol(),
                       align = protocol$position[2], whole = FALSE, check_rhythm = TRUE) {
   check_protocol(protocol)
-  layout <- list(
-    protocol = protocol, align = check_choice(align, protocol$position), whole = check_flag(whole)
-  )
+  align <- check_choice(align, protocol$position)
+  check_flag(whole)
   check_flag(check_rhythm)
   patients <- names(recordings)
   has_unique_names <- !is.null(patients) && rlang::is_dictionaryish(recordings)
@@ -60,14 +59,12 @@ tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_pro
   if (!is.null(afr) && !lists_every_patient) {
     abort_argument("afr", "a list with an entry for every patient", afr)
   }
-  call <- rlang::current_env()
-  spans <- lapply(patients, patient_events, events, protocol, call)
-  parts <- lapply_with_bar(seq_along(patients), "Patients", function(i) {
-    name <- patients[i]
-    input <- tilt_input(recordings[[name]], afr[[name]], paste0("recordings$", name), call)
-    tilt_patient(name, input, spans[[i]], layout, check_rhythm, call)
+  spans <- lapply(rlang::set_names(patients), patient_events, events, protocol)
+  parts <- lapply_with_bar(patients, "Patients", function(name) {
+    input <- tilt_input(recordings[[name]], afr[[name]], paste0("recordings$", name))
+    tilt_patient(name, input, spans[[name]], protocol, check_rhythm, if (!whole) align)
   })
-  data <- new_tilt_data(parts, layout)
+  data <- new_tilt_data(parts, protocol, align)
   if (any(data$patients$not_af)) {
     warn_avnode("rhythm", c(
       "{not_af_message(data)}",
@@ -78,15 +75,18 @@ tilt_data <- function(recordings, events = NULL, afr = NULL, protocol = tilt_pro
 }
 
 # `parts` has the result of tilt_patient() for each patient.
-new_tilt_data <- function(parts, layout) {
+new_tilt_data <- function(parts, protocol, align = protocol$position[2]) {
   gather <- function(name) data.frame(do.call(rbind, lapply(parts, `[[`, name)), row.names = NULL)
+  average <- function(name) {
+    stacked <- simplify2array(lapply(parts, function(part) as.matrix(part[[name]])))
+    as.data.frame(nan_to_na(rowMeans(stacked, na.rm = TRUE, dims = 2)))
+  }
   metrics <- gather("metrics")
-  atrial <- if (has_atrial_rate(metrics)) average_trends(parts, "atrial")
+  atrial <- if (has_atrial_rate(metrics)) average("atrial") else protocol_atrial(protocol)
   structure(list(
-    metrics = metrics, trends = average_trends(parts, "trends"),
-    atrial = stats::na.omit(atrial %||% protocol_atrial(layout$protocol)),
-    protocol = layout$protocol, simulated = all(vapply(parts, `[[`, NA, "simulated")),
-    events = gather("events"), patients = gather("patient"), align = layout$align,
+    metrics = metrics, trends = average("trends"), atrial = stats::na.omit(atrial),
+    protocol = protocol, simulated = all(vapply(parts, `[[`, NA, "simulated")),
+    events = gather("events"), patients = gather("patient"), align = align,
     format_version = format_version
   ), class = "tilt_data")
 }
@@ -115,26 +115,25 @@ check_tilt_data <- function(data) {
   data
 }
 
-patient_events <- function(patient, events, protocol, call) {
+patient_events <- function(patient, events, protocol) {
   if (is.null(events)) {
     return(as.data.frame(protocol)[c("start", "end")])
   }
-  check_columns(events, c("patient", "position", "start", "end"), call = call)
+  check_columns(events, c("patient", "position", "start", "end"))
   own <- events[as.character(events$patient) %in% patient, ]
   if (nrow(own) != nrow(protocol) || !setequal(own$position, protocol$position)) {
     abort_avnode("argument", "{.arg events} must have one row for each of {.val {protocol$position}}
-      for patient {.val {patient}}.", call = call)
+      for patient {.val {patient}}.")
   }
   own <- own[match(protocol$position, own$position), ]
   data.frame(
-    start = check_numbers(own$start, 0, unit = "s", arg = "events$start", call = call),
-    end = check_numbers(own$end, 0, unit = "s", arg = "events$end", call = call)
+    start = check_numbers(own$start, 0, unit = "s", arg = "events$start"),
+    end = check_numbers(own$end, 0, unit = "s", arg = "events$end")
   )
 }
 
-average_trends <- function(parts, name) {
-  stacked <- simplify2array(lapply(parts, function(part) as.matrix(part[[name]])))
-  as.data.frame(nan_to_na(rowMeans(stacked, na.rm = TRUE, dims = 2)))
+position_means <- function(data, columns) {
+  stats::aggregate(data$metrics[columns], data$metrics["position"], mean, na.rm = TRUE)
 }
 
 #' @export
@@ -143,8 +142,7 @@ print.tilt_data <- function(x, ...) {
     "<Tilt study> %d %spatient(s); means:\n", length(unique(x$metrics$patient)),
     if (x$simulated) "simulated " else ""
   ))
-  means <- stats::aggregate(x$metrics[c("mu", rr_metric_names)], x$metrics["position"], mean)
-  print(means, digits = 3, row.names = FALSE)
+  print(position_means(x, c("mu", rr_metric_names)), digits = 3, row.names = FALSE)
   not_af <- x$patients$patient[x$patients$not_af]
   if (length(not_af) > 0) cat(sprintf("Not in atrial fibrillation: %s\n", toString(not_af)))
   invisible(x)
@@ -155,29 +153,29 @@ print.tilt_data <- function(x, ...) {
 # Fewer RR intervals give no usable RMSSD or autocorrelation. Thirty seconds hold about this many.
 min_position_intervals <- 30
 
-# `input` is from tilt_input(), and `spans` has each position's `start` and `end`. `layout` holds
-# the `protocol`, `align` and `whole` of tilt_data().
-tilt_patient <- function(patient, input, spans, layout, check_rhythm, call) {
-  protocol <- layout$protocol
-  spans <- place_spans(spans, layout)
+# `input` is from tilt_input(), and `spans` has each position's `start` and `end`. Without a
+# position to `align` on, all are used whole.
+tilt_patient <- function(patient, input, spans, protocol, check_rhythm, align = NULL) {
+  spans <- place_spans(spans, protocol, align)
   rhythm <- tilt_rhythm(patient, input$x, spans, check_rhythm)
   x <- rhythm$x
-  parts <- lapply(seq_len(nrow(spans)), function(i) x[in_spans(x$time, spans[i, ]), ])
+  parts <- lapply(in_spans(x$time, spans), function(rows) x[rows, ])
   short <- vapply(parts, function(part) sum(part$valid) < min_position_intervals, NA)
   if (any(short)) {
     abort_avnode("too_short", "Patient {.val {patient}} has under {min_position_intervals} valid
-      RR intervals in {.val {protocol$position[short]}}.", call = call)
+      RR intervals in {.val {protocol$position[short]}}.")
   }
-  atrial <- patient_atrial(patient, input, spans, protocol, call)
+  atrial <- patient_atrial(patient, input, spans, protocol)
   ids <- data.frame(patient = patient, position = factor(protocol$position, protocol$position))
   metrics <- lapply(parts, function(part) {
-    lag1 <- rr_autocorrelation(valid_runs(part), 1)
     rr <- part$rr[part$valid]
     data.frame(
-      rr_metrics(part), lag1,
-      n_intervals = length(rr), lower_edge(rr), slow_variation = slow_variation(rr)
+      rr_metrics(part),
+      lag1 = rr_autocorrelation(valid_runs(part), 1), n_intervals = length(rr), lower_edge(rr),
+      slow_variation = slow_variation(rr)
     )
   })
+  excluded <- exclusion_table(do.call(rbind, parts))
   list(
     metrics = data.frame(ids, atrial$positions, do.call(rbind, metrics)),
     trends = patient_trends(x, spans, protocol), atrial = atrial$trend,
@@ -186,27 +184,29 @@ tilt_patient <- function(patient, input, spans, layout, check_rhythm, call) {
       patient,
       afr_source = atrial$source, sigma_measured = atrial$sigma_measured, not_af = rhythm$not_af
     ),
-    excluded = exclusion_table(do.call(rbind, parts)),
+    excluded = data.frame(patient = rep(patient, nrow(excluded)), excluded),
     simulated = identical(attr(x, "rhythm"), "simulated")
   )
 }
 
 # Adds the part `from` and `to` that is used, and the times `first` and `last` in the recording that
 # stand for the position's start and end in the protocol.
-place_spans <- function(spans, layout) {
-  if (layout$whole) {
-    return(cbind(spans, from = spans$start, to = spans$end, first = spans$start, last = spans$end))
+place_spans <- function(spans, protocol, align = NULL) {
+  planned <- spans
+  if (!is.null(align)) {
+    planned <- as.data.frame(protocol)[c("start", "end")]
+    planned <- planned + mean(unlist((spans - planned)[protocol$position == align, ]))
   }
-  protocol <- layout$protocol
-  aligned <- protocol$position == layout$align
-  shift <- mean(unlist(spans[aligned, ] - protocol[aligned, c("start", "end")]))
-  first <- protocol$start + shift
-  last <- protocol$end + shift
-  data.frame(spans, from = pmax(spans$start, first), to = pmin(spans$end, last), first, last)
+  data.frame(
+    spans,
+    from = pmax(spans$start, planned$start), to = pmin(spans$end, planned$end),
+    first = planned$start, last = planned$end
+  )
 }
 
+# For each of `spans`, whether each `time` lies in it.
 in_spans <- function(time, spans) {
-  Reduce(`|`, Map(function(from, to) time > from & time <= to, spans$from, spans$to))
+  Map(function(from, to) time > from & time <= to, spans$from, spans$to)
 }
 
 # The series `x` to measure, and whether the patient is `not_af`. The heart rhythm is judged in
@@ -217,9 +217,7 @@ tilt_rhythm <- function(patient, x, spans, check_rhythm) {
     return(list(x = all_beats, not_af = FALSE))
   }
   x <- af_only(x)
-  count <- function(kept) {
-    vapply(seq_len(nrow(spans)), function(i) sum(kept & in_spans(x$time, spans[i, ])), 0)
-  }
+  count <- function(kept) vapply(in_spans(x$time[kept], spans), sum, 0)
   outside <- count(all_beats$valid & !x$valid)
   if (any(outside > count(x$valid))) {
     return(list(x = all_beats, not_af = TRUE))

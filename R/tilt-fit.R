@@ -81,9 +81,9 @@ tilt_fit <- function(data, population = tilt_population(data), by = c("group", "
   judge_tone(summarise_tone(evidence, by, level), evidence$changes, by)
 }
 
-check_limits <- function(limits, call = caller_env()) {
-  limits <- check_numbers(limits, 0.3, 3, size = 2, call = call)
-  if (limits[1] >= limits[2]) abort_avnode("argument", "{.arg limits} must increase.", call = call)
+check_limits <- function(limits) {
+  limits <- check_numbers(limits, 0.3, 3, size = 2)
+  if (limits[1] >= limits[2]) abort_avnode("argument", "{.arg limits} must increase.")
   limits
 }
 
@@ -147,7 +147,8 @@ tone_posterior <- function(evidence, patients, position, by) {
   }
   changes <- evidence$changes[evidence$changes$position == position, ]
   scales <- changes$drift[match(patients, changes$patient)]
-  shared_posterior(Map(allow_for_drift, surfaces, list(axis), scales))
+  total <- Reduce(`+`, Map(allow_for_drift, surfaces, list(axis), scales))
+  list(weight = exp(total - max(total)), spread = NA_real_)
 }
 
 # A factor may lie beyond a limit if its posterior density there is over this share of its peak.
@@ -268,11 +269,6 @@ spread_edges <- list(
   delay = c(0, 0.04, 0.1, 0.2)
 )
 spread_prior_scale <- 0.05
-
-shared_posterior <- function(surfaces) {
-  total <- Reduce(`+`, surfaces)
-  list(weight = exp(total - max(total)), spread = NA_real_)
-}
 
 # The posterior of the mean factors, with each patient's own factors and the spreads summed out.
 group_posterior <- function(surfaces, axes) {

@@ -40,15 +40,12 @@ tilt_population <- function(data = NULL, protocol = NULL, n_sets = 10, n_candida
   protocol <- check_protocol(protocol %||% data$protocol %||% tilt_protocol())
   n_sets <- check_number(n_sets, 1, 1000, whole = TRUE)
   n_candidates <- check_number(n_candidates, max(100, 10 * n_sets), 1e6, whole = TRUE)
-  patients <- if (is.null(data)) virtual_patients(protocol = protocol) else reference_rows(data)
+  at_rest <- data$metrics[data$metrics$position == data$protocol$position[1], ]
+  patients <- at_rest %||% virtual_patients(protocol = protocol)
   structure(list(
     sets = choose_sets(patients, n_sets, n_candidates), patients = patients, protocol = protocol,
     data = data, simulated = data$simulated %||% TRUE, format_version = format_version
   ), class = "tilt_population")
-}
-
-reference_rows <- function(data) {
-  data$metrics[data$metrics$position == data$protocol$position[1], ]
 }
 
 # Evenly spread normal scores, so that a small group has the table's mean and spread. The paper

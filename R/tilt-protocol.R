@@ -46,10 +46,8 @@ tilt_protocol <- function(positions = c("supine", "head-down", "head-up"), durat
   }
   n <- length(positions)
   paper <- paper_positions[match(positions, paper_positions$position, nomatch = 1), ]
-  call <- rlang::current_env()
   column <- function(x, default, min, max, unit = NULL, arg = caller_arg(x)) {
-    given <- check_numbers(x %||% default, min, max, unit, size = c(1, n), arg = arg, call = call)
-    rep_len(given, n)
+    rep_len(check_numbers(x %||% default, min, max, unit, size = c(1, n), arg = arg), n)
   }
   duration <- column(duration, NULL, position_limits_s[1], position_limits_s[2], "s")
   protocol <- data.frame(
@@ -62,8 +60,8 @@ tilt_protocol <- function(positions = c("supine", "head-down", "head-up"), durat
   structure(protocol, class = c("tilt_protocol", "data.frame"))
 }
 
-check_protocol <- function(protocol, call = caller_env()) {
-  check_class(protocol, "tilt_protocol", "`tilt_protocol()`", call = call)
+check_protocol <- function(protocol) {
+  check_class(protocol, "tilt_protocol", "`tilt_protocol()`")
 }
 
 protocol_tone <- function(protocol) {

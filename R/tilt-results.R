@@ -1,44 +1,72 @@
-# Gathers the patients of a tilt study into its tables and conclusions.
+# From the plan of a tilt study to its tables and conclusions.
 
-# The positions in their usual order, with `baseline` first, at their median lengths. An atrial rate
-# that is not known is taken to be steady: the paper's changes would pass for a change in tone.
-sheet_protocol <- function(rows, baseline) {
-  in_one_file <- !anyDuplicated(unique(rows[c("patient", "recording")])$patient)
-  time <- if (in_one_file) rows$from else seq_len(nrow(rows))
-  position <- factor(rows$position, unique(rows$position))
-  rank <- tapply(stats::ave(time, rows$patient, FUN = rank), position, mean)
-  positions <- unique(c(baseline, levels(position)[order(rank)]))
-  duration <- tapply(rows$to - rows$from, position, stats::median, na.rm = TRUE)[positions]
-  tilt_protocol(
-    positions, pmax(round(as.vector(duration)), position_limits_s[1], na.rm = TRUE),
-    mu = assumed_mu_ms, refractory = 1, delay = 1
-  )
+# The result of tilt_patient() for one patient's `rows` of the plan's `positions`, with the `edits`
+# that were applied.
+tilt_from_files <- function(rows, protocol, check_rhythm) {
+  rows <- rows[match(protocol$position, rows$position), ]
+  files <- rows[!duplicated(rows$recording), ]
+  inputs <- Map(function(path, arguments, afr_path, edits) {
+    recording <- read_planned(path, arguments)
+    extent <- recording_extent(recording)
+    afr <- if (!anyNA(rows$afr_hz)) rows$afr_hz
+    if (!is.na(afr_path)) afr <- read_afr(afr_path, extent$start, NULL)
+    c(tilt_input(recording, afr, "file", edits), seconds = extent$seconds)
+  }, files$path, files$arguments, files$afr_path, files$edits, USE.NAMES = FALSE)
+  offsets <- cumsum(c(0, vapply(inputs, `[[`, 0, "seconds")))[seq_along(inputs)]
+  spans <- data.frame(start = rows$from, end = rows$to) +
+    offsets[match(rows$recording, files$recording)]
+  patient <- rows$patient[1]
+  part <- tilt_patient(patient, join_tilt_inputs(inputs, offsets), spans, protocol, check_rhythm)
+  if (part$patient$not_af) {
+    abort_no_af("The heart rhythm is not atrial fibrillation in most of at least one position.")
+  }
+  part$edits <- do.call(rbind, Map(function(input, file) {
+    edits <- attr(input$x, "edits", exact = TRUE)
+    if (!is.null(edits)) data.frame(patient, file, edits)
+  }, inputs, files$file))
+  part
 }
 
-# `runs` has, for each patient, the `value` of tilt_patient() or an `error`, and `notes`.
-tilt_results <- function(rows, runs, layout, settings) {
-  parts <- Filter(Negate(is.null), lapply(unname(runs), `[[`, "value"))
-  data <- new_tilt_data(parts, layout)
-  model <- collect_notes(tilt_model(data, settings))
-  measures <- c(if (has_atrial_rate(data$metrics)) "afr", rr_metric_names, edge_column)
-  comparison <- if (length(parts) > 1) {
-    compare_paired(data$metrics, measures, "position", "patient")
+# Lays the results of tilt_input() end to end, each from its offset in s.
+join_tilt_inputs <- function(inputs, offsets) {
+  if (length(inputs) == 1) {
+    return(inputs[[1]])
   }
-  simulation <- model$value$simulation
-  result <- list(
-    tone = model$value$tone, tone_patients = model$value$tone_patients, metrics = data$metrics,
-    tests = comparison$tests, model_check = model$value$check,
-    trends = rbind(data.frame(model = "observed", data$trends), simulation$trends),
-    recordings = tilt_recordings_table(rows, runs), events = data$events,
-    exclusions = do.call(rbind, lapply(parts, function(part) {
-      data.frame(patient = rep(part$patient$patient, nrow(part$excluded)), part$excluded)
-    })),
-    edits = do.call(rbind, lapply(parts, `[[`, "edits"))
+  series <- lapply(inputs, `[[`, "x")
+  joined <- function(f, ...) unlist(Map(f, series, ...), use.names = FALSE)
+  x <- new_rr_series(
+    joined(function(x, offset) x$time + offset, offsets), joined(function(x) x$rr),
+    joined(function(x) x$reason), new_start(), NA_real_, "annotated"
   )
-  structure(c(result, list(
-    units = tilt_units(result), settings = settings_table(settings),
-    flags = c(tilt_flags(result), model$notes), level = settings$level, data = data,
-    comparison = comparison, population = model$value$population, simulation = simulation,
+  x$af <- joined(af_labels)
+  trends <- Map(function(input, offset) {
+    if (is.data.frame(input$afr)) replace(input$afr, "time", input$afr$time + offset)
+  }, inputs, offsets)
+  afr <- if (is.numeric(inputs[[1]]$afr)) inputs[[1]]$afr else do.call(rbind, trends)
+  list(x = x, afr = afr, from_ecg = any(vapply(inputs, `[[`, NA, "from_ecg")))
+}
+
+# `runs` has, for each patient, the `value` of tilt_from_files() or an `error`, and `notes`.
+tilt_results <- function(plan, runs, settings) {
+  parts <- Filter(Negate(is.null), lapply(runs, `[[`, "value"))
+  data <- new_tilt_data(parts, plan$protocol)
+  run <- collect_notes(tilt_model(data, settings))
+  model <- run$value
+  measures <- c(if (has_atrial_rate(data$metrics)) "afr", rr_metric_names, edge_column)
+  comparison <- if (length(parts) > 1) compare_paired(data$metrics, measures, "position", "patient")
+  tables <- list(
+    tone = model$tone, tone_patients = model$tone_patients, metrics = data$metrics,
+    tests = comparison$tests, model_check = model$check,
+    trends = rbind(data.frame(model = "observed", data$trends), model$simulation$trends),
+    recordings = tilt_recordings_table(plan$positions, runs), events = data$events,
+    exclusions = do.call(rbind, lapply(unname(parts), `[[`, "excluded")),
+    edits = do.call(rbind, lapply(unname(parts), `[[`, "edits"))
+  )
+  numbers <- unlist(lapply(tables, function(table) names(Filter(is.numeric, table))))
+  structure(c(tables, list(
+    units = units_table(numbers, tilt_glossary), settings = settings_table(settings),
+    flags = c(tilt_flags(tables), run$notes), level = settings$level, data = data,
+    comparison = comparison, population = model$population, simulation = model$simulation,
     interval_level = verdict_level, format_version = format_version
   )), class = "av_tilt")
 }
@@ -47,31 +75,22 @@ tilt_results <- function(rows, runs, layout, settings) {
 n_check_realisations <- 4
 
 tilt_model <- function(data, settings) {
-  level <- settings$level
   population <- tilt_population(data, n_candidates = settings$n_candidates)
   evidence <- tone_evidence(data, population, settings$limits)
-  tone <- summarise_tone(evidence, "group", level)
-  each_patient <- summarise_tone(evidence, "patient", level)
+  tone <- summarise_tone(evidence, "group", settings$level)
+  each_patient <- summarise_tone(evidence, "patient", settings$level)
   estimates <- split(tone$estimate, tone$factor)
   fitted <- with_factors(data$protocol, estimates$refractory, estimates$delay)
   simulation <- tilt_simulate(population, fitted, n_realisations = n_check_realisations)
-  check <- tilt_model_check(data, simulation)
+  # The patients' mean statistics, beside the model's with and without the estimated change in tone.
+  observed <- data.frame(model = "observed", position_means(data, rr_metric_names))
+  check <- data.frame(rbind(observed, simulation$positions), row.names = NULL)
   misses_group <- any(model_misses(check)[names(tolerated_miss)] > tolerated_miss)
   list(
     population = population, simulation = simulation, check = check,
     tone = judge_tone(tone, evidence$changes, "group", misses_group),
     tone_patients = judge_tone(each_patient, evidence$changes, "patient")
   )
-}
-
-# The patients' mean statistics, beside the model's with and without the estimated change in tone.
-tilt_model_check <- function(data, simulation) {
-  observed <- stats::aggregate(
-    data$metrics[rr_metric_names], data$metrics["position"], mean,
-    na.rm = TRUE
-  )
-  both <- rbind(data.frame(model = "observed", observed), simulation$positions)
-  data.frame(both, row.names = NULL)
 }
 
 tilt_recordings_table <- function(rows, runs) {
@@ -86,7 +105,7 @@ tilt_recordings_table <- function(rows, runs) {
       af_minutes = sum(part$metrics$mean_rr * part$metrics$n_intervals) / 60000,
       afr_source = part$patient$afr_source %||% NA,
       sigma_measured = part$patient$sigma_measured %||% NA,
-      notes = without_folders(paste(c(run$error, run$notes), collapse = " "), paths)
+      notes = without_folders(paste(run$notes, collapse = " "), paths)
     )
   }))
 }
@@ -134,8 +153,3 @@ tilt_glossary <- list(
     intervals = "RR intervals that were left out."
   )
 )
-
-tilt_units <- function(tables) {
-  columns <- unlist(lapply(tables, function(table) names(Filter(is.numeric, table))))
-  units_table(columns, tilt_glossary)
-}

@@ -124,13 +124,20 @@ parse_start <- function(start, call = caller_env(), tz = NULL) {
     return(start_at(as.numeric(start), tz %||% c(attr(start, "tzone", exact = TRUE), "")[1]))
   }
   clock <- parse_clock(if (rlang::is_string(start)) start else "")
-  days <- if (nzchar(clock$date)) date_readings(clock$date, TRUE) else list(NA_real_)
-  if (!isTRUE(clock$seconds < 86400) || clock$form == "m:s" || length(days) != 1) {
+  days <- start_days(clock)
+  if (length(days) != 1) {
     wanted <- 'a date-time or a string such as "08:30" or "2024-03-01 08:30"'
     hint <- if (length(days) > 1) "Its day and month cannot be told apart: write the year first."
     abort_argument("start", wanted, start, call, hint)
   }
   written_clock_start(days[[1]], clock$seconds, clock$offset, tz, call)
+}
+
+# The days since 1970 that one row of parse_clock() may mean as a start. That is NA if it has no
+# date, and none if it is no time of day.
+start_days <- function(clock) {
+  is_time <- isTRUE(clock$seconds < 86400) && clock$form != "m:s"
+  if (is_time && nzchar(clock$date)) date_readings(clock$date, TRUE) else list(NA_real_)[is_time]
 }
 
 # The start at `seconds` after 0:00 on `day` (since 1970), on a clock `offset` s east of UTC. The
@@ -158,6 +165,9 @@ written_clock_start <- function(day, seconds, offset, tz, call) {
 
 seconds_per_unit <- c(ns = 1e-9, us = 1e-6, ms = 0.001, s = 1, min = 60, h = 3600)
 
+elapsed_pattern <-
+  "^([-+]?[0-9]*[.,]?[0-9]+(?:e[-+]?[0-9]+)?) ?(ms|s|min|h|)(?:ecs?|econds?|utes?|ours?|(?<=n)s)?$"
+
 # Seconds into the recording that begins at `start` and lasts `duration` s. `times` are numbers in
 # s, date-times, or text: "300", "5 min", "21:30", "9:30 pm", "2024-03-01 21:30",
 # "2024-03-01T20:30Z". A time of day is its first occurrence from `after` s on; if that is past the
@@ -167,7 +177,7 @@ seconds_per_unit <- c(ns = 1e-9, us = 1e-6, ms = 0.001, s = 1, min = 60, h = 360
 recording_seconds <- function(times, start, duration = Inf, after = 0) {
   if (inherits(times, "difftime") && !inherits(times, "hms")) times <- as.numeric(times, "secs")
   text <- trimws(fold_case(time_text(times)))
-  part <- captured("^(-?[0-9]*[.,]?[0-9]+(?:e[-+]?[0-9]+)?) ?(ms|s|min|h|)(?:ecs?|ours?)?$", text)
+  part <- captured(elapsed_pattern, text)
   seconds <- as.numeric(chartr(",", ".", part[, 1])) *
     unname(seconds_per_unit[replace(part[, 2], part[, 2] %in% "", "s")])
   problem <- ifelse(is.na(seconds), "is not like 300 (seconds), 21:30 or 2024-03-01 21:30", NA)

@@ -100,3 +100,16 @@ format_start <- function(start) {
   date <- if (!is.na(start$date)) format(start$date)
   paste(c("from", date, format_hour(start$hour)), collapse = " ")
 }
+
+# What the clock shows at `seconds` into a recording, or else those seconds.
+format_moment <- function(seconds, start) {
+  if (is.na(start$hour)) {
+    return(paste(format_number(round(seconds, 3)), "s"))
+  }
+  wall <- round(wall_clock(start, seconds))
+  day <- wall %/% 86400
+  sprintf(
+    "%s %s%s", if (is.na(start$date)) sprintf("day %d", day + 1) else format(start$date + day),
+    format_hour(wall / 3600), ifelse(wall %% 60 == 0, "", sprintf(":%02d", wall %% 60))
+  )
+}

@@ -34,7 +34,7 @@ test_that("other columns are kept with their types, and tell repeated recordings
     sprintf("a;x;%s;6;71,5;01;none;%s", files, c("first", "second"))
   )))
   expect_identical(sheet$study, data.frame(
-    patient = "a", treatment = "x", Age = 71.5, Site = "01", sheet_notes = "none",
+    patient = "a", treatment = "x", Age = 71.5, Site = "01", notes = "none",
     Visit = c("first", "second"), recording = 1:2
   ))
 })
@@ -152,4 +152,13 @@ test_that("a batch names the files that it skips, and copies of one recording", 
   expect_identical(plan$study$patient, c("a1", "a2", "b1", "b2", "c", "d"))
   expected <- c("file 'notes.pdf'", "subfolder 'old'", "'a1.txt', 'c.txt.gz' are copies")
   expect_length(Map(expect_match, plan$unused, expected), 3)
+})
+
+test_that("a column that is named like a result can be a covariate under either of its names", {
+  sheet <- small_study(treatment = c("baseline", "drug"), hour = c(8, 8, 9, 9), notes = "x")
+  for (name in c("hour", "sheet_hour")) {
+    plan <- cohort_plan(sheet, covariates = name)
+    expect_identical(plan$covariates, "hour")
+    expect_match(plan$unused, "column 'notes' .* prefix sheet_")
+  }
 })

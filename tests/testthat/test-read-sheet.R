@@ -9,7 +9,7 @@ test_that("headings match whole, in their usual spellings", {
   expect_identical(unlist(sheet, use.names = FALSE), c("a", "x.txt", "", "", "23:00", "2"))
   expect_identical(attr(sheet, "where"), "Line 3")
   sheet <- sheet_of(c("patient,Start time (min),afr_hz", "a,5,6.5"))
-  expect_identical(attr(sheet, "units"), c(patient = "", start = "min", afr = "hz"))
+  expect_identical(c(sheet_times(sheet, "start")$start, sheet$afr), c("5 min", "6.5"))
   expect_identical(sheet_of(c("start_time,start", "1,2"))$start, "2")
   expect_error(sheet_of(c("file,File", "a,b")), "more than one", class = "avnode_error_manifest")
   expect_error(sheet_of(c("patient,files", "a,b"), "file"), "no column file")

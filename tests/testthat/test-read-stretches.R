@@ -3,6 +3,8 @@ days_of_beats <- function(days, start = "2025-03-14 09:00", ...) {
   rr_series(rep(2000, 43200 * days), start = start, ...)
 }
 
+read_periods <- function(table) recording_lines(table, "periods")
+
 table_file <- function(...) text_file(c(...), ".csv", parent.frame())
 
 # The hours of each period that lie in a recording of `days` days.
@@ -14,7 +16,8 @@ period_hours <- function(diary, days = 2, start = "2025-03-14 09:00", tz = NULL)
 
 # The `from` and `to` of edits, in hours from the start.
 edit_hours <- function(edits, days = 1, start = "2025-03-14 09:00", tz = NULL) {
-  placed <- read_edits(edits, parse_start(start, tz = tz), c(0, 86400 * days))
+  lines <- recording_lines(edits, "edits")
+  placed <- place_edits(lines, parse_start(start, tz = tz), c(0, 86400 * days))
   c(placed$from, placed$to) / 3600
 }
 
@@ -47,6 +50,7 @@ test_that("one stretch is the same however it is written", {
     c("from (hhmm),to (hhmm)", "2130,2145"), c("from [hh.mm],to [hh.mm]", "21.3,21.45"),
     c("from (hhmmss),to (hhmmss)", "213000,214500"), c("from,to", "21h30,21.45 Uhr"),
     c("from,to", "0.895833333,0.90625"), c("from,to", "45730.89583,45730.90625"),
+    c("from,to", "750 minutes,45900 seconds"), c("from,to", "750 mins,12.75 hours"),
     c("from,to", "45000,45900"), c("from (min),to (min)", "7.5E2,765"),
     c("from (mm:ss),to (mm:ss)", "750:00,765:00"), c("date,from,to", "14.03.25,21:30,21:45"),
     c("date,from,to", "14-Mar-25,21:30,21:45"), c("date,from,to", "45730,21:30,21:45"),

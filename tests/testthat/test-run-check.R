@@ -67,7 +67,7 @@ test_that("a plan has the edits that were made in the viewer, after the study's 
   edits <- data.frame(from = "22:01", to = "22:02", action = "af")
   found <- cohort_plan(sheet, out_dir, edits = edits)$recordings
   expect_identical(found$viewer_edits, 1L)
-  expect_identical(read_edits(found$edits[[1]], parse_start("22:00"), c(0, 200))$from, c(60, 10))
+  expect_identical(place_edits(found$edits[[1]], parse_start("22:00"), c(0, 200))$from, c(60, 10))
 })
 
 test_that("a tilt sheet is checked as av_tilt() reads it", {

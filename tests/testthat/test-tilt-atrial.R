@@ -30,8 +30,8 @@ test_that("numbers and coarse trends give the mean alone, and patients may diffe
 test_that("an ECG without a rate in some position has its rate assumed throughout", {
   time <- seq(0, 900, 0.02)
   input <- list(afr = data.frame(time, afr = ifelse(time < 605, 5, NA)), from_ecg = TRUE)
-  layout <- list(protocol = tilt_protocol(), whole = TRUE)
-  spans <- place_spans(as.data.frame(layout$protocol)[c("start", "end")], layout)
-  expect_message(found <- patient_atrial("a", input, spans, layout$protocol, NULL), "too poor")
+  protocol <- tilt_protocol()
+  spans <- place_spans(as.data.frame(protocol)[c("start", "end")], protocol)
+  expect_message(found <- patient_atrial("a", input, spans, protocol), "too poor")
   expect_identical(found$source, "assumed")
 })

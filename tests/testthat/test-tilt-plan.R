@@ -31,20 +31,21 @@ test_that("a doubtful sheet is questioned before anything is written", {
 test_that("a spreadsheet's habits are read: headers, ids, and a file named once", {
   set.seed(1)
   file <- text_file(format(stepped_rr()))
-  rows <- read_tilt_manifest(text_file(ext = ".csv", c(
+  rows <- tilt_plan(text_file(ext = ".csv", c(
     "Patient;Position;File;Start (min);Recording start;AFR (Hz)",
     sprintf("007;tilt 30;%s;0;13:00;6,5", basename(file)), "007;tilt -30;;5,5;;"
-  )))
+  )))$positions
   expect_identical(rows$patient, c("007", "007"))
   expect_identical(normalizePath(rows$path), normalizePath(c(file, file)))
   expect_identical(rows$clock, c("13:00", "13:00"))
   expect_identical(rows$afr_hz, c(6.5, 6.5))
-  expect_identical(attr(rows, "units"), c(start = "min"))
+  expect_identical(rows$from, c(0, 330))
 })
 
 test_that("a heading that only begins like a column's name is another column", {
   set.seed(1)
-  rows <- read_tilt_manifest(cbind(tilt_sheet(), afr_lead = 2, start_of_sleep = "23:00"))
+  sheet <- cbind(tilt_sheet(), afr_lead = 2, start_of_sleep = "23:00")
+  rows <- suppressMessages(tilt_plan(sheet))$positions
   expect_identical(rows$afr_hz, rep(NA_real_, 6))
   expect_identical(rows$start, rep(c("0", "300", "600"), 2))
 })
@@ -53,10 +54,11 @@ test_that("a study's one file of edits gives each patient their own lines", {
   set.seed(1)
   edits <- text_file(c("ID,from,to,action", "a,10,20,exclude", "b,30,40,exclude"), ".csv")
   sheet <- cbind(tilt_sheet(), edits, date = "2025-03-14", "clock (hhmm)" = "0930", age = 70)
-  rows <- read_tilt_manifest(sheet)
-  expect_identical(vapply(rows$edit_lines, `[[`, "", "from"), rep(c("10 s", "30 s"), each = 3))
+  plan <- suppressMessages(tilt_plan(sheet))
+  rows <- plan$positions
+  expect_identical(vapply(rows$edits, `[[`, "", "from"), rep(c("10 s", "30 s"), each = 3))
   expect_identical(unique(rows$clock), "2025-03-14 09:30")
-  expect_identical(attr(rows, "unused"), "Not used: column 'age' of the sheet.")
+  expect_identical(plan$unused, "Not used: column 'age' of the sheet.")
 })
 
 # The starts and then the ends, in s, of three positions in a recording of 15 minutes.
@@ -64,8 +66,8 @@ placed <- function(start, end = NA, hour = NA, unit = NULL, header = "start",
                    clock = new_start(hour)) {
   sheet <- data.frame(patient = "a", position = 1:3, file = text_file("800"), start, end)
   names(sheet)[4] <- header
-  files <- list2DF(list(seconds = rep(900, 3), start = rep(list(clock), 3)))
-  rows <- suppressMessages(place_tilt_times(read_tilt_manifest(sheet), files, unit, NULL))
+  rows <- tilt_sheet_rows(read_study_sheet(sheet, tilt_columns, "clock", character(), NULL))
+  rows <- suppressMessages(place_tilt_times(rows, rep(list(new_extent(clock, 900)), 3), unit))
   c(rows$from, rows$to)
 }
 
@@ -118,4 +120,15 @@ test_that("times that are ambiguous or impossible are questioned", {
   questioned("'soon' is not like", c("0", "soon", "600"))
   questioned("'13:75' is not like", c("13:00", "13:05", "13:75"), hour = 13)
   questioned("Row 2: the start is missing", c(0, NA, 600))
+})
+
+test_that("the protocol follows the times and the baseline, and assumes no atrial change", {
+  rows <- data.frame(
+    patient = "a", recording = 1, position = c("head-up", "head-down", "supine"),
+    from = c(700, 0, 100), to = c(900, 100, 700)
+  )
+  expect_identical(sheet_protocol(rows, NULL)$position, c("head-down", "supine", "head-up"))
+  protocol <- sheet_protocol(rows, "supine")
+  expect_equal(protocol$end, c(600, 700, 900))
+  expect_length(unique(protocol$mu), 1)
 })
