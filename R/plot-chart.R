@@ -6,13 +6,14 @@
 # * `x`, `y`: axes, as time_axis() describes them. `y` may `include` values beyond the data.
 # * `key`: for the series that the legend names, "line", "dashed", "point" or "box".
 # * `ncol`: panels in a row. Each has its own range of y unless `y` has limits.
+# * `caption`: sentences.
 new_chart <- function(layers, colours, x, y = list(), key = NULL, ncol = 1, subtitle = NULL,
                       caption = NULL) {
   layers <- Filter(function(layer) NROW(layer$data) > 0, layers)
   panels <- unique(unlist(lapply(layers, function(layer) levels(layer$data[["panel"]]))))
   structure(list(
     layers = layers, colours = colours, x = x, y = y, key = key, panels = panels, ncol = ncol,
-    subtitle = subtitle, caption = caption
+    subtitle = subtitle, caption = sentences(caption)
   ), class = "avnode_chart")
 }
 
@@ -36,9 +37,11 @@ chart_layer <- function(mark, data, size = 0.7, alpha = 1, shape = 16, image = N
   list(mark = mark, data = data, size = size, shape = shape, image = image)
 }
 
-# The rows `table[kept, ]` of a layer, without the time that goes into its row names.
-marks_where <- function(table, kept) {
-  list2DF(lapply(table, `[`, which(kept)))
+# Boxes for the `stretches` of time, which have `from` and `to`, as far as they lie within `limits`.
+stretch_boxes <- function(stretches, limits, series, ymin = -Inf, ymax = Inf) {
+  xmin <- pmax(stretches$from, limits[1])
+  xmax <- pmin(stretches$to, limits[2])
+  if (any(xmax > xmin)) data.frame(xmin, xmax, ymin, ymax, series)[xmax > xmin, ]
 }
 
 # How each kind of key is drawn.
@@ -47,10 +50,6 @@ key_styles <- data.frame(
   row.names = c("line", "dashed", "point", "box")
 )
 
-keys_for <- function(series, style) {
-  stats::setNames(rep(style, length(series)), series)
-}
-
 # A picture that is no chart is a ggplot already.
 as_ggplot <- function(chart) {
   if (!inherits(chart, "avnode_chart")) {
@@ -58,27 +57,22 @@ as_ggplot <- function(chart) {
   }
   marks <- vapply(chart$layers, function(layer) layer$mark, "")
   main <- which(marks %in% c("points", "lines"))[1]
-  keys <- key_styles[chart$key, ]
-  legend <- if (nrow(keys) > 0) {
-    fitted_legend(names(chart$key), override.aes = c(as.list(keys), alpha = 1))
-  }
-  new_plot(chart$layers[[if (is.na(main)) 1 else main]]$data) +
+  colours <- chart$colours
+  keys <- c(key_styles[chart$key, ], alpha = 1)
+  new_plot(
+    chart$layers[[if (is.na(main)) 1 else main]]$data,
+    y = chart$y$title, subtitle = chart$subtitle, caption = chart$caption, ncol = chart$ncol,
+    scales = if (is.null(chart$y$limits)) "free_y" else "fixed"
+  ) +
     Map(layer_geom, chart$layers, seq_along(marks) %in% main) +
-    ggplot2::scale_colour_manual(
-      values = chart$colours, limits = names(chart$colours), breaks = names(chart$key),
-      labels = legend_labels, guide = legend %||% "none"
-    ) +
-    ggplot2::scale_fill_manual(values = chart$colours, guide = "none") +
+    scale_series(colours, names(chart$key), names(colours), "colour", override.aes = keys) +
+    ggplot2::scale_fill_manual(values = colours, guide = "none") +
     ggplot2::scale_alpha_identity() +
     ggplot2::scale_linetype_identity() +
     scale_x_axis(chart$x) +
     ggplot2::scale_y_continuous(breaks = chart$y$breaks %||% ggplot2::waiver()) +
     (if (!is.null(chart$y$include)) ggplot2::expand_limits(y = chart$y$include)) +
-    ggplot2::coord_cartesian(chart$x$limits, chart$y$limits) +
-    (if (length(chart$panels) > 0) {
-      facet_panels(chart$ncol, if (is.null(chart$y$limits)) "free_y" else "fixed")
-    }) +
-    ggplot2::labs(y = chart$y$title, subtitle = chart$subtitle, caption = chart$caption)
+    ggplot2::coord_cartesian(chart$x$limits, chart$y$limits)
 }
 
 # One layer draws all the keys, `with_keys`, so that each is the same in every version of ggplot2.
@@ -157,7 +151,7 @@ density_layer <- function(x, y, x_edges, y_edges, colours, series = 1L) {
   n_shades <- density_shading$n_shades
   shade <- ceiling(n_shades * sqrt(pmin(total[filled] / full, 1)))
   alphas <- pmax(seq_len(n_shades) / n_shades, density_shading$palest)
-  palette <- outer(alphas, colours[present], \(alpha, colour) faded(colour, alpha))
+  palette <- outer(alphas, present, \(alpha, series) faded(colours, series, alpha))
   image <- matrix("transparent", n_rows, n_cells / n_rows)
   image[filled] <- palette[cbind(shade, max.col(counts[filled, , drop = FALSE], "first"))]
   chart_layer("image", data.frame(
@@ -166,32 +160,28 @@ density_layer <- function(x, y, x_edges, y_edges, colours, series = 1L) {
   ), image = image)
 }
 
-faded <- function(colour, alpha) {
-  # Thousands of marks share a few shades.
-  shade <- 256 * match(colour, colour) + round(255 * alpha)
-  distinct <- unique(shade)
-  channels <- t(grDevices::col2rgb(colour[distinct %/% 256]))
-  grDevices::rgb(channels, alpha = distinct %% 256, maxColorValue = 255)[match(shade, distinct)]
+# The `colours` of these `series`, which are their names or places, with the opacity `alpha`.
+faded <- function(colours, series, alpha) {
+  grDevices::rgb(t(grDevices::col2rgb(colours))[series, , drop = FALSE] / 255, alpha = alpha)
 }
 
 # Whether each point is the first of its `kind` in its cell, of `n_x` by `n_y` over their ranges.
 # What stands out is kept, and what would be hidden is not.
 is_first_in_cell <- function(x, y, kind = 0, n_x = 300, n_y = 50) {
   place <- function(v, n) {
-    known <- if (all(is.na(v))) 0 else range(v, na.rm = TRUE)
+    known <- if (any(is.finite(v))) range(v, finite = TRUE) else 0
     round((n - 1) * (v - known[1]) / max(diff(known), 1e-9))
   }
   !duplicated(place(x, n_x) + n_x * (place(y, n_y) + n_y * kind))
 }
 
-# The places of the lowest and the highest value in each of at most `n` runs of `values`, in order.
-# A line through them looks like the whole. A run without values keeps its gap.
-extreme_places <- function(values, n) {
-  if (length(values) <= 2 * n) {
+# The places of the lowest and the highest value in each run of `size` `values`, in order. A line
+# through them looks like the whole. A run without values keeps its gap.
+extreme_places <- function(values, size) {
+  if (size <= 2) {
     return(seq_along(values))
   }
-  size <- ceiling(length(values) / n)
   run <- (seq_along(values) - 1L) %/% size
   first <- seq(1, length(values), by = size)
-  sort(unique(c(order(run, values)[first], order(run, -values)[first])))
+  sort(c(order(run, values)[first], order(run, -values)[first]))
 }

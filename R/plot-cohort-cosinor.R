@@ -28,6 +28,7 @@ plot.av_cosinor_mixed <- function(x, type = c("effects", "curves", "recording"),
                                   parameters = NULL, patient = NULL, treatment = NULL) {
   warn_unused_dots(...)
   type <- check_choice(type, c("effects", "curves", "recording"))
+  x <- upgrade_cosinor(x)
   all <- x$fits$parameter
   few <- type == "curves" || (type == "recording" && length(all) > length(param_names))
   parameters <- parameters %||% if (few) utils::head(all, 4) else all
@@ -47,24 +48,18 @@ plot.av_cosinor_mixed <- function(x, type = c("effects", "curves", "recording"),
 }
 
 plot_cosinor_effects <- function(x, parameters) {
-  treatments <- unique(x$fixed$treatment)
   drug <- x$fixed$treatment != x$baseline
   rows <- x$fixed[(drug | !any(drug)) & x$fixed$parameter %in% parameters, ]
   values <- c("estimate", "lower", "upper")
   rows[values] <- 100 * rows[values] / x$fits$range[match(rows$parameter, x$fits$parameter)]
   rows$parameter <- factor(rows$parameter, parameters)
-  rows$treatment <- factor(rows$treatment, treatments)
+  rows$treatment <- factor(rows$treatment, unique(x$fixed$treatment))
   labels <- paste(
     if (any(drug)) c("Change in mesor", "Change in amplitude") else c("Mesor", "Amplitude"),
     "(% of range)"
   )
   rows$panel <- factor(rows$term, c("mesor", "amplitude"), labels)
-  # Format 2 has caveats, but no verdicts.
-  rows$verdict <- rows[["verdict"]] %||% ifelse(nzchar(rows[["caveat"]] %||% ""), "cannot tell", NA)
-  plot_effects(rows, "parameter", position = ggplot2::position_dodge(0.6)) +
-    scale_treatments(treatments) +
-    ggplot2::labs(x = NULL, y = NULL, caption = effects_caption(rows, x$level)) +
-    facet_panels()
+  plot_dodged_effects(rows, "parameter", 1, x$level)
 }
 
 # Each hour's mean over the recordings, each taken about its own mesor, so that those that lack the
@@ -94,85 +89,52 @@ plot_cosinor_curves <- function(x, parameters) {
   arranged <- function(rows) in_quantity_panels(rows, parameters, treatments, grades)
   curves <- arranged(x$curves)
   if (nrow(curves) == 0) {
-    abort_avnode("argument", "No curve could be fitted to {.field {parameters}}.", call = NULL)
+    abort_avnode("argument", "No curve could be fitted to {.field {parameters}}.")
   }
   points <- arranged(stack_tables(lapply(parameters, hourly_means, x = x)))
-  new_plot(curves, ggplot2::aes(.data$hour, .data$estimate, colour = .data$treatment)) +
+  ncol <- 1 + (length(parameters) > 2)
+  mapping <- ggplot2::aes(.data$hour, .data$estimate, colour = .data$treatment)
+  new_plot(curves, mapping, ncol = ncol, caption = sprintf(
+    "Lines: the cohort's average cosine, with its %g%% confidence band. Points: hourly means. Bands
+    include the differences between patients, so they can overlap where a paired effect is clear.",
+    100 * x$level
+  )) +
     ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, fill = .data$treatment),
-      curves[!is.na(curves$lower), ],
+      aes_limits(fill = .data$treatment), curves[!is.na(curves$lower), ],
       colour = NA, alpha = 0.15, show.legend = FALSE
     ) +
     ggplot2::geom_point(data = points, size = 0.9, alpha = 0.7, na.rm = TRUE) +
     ggplot2::geom_line(linewidth = 0.8) +
-    scale_treatments(treatments) +
-    scale_x_axis(day_axis()) +
-    ggplot2::labs(y = NULL, caption = sentences(
-      sprintf("Lines: the cohort's average cosine, with its %g%% confidence band.", 100 * x$level),
-      "Points: hourly means. Bands include the differences between patients, so they can overlap
-      where a paired effect is clear."
-    )) +
-    facet_panels(ncol = 1 + (length(parameters) > 2))
+    scale_series(treatment_colours(treatments)) +
+    scale_x_axis(day_axis(ncol))
 }
 
-# One parameter's windows, with the limits of their uncertainty or their credible interval.
-window_bands <- function(windows, name) {
-  column <- function(suffix) windows[[paste0(name, suffix)]]
-  rows <- data.frame(parameter = name, hour = windows$hour %% 24, value = windows[[name]])
-  uncertainty <- column("_uncertainty")
-  if (is.null(uncertainty)) {
-    rows$lower <- column("_lower") %||% NA_real_
-    rows$upper <- column("_upper") %||% NA_real_
-  } else {
-    uncertainty[is.na(uncertainty)] <- Inf # the window does not determine it
-    rows$lower <- pmax(0, rows$value - uncertainty)
-    rows$upper <- rows$value + uncertainty
-  }
-  rows$state <- names(uncertainty_colours)[1 + is.infinite(rows$upper)]
-  rows[!is.na(rows$value), ]
-}
-
-plot_cosinor_recording <- function(x, parameters, patient, treatment, call = caller_env()) {
+plot_cosinor_recording <- function(x, parameters, patient, treatment) {
   own <- x$recordings
   offered <- function(column) levels(droplevels(own[[column]]))
   if (is.numeric(patient)) patient <- as.character(patient)
-  patients <- offered("patient")
-  patient <- check_choice(patient %||% patients, patients, FALSE, "patient", call)
+  patient <- check_choice(patient %||% offered("patient")[1], offered("patient"), arg = "patient")
   own <- own[own$patient == patient, ]
   treatments <- offered("treatment")
-  treatment <- check_choice(treatment %||% treatments, treatments, FALSE, "treatment", call)
+  treatment <- check_choice(treatment %||% treatments[1], treatments, arg = "treatment")
   own <- own[own$treatment == treatment & own$parameter %in% parameters, ]
   peaks <- tapply(format_hour(own$peak_hour), factor(own$parameter, parameters), toString)
-  peaks <- ifelse(is.na(peaks), "", paste0("\npeak at ", peaks))
+  peaks <- ifelse(is.na(peaks), "", paste("\npeak at", peaks))
   titles <- paste0(quantity_titles(parameters, effect_grades(x$fixed, parameters)), peaks)
 
   windows <- x$trends[x$trends$patient == patient & x$trends$treatment == treatment, ]
-  rows <- stack_tables(lapply(parameters, window_bands, windows = windows))
-  rows$panel <- factor(rows$parameter, parameters, titles)
-  rows <- with_cut_bands(rows, rows$lower, rows$upper)
-  curves <- merge(cbind(own, curve = seq_len(nrow(own))), data.frame(hour = seq(0, 24, 0.25)))
-  curves$value <- curves$mesor + curves$amplitude * cos(pi * (curves$hour - curves$peak_hour) / 12)
+  rows <- window_bands(windows, windows$hour %% 24, parameters, titles)
+  curves <- merge(cbind(own, curve = seq_len(nrow(own))), data.frame(time = seq(0, 24, 0.25)))
+  curves$value <- curves$mesor + curves$amplitude * cos(pi * (curves$time - curves$peak_hour) / 12)
   curves$panel <- factor(curves$parameter, parameters, titles)
-  bands <- rows[!is.na(rows$lower), ]
-  new_plot(rows, ggplot2::aes(.data$hour, .data$value)) +
-    list(
-      ggplot2::geom_linerange(
-        ggplot2::aes(ymin = .data$lower, ymax = .data$upper, colour = .data$state), bands
-      ),
-      ggplot2::scale_colour_manual(values = uncertainty_colours)
-    )[nrow(bands) > 0] +
-    ggplot2::geom_point(size = 0.3) +
-    ggplot2::geom_line(
-      ggplot2::aes(group = .data$curve), curves,
-      colour = "#0072B2", linewidth = 0.8
-    ) +
-    facet_panels(min(length(parameters), 2 + (length(parameters) > 8))) +
-    scale_x_axis(day_axis()) +
-    ggplot2::labs(
-      y = NULL, subtitle = sprintf("Patient %s on %s", patient, treatment),
-      caption = sentences(
-        "Points: windows.", if (nrow(bands) > 0) "Their bars are cut at the edge of the panel.",
-        "Line: the model's cosine for this recording."
-      )
+  ncol <- min(length(parameters), 2 + (length(parameters) > 8))
+  plot_window_bands(
+    rows, curves,
+    ncol = ncol, subtitle = sprintf("Patient %s on %s", patient, treatment),
+    caption = c(
+      "Points: windows.", if (!all(is.na(rows$lower))) "Their bars are cut at the panel's edge.",
+      "Line: the model's cosine for this recording."
     )
+  ) +
+    scale_x_axis(day_axis(ncol))
 }

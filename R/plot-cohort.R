@@ -29,12 +29,7 @@
 #' plot(cohort)
 #' }
 #' @export
-plot.av_cohort <- function(x,
-                           type = c(
-                             "patients", "effects", "curves", "periods", "period_effects",
-                             "uncertainty"
-                           ),
-                           ..., parameters = NULL) {
+plot.av_cohort <- function(x, type = "patients", ..., parameters = NULL) {
   warn_unused_dots(...)
   type <- check_plot_type(type, c(rownames(cohort_plots), "uncertainty"))
   x <- upgrade_cohort(x)
@@ -53,15 +48,13 @@ plot.av_cohort <- function(x,
   default <- c("refractory_node", "heart_rate", pathway_columns[is_measured])
   parameters <- parameters %||% intersect(default, offered)
   parameters <- check_choice(parameters, offered, several = TRUE)
+  # That table also compares drugs with each other.
+  if (type == "period_effects") table <- table[table$reference == x$design$baseline, ]
   switch(type,
-    patients = plot_cohort_patients(x, parameters),
-    effects = plot_cohort_effects(x, parameters),
-    curves = plot_cosinor_curves(x$cosinor, parameters),
-    periods = plot_cohort_periods(table, parameters, x$design$treatments),
-    # The table also compares drugs with each other.
-    period_effects = plot_cohort_periods(
-      table[table$reference == x$design$baseline, ], parameters, x$design$treatments
-    )
+    patients = plot_cohort_patients(table, parameters, x$design$treatments),
+    effects = plot_cohort_effects(table, parameters, x$design),
+    curves = plot_cosinor_curves(table, parameters),
+    plot_cohort_periods(table, parameters, x$design$treatments)
   )
 }
 
@@ -75,66 +68,60 @@ cohort_plots <- data.frame(
   )
 )
 
-plot_cohort_patients <- function(x, parameters) {
-  means <- compared_means(x)
+plot_cohort_patients <- function(means, parameters, treatments) {
   rows <- stack_named(lapply(means[parameters], function(value) {
     stats::aggregate(data.frame(value), means[c("patient", "treatment")], mean)
   }), "parameter")
   grades <- grade_in(cohort_grades(means), parameters)
-  rows <- in_quantity_panels(rows[!is.na(rows$value), ], parameters, x$design$treatments, grades)
+  rows <- in_quantity_panels(rows[!is.na(rows$value), ], parameters, treatments, grades)
   centres <- stats::aggregate(rows["value"], rows[c("panel", "treatment")], mean)
   paired <- anyDuplicated(rows[c("patient", "parameter")]) > 0
-  new_plot(rows, ggplot2::aes(.data$treatment, .data$value)) +
+  ncol <- min(2, length(parameters))
+  new_plot(rows, ggplot2::aes(.data$treatment, .data$value), ncol = ncol, caption = c(
+    sprintf("Points: the %s.", counted(length(unique(rows$patient)), "patient")),
+    if (paired) "Lines join a patient.", "Bars: their mean."
+  )) +
     list(ggplot2::geom_line(ggplot2::aes(group = .data$patient), colour = "grey75"))[paired] +
     ggplot2::geom_point(ggplot2::aes(colour = .data$treatment), size = 2, alpha = 0.8) +
     ggplot2::geom_errorbar(
       ggplot2::aes(ymin = .data$value, ymax = .data$value), centres,
       width = 0.3, linewidth = 0.8
     ) +
-    scale_treatments(x$design$treatments) +
-    ggplot2::guides(colour = "none") +
-    ggplot2::labs(x = NULL, y = NULL, caption = sentences(
-      sprintf("Points: the %s.", counted(length(unique(rows$patient)), "patient")),
-      if (paired) "Lines join a patient.", "Bars: their mean."
-    )) +
-    facet_panels(ncol = min(2, length(parameters)))
+    scale_series(treatment_colours(treatments), NULL) +
+    scale_x_names(rows$treatment, ncol)
 }
 
-plot_cohort_effects <- function(x, parameters) {
-  rows <- in_quantity_panels(x$effects, parameters, rev(x$design$treatments))
-  plot_effects(rows, "treatment") +
-    scale_treatments(x$design$treatments) +
-    ggplot2::guides(colour = "none") +
-    ggplot2::coord_flip() +
-    facet_panels(min(2, length(parameters)), "free_x") +
-    ggplot2::labs(
-      x = NULL, y = paste("Difference from", x$design$baseline),
-      caption = effects_caption(rows)
-    )
+plot_cohort_effects <- function(effects, parameters, design) {
+  rows <- in_quantity_panels(effects, parameters, rev(design$treatments))
+  plot_effects(
+    rows, "treatment",
+    y = paste("Difference from", design$baseline), caption = effects_caption(rows),
+    ncol = min(2, length(parameters)), scales = "free_x", beside = name_characters - axis_characters
+  ) +
+    scale_series(treatment_colours(design$treatments), NULL) +
+    ggplot2::scale_x_discrete(labels = function(names) wrap_text(names, name_characters)) +
+    ggplot2::coord_flip()
 }
 
 # `effects` all have one `reference`, which is a period or the baseline.
 plot_cohort_periods <- function(effects, parameters, treatments) {
   rows <- in_quantity_panels(effects, parameters, treatments)
-  rows$time_period <- factor(rows$time_period, unique(rows$time_period))
-  plot_effects(rows, "time_period", position = ggplot2::position_dodge(0.6)) +
-    scale_treatments(treatments) +
-    facet_panels(min(2, length(parameters))) +
-    ggplot2::labs(
-      x = NULL, y = paste("Difference from", rows$reference[1]), caption = effects_caption(rows)
-    )
+  rows$time_period <- in_order(rows$time_period)
+  title <- paste("Difference from", rows$reference[1])
+  plot_dodged_effects(rows, "time_period", min(2, length(parameters)), y = title)
+}
+
+# The treatments of `rows` side by side, at each of the names in the column `along`.
+plot_dodged_effects <- function(rows, along, ncol, level = verdict_level, ...) {
+  dodge <- ggplot2::position_dodge(0.6)
+  plot_effects(rows, along, dodge, caption = effects_caption(rows, level), ncol = ncol, ...) +
+    scale_series(treatment_colours(levels(rows$treatment))) +
+    scale_x_names(rows[[along]], ncol)
 }
 
 # The baseline is grey, and each drug has the same colour in every plot.
-scale_treatments <- function(treatments) {
-  drugs <- c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
-  n_drugs <- length(treatments) - 1
-  if (n_drugs > length(drugs)) drugs <- grDevices::hcl.colors(n_drugs, "Dark 3")
-  colours <- stats::setNames(c("grey35", drugs)[seq_along(treatments)], treatments)
-  ggplot2::scale_colour_manual(
-    values = colours, aesthetics = c("colour", "fill"), labels = legend_labels,
-    guide = fitted_legend(treatments, order = 1)
-  )
+treatment_colours <- function(treatments) {
+  c(stats::setNames("grey35", treatments[1]), colours_for(treatments[-1]))
 }
 
 # The `rows` that are about `parameters`, with the factors `panel` and `treatment`.
@@ -155,4 +142,50 @@ quantity_titles <- function(parameters, grades) {
 # The grades that a table of effects gives the `parameters`, or NA.
 effect_grades <- function(effects, parameters) {
   as.character(effects[["grade"]])[match(parameters, effects$parameter)]
+}
+
+# Effects with their uncertainty and verdicts, in cohorts and tilt studies alike.
+
+# Only a finding is filled.
+verdict_shapes <- c(found = 16, fragile = 2, "cannot tell" = 4, "not found" = 1, "not tested" = 0)
+
+# `rows` has `estimate`, `lower`, `upper`, `treatment`, the column `along`, and optionally `verdict`
+# and `grade`. An estimate without limits is still drawn. `...` is for new_plot().
+plot_effects <- function(rows, along, position = "identity", ...) {
+  rows$alpha <- ifelse(is_unfounded(rows[["grade"]] %||% NA), 0.5, 1)
+  rows$verdict <- as.character(rows[["verdict"]] %||% NA)
+  shown <- intersect(names(verdict_shapes), rows$verdict)
+  rows$verdict[is.na(rows$verdict)] <- "none"
+  new_plot(rows, ggplot2::aes(
+    .data[[along]], .data$estimate,
+    colour = .data$treatment, group = .data$treatment, alpha = .data$alpha
+  ), ...) +
+    ggplot2::geom_hline(yintercept = 0, colour = "grey50") +
+    ggplot2::geom_linerange(aes_limits(), position = position, linewidth = 0.7, na.rm = TRUE) +
+    # A symbol in a treatment's key would pass for a verdict.
+    ggplot2::geom_point(
+      ggplot2::aes(shape = .data$verdict),
+      position = position, size = 2, na.rm = TRUE, show.legend = c(colour = FALSE)
+    ) +
+    ggplot2::scale_alpha_identity() +
+    ggplot2::scale_shape_manual(
+      values = c(verdict_shapes, none = 18), breaks = shown,
+      guide = fitted_legend(shown, order = 2) %||% "none"
+    )
+}
+
+# A sentence on what plot_effects() draws pale, or NULL.
+describe_pale <- function(rows) {
+  reasons <- c(assumed = "only assumed", "poor fit" = "POOR FIT")
+  reasons <- reasons[names(reasons) %in% rows[["grade"]]]
+  if (length(reasons) > 0) sprintf("Pale: %s.", paste(reasons, collapse = ", or "))
+}
+
+# For a cohort. Only the main quantity's caveats have room here.
+effects_caption <- function(rows, level = verdict_level) {
+  caveats <- caveat_sentences(rows[rows$parameter == "refractory_node", ])
+  c(
+    sprintf("Bars: %g%% confidence intervals.", 100 * level), describe_pale(rows),
+    if (length(caveats) > 0) c(paste0(cohort_label("refractory_node"), ":"), caveats)
+  )
 }

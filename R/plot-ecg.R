@@ -19,60 +19,43 @@
 #' @export
 plot.ecg <- function(x, ..., from = 0, to = NULL, beats = NULL, fwaves = TRUE) {
   warn_unused_dots(...)
-  as_ggplot(strip_chart(x, from, to, beats, fwaves, rlang::current_env()))
+  as_ggplot(strip_chart(x, from, to, beats, fwaves))
 }
 
 max_strip_seconds <- 600
 
-strip_chart <- function(x, from = 0, to = NULL, beats = NULL, fwaves = TRUE, call = caller_env()) {
+strip_chart <- function(x, from = 0, to = NULL, beats = NULL, fwaves = TRUE) {
   shortest <- 2 / x$rate_hz
-  from <- place_time(from, x$start, ecg_seconds(x), call = call)
-  from <- check_number(from, 0, max(0, ecg_seconds(x) - shortest), "s", call = call)
-  to <- place_time(to %||% (from + 10), x$start, ecg_seconds(x), from, "to", call)
-  to <- check_number(to, from + shortest, from + max_strip_seconds, "s", call = call)
+  from <- place_time(from, x$start, ecg_seconds(x))
+  from <- check_number(from, 0, max(0, ecg_seconds(x) - shortest), "s")
+  to <- place_time(to %||% (from + 10), x$start, ecg_seconds(x), from, "to")
+  to <- check_number(to, from + shortest, from + max_strip_seconds, "s")
   to <- min(to, ecg_seconds(x))
-  check_flag(fwaves, call = call)
-  is_raw <- !inherits(x, "ecg_fwaves")
-  traces <- strip_traces(x, from, to, if (is_raw) "ECG" else "f-waves")
-  if (is_raw) {
-    origin <- max(0, floor(from) - cancel_margin_s)
-    part <- ecg_part(x, origin, to + cancel_margin_s)
-    beats <- beats_of_part(beats, x, part, origin, call)
-    if (fwaves && nrow(beats) > 0) {
-      waves <- strip_traces(ecg_fwaves(part, beats = beats), from - origin, to - origin, "f-waves")
-      waves$x <- waves$x + origin
-      traces <- rbind(traces, below_traces(waves, traces))
-    }
-    beats$time <- beats$time + origin
-    attr(beats, "unreadable") <- shifted_stretches(beats, origin)
-  } else {
-    beats <- check_beats(beats %||% x$beats, x, call)
+  check_flag(fwaves)
+  if (inherits(x, "ecg_fwaves")) {
+    beats <- check_beats(beats %||% x$beats, x)
+    return(new_strip_chart(strip_traces(x, from, to, "f-waves"), beats, c(from, to)))
   }
-  lost <- shifted_stretches(beats, 0)
-  lost <- data.frame(from = pmax(lost$from, from), to = pmin(lost$to, to))
-  beats <- beats[beats$time >= from & beats$time <= to, ]
-  new_strip_chart(traces, beats, lost[lost$to > lost$from, ], c(from, to))
+  traces <- strip_traces(x, from, to, "ECG")
+  # Beats and f-waves are found in a part of the ECG that begins at `origin`.
+  origin <- max(0, floor(from) - cancel_margin_s)
+  samples <- unname(as.matrix(x, from = origin, to = to + cancel_margin_s))
+  part <- new_ecg(x$leads, x$rate_hz, nrow(samples), new_start(), NULL, samples = samples)
+  beats <- if (is.null(beats)) ecg_beats(part) else shifted_beats(check_beats(beats, x), -origin)
+  near <- beats[beats$time >= 0 & beats$time < ecg_seconds(part), ]
+  if (fwaves && nrow(near) > 0) {
+    waves <- strip_traces(ecg_fwaves(part, beats = near), from - origin, to - origin, "f-waves")
+    waves$x <- waves$x + origin
+    traces <- rbind(traces, below_traces(waves, traces))
+  }
+  new_strip_chart(traces, shifted_beats(beats, origin), c(from, to))
 }
 
-shifted_stretches <- function(beats, by) {
+# The `beats` and their unreadable stretches, `by` s later.
+shifted_beats <- function(beats, by) {
   lost <- attr(beats, "unreadable")
-  data.frame(from = lost$from + by, to = lost$to + by)
-}
-
-ecg_part <- function(ecg, from, to) {
-  samples <- as.matrix(ecg, from = from, to = to)
-  new_ecg(ecg$leads, ecg$rate_hz, nrow(samples), new_start(), NULL, samples = unname(samples))
-}
-
-beats_of_part <- function(beats, ecg, part, origin, call) {
-  if (is.null(beats)) {
-    return(ecg_beats(check_ecg(part, call)))
-  }
-  beats <- check_beats(beats, ecg, call)
-  lost <- shifted_stretches(beats, -origin)
-  beats <- as.data.frame(beats)[c("time", "normal", "morphology")]
-  beats$time <- beats$time - origin
-  structure(beats[beats$time >= 0 & beats$time < ecg_seconds(part), ], unreadable = lost)
+  beats$time <- beats$time + by
+  structure(beats, unreadable = data.frame(from = lost$from + by, to = lost$to + by))
 }
 
 # A trace keeps its lowest and highest sample in each of so many columns.
@@ -81,8 +64,8 @@ strip_columns <- 1500
 strip_traces <- function(ecg, from, to, series) {
   samples <- as.matrix(ecg, from = min(from, ecg_seconds(ecg)), to = to)
   panels <- paste(ecg$leads, "(mV)")
-  kept <- lapply(seq_along(panels), function(lead) extreme_places(samples[, lead], strip_columns))
-  places <- cbind(unlist(kept), rep(seq_along(panels), lengths(kept)))
+  kept <- lapply(asplit(samples, 2), extreme_places, ceiling(nrow(samples) / strip_columns))
+  places <- cbind(unlist(kept, use.names = FALSE), rep(seq_along(panels), lengths(kept)))
   data.frame(
     x = (ceiling(round(from * ecg$rate_hz, 4)) + places[, 1] - 1) / ecg$rate_hz,
     y = samples[places], panel = factor(panels[places[, 2]], panels),
@@ -103,17 +86,17 @@ strip_colours <- c(
   Unreadable = "grey70"
 )
 
-new_strip_chart <- function(traces, beats, lost, limits) {
+new_strip_chart <- function(traces, beats, limits) {
+  shading <- stretch_boxes(attr(beats, "unreadable"), limits, "Unreadable")
+  beats <- beats[rows_between(beats$time, limits), ]
   rules <- function(time, series, width) {
     if (length(time) > 0) {
       lines <- data.frame(x = rep(time, each = 3), y = c(-Inf, Inf, NA), series = series)
       chart_layer("lines", lines, width, alpha = 0.35)
     }
   }
-  shading <- if (nrow(lost) > 0) {
-    data.frame(xmin = lost$from, xmax = lost$to, ymin = -Inf, ymax = Inf, series = "Unreadable")
-  }
   kinds <- c("Normal beat", "Ectopic beat")[c(any(beats$normal), !all(beats$normal))]
+  key <- rlang::rep_named(c(unique(traces$series), kinds), "line")
   new_chart(
     list(
       chart_layer("lines", traces, 0.3), rules(beats$time[beats$normal], "Normal beat", 0.4),
@@ -121,9 +104,7 @@ new_strip_chart <- function(traces, beats, lost, limits) {
       chart_layer("boxes", shading, alpha = 0.4)
     ),
     strip_colours, list(title = "Time from start (s)", limits = limits, breaks = pretty),
-    key = c(
-      keys_for(c(unique(traces$series), kinds), "line"), keys_for(unique(shading$series), "box")
-    )
+    key = c(key, if (!is.null(shading)) c(Unreadable = "box"))
   )
 }
 
@@ -141,29 +122,23 @@ plot.ecg_afr <- function(x, ...) {
   )
   limits <- range(x$time) + c(-0.5, 0.5) * afr_step_s
   rate <- pooled_rate(x, 2 * max_spectrogram_columns)
-  panel <- function(layers, ylim) {
-    new_plot(rate, ggplot2::aes(.data$time, .data$afr)) +
-      layers +
+  panel <- function(range, ...) {
+    new_plot(rate, ggplot2::aes(.data$time, .data$afr), ...) +
       scale_x_axis(time_axis(attr(x, "start"), limits)) +
-      ggplot2::coord_cartesian(limits, ylim, expand = FALSE)
+      ggplot2::coord_cartesian(limits, range, expand = FALSE)
   }
-  top <- panel(list(
-    ggplot2::geom_raster(ggplot2::aes(fill = .data$power), cells),
-    ggplot2::geom_path(ggplot2::aes(colour = "Tracked rate"), linewidth = 0.5, na.rm = TRUE),
-    ggplot2::scale_colour_manual(values = "#D55E00"),
-    ggplot2::scale_fill_gradient(low = "white", high = "grey20", limits = 0:1, guide = "none"),
-    ggplot2::labs(y = "Frequency (Hz)")
-  ), range(spectrum_hz)) +
+  top <- panel(range(spectrum_hz), y = "Frequency (Hz)") +
+    ggplot2::geom_raster(ggplot2::aes(fill = .data$power), cells) +
+    ggplot2::geom_path(ggplot2::aes(colour = "Tracked rate"), linewidth = 0.5, na.rm = TRUE) +
+    ggplot2::scale_colour_manual(values = "#D55E00") +
+    ggplot2::scale_fill_gradient(low = "white", high = "grey20", limits = 0:1, guide = "none") +
     ggplot2::theme(axis.title.x = ggplot2::element_blank(), axis.text.x = ggplot2::element_blank())
-  bottom <- panel(list(
-    ggplot2::geom_hline(yintercept = attr(x, "min_quality"), linetype = 2, colour = "grey50"),
-    ggplot2::geom_path(ggplot2::aes(y = .data$quality), linewidth = 0.4),
-    ggplot2::scale_y_continuous("Quality", breaks = c(0, 0.5, 1)),
-    ggplot2::labs(caption = paste(
-      "The spectrum of the f-waves is darkest at its peak.",
-      "Where the quality is below the dashed line, no rate is given."
-    ))
-  ), c(-0.03, 1.03))
+  caption <- "The spectrum of the f-waves is darkest at its peak. Where the quality is below the
+    dashed line, no rate is given."
+  bottom <- panel(c(-0.03, 1.03), caption = caption) +
+    ggplot2::geom_hline(yintercept = attr(x, "min_quality"), linetype = 2, colour = "grey50") +
+    ggplot2::geom_path(ggplot2::aes(y = .data$quality), linewidth = 0.4) +
+    ggplot2::scale_y_continuous("Quality", breaks = c(0, 0.5, 1))
   patchwork::wrap_plots(top, bottom, ncol = 1, heights = c(3, 1))
 }
 
@@ -176,9 +151,8 @@ pooled_rate <- function(x, n) {
 
 # The atrial rate that was `measured` by ecg_afr(), beside what the fit or track `result` used.
 measured_afr_chart <- function(measured, result) {
-  table <- as.data.frame(result)
-  time <- if (inherits(result, "av_track")) window_middles(table)
-  if (length(time) < 2) time <- range(measured$time)
+  table <- result$trends
+  time <- if (nrow(table) > 1) window_middles(table) else range(measured$time)
   key <- c("Measured in the f-waves" = "point", "Used by the model" = "line")
   points <- data.frame(x = measured$time, y = measured$afr, series = names(key)[1])
   points <- points[!is.na(points$y) & is_first_in_cell(points$x, points$y, n_x = 600, n_y = 100), ]

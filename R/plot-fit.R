@@ -25,15 +25,15 @@
 #' @export
 plot.av_fit <- function(x, type = "fit", ...) {
   warn_unused_dots(...)
-  as_ggplot(fit_picture(x, type, rlang::current_env()))
+  as_ggplot(fit_picture(x, type))
 }
 
 # A chart or a patchwork.
-fit_picture <- function(x, type = "fit", call = caller_env()) {
+fit_picture <- function(x, type = "fit") {
   type <- check_plot_type(type, c(
     "fit", "poincare", "histogram", "autocorrelation", "curves", "summaries", "rate_histograms"
-  ), call)
-  x <- upgrade_estimate(x, call)
+  ))
+  x <- upgrade_estimate(x)
   caption <- describe_misfit(x$misfit, x$checked)
   series <- function() {
     n_beats <- max(summary_beats, sum(x$data$valid))
@@ -41,7 +41,7 @@ fit_picture <- function(x, type = "fit", call = caller_env()) {
   }
   switch(type,
     fit = plot_fit_check(series(), sentences(paste0(describe_node(x), "."), caption)),
-    poincare = poincare_comparison_chart(series(), caption = caption),
+    poincare = poincare_chart(series(), caption = caption),
     histogram = histogram_chart(series(), caption = caption),
     autocorrelation = autocorrelation_chart(series(), caption = caption),
     curves = fit_curves_chart(x, caption),
@@ -67,9 +67,7 @@ describe_node <- function(fit) {
 plot_fit_check <- function(series, subtitle) {
   histogram <- histogram_chart(series)
   histogram$key <- NULL # the next panel's serves both
-  charts <- list(
-    poincare_comparison_chart(series, subtitle = subtitle), histogram, autocorrelation_chart(series)
-  )
+  charts <- list(poincare_chart(series, NULL, subtitle), histogram, autocorrelation_chart(series))
   patchwork::wrap_plots(lapply(charts, as_ggplot), design = "AA\nBC", heights = c(1.3, 1))
 }
 
@@ -117,7 +115,7 @@ fit_curves_chart <- function(fit, caption) {
     ifelse(curves$pathway == "Fast pathway", "_fp", "_sp")
   ))
   curves$linetype <- grade_linetype(grade)
-  curves_chart(curves, subtitle = describe_node(fit), caption = sentences(
+  curves_chart(curves, subtitle = describe_node(fit), caption = c(
     if (has_posterior(fit)) band_caption(shown_level),
     if ("assumed" %in% grade) "Dashed: only assumed.",
     if ("poor fit" %in% grade) "Dashed: not to be relied on.", caption
@@ -165,7 +163,7 @@ plot.av_fit_comparison <- function(x, ...) {
       paste(unique(n), collapse = " and ")
     )
   }
-  as_ggplot(curves_chart(curves, key, caption = sentences(
+  as_ggplot(curves_chart(curves, key, caption = c(
     bands, if (length(poor) > 0) sprintf("POOR FIT: %s.", toString(poor))
   )))
 }
@@ -178,16 +176,17 @@ summary_shapes <- c(
 
 plot_summaries <- function(fit, caption) {
   times <- setdiff(names(summary_labels), "slow_share")
-  caption <- sentences(if (has_posterior(fit)) "Lines: 90% credible intervals.", caption)
+  caption <- c(if (has_posterior(fit)) "Lines: 90% credible intervals.", caption)
   patchwork::wrap_plots(
-    summaries_panel(fit, times) + ggplot2::labs(x = "Time (ms)"),
-    summaries_panel(fit, "slow_share") + ggplot2::expand_limits(x = 100) +
-      ggplot2::labs(x = "Share of beats (%)", caption = caption) + ggplot2::guides(shape = "none"),
+    summaries_panel(fit, times, x = "Time (ms)"),
+    summaries_panel(fit, "slow_share", x = "Share of beats (%)", caption = caption) +
+      ggplot2::expand_limits(x = 100) + ggplot2::guides(shape = "none"),
     ncol = 1, heights = c(length(times), 1.1)
   )
 }
 
-summaries_panel <- function(fit, columns) {
+# `...` is for new_plot().
+summaries_panel <- function(fit, columns, ...) {
   grade <- grade_in(fit$evidence, columns)
   labels <- sub(" [(].*", "", summary_labels[columns])
   labels <- ifelse(is.na(grade), labels, sprintf("%s (%s)", labels, grade))
@@ -209,10 +208,8 @@ summaries_panel <- function(fit, columns) {
       position = ggplot2::position_nudge(y = -0.25), size = 1.4
     )
   }
-  new_plot(estimates, ggplot2::aes(
-    .data$value, .data$label,
-    alpha = .data$alpha, shape = .data$source
-  )) +
+  mapping <- ggplot2::aes(.data$value, .data$label, alpha = .data$alpha, shape = .data$source)
+  new_plot(estimates, mapping, ...) +
     interval +
     ggplot2::geom_point(size = 2.2) +
     papers +
@@ -221,6 +218,60 @@ summaries_panel <- function(fit, columns) {
       values = summary_shapes, breaks = names(summary_shapes),
       guide = if (is.null(papers)) "none" else fitted_legend(names(summary_shapes))
     ) +
-    ggplot2::expand_limits(x = 0) +
-    ggplot2::labs(y = NULL)
+    ggplot2::scale_y_discrete(labels = function(names) wrap_text(names, 0.5 * column_characters)) +
+    ggplot2::expand_limits(x = 0)
+}
+
+#' Plot a predicted heart rate
+#'
+#' Draws the recorded heart rate and the prediction with its credible interval: through the day for
+#' a track, and side by side for a fit.
+#'
+#' @param x The result of [predict()][predict.av_fit] on a fit or a track.
+#' @param ... Not used; an argument here gets a warning.
+#' @return A ggplot.
+#' @examples
+#' set.seed(1)
+#' track <- av_track(av_example_day(hours = 2), afr = 6, step = 300)
+#' plot(predict(track, tone = av_tone(refractory = 1.2)))
+#' @export
+plot.av_prediction <- function(x, ...) {
+  warn_unused_dots(...)
+  if (is.null(attr(x, "scenario")) || nrow(x) == 0) {
+    abort_avnode("argument", "{.arg x} has lost its columns or rows. Plot the whole prediction.")
+  }
+  colours <- stats::setNames(source_colours, c("Recorded", "Predicted"))
+  rates <- data.frame(
+    time = window_middles(x),
+    stretch = cumsum(x$time_start > c(-Inf, x$time_end[-nrow(x)])),
+    source = factor(rep(names(colours), each = nrow(x)), names(colours)),
+    value = c(x$observed, x$heart_rate), lower = c(x$observed, x$lower),
+    upper = c(x$observed, x$upper)
+  )
+  rates$line <- interaction(rates$source, rates$stretch)
+  limited <- rates[rates$source == "Predicted" & !is.na(rates$lower), ]
+  layers <- if (!anyDuplicated(rates$stretch[seq_len(nrow(x))])) {
+    list(ggplot2::geom_errorbar(aes_limits(), limited, width = 0.1), ggplot2::geom_point(size = 3))
+  } else {
+    list(
+      ggplot2::geom_ribbon(aes_limits(), limited, colour = NA, fill = colours[[2]], alpha = 0.25),
+      ggplot2::geom_line(linewidth = 0.6)
+    )
+  }
+  axis <- if (nrow(x) == 1) {
+    list(ggplot2::aes(x = .data$source), ggplot2::scale_x_discrete(NULL, limits = names(colours)))
+  } else {
+    scale_x_axis(time_axis(attr(x, "start"), range(rates$time)))
+  }
+  new_plot(
+    rates, ggplot2::aes(.data$time, .data$value, colour = .data$source, group = .data$line),
+    y = "Heart rate (bpm)", subtitle = paste("Predicted with", attr(x, "scenario")),
+    caption = c(
+      if (nrow(limited) > 0) sprintf("With %g%% credible intervals.", 100 * attr(x, "level")),
+      describe_poor_windows(x$misfit), prediction_note
+    )
+  ) +
+    layers +
+    axis +
+    scale_series(colours, if (nrow(x) > 1) names(colours), names(colours))
 }

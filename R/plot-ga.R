@@ -26,18 +26,18 @@
 #' @export
 plot_ga <- function(runs) {
   runs <- check_ga_runs(runs)
-  if (inherits(runs[[1]], "av_fit")) plot_ga_fits(runs) else plot_ga_tracks(runs)
+  if (is_track(runs[[1]])) plot_ga_tracks(runs) else plot_ga_fits(runs)
 }
 
-check_ga_runs <- function(runs, call = caller_env()) {
+check_ga_runs <- function(runs) {
   if (inherits(runs, c("av_fit", "av_track"))) runs <- list(runs)
   all_are <- function(class) all(vapply(runs, inherits, NA, class))
   if (!is.list(runs) || length(runs) == 0 || !(all_are("av_fit") || all_are("av_track"))) {
-    abort_argument("runs", "a list of fits, or a list of tracks", runs, call)
+    abort_argument("runs", "a list of fits, or a list of tracks", runs)
   }
   refuse_if <- function(is_wrong, why) {
     wrong <- which(vapply(runs, is_wrong, NA))
-    if (length(wrong) > 0) abort_avnode("argument", paste("Run {wrong[1]}", why), call = call)
+    if (length(wrong) > 0) abort_avnode("argument", paste("Run {wrong[1]}", why))
   }
   refuse_if(has_posterior, "was not made with a search such as {.code method = \"ga\"}.")
   refuse_if(
@@ -82,23 +82,18 @@ mean_curves <- function(curves, at, kinds) {
   }))
 }
 
-plot_mean_curves <- function(curves) {
-  searches <- unique(curves$search)
-  colours <- rep_len(c("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"), length(searches))
-  new_plot(curves, ggplot2::aes(
-    .data$at, .data$mean,
-    colour = .data$search, fill = .data$search, group = interaction(.data$search, .data$stretch)
-  )) +
-    ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = pmax(.data$mean - .data$sd, 0), ymax = .data$mean + .data$sd),
-      data = curves[!is.na(curves$search), ], colour = NA, alpha = 0.2
-    ) +
+# The `search` "Difference" is none, and is black. `...` is for new_plot().
+plot_mean_curves <- function(curves, ...) {
+  curves[c("lower", "upper")] <- list(pmax(curves$mean - curves$sd, 0), curves$mean + curves$sd)
+  curves$line <- paste(curves$search, curves[["stretch"]])
+  searched <- curves[curves$search != "Difference", ]
+  searches <- unique(searched$search)
+  mapping <- ggplot2::aes(.data$at, .data$mean, colour = .data$search, group = .data$line)
+  new_plot(curves, mapping, ...) +
+    ggplot2::geom_ribbon(aes_limits(fill = .data$search), searched, colour = NA, alpha = 0.2) +
     ggplot2::geom_line() +
     ggplot2::geom_point(size = 0.6) +
-    ggplot2::scale_colour_manual(
-      values = colours, breaks = searches[!is.na(searches)], na.value = "grey15",
-      aesthetics = c("colour", "fill"), guide = fitted_legend(searches[!is.na(searches)])
-    )
+    scale_series(c(colours_for(searches), Difference = "grey15"), searches)
 }
 
 plot_ga_fits <- function(runs) {
@@ -112,8 +107,7 @@ plot_ga_fits <- function(runs) {
     })
     mean_curves(errors, at / 1e6, kinds[members])
   }))
-  plot_mean_curves(cbind(curves, stretch = 1)) +
-    ggplot2::labs(x = "Beats simulated (millions)", y = "Poincar\u00e9 error / lowest found")
+  plot_mean_curves(curves, "Beats simulated (millions)", "Poincar\u00e9 error / lowest found")
 }
 
 plot_ga_tracks <- function(runs) {
@@ -123,13 +117,8 @@ plot_ga_tracks <- function(runs) {
   errors <- mean_curves(lapply(runs, function(run) run$trends$error), time, search_kinds(runs))
   change <- poincare_differences(first$data, windows, first$settings$window)
   panels <- paste("Poincar\u00e9", c("error", "difference"))
-  curves <- rbind(
-    cbind(errors, panel = panels[1]),
-    data.frame(search = NA, at = time, mean = change, sd = 0, panel = panels[2])
-  )
-  curves$panel <- factor(curves$panel, panels)
+  curves <- rbind(errors, data.frame(search = "Difference", at = time, mean = change, sd = 0))
+  curves$panel <- factor(curves$search == "Difference", c(FALSE, TRUE), panels)
   plot_mean_curves(cbind(curves, stretch = windows$stretch)) +
-    facet_panels() +
-    scale_x_axis(time_axis(attr(first$data, "start"), range(time))) +
-    ggplot2::labs(y = NULL)
+    scale_x_axis(time_axis(attr(first$data, "start"), range(time)))
 }

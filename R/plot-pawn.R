@@ -35,30 +35,25 @@ n_numbered_indices <- 4
 max_sample_points <- 5000
 
 plot_pawn_indices <- function(indices) {
-  indices$input <- factor(indices$input, unique(indices$input))
-  indices$panel <- factor(
-    indices$output, unique(indices$output), metric_label(unique(indices$output))
-  )
-  indices$rank <- stats::ave(
-    -indices$index * indices$influential, indices$panel,
-    FUN = function(x) rank(x, ties.method = "first")
-  )
-  indices$fill <- ifelse(indices$influential, "Influential", "Not told from chance")
-  new_plot(indices, ggplot2::aes(.data$input, .data$index)) +
+  indices$input <- in_order(indices$input)
+  indices$panel <- in_order(metric_label(indices$output))
+  rank_of <- function(x) rank(x, ties.method = "first")
+  indices$rank <- stats::ave(-indices$index * indices$influential, indices$panel, FUN = rank_of)
+  numbered <- indices[indices$rank <= n_numbered_indices & indices$influential, ]
+  colours <- c(Influential = "#56B4E9", "Not told from chance" = "white")
+  indices$fill <- names(colours)[2 - indices$influential]
+  caption <- "The line is the dummy. A shuffle test decides the colour."
+  new_plot(indices, ggplot2::aes(.data$input, .data$index), caption = caption) +
     ggplot2::geom_col(ggplot2::aes(fill = .data$fill), colour = "grey25", width = 0.7) +
-    ggplot2::geom_linerange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper)) +
+    ggplot2::geom_linerange(aes_limits()) +
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$dummy)) +
     ggplot2::geom_text(
-      ggplot2::aes(y = .data$upper, label = .data$rank),
-      data = indices[indices$rank <= n_numbered_indices & indices$influential, ],
+      ggplot2::aes(y = .data$upper, label = .data$rank), numbered,
       vjust = -0.4, size = 2.6
     ) +
-    facet_panels() +
-    ggplot2::scale_fill_manual(
-      values = c(Influential = "#56B4E9", "Not told from chance" = "white")
-    ) +
-    ggplot2::scale_y_continuous("PAWN index", expand = ggplot2::expansion(c(0, 0.3))) +
-    ggplot2::labs(x = NULL, caption = "The line is the dummy. A shuffle test decides the colour.")
+    scale_series(colours) +
+    scale_x_names(indices$input) +
+    ggplot2::scale_y_continuous("PAWN index", expand = ggplot2::expansion(c(0, 0.3)))
 }
 
 plot_pawn_method <- function(sample, intervals, input, output, dummy, n_boot = 200) {
@@ -68,39 +63,28 @@ plot_pawn_method <- function(sample, intervals, input, output, dummy, n_boot = 2
   overall <- distribution$of(bootstrap_rows(nrow(sample), intervals, n_boot))
   centre <- vapply(groups, function(rows) mean(range(sample$x[rows])), 0)
   output <- metric_label(output)
+  edges <- seq(min(sample$x), max(sample$x), length.out = intervals + 1)
+  # Each part has the axes `x` and `y`, and colours a slice of the sample by its centre.
+  part <- function(data, ...) {
+    new_plot(data, ggplot2::aes(.data$x, .data$y), ...) + ggplot2::guides(colour = "none")
+  }
 
-  scatter <- new_plot(utils::head(sample, max_sample_points), ggplot2::aes(.data$x, .data$y)) +
+  scatter <- part(utils::head(sample, max_sample_points), input, output, "Sample") +
     ggplot2::geom_point(size = 0.4, alpha = 0.4) +
-    ggplot2::geom_vline(
-      xintercept = seq(min(sample$x), max(sample$x), length.out = intervals + 1), linetype = 3
-    ) +
-    ggplot2::labs(x = input, y = output, subtitle = "Sample")
-  curves <- data.frame(
-    y = distribution$points, share = as.vector(conditional), x = rep(centre, each = nrow(overall))
-  )
-  band <- data.frame(y = distribution$points, t(apply(overall, 1, range)))
-  shifts <- new_plot(curves, ggplot2::aes(.data$y)) +
-    ggplot2::geom_line(ggplot2::aes(y = .data$share, group = .data$x, colour = .data$x)) +
-    ggplot2::geom_ribbon(
-      ggplot2::aes(ymin = .data$X1, ymax = .data$X2), band,
-      fill = "#D55E00", alpha = 0.6
-    ) +
-    ggplot2::guides(colour = "none") +
-    ggplot2::labs(x = output, y = "Share below", subtitle = "Distributions")
+    ggplot2::geom_vline(xintercept = edges, linetype = 3)
+  at <- distribution$points
+  curves <- data.frame(x = at, y = as.vector(conditional), centre = rep(centre, each = length(at)))
+  band <- data.frame(x = at, lower = apply(overall, 1, min), upper = apply(overall, 1, max))
+  shifts <- part(curves, output, "Share below", "Distributions") +
+    ggplot2::geom_line(ggplot2::aes(group = .data$centre, colour = .data$centre)) +
+    ggplot2::geom_ribbon(aes_limits(y = NULL), band, fill = "#D55E00", alpha = 0.6)
   distance <- apply(.Call(C_ks_distances, overall, conditional), 2, stats::median)
-  distances <- new_plot(
-    data.frame(centre, distance), ggplot2::aes(.data$centre, .data$distance)
+  distances <- part(
+    data.frame(x = centre, y = distance), input, NULL, "Kolmogorov-Smirnov distance",
+    "Blue: each slice of the sample. Red: the whole. Solid line: the index. Dashed line: the dummy."
   ) +
-    ggplot2::geom_point(ggplot2::aes(colour = .data$centre), shape = 15, size = 2.5) +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$x), shape = 15, size = 2.5) +
     ggplot2::geom_hline(yintercept = c(stats::median(distance), dummy), linetype = 1:2) +
-    ggplot2::guides(colour = "none") +
-    ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(
-      x = input, y = NULL, subtitle = "Kolmogorov-Smirnov distance",
-      caption = paste(
-        "Blue: each slice of the sample. Red: the whole.",
-        "Solid line: the index. Dashed line: the dummy."
-      )
-    )
+    ggplot2::expand_limits(y = 0)
   patchwork::wrap_plots(scatter, shifts, distances, design = "AB\nCC")
 }

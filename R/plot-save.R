@@ -1,4 +1,7 @@
-# The pictures of reports. Charts are drawn with base graphics, and lengths are in inches.
+# The pictures of reports, whose sizes are in inches.
+#
+# A day's report has seven charts. ggplot2 takes ten times as long over them as base graphics, and
+# longer than the whole analysis. R's own PNG files take half as long again as those written here.
 
 # What plot(x, ...) shows, as a chart where there is one.
 report_picture <- function(x, ...) {
@@ -13,29 +16,37 @@ report_picture <- function(x, ...) {
 }
 
 report_dpi <- 150
+report_font <- 10.5
 metres_per_inch <- 0.0254
 
-# `picture` is a chart, a ggplot or a patchwork. R's own PNG files take longer to write than the
-# picture takes to draw. So its pixels go through a plain TIFF file into a PNG with a palette,
-# which is also under half the size.
+# `picture` is a chart, a ggplot or a patchwork. Its pixels go through a plain TIFF file into a PNG
+# with a palette, which is about half the size of R's own.
 save_png <- function(picture, path, width, height) {
   size <- floor(report_dpi * c(width, height))
+  is_chart <- inherits(picture, "avnode_chart")
+  # A ggplot's text is small, so the whole plot is magnified.
+  dpi <- report_dpi * if (is_chart) 1 else report_font / base_font
   # Only cairo smooths lines on Windows.
   type <- if (capabilities("cairo") && !capabilities("aqua")) "cairo" else getOption("bitmapType")
-  draw <- function(with_device, file) {
+  draw <- function(with_device) {
     # The device takes a percent sign for the place of a page number.
     with_device(
-      gsub("%", "%%", file, fixed = TRUE),
-      if (inherits(picture, "avnode_chart")) draw_chart(picture) else print(picture),
-      width = size[1], height = size[2], res = report_dpi, pointsize = base_font, type = type
+      gsub("%", "%%", path, fixed = TRUE),
+      if (is_chart) draw_chart(picture) else print(with_wide_caption(picture, size[1] / dpi)),
+      width = size[1], height = size[2], res = dpi, pointsize = report_font, type = type
     )
-    file
+    path
   }
   pixels <- if (identical(type, "cairo") && capabilities("tiff")) {
-    tiff_pixels(draw(withr::with_tiff, path), size)
+    tiff_pixels(draw(withr::with_tiff), size)
   }
-  if (is.null(pixels)) draw(withr::with_png, path) else writeBin(png_bytes(pixels, size), path)
+  if (is.null(pixels)) draw(withr::with_png) else writeBin(png_bytes(pixels, size), path)
   invisible(path)
+}
+
+with_wide_caption <- function(plot, width) {
+  characters <- column_characters * width * 1000 * metres_per_inch / 85
+  plot + ggplot2::labs(caption = wrap_text(sentences(plot$labels$caption), characters))
 }
 
 # The red, green and blue bytes of a picture, which libtiff puts between its header and its
@@ -77,163 +88,115 @@ zlib_stream <- function(bytes) {
   c(as.raw(c(0x78, 0x5e)), stream, four_bytes(.Call(C_zlib_checksum, bytes)))
 }
 
-# The blank edge of a page, and the gap between an axis and its labels.
-page_edge <- 0.08
-label_gap <- 0.06
+# Charts in base graphics. Margins are in lines of text, at the bottom, left, top and right.
+
+# The room beside a panel for the labels of its y axis.
+y_label_lines <- 2.8
 
 draw_chart <- function(chart) {
-  if (isTRUE(chart$x[["log"]])) chart <- with_log_x(chart)
-  page <- grDevices::dev.size()
-  graphics::par(mai = numeric(4), lheight = line_spacing / 1.2, lend = "butt")
-  graphics::plot.new()
-  graphics::plot.window(c(0, page[1]), c(0, page[2]), xaxs = "i", yaxs = "i")
-  area <- draw_surroundings(chart, page)
-
-  panels <- lapply(chart$panels %||% NA, panel_content, chart = chart)
-  n_rows <- ceiling(length(panels) / chart$ncol)
-  cell <- c(diff(area$x) / chart$ncol, diff(area$y) / n_rows)
-  y_labels <- unlist(lapply(panels, function(panel) panel$y$labels))
-  indent <- max(inches_wide(y_labels, small_text)) + 2 * label_gap
-  titles <- wrap_text(chart$panels %||% "", cell[1] - indent, inches_wide)
-  heading <- if (is.null(chart$panels)) 0 else inches_high(titles) + label_gap
-  for (i in seq_along(panels)) {
-    left <- area$x[1] + cell[1] * ((i - 1) %% chart$ncol)
-    top <- area$y[2] - cell[2] * ((i - 1) %/% chart$ncol)
-    frame <- c(left + indent, left + cell[1] - label_gap, top - cell[2], top - heading)
-    graphics::par(plt = frame / page[c(1, 1, 2, 2)], new = TRUE)
-    draw_panel(panels[[i]], titles[i], i > length(panels) - chart$ncol, chart$colours)
-  }
-}
-
-# The same chart of points, lines or bands, with x as its logarithm.
-with_log_x <- function(chart) {
-  axis <- chart$x
-  chart$x <- list(
-    title = axis$title, limits = log(axis$limits), breaks = \(limits) log(axis$breaks(exp(limits))),
-    labels = function(at) number_labels(exp(at))
+  panels <- chart$panels %||% ""
+  graphics::par(
+    mfrow = c(ceiling(length(panels) / chart$ncol), chart$ncol), cex = 1, lend = "butt",
+    cex.axis = small_text, col.axis = "grey30", mgp = c(0, 0.3, 0), las = 1
   )
-  for (i in seq_along(chart$layers)) chart$layers[[i]]$data$x <- log(chart$layers[[i]]$data$x)
-  chart
-}
-
-inches_wide <- function(text, cex = 1) {
-  graphics::strwidth(text, "inches", cex = cex)
-}
-
-inches_high <- function(text, cex = 1) {
-  if (length(text) == 0) 0 else block_depth(count_lines(text), cex * base_font) / 72 + label_gap
-}
-
-# Draws the subtitle, the key, the caption and the axis titles. Returns the ranges `x` and `y` that
-# they leave for the panels.
-draw_surroundings <- function(chart, page) {
-  room <- page[1] - 2 * page_edge
-  write <- function(text, x, y, adj, cex = 1, ...) {
-    if (is.null(text)) {
-      return(0)
-    }
-    text <- wrap_text(text, room, \(words) inches_wide(words, cex))
-    graphics::text(x, y, text, adj = adj, cex = cex, ...)
-    inches_high(text, cex)
+  page <- grDevices::dev.size()[1] / graphics::par("csi") - 1
+  subtitle <- wrapped_lines(chart$subtitle, page)
+  caption <- wrapped_lines(chart$caption, page / small_text)
+  y_title <- 1.2 * length(chart$y$title)
+  titles <- lapply(panels, wrapped_lines, (page - y_title) / chart$ncol - y_label_lines)
+  x <- chart$x$limits %||% covered_range(chart$layers, c("x", "xmin", "xmax"))
+  x_labels <- 1.1 + any(grepl("\n", (chart$x$labels %||% number_labels)(x), fixed = TRUE))
+  key_ncol <- key_columns(names(chart$key), characters_per_line * page / small_text)
+  key_rows <- ceiling(length(chart$key) / key_ncol)
+  graphics::par(
+    oma = c(x_labels + 1.6 + length(caption), y_title, key_rows + length(subtitle), 0) + 0.3,
+    mar = c(0.4, y_label_lines, max(lengths(titles)) + 0.3, 1.1)
+  )
+  for (i in seq_along(panels)) {
+    draw_panel(chart, panels[i], x, with_x_labels = i > length(panels) - chart$ncol)
+    write_lines(titles[[i]], 3, length(titles[[i]]) - 0.8)
   }
-  top <- page[2] - page_edge
-  top <- top - write(chart$subtitle, page_edge, top, c(0, 1))
-  top <- top - draw_key(chart, page[1] - page_edge, top, room)
-  bottom <- page_edge
-  bottom <- bottom + write(chart$caption, page_edge, bottom, c(0, 0), small_text, col = "grey30")
-  bottom <- bottom + write(chart$x$title, page[1] / 2, bottom + label_gap / 2, c(0.5, 0))
-  x_labels <- axis_marks(chart$x, chart$x$limits %||% 0:1)$labels
-  bottom <- bottom + inches_high(x_labels, small_text)
-  left <- page_edge + write(chart$y$title, page_edge, (bottom + top) / 2, c(0.5, 1), srt = 90)
-  list(x = c(left, page[1] - page_edge), y = c(bottom, top))
+  edge <- graphics::grconvertX(0.5 / page, "ndc", "nic")
+  write_lines(subtitle, 3, key_rows + length(subtitle) - 1, outer = TRUE, at = edge)
+  write_lines(caption, 1, x_labels + 1.4, outer = TRUE, at = edge, cex = small_text, col = "grey30")
+  graphics::title(xlab = chart$x$title, line = x_labels, outer = TRUE)
+  graphics::title(ylab = chart$y$title, line = 0.2, outer = TRUE)
+  if (key_rows > 0) draw_key(chart, key_ncol, key_rows)
 }
 
-# Draws the key below and to the left of `x` and `y`, and returns its height.
-draw_key <- function(chart, x, y, room) {
-  if (length(chart$key) == 0) {
-    return(0)
+# So many characters take as much room across as one line does in height.
+characters_per_line <- 2.2
+
+# The lines into which `text` must be broken to fit across `room`, itself in lines.
+wrapped_lines <- function(text, room) {
+  if (any(nzchar(text))) {
+    width <- graphics::strwidth(text, "inches") / graphics::par("csi")
+    # Some lines have wider letters than the whole.
+    if (width <= room) text else strwrap(text, 0.92 * nchar(text, "width") * room / width)
   }
+}
+
+# Writes `lines` from the left into the margin on `side` 1 or 3, downwards from its line `first`.
+write_lines <- function(lines, side, first, ...) {
+  at <- first + (seq_along(lines) - 1) * if (side == 1) 1 else -1
+  if (length(lines) > 0) graphics::mtext(lines, side, at, adj = 0, ...)
+}
+
+# The key stands at the right, above all panels.
+draw_key <- function(chart, ncol, nrow) {
   styles <- key_styles[chart$key, ]
-  key <- function(ncol, plot) {
-    graphics::legend(
-      x, y + label_gap, paste0(names(chart$key), "  "),
-      col = chart$colours[names(chart$key)], lty = styles$linetype, pch = styles$shape, lwd = 2,
-      cex = small_text, ncol = ncol, text.width = NA, seg.len = 1.4, x.intersp = 0.5, xjust = 1,
-      bty = "n", plot = plot
-    )$rect
-  }
-  ncol <- Find(\(ncol) key(ncol, FALSE)$w <= room, rev(seq_along(chart$key)[-1]), nomatch = 1)
-  key(ncol, TRUE)$h - 2 * label_gap
+  top <- graphics::grconvertY(1, "nic", "lines") + nrow + 0.4
+  graphics::legend(
+    graphics::grconvertX(1, "nic"), graphics::grconvertY(top, "lines"),
+    paste0(names(chart$key), "  "),
+    col = chart$colours[names(chart$key)], lty = styles$linetype, pch = styles$shape, lwd = 2,
+    cex = small_text, ncol = ncol, text.width = NA, seg.len = 1.4, x.intersp = 0.5, xjust = 1,
+    bty = "n", xpd = NA
+  )
 }
 
-# The `layers` of one panel, and the marks of its axes `x` and `y`. The x axis is that of all.
-panel_content <- function(panel, chart) {
+covered_range <- function(layers, columns, include = NULL) {
+  values <- lapply(layers, \(layer) layer$data[intersect(columns, names(layer$data))])
+  values <- c(include, unlist(values, use.names = FALSE))
+  if (any(is.finite(values))) range(values, finite = TRUE) else 0:1
+}
+
+# `x` is the range that all panels share.
+draw_panel <- function(chart, panel, x, with_x_labels) {
   layers <- lapply(chart$layers, function(layer) {
     panels <- layer$data[["panel"]]
-    if (!is.null(panels)) layer$data <- marks_where(layer$data, panels == panel)
+    if (!is.null(panels)) layer$data <- kept_rows(layer$data, panels == panel)
     layer
   })
-  covered <- function(layers, columns, include = NULL) {
-    values <- lapply(layers, \(layer) layer$data[intersect(columns, names(layer$data))])
-    values <- c(include, unlist(values, use.names = FALSE))
-    if (any(is.finite(values))) range(values, finite = TRUE) else 0:1
-  }
-  x <- chart$x$limits %||% covered(chart$layers, c("x", "xmin", "xmax"))
   y <- chart$y$limits %||%
-    covered(layers, c("y", "lower", "upper", "ymin", "ymax"), chart$y$include)
-  list(
-    layers = Filter(\(layer) nrow(layer$data) > 0, layers),
-    x = axis_marks(chart$x, x), y = axis_marks(chart$y, y)
-  )
-}
-
-# The `range` of an axis that shows `limits`, and the places `at` of its `labels`.
-axis_marks <- function(axis, limits) {
-  range <- limits + c(-0.05, 0.05) * if (diff(limits) > 0) diff(limits) else max(abs(limits), 1)
-  at <- (axis$breaks %||% pretty)(range)
-  at <- at[at >= range[1] & at <= range[2]]
-  list(range = range, at = at, labels = (axis$labels %||% number_labels)(at))
-}
-
-draw_panel <- function(panel, title, with_x_labels, colours) {
-  x <- panel$x
-  y <- panel$y
+    covered_range(layers, c("y", "lower", "upper", "ymin", "ymax"), chart$y$include)
   graphics::plot.new()
-  graphics::plot.window(x$range, y$range, xaxs = "i", yaxs = "i")
-  graphics::abline(h = y$at, v = x$at, col = "grey92")
-  for (layer in panel$layers) draw_layer(layer, colours, y$range)
+  graphics::plot.window(x, y, log = if (isTRUE(chart$x[["log"]])) "x" else "")
+  y <- graphics::par("usr")[3:4]
+  x_marks <- (chart$x$breaks %||% pretty)(graphics::grconvertX(0:1, "npc"))
+  y_marks <- (chart$y$breaks %||% pretty)(y)
+  graphics::abline(h = y_marks, v = x_marks, col = "grey92")
+  for (layer in layers) if (nrow(layer$data) > 0) draw_layer(layer, chart$colours, y)
   graphics::box(col = "grey20", lwd = 0.75)
-
-  per_inch <- c(diff(x$range), diff(y$range)) / graphics::par("pin")
-  gap <- label_gap * per_inch
-  write <- function(...) graphics::text(..., xpd = NA)
-  write(x$range[1], y$range[2] + gap[2], title, adj = c(0, 0))
-  extent <- rep(inches_high("0", small_text), length(y$at))
-  kept <- spaced_labels(y$labels, y$at / per_inch[2], extent)
-  write(x$range[1] - gap[1], y$at[kept], y$labels[kept], adj = 1, cex = small_text, col = "grey30")
+  graphics::axis(2, y_marks, number_labels(y_marks), tick = FALSE, gap.axis = 0.5)
   if (with_x_labels) {
-    half <- per_inch[1] * (inches_wide(x$labels, small_text) / 2 + label_gap)
-    at <- pmin(x$at, x$range[2] + 2 * gap[1] - half)
-    kept <- spaced_labels(x$labels, at, 2 * half)
-    write(
-      at[kept], y$range[1] - gap[2], x$labels[kept],
-      adj = c(0.5, 1), cex = small_text, col = "grey30"
-    )
+    labels <- (chart$x$labels %||% number_labels)(x_marks)
+    graphics::axis(1, x_marks, labels, tick = FALSE, line = -0.75, padj = 1, gap.axis = 0.5)
   }
 }
+
+points_per_mm <- 72.27 / 25.4
 
 # Sizes follow ggplot2's, which are in mm, with a point more for a symbol's outline. Base graphics
 # measures a symbol in 0.6 of the font.
 draw_layer <- function(layer, colours, y_range) {
   data <- layer$data
   within <- function(y) pmin(pmax(y, y_range[1] - diff(y_range)), y_range[2] + diff(y_range))
-  colour <- faded(colours[as.character(data$series)], data$alpha)
+  colour <- faded(colours, as.character(data$series), data$alpha)
+  symbol_size <- (points_per_mm * layer$size + 1) / (0.6 * report_font)
   groups <- function() split(seq_along(colour), data$group, drop = TRUE)
   switch(layer$mark,
-    points = graphics::points(
-      data$x, data$y,
-      pch = layer$shape, col = colour, cex = (points_per_mm * layer$size + 1) / (0.6 * base_font)
-    ),
+    points = graphics::points(data$x, data$y, pch = layer$shape, col = colour, cex = symbol_size),
     lines = for (i in groups()) {
       graphics::lines(
         data$x[i], within(data$y[i]),

@@ -1,6 +1,7 @@
 # Time axes, and the stretch of a recording that a plot shows.
 
-# Marks lie this many seconds apart, whichever gives no more than `max_time_marks`.
+# Marks lie this many seconds apart, whichever gives no more than `max_time_marks` across a page. A
+# mark that shows seconds counts as one and a half.
 clock_steps <- c(
   1, 2, 5, 10, 15, 30, 60 * c(1, 2, 5, 10, 15, 30), 3600 * c(1, 2, 3, 6, 12), 86400 * c(1, 2, 7, 28)
 )
@@ -16,21 +17,22 @@ elapsed_units <- c(h = 7200, min = 300, s = -Inf)
 max_dayless_span <- 36 * 3600
 
 # An axis is a list of its `title`, its `limits` or NULL, and optionally the functions
-# `breaks(limits)` and `labels(breaks)`, and `log = TRUE`. This one is for seconds into a recording.
-time_axis <- function(start, limits) {
+# `breaks(limits)` and `labels(breaks)`, and `log = TRUE`. This one is for seconds into a recording,
+# in each of `ncol` panels.
+time_axis <- function(start, limits, ncol = 1) {
   span <- diff(limits)
   if (is.na(start$hour) || limits[2] < min_clock_seconds) {
     unit <- names(which(span > elapsed_units))[1]
     seconds <- seconds_per_unit[[unit]]
     return(list(
       title = sprintf("Time from start (%s)", unit), limits = limits,
-      breaks = function(limits) pretty(limits / seconds, 7) * seconds,
+      breaks = function(limits) pretty(limits / seconds, 7 / ncol) * seconds,
       labels = function(time) number_labels(time / seconds)
     ))
   }
   list(
     title = "Clock time", limits = limits,
-    breaks = function(limits) clock_breaks(start, limits),
+    breaks = function(limits) clock_breaks(start, limits, max_time_marks / ncol),
     labels = function(time) clock_labels(round(wall_clock(start, time)), span > max_dayless_span)
   )
 }
@@ -40,8 +42,9 @@ number_labels <- function(x) {
 }
 
 # Round times on the wall clock, which may be put back or forward by an hour on the way.
-clock_breaks <- function(start, limits) {
-  step <- clock_steps[min(which(diff(limits) / clock_steps <= max_time_marks), length(clock_steps))]
+clock_breaks <- function(start, limits, max_marks) {
+  n_marks <- diff(limits) / clock_steps * ifelse(clock_steps < 60, 1.5, 1)
+  step <- clock_steps[min(which(n_marks <= max_marks), length(clock_steps))]
   wall <- range(wall_clock(start, limits)) + c(-3600, 3600)
   wall <- step * seq(floor(wall[1] / step), ceiling(wall[2] / step))
   time <- sort(unique(c(wall_seconds(start, wall), wall_seconds(start, wall, last = TRUE))))
@@ -56,54 +59,45 @@ clock_labels <- function(wall, with_day) {
 }
 
 # For hours of the day.
-day_axis <- function() {
-  list(
-    title = "Clock time", breaks = function(limits) seq(0, 24, 6),
-    labels = function(hour) sprintf("%02d:00", hour)
-  )
+day_axis <- function(ncol) {
+  marks <- seq(0, 24, if (ncol > 1) 12 else 6)
+  list(title = "Clock time", breaks = \(limits) marks, labels = \(hour) sprintf("%02d:00", hour))
 }
 
 scale_x_axis <- function(axis) {
   scale <- if (isTRUE(axis[["log"]])) ggplot2::scale_x_log10 else ggplot2::scale_x_continuous
-  scale(
-    axis$title,
-    breaks = axis$breaks %||% ggplot2::waiver(), labels = axis$labels %||% ggplot2::waiver()
-  )
+  do.call(scale, c(list(axis$title), axis[intersect(c("breaks", "labels"), names(axis))]))
 }
 
 # The seconds of one `time` that a user gives, in a recording of `duration` s.
-place_time <- function(time, start, duration, after = 0, arg = caller_arg(time),
-                       call = caller_env()) {
+place_time <- function(time, start, duration, after = 0, arg = caller_arg(time)) {
   if (length(time) != 1 || is.na(time)) {
-    abort_argument(arg, 'one time, in seconds or by the clock, such as "22:30"', time, call)
+    abort_argument(arg, 'one time, in seconds or by the clock, such as "22:30"', time)
   }
   if (is.numeric(time)) {
     return(as.double(time))
   }
   seconds <- recording_seconds(time, start, duration, after)
   if (is.na(seconds)) {
-    abort_avnode(
-      "argument", "{.arg {arg}} ({.val {time_text(time)}}) {attr(seconds, 'problem')}.",
-      call = call
-    )
+    abort_avnode("argument", "{.arg {arg}} ({.val {time_text(time)}}) {attr(seconds, 'problem')}.")
   }
   as.vector(seconds)
 }
 
 # The seconds between which the series `x` is shown. `from` and `to` may be NULL.
-shown_stretch <- function(x, from, to, call = caller_env()) {
+shown_stretch <- function(x, from, to) {
   whole <- x$time[c(1, nrow(x))]
   start <- attr(x, "start")
-  first <- if (is.null(from)) whole[1] else place_time(from, start, whole[2], call = call)
-  last <- if (is.null(to)) Inf else place_time(to, start, whole[2], max(first, 0), call = call)
+  first <- if (is.null(from)) whole[1] else place_time(from, start, whole[2])
+  last <- if (is.null(to)) Inf else place_time(to, start, whole[2], max(first, 0))
   if (first > whole[2] || last < whole[1]) {
     abort_avnode("argument", c(
       "{.arg from} and {.arg to} lie outside the recording.",
       i = "It ends after {format_duration(whole[2])} ({format_start(start)})."
-    ), call = call)
+    ))
   }
   if (last <= first) {
-    abort_avnode("argument", "{.arg to} must be later than {.arg from}.", call = call)
+    abort_avnode("argument", "{.arg to} must be later than {.arg from}.")
   }
   c(max(first, 0), min(last, whole[2]))
 }

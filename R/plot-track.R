@@ -14,7 +14,7 @@
 #'
 #' @inheritSection plot.rr_series Figures for a paper
 #' @param x An [av_track()].
-#' @param type String. The default is `"node"`, but `"pathways"` if the track grades one of the
+#' @param type String. `NULL` gives `"node"`, but `"pathways"` if the track grades one of the
 #'   pathways' quantities as measured, or has no grades.
 #'   * `"pathways"`: the refractory period that limits the heart rate, then each pathway's
 #'     refractory period and total delay, and the slow pathway's share of beats.
@@ -39,52 +39,44 @@
 #' plot(track, parameters = "rmssd", from = 600, to = 3000)
 #' plot(track, "poincare", window = 2)
 #' @export
-plot.av_track <- function(x,
-                          type = c(
-                            "pathways", "parameters", "fit", "node", "measures", "poincare",
-                            "rate_histograms"
-                          ),
-                          ..., from = NULL, to = NULL, parameters = NULL, window = NULL,
-                          periods = NULL) {
+plot.av_track <- function(x, type = NULL, ..., from = NULL, to = NULL, parameters = NULL,
+                          window = NULL, periods = NULL) {
   warn_unused_dots(...)
-  if (missing(type)) type <- NULL
-  as_ggplot(track_chart(x, type, from, to, parameters, window, periods, rlang::current_env()))
+  as_ggplot(track_chart(x, type, from, to, parameters, window, periods))
 }
 
 track_plots <- c("pathways", "parameters", "fit", "node", "measures", "poincare", "rate_histograms")
 
 track_chart <- function(x, type = NULL, from = NULL, to = NULL, parameters = NULL, window = NULL,
-                        periods = NULL, call = caller_env()) {
-  x <- upgrade_estimate(x, call)
+                        periods = NULL) {
+  x <- upgrade_estimate(x)
   if (is.null(type) && !is.null(window)) type <- "poincare"
-  if (!is.null(type)) type <- check_plot_type(type, track_plots, call)
-  given <- names(Filter(Negate(is.null), list(
-    type = type, from = from, to = to, parameters = parameters, window = window, periods = periods
-  )))
+  if (!is.null(type)) type <- check_plot_type(type, track_plots)
+  given <- names(Filter(Negate(is.null), mget(names(formals())[-1])))
   warn_besides <- function(...) warn_unused(setdiff(given, c(...)), "this plot")
   if (identical(type, "poincare") && !is.null(window)) {
     warn_besides("type", "window")
-    return(window_chart(x, check_number(window, 1, nrow(x$trends), whole = TRUE, call = call)))
+    return(window_chart(x, check_number(window, 1, nrow(x$trends), whole = TRUE)))
   }
-  limits <- shown_stretch(x$data, from, to, call)
+  limits <- shown_stretch(x$data, from, to)
   if (isTRUE(type %in% c("poincare", "rate_histograms"))) {
     warn_besides("type", "from", "to")
-    return(distribution_chart(x$data, type, limits, call))
+    return(distribution_chart(x$data, type, limits))
   }
   warn_besides(if (is.null(parameters)) "type", "from", "to", "parameters", "periods")
   lines <- if (is.null(parameters)) {
     trend_lines(type %||% default_trends(x$evidence))
   } else {
     offered <- grep("^time_|^hour$|_(lower|upper)$", names(x$trends), value = TRUE, invert = TRUE)
-    column_lines(check_choice(parameters, offered, several = TRUE, call = call))
+    column_lines(check_choice(parameters, offered, several = TRUE))
   }
-  chart <- trends_chart(x, lines, limits, call)
+  chart <- trends_chart(x, lines, limits)
   if (is.null(periods) || isFALSE(periods)) {
     return(chart)
   }
   if (isTRUE(periods)) periods <- night_and_day
-  stretches <- period_stretches(periods, attr(x$data, "start"), series_span(x$data), call)
-  shade_periods(chart, stretches, call)
+  stretches <- period_stretches(periods, attr(x$data, "start"), series_span(x$data))
+  shade_periods(chart, stretches)
 }
 
 # The genetic algorithm has no `evidence`.
@@ -96,24 +88,18 @@ default_trends <- function(evidence) {
 period_colours <- c("#9ECAE1", "#FDE49A", "#A8DDB5", "#E5BCD7", "#CCCCCC", "#F7BE9B")
 
 # `stretches` is from period_stretches().
-shade_periods <- function(chart, stretches, call) {
-  limits <- chart$x$limits
-  boxes <- data.frame(
-    xmin = pmax(stretches$from, limits[1]), xmax = pmin(stretches$to, limits[2]), ymin = -Inf,
-    ymax = Inf, series = paste("Period:", stretches$period)
-  )
-  boxes <- boxes[boxes$xmax > boxes$xmin, ]
-  shown <- unique(boxes$series)
+shade_periods <- function(chart, stretches) {
+  boxes <- stretch_boxes(stretches, chart$x$limits, paste("Period:", stretches$period))
+  shown <- unique(as.character(boxes$series))
   if (length(shown) > length(period_colours)) {
     abort_avnode(
-      "argument", "A plot can shade {length(period_colours)} periods, not {length(shown)}.",
-      call = call
+      "argument", "A plot can shade {length(period_colours)} periods, not {length(shown)}."
     )
   }
   behind <- if (length(shown) > 0) list(chart_layer("boxes", boxes, alpha = 0.4))
   chart$layers <- c(behind, chart$layers)
   chart$colours[shown] <- period_colours[seq_along(shown)]
-  chart$key <- c(chart$key, keys_for(shown, "box"))
+  chart$key <- c(chart$key, rlang::rep_named(shown, "box"))
   chart
 }
 
@@ -124,7 +110,7 @@ window_chart <- function(track, window) {
   start <- attr(track$data, "start")
   times <- if (is.na(start$hour)) format_duration(times) else format_hour(clock_hour(start, times))
   check <- describe_misfit(track$trends$misfit[window], track$trends$checked[window])
-  poincare_comparison_chart(
+  poincare_chart(
     list(Observed = observed, Fitted = fitted),
     subtitle = sprintf("Window %d, from %s to %s", window, times[1], times[2]),
     caption = sub("this recording", "this window", check)
@@ -191,14 +177,14 @@ max_dark_points <- 100
 max_stacked_panels <- 4
 
 # `lines` is from trend_lines(), and `limits` in seconds.
-trends_chart <- function(track, lines, limits, call) {
+trends_chart <- function(track, lines, limits) {
   time <- window_middles(track$trends)
   shown <- rows_between(time, limits)
   if (length(shown) == 0) {
     abort_avnode("too_short", c(
       "No window of the track has its middle in this stretch.",
       i = "Choose a longer one, or plot the RR intervals with {.code plot(x$data, from =, to =)}."
-    ), call = call)
+    ))
   }
   lines$grade <- grade_in(track$evidence, lines$column)
   lines$panel <- graded_panels(lines)
@@ -206,29 +192,26 @@ trends_chart <- function(track, lines, limits, call) {
   poor <- is_poor_fit(track$trends$misfit[shown]) %in% TRUE
   # `f` gives a list of columns for one line. Those of length 1 are repeated.
   each_line <- function(f, ...) {
-    parts <- lapply(seq_len(nrow(lines)), \(i) f(lapply(lines, `[`, i), track$trends, ...))
-    data.table::setDF(data.table::rbindlist(parts))
+    stack_tables(lapply(split(lines, seq_len(nrow(lines))), f, track$trends, ...))
   }
   points <- each_line(trend_points, time, shown, poor)
   medians <- each_line(trend_medians, smoother)
-  bands <- marks_where(medians, !is.na(medians$lower))
+  bands <- kept_rows(medians, !is.na(medians$lower))
 
   alpha <- if (length(shown) > max_dark_points) 0.3 else 0.7
   keyed <- unique(lines$series[lines$panel %in% lines$panel[duplicated(lines$panel)]])
+  ncol <- 1 + (nlevels(lines$panel) > max_stacked_panels)
   new_chart(
     list(
       chart_layer("band", bands, alpha = 0.2),
-      chart_layer("points", marks_where(points, !points$poor), 0.8, alpha),
-      chart_layer("points", marks_where(points, points$poor), 1.6, alpha, shape = 4),
+      chart_layer("points", kept_rows(points, !points$poor), 0.8, alpha),
+      chart_layer("points", kept_rows(points, points$poor), 1.6, alpha, shape = 4),
       chart_layer("lines", medians)
     ),
     c(pathway_colours, source_colours, Estimate = "grey10", "5th centile of RR" = "#CC79A7"),
-    time_axis(attr(track$data, "start"), limits),
-    key = keys_for(keyed, "line"),
-    ncol = 1 + (nlevels(lines$panel) > max_stacked_panels),
-    caption = trends_caption(
-      track, shown, lines$column, NROW(medians) > 0, NROW(bands) > 0
-    )
+    time_axis(attr(track$data, "start"), limits, ncol),
+    key = rlang::rep_named(keyed, "line"), ncol = ncol,
+    caption = trends_caption(track, shown, lines$column, NROW(medians) > 0, NROW(bands) > 0)
   )
 }
 
@@ -248,7 +231,7 @@ trends_caption <- function(track, shown, columns, has_lines, has_bands) {
   trends <- track$trends[shown, ]
   afr <- format_afr(trends$afr, track$afr_source)
   unchecked <- sum(trends$checked %in% FALSE)
-  sentences(
+  c(
     sprintf("Points: windows of %s RR intervals.", format_count(track$settings$window)),
     if (has_lines) "Lines: one-hour running median.",
     if (has_bands) "Bands: 90% credible intervals.",
@@ -268,16 +251,13 @@ trends_caption <- function(track, shown, columns, has_lines, has_bands) {
 }
 
 trend_points <- function(line, trends, time, shown, poor) {
-  points <- list(
+  points <- data.frame(
     x = time[shown], y = shown_scale(line$column) * trends[[line$column]][shown],
     series = line$series, panel = line$panel, alpha = grade_alpha(line$grade),
     poor = poor & !is_model_free(line$column)
   )
-  if (length(shown) <= max_trend_points) {
-    return(points)
-  }
-  points$y[!is.finite(points$y)] <- NA
-  as.data.frame(points)[is_first_in_cell(points$x, points$y, points$poor), ]
+  is_few <- length(shown) <= max_trend_points
+  kept_rows(points, is_few | is_first_in_cell(points$x, points$y, points$poor))
 }
 
 trend_medians <- function(line, trends, smoother) {

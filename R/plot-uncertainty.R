@@ -20,21 +20,24 @@ plot.av_uncertainty <- function(x, type = c("ranking", "trends"), ...) {
     return(plot_uncertainty_trends(x))
   }
   found <- uncertainty_quartiles(x)
-  found$pathway <- pathway_of(param_names)
   values <- c("lower", "median", "upper")
   found[values] <- lapply(found[values], \(share) pmin(100 * share, max_shown_uncertainty))
-  new_plot(found, ggplot2::aes(.data$parameter, .data$median, colour = .data$pathway)) +
-    ggplot2::geom_pointrange(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), size = 0.25) +
-    ggplot2::scale_colour_manual(values = pathway_colours) +
-    ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(
-      x = NULL, y = "Uncertainty (% of range)",
-      caption = sentences(
-        "Median and quartiles over windows.",
-        sprintf("%d%% stands for more, or not determined.", max_shown_uncertainty),
-        describe_poor_windows(x$table$misfit)
-      )
-    )
+  plot_by_parameter(found, "median", c(
+    "Median and quartiles over windows.",
+    sprintf("%d%% stands for more, or not determined.", max_shown_uncertainty),
+    describe_poor_windows(x$table$misfit)
+  )) +
+    ggplot2::geom_pointrange(aes_limits(colour = .data$pathway), size = 0.25) +
+    ggplot2::expand_limits(y = 0)
+}
+
+# `rows` has the uncertainty of each of the 12 parameters in the column `value`.
+plot_by_parameter <- function(rows, value, caption) {
+  rows[c("parameter", "pathway")] <- list(in_order(param_names), pathway_of(param_names))
+  mapping <- ggplot2::aes(.data$parameter, .data[[value]])
+  new_plot(rows, mapping, y = "Uncertainty (% of range)", caption = caption) +
+    scale_series(pathway_colours) +
+    scale_x_names(param_names)
 }
 
 # In percent of a parameter's range.
@@ -46,73 +49,79 @@ has_uncertainty <- function(trends) {
 
 # Karlsson 2022, figure 6. Equation 7 has no upper limit, so that a few windows would decide a mean.
 # No step is therefore taken to be longer than the parameter's whole range.
-plot_cohort_uncertainty <- function(trends, call = caller_env()) {
+plot_cohort_uncertainty <- function(trends) {
   if (!has_uncertainty(trends)) {
     abort_avnode("argument", c(
       "This cohort has no uncertainties.",
       i = "Run {.fn av_cohort} with {.code uncertainty = TRUE}."
-    ), call = call)
+    ))
   }
   ranges <- default_bounds["upper", ] - default_bounds["lower", ]
   shares <- t(t(trends[paste0(param_names, "_uncertainty")]) / ranges)
   percent <- 100 * pmin(shares, 1, na.rm = TRUE)
   index <- recording_index(trends)
   means <- rowsum(percent, index) / tabulate(index)
-  rows <- data.frame(parameter = in_order(param_names), pathway = pathway_of(param_names))
-  rows[c("mean", "lower", "upper")] <- t(apply(means, 2, mean_and_sd))
-  new_plot(rows, ggplot2::aes(.data$parameter, .data$mean, fill = .data$pathway)) +
-    ggplot2::geom_col(width = 0.7) +
-    ggplot2::geom_linerange(
-      ggplot2::aes(ymin = pmax(.data$lower, 0), ymax = pmin(.data$upper, 100)),
-      show.legend = FALSE
-    ) +
-    ggplot2::scale_fill_manual(values = pathway_colours) +
-    ggplot2::labs(x = NULL, y = "Uncertainty (% of range)", caption = sentences(
-      sprintf("Mean \u00b1 standard deviation over %s.", counted(nrow(means), "recording")),
-      "A window counts as 100% where it is more uncertain than that, or does not determine the
-      parameter."
-    ))
+  rows <- stats::setNames(data.frame(t(apply(means, 2, mean_and_sd))), c("mean", "lower", "upper"))
+  rows[c("lower", "upper")] <- list(pmax(rows$lower, 0), pmin(rows$upper, 100))
+  plot_by_parameter(rows, "mean", c(
+    sprintf("Mean \u00b1 standard deviation over %s.", counted(nrow(means), "recording")),
+    "A window counts as 100% where it is more uncertain than that, or does not determine the
+    parameter."
+  )) +
+    ggplot2::geom_col(ggplot2::aes(fill = .data$pathway), width = 0.7) +
+    ggplot2::geom_linerange(aes_limits())
 }
 
 plot_uncertainty_trends <- function(x) {
   table <- x$table
   time <- window_middles(table)
   rhythmic <- !anyNA(table$hour) && length(coverage_flags(table)) == 0
-  rows <- do.call(rbind, lapply(param_names, function(name) {
-    fit <- if (rhythmic) fit_cosine(table[[name]], table$hour)
-    wave <- if (!is.null(fit)) fit$amplitude * cos(pi * table$hour / 12 + fit$acrophase)
-    step <- table[[paste0(name, "_uncertainty")]]
-    data.frame(
-      time = time, value = table[[name]], step = replace(step, is.na(step), Inf),
-      stretch = x$stretch,
-      state = ifelse(is.na(step), "Not determined", "Uncertainty"),
-      panel = factor(name, param_names),
-      cosine = if (is.null(fit)) NA else fit$coefficients[[1]] + wave
-    )
+  curves <- stack_tables(lapply(in_order(param_names), function(panel) {
+    fit <- if (rhythmic) fit_cosine(table[[as.character(panel)]], table$hour)
+    if (!is.null(fit)) {
+      wave <- fit$amplitude * cos(pi * table$hour / 12 + fit$acrophase)
+      data.frame(time, value = fit$coefficients[[1]] + wave, panel, curve = x$stretch)
+    }
   }))
-  rows <- with_cut_bands(rows, pmax(rows$value - rows$step, 0), rows$value + rows$step)
-  new_plot(rows, ggplot2::aes(.data$time, .data$value)) +
-    ggplot2::geom_linerange(
-      ggplot2::aes(ymin = .data$lower, ymax = .data$upper, colour = .data$state)
-    ) +
-    ggplot2::geom_point(size = 0.3) +
-    ggplot2::geom_line(
-      ggplot2::aes(y = .data$cosine, group = .data$stretch), rows[!is.na(rows$cosine), ],
-      colour = "#0072B2", linewidth = 0.8
-    ) +
-    facet_panels(3) +
-    ggplot2::scale_colour_manual(values = uncertainty_colours) +
-    scale_x_axis(time_axis(x$start, range(time))) +
-    ggplot2::labs(y = "Estimate (ms)", caption = describe_poor_windows(table$misfit))
+  plot_window_bands(
+    window_bands(table, time, param_names), curves,
+    y = "Estimate (ms)", caption = describe_poor_windows(table$misfit), ncol = 3
+  ) +
+    scale_x_axis(time_axis(x$start, range(time), 3))
 }
 
 uncertainty_colours <- c(Uncertainty = "#F0A78A", "Not determined" = "grey88")
 
-# Bands are cut near each panel's own range of values, so that they do not flatten the trends.
-with_cut_bands <- function(rows, lower, upper) {
+# The `value` of each of the `parameters` in the `windows`, which lie at `time`, with the limits of
+# its uncertainty or else of its credible interval. These are cut near the range of the values, so
+# that they do not flatten the trend.
+window_bands <- function(windows, time, parameters, titles = parameters) {
+  rows <- stack_tables(lapply(parameters, function(name) {
+    column <- function(suffix) windows[[paste0(name, suffix)]]
+    value <- windows[[name]]
+    step <- column("_uncertainty")
+    step[is.na(step)] <- Inf # the window does not determine it
+    lower <- if (length(step) > 0) pmax(0, value - step) else column("_lower") %||% NA_real_
+    upper <- if (length(step) > 0) value + step else column("_upper") %||% NA_real_
+    data.frame(parameter = name, time, value, lower, upper)[!is.na(value), ]
+  }))
+  rows$panel <- factor(rows$parameter, parameters, titles)
+  rows$state <- names(uncertainty_colours)[1 + is.infinite(rows$upper)]
   limit <- function(f) stats::ave(rows$value, rows$panel, FUN = f)
   margin <- (limit(max) - limit(min)) / 4
-  rows$lower <- pmax(lower, limit(min) - margin)
-  rows$upper <- pmin(upper, limit(max) + margin)
+  rows$lower <- pmax(rows$lower, limit(min) - margin)
+  rows$upper <- pmin(rows$upper, limit(max) + margin)
   rows
+}
+
+# `rows` is from window_bands(). `curves` has the `time`, `value` and `panel` of each `curve`, and
+# `...` is for new_plot().
+plot_window_bands <- function(rows, curves, ...) {
+  bands <- rows[!is.na(rows$lower), ]
+  bars <- ggplot2::geom_linerange(aes_limits(colour = .data$state), bands)
+  by_curve <- ggplot2::aes(group = .data$curve)
+  new_plot(rows, ggplot2::aes(.data$time, .data$value), ...) +
+    list(bars, scale_series(uncertainty_colours))[nrow(bands) > 0] +
+    ggplot2::geom_point(size = 0.3) +
+    if (nrow(curves) > 0) ggplot2::geom_line(by_curve, curves, colour = "#0072B2", linewidth = 0.8)
 }

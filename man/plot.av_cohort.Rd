@@ -4,12 +4,7 @@
 \alias{plot.av_cohort}
 \title{Plot a cohort}
 \usage{
-\method{plot}{av_cohort}(
-  x,
-  type = c("patients", "effects", "curves", "periods", "period_effects", "uncertainty"),
-  ...,
-  parameters = NULL
-)
+\method{plot}{av_cohort}(x, type = "patients", ..., parameters = NULL)
 }
 \arguments{
 \item{x}{The result of \code{\link[=av_cohort]{av_cohort()}}.}
@@ -46,11 +41,12 @@ poorly.
 \section{Figures for a paper}{
 
 Every plot in avnode is a ggplot, or several joined by patchwork, so you can add to it and change
-its theme. Its text adapts to the page: a narrow one gets a smaller font, wrapped captions and
-fewer axis labels. To fill one column of a journal, use
+its theme. Its text is laid out for one column of a journal, and fits any page from 85 mm wide:
 \code{ggplot2::ggsave("figure.pdf", plot, width = 85, height = 80, units = "mm")}. Allow about 45 mm
 of height, and 25 mm more for each row of panels. Add \code{ggplot2::labs(caption = NULL)} to move
-the caption into your own figure legend.
+the caption into your own figure legend. The font is 8 pt. Another whole theme needs a wider
+page, and so does a larger font, such as this for a slide:
+\code{ggplot2::theme(text = ggplot2::element_text(size = 14))}.
 }
 
 \examples{

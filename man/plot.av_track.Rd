@@ -6,8 +6,7 @@
 \usage{
 \method{plot}{av_track}(
   x,
-  type = c("pathways", "parameters", "fit", "node", "measures", "poincare",
-    "rate_histograms"),
+  type = NULL,
   ...,
   from = NULL,
   to = NULL,
@@ -19,7 +18,7 @@
 \arguments{
 \item{x}{An \code{\link[=av_track]{av_track()}}.}
 
-\item{type}{String. The default is \code{"node"}, but \code{"pathways"} if the track grades one of the
+\item{type}{String. \code{NULL} gives \code{"node"}, but \code{"pathways"} if the track grades one of the
 pathways' quantities as measured, or has no grades.
 \itemize{
 \item \code{"pathways"}: the refractory period that limits the heart rate, then each pathway's
@@ -66,11 +65,12 @@ equally well: a jump in its trends that the heart rate does not share is likely 
 \section{Figures for a paper}{
 
 Every plot in avnode is a ggplot, or several joined by patchwork, so you can add to it and change
-its theme. Its text adapts to the page: a narrow one gets a smaller font, wrapped captions and
-fewer axis labels. To fill one column of a journal, use
+its theme. Its text is laid out for one column of a journal, and fits any page from 85 mm wide:
 \code{ggplot2::ggsave("figure.pdf", plot, width = 85, height = 80, units = "mm")}. Allow about 45 mm
 of height, and 25 mm more for each row of panels. Add \code{ggplot2::labs(caption = NULL)} to move
-the caption into your own figure legend.
+the caption into your own figure legend. The font is 8 pt. Another whole theme needs a wider
+page, and so does a larger font, such as this for a slide:
+\code{ggplot2::theme(text = ggplot2::element_text(size = 14))}.
 }
 
 \examples{

@@ -57,10 +57,15 @@ drawn_track <- function(n = 96, hours = 24, ...) {
 
 drawn_fit <- function(misfit = 1.2, ...) {
   draws <- drawn_estimates(40)
+  pathways <- colMeans(draws[-(1:12)])
+  draws[c("cn_refractory", "afr")] <- list(410, 5)
+  draws[setdiff(stored_summaries(), names(draws))] <- 1
   structure(list(
-    draws = draws, params = colMeans(draws[param_names]), pathways = colMeans(draws[-(1:12)]),
-    cn_refractory = 410, afr = 5, data = drawn_series(1200), evidence = drawn_grades(...),
-    misfit = misfit, method = "posterior", format_version = format_version
+    draws = draws, params = colMeans(draws[param_names]), pathways = pathways,
+    cn_refractory = 410, afr = 5, fitting = data.frame(t(colMeans(draws[set_columns()]))),
+    data = drawn_series(1200), evidence = drawn_grades(...), error = 1, misfit = misfit,
+    rhythm = data.frame(heart_rate = c(observed = 90, fitted = 91)), checked = TRUE,
+    method = "posterior", estimator = "sampler", format_version = format_version
   ), class = "av_fit")
 }
 
@@ -164,7 +169,7 @@ drawn_tilt <- function() {
   }
   models <- rep(c("observed", "original", "extended"), each = 15)
   structure(list(
-    data = data, tone = tone("group"), tone_patients = tone(c("a", "b")), level = 0.9,
+    data = data, tone = tone("group"), tone_patients = tone(c("a", "b")), interval_level = 0.95,
     trends = data.frame(model = models, time, statistics(45, 7)), format_version = format_version
   ), class = "av_tilt")
 }

@@ -26,3 +26,16 @@ test_that("each treatment has its curve and hourly means", {
 test_that("one recording has its windows and its own curve", {
   expect_plot(plot(drawn_cosinor(), "recording", patient = "02", treatment = "Diltiazem"))
 })
+
+test_that("no key has a filled symbol unless an effect was found", {
+  symbols_in <- function(grob) {
+    own <- if (inherits(grob, "points")) grob$pch
+    c(own, unlist(lapply(c(grob$grobs, grob$children), symbols_in)))
+  }
+  cosinor <- drawn_cosinor()
+  cosinor$fixed$verdict <- "not found"
+  withr::local_pdf(NULL)
+  drawn <- ggplot2::ggplotGrob(plot(cosinor))
+  keys <- lapply(drawn$grobs[startsWith(drawn$layout$name, "guide-box")], symbols_in)
+  expect_equal(unname(unlist(keys)), 1)
+})

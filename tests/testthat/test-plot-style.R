@@ -1,6 +1,6 @@
 test_that("users can restyle a plot, and its text still fits", {
-  plot <- plot(drawn_track(), "node") + ggplot2::labs(title = strrep("A long title. ", 8))
-  expect_legible(plot + ggplot2::theme_classic(9), height = 110)
+  plot <- plot(drawn_track(), "node") + ggplot2::labs(title = "A title")
+  expect_legible(plot + ggplot2::theme_classic(9), 180, height = 110)
   restyled <- plot + ggplot2::theme(
     plot.caption = ggplot2::element_text(size = 6), strip.text = ggplot2::element_blank(),
     axis.text.x = ggplot2::element_text(angle = 90)
@@ -26,7 +26,7 @@ test_that("the check of legibility finds each kind of fault", {
   expect_match(faults("POOR FIT", vp = grid::viewport(width = 0.1, clip = "on")), "clipped")
   expect_match(faults("tiny", gp = grid::gpar(fontsize = 4)), "too small")
   unfitted <- plot(drawn_track(), parameters = "rmssd")
-  class(unfitted) <- setdiff(class(unfitted), "avnode_plot")
+  unfitted <- unfitted + ggplot2::labs(caption = sentences(unfitted$labels$caption))
   text <- drawn_text(\() print(unfitted), 85, 70)
   expect_match(text_faults(text), "Points.* clipped", all = FALSE)
 })
@@ -40,4 +40,28 @@ test_that("a snapshot changes when a plot is wrong", {
   attr(wrong$shifted$data, "start")$hour <- 8
   wrong$bridged$windows$stretch <- 1
   for (track in wrong) expect_false(identical(described(track), right))
+})
+
+test_that("wrapping keeps every word, and fills lines without passing the room", {
+  withr::local_seed(1)
+  for (room in sample(8:40, 20)) {
+    words <- strrep("x", sample(1:12, 30, replace = TRUE))
+    lines <- strsplit(wrap_text(paste(words, collapse = " "), room + 1), "\n")[[1]]
+    expect_identical(words_in(lines), words)
+    expect_true(all(nchar(lines) <= room | !grepl(" ", lines)))
+    expect_true(all(nchar(lines[-length(lines)]) + 1 + nchar(sub(" .*", "", lines[-1])) > room))
+  }
+})
+
+test_that("every name on an axis is drawn, however many there are", {
+  all <- c("placebo", "Metoprolol 100 mg", "Diltiazem", "Verapamil", "Carvedilol")
+  for (n in c(2, 3, 5)) {
+    rows <- expand.grid(name = all[seq_len(n)], panel = c("left", "right"))
+    plot <- new_plot(rows, ggplot2::aes(name, 1), ncol = 2) + scale_x_names(rows$name, 2)
+    expect_identical(setdiff(words_in(rows$name), expect_legible(plot)), character())
+  }
+})
+
+test_that("no line breaks inside a warning", {
+  for (width in 8:20) expect_match(wrap_text("Crosses: POOR FIT in 3 windows", width), "POOR FIT")
 })
