@@ -7,6 +7,16 @@
 
 review_subfolder <- "viewer"
 
+# Whether the file of a recording's `source` is still there.
+has_file <- function(source) {
+  isTRUE(file.exists(as.character(source[["path"]])))
+}
+
+# The identity of what that file holds now, or NULL without one.
+source_id <- function(source) {
+  if (has_file(source)) recording_id(recording_checksums(source$path), source[["arguments"]])
+}
+
 # `kind` is "edits" or "review".
 review_file <- function(folder, id, kind) {
   file.path(folder, paste0(id, "-", kind, ".csv"))
@@ -15,14 +25,10 @@ review_file <- function(folder, id, kind) {
 # `recordings` has each one's `id`, `path` and `file`, and may have the study's own `edits`. Returns
 # a list of the `edits` to add to those (NULL, or a data frame of `from` and `to` in s, and
 # `action`), whether each is `reviewed`, and in `unused` a sentence on each saved file that belongs
-# to none of them.
+# to none of them. `out_dir` may be NULL.
 study_reviews <- function(out_dir, recordings) {
   folder <- file.path(out_dir, review_subfolder)
-  n <- nrow(recordings)
-  if (!isTRUE(dir.exists(folder))) {
-    return(list(edits = vector("list", n), reviewed = logical(n), unused = character()))
-  }
-  reviews <- lapply(seq_len(n), function(i) {
+  reviews <- lapply(seq_len(nrow(recordings)), function(i) {
     saved_review(folder, recordings$id[i], recordings[["edits"]][[i]])
   })
   list(
@@ -38,14 +44,21 @@ saved_review <- function(folder, id, own) {
   list(edits = if (NROW(added) > 0) edit_rows(added), reviewed = read_review(folder, id)$reviewed)
 }
 
+# A sentence on each file in the `folder` that holds work, and that none of the `recordings` uses.
 unused_reviews <- function(folder, recordings) {
-  c(unmatched_reviews(folder, recordings), unmatched_edits_files(folder, recordings))
+  ids <- setdiff(sub(review_pattern, "\\1", dir(folder, review_pattern)), recordings$id)
+  files <- dir(folder, "-edits(-[0-9]+)?[.]csv$")
+  files <- files[!grepl(review_pattern, files) & !grepl("-original-edits", files, fixed = TRUE)]
+  as.character(unlist(c(
+    lapply(ids, unmatched_review, folder, recordings),
+    lapply(files, unmatched_edits_file, folder, recordings)
+  )))
 }
 
 # The `file` is "" if nothing is saved.
 read_review <- function(folder, id) {
   path <- review_file(folder, id, "review")
-  if (!file.exists(path)) {
+  if (!isTRUE(file.exists(path))) {
     return(list(file = "", reviewed = FALSE))
   }
   # A study has hundreds of these, and read_sheet() would take seconds over them.
@@ -54,14 +67,14 @@ read_review <- function(folder, id) {
     warning = function(warning) NULL, error = function(error) NULL
   )
   if (!identical(lengths(saved), c(file = 1L, reviewed = 1L))) {
-    abort_avnode("file", "The viewer's {.file {path}} cannot be read. Delete it.", call = NULL)
+    abort_avnode("file", "The viewer's {.file {path}} cannot be read. Delete it.")
   }
   list(file = saved$file, reviewed = identical(fold_case(saved$reviewed), "true"))
 }
 
 write_review <- function(folder, id, file, reviewed = read_review(folder, id)$reviewed) {
   review <- data.frame(file = sheet_file_name(file), reviewed = reviewed)
-  make_folder(folder, NULL)
+  make_folder(folder)
   write_csv_tables(rlang::set_names(list(review), paste0(id, "-review")), folder)
 }
 
@@ -92,14 +105,14 @@ with_seconds_unit <- function(edits) {
 
 # A file that does not exist holds no edits. Numbers without a unit are seconds.
 read_saved_edits <- function(path) {
-  if (!file.exists(path)) {
+  if (!isTRUE(file.exists(path))) {
     return(edit_rows(NULL))
   }
   name_file <- function(error) {
     abort_avnode("edit", c(
       "The viewer's edits in {.file {path}} cannot be read. Correct that file, or delete it.",
       x = "{plain_message(error)}"
-    ), call = NULL)
+    ))
   }
   tryCatch(avnode_error = name_file, {
     columns <- c("from", "to", "action")
@@ -115,7 +128,7 @@ write_saved_edits <- function(edits, path) {
   times <- lapply(edits[c("from", "to")], saved_seconds)
   is_plain <- nrow(edits) == 0 || number_reading(times, "edits", TRUE, FALSE) == "seconds"
   lines <- c(if (is_plain) "from,to,action" else "from (s),to (s),action", edit_lines(edits))
-  make_folder(dirname(path), NULL)
+  make_folder(dirname(path))
   write_atomically(path, function(to) writeLines(lines, to))
 }
 
@@ -148,38 +161,32 @@ holds_other_edits <- function(path, recordings, is_owner) {
 
 review_pattern <- "^([0-9a-f]{12})-(edits|review)[.]csv$"
 
-# Sentences on the reviews of recordings that have changed, or have left the sheet.
-unmatched_reviews <- function(folder, recordings) {
-  ids <- setdiff(sub(review_pattern, "\\1", dir(folder, review_pattern)), recordings$id)
-  sentences <- lapply(ids, function(id) {
-    review <- read_review(folder, id)
-    is_namesake <- sheet_file_name(recordings$file) == review$file
-    has_edits <- holds_other_edits(review_file(folder, id, "edits"), recordings, is_namesake)
-    if (!has_edits && !review$reviewed) {
-      return(NULL)
-    }
-    kind <- if (has_edits) "edits" else "review"
-    namesakes <- unique(recordings$id[is_namesake])
-    cause <- if (length(namesakes) > 0) {
-      sprintf("'%s' has changed since it was reviewed", review$file)
-    } else {
-      sprintf("the sheet lists no recording with the content of '%s'", sub("^$", id, review$file))
-    }
-    way_out <- if (!has_edits) {
-      "Review the recording again, and delete that file."
-    } else if (length(namesakes) == 1) {
-      sprintf(
-        "If its times still hold, move its lines to '%s-edits.csv' beside it. Then delete it.",
-        namesakes
-      )
-    } else {
-      "Name it in the sheet's column `edits` if its times hold for another file, or delete it."
-    }
+# For the review of a recording that has changed, or has left the sheet.
+unmatched_review <- function(id, folder, recordings) {
+  review <- read_review(folder, id)
+  is_namesake <- sheet_file_name(recordings$file) == review$file
+  has_edits <- holds_other_edits(review_file(folder, id, "edits"), recordings, is_namesake)
+  if (!has_edits && !review$reviewed) {
+    return(NULL)
+  }
+  file <- review_file(basename(folder), id, if (has_edits) "edits" else "review")
+  namesakes <- unique(recordings$id[is_namesake])
+  cause <- if (length(namesakes) > 0) {
+    sprintf("'%s' has changed since it was reviewed", review$file)
+  } else {
+    sprintf("the sheet lists no recording with the content of '%s'", sub("^$", id, review$file))
+  }
+  way_out <- if (!has_edits) {
+    "Review the recording again, and delete that file."
+  } else if (length(namesakes) == 1) {
     sprintf(
-      "'%s' is not used, because %s. %s", review_file(basename(folder), id, kind), cause, way_out
+      "If its times still hold, move its lines to '%s-edits.csv' beside it. Then delete it.",
+      namesakes
     )
-  })
-  as.character(unlist(sentences))
+  } else {
+    "Name it in the sheet's column `edits` if its times hold for another file, or delete it."
+  }
+  sprintf("'%s' is not used, because %s. %s", file, cause, way_out)
 }
 
 # The end of the name of each edits file that the viewer of avnode 0.3.0 saved for the recording at
@@ -188,25 +195,16 @@ legacy_edits_pattern <- function(path) {
   sprintf("-%s-edits(-[0-9]+)?[.]csv$", substr(rlang::hash(enc2utf8(path)), 1, 8))
 }
 
-# Sentences on other edits files, such as those of avnode 0.3.0. These cannot be used unasked: they
-# do not say what content they were made for, and they mix the study's edits with the viewer's.
-unmatched_edits_files <- function(folder, recordings) {
-  files <- dir(folder, "-edits(-[0-9]+)?[.]csv$")
-  files <- files[!grepl(review_pattern, files) & !grepl("-original-edits", files, fixed = TRUE)]
-  if (length(files) == 0) {
-    return(character())
+# For another edits file, such as one of avnode 0.3.0. These cannot be used unasked: they do not say
+# what content they were made for, and they mix the study's edits with the viewer's.
+unmatched_edits_file <- function(file, folder, recordings) {
+  paths <- normalizePath(recordings$path, "/", FALSE)
+  is_owner <- vapply(paths, \(path) grepl(legacy_edits_pattern(path), file), NA)
+  owner <- c(sprintf("'%s'", sheet_file_name(recordings$file[is_owner])), "its recording")[1]
+  if (holds_other_edits(file.path(folder, file), recordings, is_owner)) {
+    one_line(
+      "'%s/%s' is not used, because it was saved by avnode 0.3.0 or for a single recording. Name it
+      in the sheet's column `edits`, in the row of %s, or delete it.", basename(folder), file, owner
+    )
   }
-  patterns <- vapply(normalizePath(recordings$path, "/", FALSE), legacy_edits_pattern, "")
-  sentences <- lapply(files, function(file) {
-    is_owner <- vapply(patterns, grepl, NA, file)
-    owner <- c(sprintf("'%s'", sheet_file_name(recordings$file[is_owner])), "its recording")[1]
-    if (holds_other_edits(file.path(folder, file), recordings, is_owner)) {
-      paste0(
-        "'", basename(folder), "/", file, "' is not used, because it was saved by avnode 0.3.0 or ",
-        "for a single recording. Name it in the sheet's column `edits`, in the row of ", owner,
-        ", or delete it."
-      )
-    }
-  })
-  as.character(unlist(sentences))
 }

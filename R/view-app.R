@@ -110,21 +110,20 @@ av_view <- function(x, ..., edits = NULL, out_dir = NULL, port = NULL, browse = 
   invisible(close_viewer(viewer))
 }
 
-need_package <- function(name, call = caller_env()) {
+need_package <- function(name) {
   if (!requireNamespace(name, quietly = TRUE)) {
     abort_avnode(
-      "package", 'The viewer needs {name}. Get it with {.code install.packages("{name}")}.',
-      call = call
+      "package", 'The viewer needs {name}. Get it with {.code install.packages("{name}")}.'
     )
   }
 }
 
 # 128 bits from the operating system. R's own generator can be guessed, and belongs to the user.
-random_token <- function(device = "/dev/urandom", call = caller_env()) {
+random_token <- function(device = "/dev/urandom") {
   if (.Platform$OS.type == "unix" && file.exists(device)) {
     bytes <- readBin(withr::local_connection(file(device, "rb", raw = TRUE)), "raw", 16)
   } else {
-    need_package("openssl", call)
+    need_package("openssl")
     bytes <- openssl::rand_bytes(16)
   }
   paste(bytes, collapse = "")
@@ -142,7 +141,7 @@ show_viewer <- function(url, browse) {
 }
 
 close_viewer <- function(viewer) {
-  for (recording in Filter(Negate(is.null), viewer$recordings)) {
+  for (recording in unlist(viewer$recordings)) {
     if (!is.null(recording$unsaved)) save_edits(recording)
     if (!is.null(recording$unsaved)) {
       inform_avnode("view", c(
@@ -252,21 +251,23 @@ answer_page <- function(viewer, request) {
 }
 
 answer_request <- function(viewer, request, is_blind = FALSE) {
-  number <- function(name) check_number(request[[name]], arg = name)
+  number <- function(name, ...) check_number(request[[name]], ..., arg = name)
+  row <- function() number("row", 1, max(NROW(viewer$study), 1), whole = TRUE)
   action <- check_string(request[["action"]], "action")
   switch(action,
     start = return(list(study = if (!is.null(viewer$study)) study_state(viewer, is_blind))),
-    review = return(tick_reviewed(viewer, viewer_row(viewer, request), request[["reviewed"]])),
+    review = return(tick_reviewed(viewer, row(), request[["reviewed"]])),
     folder = return(choose_out_dir(viewer, check_flag(request[["allowed"]], "allowed"))),
     quit = {
       shiny::stopApp()
       return(list())
     }
   )
-  recording <- viewer_recording(viewer, viewer_row(viewer, request))
+  recording <- viewer$recordings[row()][[1]] %||% open_study_recording(viewer, row())
+  viewer$last <- viewer$recordings[[row()]] <- recording
   switch(action,
     ecg = return(ecg_strip(recording$ecg, number("from"), number("to"))),
-    window = return(window_pairs(recording$result, recording$windows, number("window"))),
+    window = return(window_pairs(recording$result, number("window"))),
     time = return(list(time = typed_time(recording, check_string(request[["text"]], "text"))))
   )
   follow_edits_file(recording)
@@ -275,27 +276,19 @@ answer_request <- function(viewer, request, is_blind = FALSE) {
     refusal <- "The edits were changed elsewhere, so nothing was done. They are now as shown."
     return(c(recording_state(recording), list(refusal = refusal)))
   }
+  edits <- recording$edits
   switch(action,
     open = NULL,
-    edit = add_edit(recording, number("from"), number("to"), request[["edit"]]),
-    delete = delete_edit(recording, number("edit")),
-    undo = step_edits(recording, "earlier", "later"),
-    redo = step_edits(recording, "later", "earlier"),
-    save = {
-      check_edits_permission(recording)
-      save_edits(recording)
-    },
+    edit = change_edits(recording, rbind(edits, data.frame(
+      from = round(number("from"), 3), to = round(number("to"), 3), # times are kept to 1 ms
+      action = check_string(request[["edit"]], "edit")
+    ))),
+    delete = change_edits(recording, edits[seq_len(nrow(edits)) != number("edit"), ]),
+    undo = go_to_step(recording, recording$step - 1),
+    redo = go_to_step(recording, recording$step + 1),
+    save = save_edits(permitted(recording)),
     analyse = analyse_again(recording),
     abort_avnode("argument", "The viewer has no action {.val {action}}.")
   )
   recording_state(recording)
-}
-
-viewer_row <- function(viewer, request) {
-  check_number(request[["row"]], 1, max(NROW(viewer$study), 1), whole = TRUE, arg = "row")
-}
-
-viewer_recording <- function(viewer, row) {
-  viewer$recordings[[row]] <- viewer$recordings[row][[1]] %||% open_study_recording(viewer, row)
-  viewer$last <- viewer$recordings[[row]]
 }

@@ -14,7 +14,7 @@ as_columns <- function(table) {
 recording_state <- function(recording) {
   series <- recording$edited
   rhythm <- recording$rhythm <- recording$rhythm %||% describe_rhythm(recording)
-  windows <- recording$windows
+  windows <- result_windows(recording$result)
   ecg <- recording$ecg
   start <- attr(series, "start")
   applied <- applied_edits(recording)
@@ -39,7 +39,7 @@ recording_state <- function(recording) {
     edits = as_columns(cbind(recording$edits, fits = recording$fits)),
     revision = recording$revision, edits_file = edits_file(recording),
     is_saved = file.exists(edits_file(recording)), unsaved = recording$unsaved,
-    can_undo = length(recording$earlier) > 0, can_redo = length(recording$later) > 0,
+    can_undo = recording$step > 1, can_redo = recording$step < length(recording$history),
     results_folder = recording$results_folder, call = analysis_text(recording)
   )
 }
@@ -126,25 +126,21 @@ shown_summary_columns <- c(
   "hours_used"
 )
 
-# Keeps a `result`, or NULL, with what the page shows of it and the `edits` that it was made with.
-set_result <- function(recording, result, edits) {
+# Keeps a `result`, or NULL, with its figures, the `edits` that it was made with, and the `cautions`
+# that its analysis gave.
+set_result <- function(recording, result, edits = applied_edits(recording), cautions = NULL) {
   row <- summary_row(result, with_af(result$data %||% recording$edited))
   rlang::env_bind(
     recording,
-    previous_estimate = recording$summary$refractory_node, result = result,
-    windows = result_windows(result), summary = as.list(row[shown_summary_columns]),
-    analysed_edits = edit_rows(edits)
+    previous_estimate = recording$summary$refractory_node, result = result, cautions = cautions,
+    summary = as.list(row[shown_summary_columns]), analysed_edits = edit_rows(edits)
   )
+  recording
 }
 
-# A row for each window of a track. A fit is one window.
+# A row for each window of a `result`, which may be NULL.
 result_windows <- function(result) {
-  table <- if (!is.null(result)) as.data.frame(result)
-  if (inherits(result, "av_fit")) {
-    valid <- which(result$data$valid)
-    table$time_start <- interval_begins(result$data)[valid[1]]
-    table$time_end <- result$data$time[valid[length(valid)]]
-  }
+  table <- result$trends
   columns <- c(
     from = "time_start", to = "time_end", estimate = "refractory_node",
     lower = "refractory_node_lower", upper = "refractory_node_upper", rr_p5 = "rr_p5",
@@ -160,24 +156,14 @@ result_windows <- function(result) {
 max_shown_pairs <- 3000
 
 # The pairs of successive RR intervals in a window, as `recorded`, and as many from the `model`.
-window_pairs <- function(result, windows, window) {
-  check_number(window, 1, nrow(windows), whole = TRUE)
-  data <- result$data
-  middle <- data$time - data$rr / 2000
-  rows <- which(middle > windows$from[window] & middle < windows$to[window])
-  rr <- ifelse(data$valid[rows], data$rr[rows], NA)
-  first <- which(!is.na(rr + c(rr[-1], NA)))
-  first <- first[round(seq(1, length(first), length.out = min(length(first), max_shown_pairs)))]
-  n <- length(first)
-  model <- if (inherits(result, "av_track")) {
-    simulate(result, seed = 1, n_beats = n + 1, window = window)$rr
-  } else {
-    simulate(result, seed = 1, n_beats = n + 1)$rr
-  }
-  list(
-    recorded = list(x = I(round(rr[first])), y = I(round(rr[first + 1]))),
-    model = list(x = I(round(model[seq_len(n)])), y = I(round(model[-1])))
-  )
+window_pairs <- function(result, window) {
+  check_number(window, 1, NROW(result$windows), whole = TRUE)
+  rows <- result$windows$first[window]:result$windows$last[window]
+  recorded <- interval_pairs(valid_runs(result$data[rows, ]), max_shown_pairs)
+  # A track has a set of parameters for each window, and a fit has several for its one.
+  sets <- if (is_track(result)) result$fitting[window, ] else result$fitting
+  model <- interval_pairs(simulate_estimate(sets, result$data, 1, 1, nrow(recorded) + 1, rows)$rr)
+  list(recorded = as_columns(round(recorded)), model = as_columns(round(model)))
 }
 
 # The longest stretch of ECG that is read at once, in s, and the most columns that a screen shows.
@@ -191,17 +177,9 @@ ecg_strip <- function(ecg, from, to) {
   rate_hz <- ecg$rate_hz
   from <- min(max(0, floor(from * rate_hz)), ecg$n_samples - 1) / rate_hz
   samples <- as.matrix(ecg, from = from, to = min(max(from, to), from + max_strip_s))
-  size <- nrow(samples) %/% max_strip_columns
-  is_thinned <- size > 2 # a column keeps two samples
-  leads <- lapply(seq_len(ncol(samples)), function(lead) {
-    values <- samples[, lead]
-    if (is_thinned) {
-      rows <- asplit(matrix(values[seq_len(length(values) %/% size * size)], size), 1)
-      values <- rbind(do.call(pmin, rows), do.call(pmax, rows))
-    }
-    as_bytes(as.double(values), 4)
-  })
-  list(from = from, step = (if (is_thinned) size / 2 else 1) / rate_hz, leads = leads)
+  size <- max(2, nrow(samples) %/% max_strip_columns)
+  leads <- lapply(asplit(samples, 2), \(lead) as_bytes(c(lead[extreme_places(lead, size)]), 4))
+  list(from = from, step = size / 2 / rate_hz, leads = unname(leads))
 }
 
 # The stretches of a recording that deserve a look. The help of av_view() states these rules.
@@ -222,24 +200,19 @@ doubt_join_s <- 10
 doubtful_stretches <- function(series, used, windows, edits) {
   begin <- interval_begins(series)
   excluded <- edits[edits$action == "exclude", ]
-  excluded <- joined_stretches(excluded$from, excluded$to, 0)
-  is_open <- function(from, to) {
-    to > c(-Inf, excluded$to)[findInterval(from, excluded$from) + 1]
+  excluded <- join_stretches(excluded$from, excluded$to)
+  of_kind <- function(rows, from = begin, to = series$time) {
+    open <- rows[to[rows] > c(-Inf, excluded$to)[findInterval(from[rows], excluded$from) + 1]]
+    joined <- join_stretches(from[open], to[open] + doubt_join_s)
+    data.frame(from = joined$from, to = joined$to - doubt_join_s)
   }
-  of_kind <- function(kind, from, to) {
-    open <- is_open(from, to)
-    stretches <- joined_stretches(from[open], to[open], doubt_join_s)
-    data.frame(stretches, kind = rep(kind, nrow(stretches)))
-  }
-  noise <- series$reason %in% noise_reasons
-  outlier <- which(used)[is_outlier(series$rr[used])]
-  poor <- which(is_poor_fit(windows$misfit))
-  doubts <- rbind(
-    of_kind("noise", begin[noise], series$time[noise]),
-    of_kind("outlier", begin[outlier], series$time[outlier]),
-    of_kind("poor fit", windows$from[poor], windows$to[poor])
+  kinds <- list(
+    noise = of_kind(which(series$reason %in% noise_reasons)),
+    outlier = of_kind(which(used)[is_outlier(series$rr[used])]),
+    "poor fit" = of_kind(which(is_poor_fit(windows$misfit)), windows$from, windows$to)
   )
-  doubts[order(doubts$from), ]
+  doubts <- data.table::rbindlist(kinds, idcol = "kind")
+  as.data.frame(doubts)[order(doubts$from), ]
 }
 
 # From the beat before, so that an interval includes any time that was lost before it.
@@ -257,11 +230,4 @@ is_outlier <- function(rr) {
     outlier_factors[side] * centile[block]
   }
   rr < limit(1) | rr > pmin(limit(2), min_pause_ms)
-}
-
-joined_stretches <- function(from, to, within) {
-  to <- cummax(to[order(from)])
-  from <- sort(from)
-  opens <- from > c(-Inf, to)[seq_along(to)] + within
-  data.frame(from = from[opens], to = to[c(opens, TRUE)[-1]])
 }

@@ -16,13 +16,13 @@ file_checksum <- function(path) {
 
 # The first of `prefix` + `suffix`, `prefix-2` + `suffix` and so on that does not exist.
 free_path <- function(prefix, suffix = "") {
-  path <- paste0(prefix, suffix)
-  n <- 1L
-  while (file.exists(path)) {
-    n <- n + 1L
-    path <- paste0(prefix, "-", n, suffix)
-  }
-  path
+  n_taken <- length(dir(dirname(prefix)))
+  paths <- paste0(prefix, c("", sprintf("-%d", seq_len(n_taken) + 1)), suffix)
+  paths[!file.exists(paths)][1]
+}
+
+add_notes <- function(recording, ...) {
+  recording$notes <- union(recording$notes, c(...))
 }
 
 # The lines of a user's `table` of edits or periods that are for this recording.
@@ -31,7 +31,7 @@ lines_for <- function(recording, table, kind) {
   found <- collect_notes(recording_lines(
     table, kind, source[["path"]], recording$viewer$id, NULL, source$arguments[["encoding"]]
   ))
-  recording$notes <- union(recording$notes, found$notes)
+  add_notes(recording, found$notes)
   found$value
 }
 
@@ -52,39 +52,29 @@ is_plain_edits_file <- function(file) {
 
 # Outside a study, edits come from the file `given`, or else from the viewer's own file, or else
 # from the result.
-open_single_edits <- function(recording, given, call) {
+open_single_edits <- function(recording, given) {
   file <- if (!is.null(given)) absolute_path(given)
   is_fixed <- !is.null(file) && !is_plain_edits_file(file)
   earlier <- find_own_files(recording, if (is_fixed) "-added" else "")
+  if (!is_fixed) recording$given_file <- file
+  saved <- edits_file(recording)
+  if (is.null(file) && !file.exists(saved)) saved <- c(earlier$legacy, saved)[1]
   name_file <- function(error) {
     abort_avnode("edit", c(
       if (!is.null(file)) "The edits in {.file {file}} do not fit this recording.",
       x = "{plain_message(error)}"
-    ), call = call)
+    ))
   }
   tryCatch(avnode_error_edit = name_file, {
-    if (is_fixed) {
-      if (file.exists(file)) recording$fixed <- placed_edits(recording, file)
-      recording$fixed_note <- sprintf(
-        "'%s' is left as it is. What you add is saved apart, for you to copy into it.", file
-      )
-      recording$notes <- c(recording$notes, recording$fixed_note)
-    } else if (!is.null(file)) {
-      recording$given_file <- file
-      recording$needs_copy <- file.exists(file)
-    }
-    saved <- edits_file(recording)
-    recording$checksum <- file_checksum(saved)
-    if (is.null(file) && !file.exists(saved)) saved <- c(earlier$legacy, saved)[1]
-    edits <- if (file.exists(saved)) {
-      read_edits_file(recording, saved)
-    } else if (!is_fixed) {
-      recording$source[["edits"]]
-    }
-    show_edits(recording, edits)
+    if (is_fixed && file.exists(file)) recording$fixed <- placed_edits(recording, file)
+    stored <- if (!is_fixed) recording$source[["edits"]]
+    take_edits(recording, if (file.exists(saved)) read_edits_file(recording, saved) else stored)
   })
+  recording$fixed_note <- if (is_fixed) {
+    sprintf("'%s' is left as it is. What you add is saved apart, for you to copy into it.", file)
+  }
   if (is.null(recording$given_file)) {
-    recording$notes <- c(recording$notes, if (file.exists(saved)) {
+    add_notes(recording, recording$fixed_note, if (file.exists(saved)) {
       sprintf("Continuing with the edits that were saved in '%s'.", saved)
     } else {
       sprintf(
@@ -150,45 +140,38 @@ show_edits <- function(recording, edits, max_unfit = Inf) {
   )
 }
 
-# As show_edits(), as a step that can be undone.
-replace_edits <- function(recording, edits, max_unfit = Inf) {
-  before <- recording$edits
+# As show_edits(), as a new step in the history. The steps that were undone are lost.
+add_step <- function(recording, edits, max_unfit = Inf) {
   show_edits(recording, edits, max_unfit)
-  recording$earlier <- c(list(before), recording$earlier)
-  recording$later <- list()
+  recording$history <- c(recording$history[seq_len(recording$step)], list(recording$edits))
+  recording$step <- recording$step + 1
+}
+
+# The same, for `edits` that stand for their file as it is now.
+take_edits <- function(recording, edits) {
+  add_step(recording, edits)
+  recording$checksum <- file_checksum(edits_file(recording))
+  recording$needs_copy <- !is.null(recording$given_file) && !is.na(recording$checksum)
+  recording$unsaved <- NULL
+}
+
+# The `recording`, if its edits may be saved without asking first.
+permitted <- function(recording) {
+  if (is.null(recording$given_file) || recording$needs_copy) check_permission(recording$viewer)
+  recording
 }
 
 change_edits <- function(recording, edits) {
-  check_edits_permission(recording)
-  replace_edits(recording, edits, sum(!recording$fits))
+  add_step(permitted(recording), edits, sum(!recording$fits))
   save_edits(recording)
 }
 
-check_edits_permission <- function(recording) {
-  if (is.null(recording$given_file) || recording$needs_copy) check_permission(recording$viewer)
-}
-
-# Times are kept to 1 ms.
-add_edit <- function(recording, from, to, action) {
-  added <- data.frame(from = round(from, 3), to = round(to, 3), action = check_string(action))
-  change_edits(recording, rbind(recording$edits, added))
-}
-
-delete_edit <- function(recording, row) {
-  change_edits(recording, recording$edits[seq_len(nrow(recording$edits)) != row, ])
-}
-
-# Undo takes from the list "earlier" and adds to "later", and redo the other way round.
-step_edits <- function(recording, take, add) {
-  if (length(recording[[take]]) == 0) {
-    return(invisible())
+go_to_step <- function(recording, step) {
+  if (step %in% seq_along(recording$history)) {
+    show_edits(permitted(recording), recording$history[[step]])
+    recording$step <- step
+    save_edits(recording)
   }
-  check_edits_permission(recording)
-  before <- recording$edits
-  show_edits(recording, recording[[take]][[1]])
-  recording[[take]] <- recording[[take]][-1]
-  recording[[add]] <- c(list(before), recording[[add]])
-  save_edits(recording)
 }
 
 is_changed_elsewhere <- function(recording) {
@@ -199,25 +182,21 @@ is_changed_elsewhere <- function(recording) {
 # Takes over what another viewer or program has written. A file that cannot be read is left for
 # save_edits() to report.
 follow_edits_file <- function(recording) {
-  file <- edits_file(recording)
   edits <- if (is_changed_elsewhere(recording)) {
-    tryCatch(read_edits_file(recording, file), avnode_error = function(error) NULL)
+    tryCatch(read_edits_file(recording, edits_file(recording)), avnode_error = \(error) NULL)
   }
-  if (is.null(edits)) {
-    return(invisible())
+  if (!is.null(edits)) {
+    take_edits(recording, edits)
+    add_notes(recording, sprintf(
+      "At %s the edits were read again, as their file was changed elsewhere. Undo takes that back.",
+      format(Sys.time(), "%H:%M:%S")
+    ))
   }
-  replace_edits(recording, edits)
-  recording$checksum <- file_checksum(file)
-  recording$needs_copy <- !is.null(recording$given_file)
-  recording$unsaved <- NULL
-  recording$notes <- c(recording$notes, sprintf(
-    "At %s the edits were read again, as their file was changed elsewhere. Undo takes that back.",
-    format(Sys.time(), "%H:%M:%S")
-  ))
 }
 
 # A failure is kept and not raised: the edits stay in memory, and the next save tries again.
 save_edits <- function(recording) {
+  force(recording)
   recording$unsaved <- tryCatch(suppressWarnings(write_edits(recording)), error = plain_message)
 }
 
@@ -233,7 +212,7 @@ write_edits <- function(recording) {
     copy <- free_path(own_file(recording, "original-edits"), ".csv")
     make_folder(viewer$out_dir)
     write_atomically(copy, function(to) file.copy(file, to, copy.mode = FALSE))
-    recording$notes <- c(recording$notes, sprintf("Your file as it was is kept as '%s'.", copy))
+    add_notes(recording, sprintf("Your file as it was is kept as '%s'.", copy))
   }
   recording$needs_copy <- FALSE
   write_saved_edits(recording$edits, file)
@@ -276,30 +255,26 @@ analyse_again <- function(recording) {
   call <- analysis_call(recording, object %||% recording$source[["path"]])
   folder <- call[[3]]
   on.exit(if (length(dir(folder)) == 0) unlink(folder, recursive = TRUE, expand = FALSE))
-  analysis <- collect_warnings(eval(call))
-  result <- if (inherits(analysis$value, c("av_track", "av_fit"))) analysis$value
-  if (inherits(recording$result, "av_track") && inherits(result, "av_fit")) {
-    analysis$notes <- c(analysis$notes, paste(
+  was_track <- is_track(recording$result)
+  keep_analysis(recording, list(result = eval(call)))
+  if (was_track && inherits(recording$result, "av_fit")) {
+    recording$cautions <- c(recording$cautions, paste(
       "With under an hour of AF, the recording is now fitted as a whole and not in windows.",
       "That alone changes the estimate."
     ))
   }
-  keep_analysis(recording, result, analysis$notes)
   recording$results_folder <- folder
   recording$notes <- character()
 }
 
-collect_warnings <- function(code) {
-  collect_notes(suppressMessages(code, classes = "avnode_message"))
-}
-
-# Keeps the `result` of the recording as it is now edited. A `shortfall` says why it is NULL.
-keep_analysis <- function(recording, result, warnings, shortfall = NULL) {
-  set_result(recording, result, applied_edits(recording))
-  reason <- shortfall[["reason"]] %||% "The recording is too short."
-  recording$cautions <- c(
-    unique(warnings), if (is.null(result)) paste("There is no estimate.", reason)
-  )
+# Runs the `analysis` of the recording as it is now edited, and keeps its `result` and its warnings.
+# If that is no fit or track, its `shortfall` may say why.
+keep_analysis <- function(recording, analysis) {
+  run <- collect_notes(suppressMessages(analysis, classes = "avnode_message"))
+  result <- if (inherits(run$value$result, c("av_track", "av_fit"))) run$value$result
+  reason <- run$value[["shortfall"]][["reason"]] %||% "The recording is too short."
+  cautions <- c(unique(run$notes), if (is.null(result)) paste("There is no estimate.", reason))
+  set_result(recording, result, cautions = cautions)
 }
 
 # The call for the edits as they are now, into a folder that is still free. NULL until a recording
@@ -313,8 +288,6 @@ analysis_text <- function(recording) {
     x <- call("readRDS", own_file(recording, "recording.rds"))
   }
   arguments <- as.list(analysis_call(recording, x))[-1]
-  values <- vapply(arguments, deparse1, "")
-  names <- rlang::names2(arguments)
-  lines <- paste0("  ", ifelse(nzchar(names), paste(names, "= "), ""), values, collapse = ",\n")
-  paste0("av_analyse(\n", lines, "\n)")
+  lines <- sub("^ = ", "", paste(names(arguments), "=", vapply(arguments, deparse1, "")))
+  paste0("av_analyse(\n", paste0("  ", lines, collapse = ",\n"), "\n)")
 }

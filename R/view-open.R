@@ -1,10 +1,16 @@
 # Opens what the user gave to av_view(). What is opened is kept in environments, which outlive any
 # browser tab.
 
-new_viewer <- function(x, arguments, edits, out_dir, id = NULL, call = caller_env()) {
-  check_id(id, call)
-  check_view_arguments(arguments, edits, out_dir, call)
-  given <- stored_object(x, call)
+new_viewer <- function(x, arguments, edits, out_dir, id = NULL) {
+  check_id(id, NULL)
+  if (length(arguments) > 0 && !rlang::is_named(arguments)) {
+    abort_avnode("argument", "Name every argument in {.arg ...}.")
+  }
+  if (!is.null(edits)) check_string(edits)
+  if (!is.null(out_dir) && utils::file_test("-f", check_string(out_dir))) {
+    abort_avnode("file", "{.arg out_dir} must be a folder, but {.file {out_dir}} is a file.")
+  }
+  given <- stored_object(x)
   x <- given$object
   default <- c(file.path(given$folder, review_subfolder), "avnode-viewer")[1]
   viewer <- rlang::env(
@@ -23,38 +29,23 @@ new_viewer <- function(x, arguments, edits, out_dir, id = NULL, call = caller_en
     abort_avnode("argument", c(
       "A result is shown with its own settings, so {.arg {names(arguments)}} cannot be used.",
       i = "To analyse with other settings, open the recording's file."
-    ), call = call)
+    ))
   }
   if (inherits(x, "av_cohort")) {
     if (!is.null(edits %||% id)) {
-      abort_avnode(
-        "argument", "A cohort brings its own edits, and takes no {.arg edits} or {.arg id}.",
-        call = call
-      )
+      abort_avnode("argument", "A cohort has its own edits, so give no {.arg edits} or {.arg id}.")
     }
-    viewer$study <- study_table(upgrade_cohort_tables(x, call), given$folder)
+    cohort <- upgrade_cohort_sources(upgrade_cohort_tables(x), given$folder)
+    viewer$study <- study_table(cohort, given$folder)
     return(viewer)
   }
-  result <- if (is_result) upgrade_estimate(x, call)
-  source <- if (is_result) result[["source"]] %||% list() else new_source(x, arguments, call)
+  result <- if (is_result) upgrade_estimate(x)
+  source <- if (is_result) result[["source"]] %||% list() else new_source(x, arguments)
   recording <- new_recording(viewer, source, result)
-  open_single_edits(recording, edits, call)
+  open_single_edits(recording, edits)
   viewer$last <- with_first_result(recording, result)
   viewer$recordings <- list(recording)
   viewer
-}
-
-check_view_arguments <- function(arguments, edits, out_dir, call) {
-  if (length(arguments) > 0 && !rlang::is_named(arguments)) {
-    abort_avnode("argument", "Name every argument in {.arg ...}.", call = call)
-  }
-  if (!is.null(edits)) check_string(edits, call = call)
-  if (!is.null(out_dir) && utils::file_test("-f", check_string(out_dir, call = call))) {
-    abort_avnode(
-      "file", "{.arg out_dir} must be a folder, but {.file {out_dir}} is a file.",
-      call = call
-    )
-  }
 }
 
 # Also for a path that does not exist yet.
@@ -77,7 +68,7 @@ choose_out_dir <- function(viewer, allowed) {
 }
 
 # The `object` that `x` is or holds, and the results `folder` if there is one.
-stored_object <- function(x, call) {
+stored_object <- function(x) {
   # The folder counts, since a later run may have replaced the tracks of this cohort.
   if (inherits(x, "av_cohort")) x <- cohort_folder(x) %||% x
   folder <- NULL
@@ -89,14 +80,14 @@ stored_object <- function(x, call) {
       abort_avnode("file", c(
         "{.file {folder}} holds no result of {.fn av_analyse} or {.fn av_cohort}.",
         i = "To look at a recording in it, give that file."
-      ), call = call)
+      ))
     }
   }
   if (rlang::is_string(x) && grepl("[.][rR][dD][sS]$", x)) {
     path <- x
     x <- read_stored(path)
     if (!is.list(x)) {
-      abort_avnode("file", "{.file {path}} is missing, or holds no saved result.", call = call)
+      abort_avnode("file", "{.file {path}} is missing, or holds no saved result.")
     }
     if (inherits(x, "av_cohort")) folder <- dirname(path)
   }
@@ -105,13 +96,13 @@ stored_object <- function(x, call) {
     abort_avnode("argument", c(
       "{.arg x} is {.obj_type_friendly {x}}, which the viewer cannot show.",
       i = "Give a file, a results folder, an RR series, an ECG, a fit, a track or a cohort."
-    ), call = call)
+    ))
   }
   list(object = x, folder = if (!is.null(folder)) absolute_path(folder))
 }
 
 # A recording that has no file is kept as `object`.
-new_source <- function(x, arguments, call) {
+new_source <- function(x, arguments) {
   # For a recording too short to fit, av_analyse() gives its RR series.
   stored <- if (inherits(x, "rr_series") && length(arguments) == 0) attr(x, "source", exact = TRUE)
   if (has_file(stored)) {
@@ -121,17 +112,8 @@ new_source <- function(x, arguments, call) {
   list(
     path = if (is.character(x)) absolute_path(record_path(x)), object = if (!is.character(x)) x,
     arguments = arguments[!own], periods = arguments[["periods"]],
-    seed = check_seed(arguments[["seed"]] %||% sample.int(1e6, 1), call)
+    seed = check_seed(arguments[["seed"]] %||% sample.int(1e6, 1))
   )
-}
-
-has_file <- function(source) {
-  isTRUE(file.exists(as.character(source[["path"]])))
-}
-
-# The identity of what the file holds now, or NULL without a file.
-source_id <- function(source) {
-  if (has_file(source)) recording_id(recording_checksums(source$path), source[["arguments"]])
 }
 
 read_source <- function(source) {
@@ -175,11 +157,11 @@ new_recording <- function(viewer, source, result) {
     fixed = edit_rows(NULL), fixed_note = NULL, # those that the viewer cannot change, and why
     edits = edit_rows(NULL), fits = logical(), # the viewer's own, and whether each can be applied
     edited = NULL, rhythm = NULL, judged = NULL, # the series with them, and describe_rhythm()'s
-    earlier = list(), later = list(), revision = 0, # for undo and redo, and the count of changes
+    history = list(), step = 0, revision = 0, # for undo and redo, and the count of changes
     given_file = NULL, needs_copy = FALSE, # the user's file to save to
     checksum = NA_character_, unsaved = NULL, # the file when last seen, and why a save failed
     # Its latest analysis:
-    result = NULL, windows = NULL, summary = NULL, previous_estimate = NULL, analysed_edits = NULL,
+    result = NULL, summary = NULL, previous_estimate = NULL, analysed_edits = NULL,
     results_folder = NULL
   )
 }
@@ -188,33 +170,25 @@ new_recording <- function(viewer, source, result) {
 # all the same, since edits may put that right.
 with_first_result <- function(recording, result) {
   if (!is.null(result)) {
-    set_result(recording, result, result[["source"]][["edits"]])
-    return(recording)
+    return(set_result(recording, result, result[["source"]][["edits"]]))
   }
   source <- recording$source
-  periods <- source[["periods"]]
-  if (!identical(periods, "hourly")) periods <- lines_for(recording, periods, "periods")
-  edits <- recording_lines(with_seconds_unit(applied_edits(recording)), "edits")
-  tryCatch(
-    {
-      analysis <- collect_warnings(analyse_recording(
-        source[["object"]] %||% source[["path"]], source$arguments, edits, periods, source$seed,
-        in_study = !is.null(recording$viewer$study), call = NULL
-      ))
-      keep_analysis(recording, analysis$value$result, analysis$notes, analysis$value$shortfall)
-    },
+  periods <- lines_for(recording, source[["periods"]], "periods")
+  edits <- with_seconds_unit(applied_edits(recording))
+  keep_analysis(recording, tryCatch(
+    analyse_recording(
+      source[["object"]] %||% source[["path"]], source$arguments, edits, periods, source$seed,
+      in_study = !is.null(recording$viewer$study)
+    ),
     avnode_error_argument = stop,
-    avnode_error = function(error) {
-      keep_analysis(recording, NULL, NULL, list(reason = plain_message(error)))
-    }
-  )
-  recording
+    avnode_error = function(error) list(shortfall = list(reason = plain_message(error)))
+  ))
 }
 
 # The arguments of av_analyse() that repeat a result from its RR intervals, without its file.
 # `given` are those that it was made with, or NULL if they are unknown.
 stored_settings <- function(result, given = NULL) {
-  defaults <- estimator_defaults(if (inherits(result, "av_track")) "av_track" else "av_fit")
+  defaults <- estimator_defaults(class(result)[1])
   of_method <- method_defaults(result$method)
   if (is.null(given)) {
     space <- result$settings$space
@@ -230,17 +204,12 @@ stored_settings <- function(result, given = NULL) {
   given <- Filter(Negate(is.null), given[intersect(names(given), names(defaults))])
   is_default <- function(name) identical(given[[name]], defaults[[name]] %||% of_method[[name]])
   given <- given[!vapply(names(given), is_default, NA)]
-  given$afr <- stored_afr(result)
+  given$afr <- if (result$afr_source %in% c("given", "trend")) stored_afr(result)
   given
 }
 
 stored_afr <- function(result) {
-  table <- as.data.frame(result)
-  if (!result$afr_source %in% c("given", "trend")) {
-    return(NULL)
-  }
-  if (length(unique(table$afr)) == 1) {
-    return(table$afr[1])
-  }
-  data.frame(time = round((table$time_start + table$time_end) / 2), afr = round(table$afr, 3))
+  afr <- result$trends$afr
+  trend <- data.frame(time = round(window_middles(result$trends)), afr = round(afr, 3))
+  if (length(unique(afr)) == 1) afr[1] else trend
 }

@@ -5,63 +5,27 @@
 # in by listed_study().
 study_table <- function(cohort, folder) {
   recordings <- cohort$recordings
-  n <- nrow(recordings)
-  sources <- cohort[["sources"]] %||% rep(list(list()), n)
-  stored <- stored_recordings(cohort, sources, folder)
-  figure <- function(name) cohort[["summary"]][[name]] %||% recordings[[name]] %||% rep(NA_real_, n)
+  sources <- cohort$sources
+  figure <- function(name) cohort[["summary"]][[name]] %||% recordings[[name]] %||% NA_real_
   # A stored name leads to no file outside the folder.
   in_folder <- function(files) {
     is_inside <- !is.null(folder) & !is.na(files) & !grepl("..", files, fixed = TRUE)
     ifelse(is_inside, file.path(folder %||% "", files), NA_character_)
   }
   study <- data.frame(
-    id = stored$id, lapply(recordings[c("patient", "treatment", "file", "status")], as.character),
-    path = vapply(sources, function(source) source[["path"]] %||% "", ""),
-    track = in_folder(stored$track_file), report = in_folder(recordings$report_file),
+    lapply(recordings[c("patient", "treatment", "file", "status", "notes")], as.character),
+    id = vapply(sources, `[[`, "", "id"), path = vapply(sources, \(x) x[["path"]] %||% "", ""),
+    track = in_folder(recordings$track_file), report = in_folder(recordings$report_file),
     poor_share = figure("poor_share"), hours_used = figure("hours_used"),
-    af_burden = figure("af_burden"), notes = as.character(recordings$notes),
-    added = NA_integer_, pending = NA, reviewed = NA
+    af_burden = figure("af_burden"), added = NA_integer_, pending = NA, reviewed = NA
   )
   study$source <- sources
-  is_own <- function(source) {
-    seq_len(NROW(source[["edits"]])) <= NROW(source[["edits"]]) - (source[["viewer_edits"]] %||% 0)
-  }
-  study$edits <- lapply(sources, function(source) {
-    file <- source[["edits_file"]]
-    if (is.null(file)) {
-      return(source[["edits"]][is_own(source), ])
-    }
-    tryCatch(read_saved_edits(file), avnode_error = function(error) NULL)
-  })
+  is_own <- function(source) rev(seq_len(NROW(source[["edits"]]))) > source$viewer_edits
+  study$edits <- lapply(sources, function(source) source[["edits"]][is_own(source), ])
   study$used <- lapply(sources, function(source) source[["edits"]][!is_own(source), ])
   study$blind_patient <- blind_patients(study)
-  study$blind_notes <- vapply(seq_len(n), \(row) blind_text(study$notes[row], study, row), "")
+  study$blind_notes <- mapply(blind_text, study$notes, list(study), seq_along(sources))
   study
-}
-
-# Each recording's `id` and `track_file`. Formats 1 to 3 did not list the first, nor 1 and 2 the
-# second. Their checkpoints hold the files' checksums, and lie beside the tracks.
-stored_recordings <- function(cohort, sources, folder) {
-  recordings <- cohort$recordings
-  ids <- unlist(lapply(sources, `[[`, "id"))
-  if (!is.null(ids)) {
-    return(list(id = ids, track_file = recordings$track_file))
-  }
-  files <- file.path("recordings", dir(file.path(folder, "recordings"), "-result[.]rds$"))
-  checkpoints <- lapply(file.path(folder, files), read_stored)
-  first_windows <- cumsum(recordings$n_windows) - recordings$n_windows + 1
-  found <- match(
-    paste(recordings$patient, recordings$treatment, cohort$trends$misfit[first_windows]),
-    vapply(checkpoints, \(x) paste(c(x$key$row[1:2], x$trends$misfit[1]), collapse = " "), "")
-  )
-  found[recordings$status != "done"] <- NA
-  ids <- vapply(seq_along(found), FUN.VALUE = "", function(i) {
-    if (!is.na(found[i])) {
-      return(recording_id(unlist(checkpoints[[found[i]]]$key$content), sources[[i]][["arguments"]]))
-    }
-    source_id(sources[[i]]) %||% short_hash(c(recordings$file[i], i))
-  })
-  list(id = ids, track_file = sub("result[.]rds$", "track.rds", files[found]))
 }
 
 # The study with what is saved of its review: how many edits were `added` in the viewer, whether
@@ -135,7 +99,6 @@ study_state <- function(viewer, is_blind) {
 open_study_recording <- function(viewer, row) {
   listed <- viewer$study[row, ]
   source <- listed$source[[1]]
-  name <- paste(listed$patient, listed$treatment)
   # Edits belong to the beats that are shown, and the next run reads the file as it is now.
   id <- source_id(source) %||% listed$id
   track <- if (id == listed$id && !is.na(listed$track)) read_stored(listed$track)
@@ -145,26 +108,18 @@ open_study_recording <- function(viewer, row) {
   }
   if (!is.null(track)) track <- upgrade_estimate(track)
   recording <- new_recording(viewer, source, track)
-  recording$name <- name
+  recording$name <- paste(listed$patient, listed$treatment)
   recording$stem <- id
   if (id != listed$id) {
     viewer$study[row, c("id", "added")] <- list(id, NA)
     recording$notes <- "The file has changed since the study was run, and is shown as it is now."
   }
-  # Format 3 kept the name of a recording's own edits file, and only its track has the lines.
-  own <- if (is.null(source[["edits_file"]])) {
-    listed$edits[[1]]
-  } else {
-    track[["source"]][["edits"]] %||% source[["edits_file"]]
-  }
-  recording$fixed_note <- "To change the study's own edits, change its table."
-  tryCatch(recording$fixed <- placed_edits(recording, own), avnode_error = function(error) {
-    recording$notes <- c(recording$notes, paste(
-      "The study's own edits are not applied.", plain_message(error), recording$fixed_note
-    ))
+  recording$fixed_note <- way_out <- "To change the study's own edits, change its table."
+  tryCatch(recording$fixed <- placed_edits(recording, listed$edits[[1]]), avnode_error = \(error) {
+    unfit <- paste("The study's own edits are not applied.", plain_message(error), way_out)
+    add_notes(recording, unfit)
   })
-  recording$checksum <- file_checksum(edits_file(recording))
-  show_edits(recording, read_saved_edits(edits_file(recording)))
+  take_edits(recording, read_saved_edits(edits_file(recording)))
   with_first_result(recording, track)
 }
 

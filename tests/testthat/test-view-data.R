@@ -8,15 +8,15 @@ test_that("a strip reads only its own samples, and keeps every peak when it is t
   strip <- ecg_strip(ecg, 0, 1e9)
   values <- from_bytes(strip$leads[[1]], 4)
   expect_equal(length(values) * strip$step, 60)
-  expected <- apply(matrix(digital[1:12000, 1], 4), 2, range) / 1000
-  expect_equal(values, c(expected), tolerance = 1e-6)
+  extremes <- function(x, size) apply(matrix(x, size), 2, range)
+  expect_equal(extremes(values, 2), extremes(digital[1:12000, 1], 4) / 1000, tolerance = 1e-6)
   expect_length(from_bytes(ecg_strip(ecg, 500, 510)$leads[[1]], 4), 1)
 })
 
 test_that("a window's Poincare plot has its own pairs, and as many from its own model", {
-  track <- readRDS(shared_path("released", "format-2", "track-posterior.rds"))
+  track <- upgrade_estimate(readRDS(shared_path("released", "format-2", "track-posterior.rds")))
   rr <- track$data$rr[track$windows$first[2]:track$windows$last[2]]
-  pairs <- window_pairs(track, result_windows(track), 2)
+  pairs <- window_pairs(track, 2)
   expect_length(rr, 1000)
   expect_equal(lapply(pairs$recorded, unclass), list(x = round(rr[-1000]), y = round(rr[-1])))
   expect_equal(unclass(pairs$model$y), round(simulate(track, seed = 1, window = 2)$rr[-1]))
