@@ -7,6 +7,9 @@
 
 review_subfolder <- "viewer"
 
+# The columns of a study's summary by which its recordings are picked for review.
+listed_figures <- c("poor_share", "hours_used", "af_burden")
+
 # Whether the file of a recording's `source` is still there.
 has_file <- function(source) {
   isTRUE(file.exists(as.character(source[["path"]])))

@@ -6,6 +6,9 @@ upgrade_cohort_sources <- function(x, folder) {
     return(x)
   }
   recordings <- x$recordings
+  # Formats 1 and 2 had no summary.
+  x$summary <- x[["summary"]] %||% recordings
+  x$summary[setdiff(listed_figures, names(x$summary))] <- NA_real_
   files <- file.path("recordings", dir(file.path(folder, "recordings"), "-result[.]rds$"))
   checkpoints <- lapply(file.path(folder, files), read_stored)
   first_windows <- cumsum(recordings$n_windows) - recordings$n_windows + 1

@@ -161,11 +161,11 @@ plot_effects <- function(rows, along, position = "identity", ...) {
     colour = .data$treatment, group = .data$treatment, alpha = .data$alpha
   ), ...) +
     ggplot2::geom_hline(yintercept = 0, colour = "grey50") +
-    ggplot2::geom_linerange(aes_limits(), position = position, linewidth = 0.7, na.rm = TRUE) +
+    ggplot2::geom_linerange(aes_limits(), position = position, linewidth = 0.45, na.rm = TRUE) +
     # A symbol in a treatment's key would pass for a verdict.
     ggplot2::geom_point(
       ggplot2::aes(shape = .data$verdict),
-      position = position, size = 2, na.rm = TRUE, show.legend = c(colour = FALSE)
+      position = position, size = 2, stroke = 0.6, na.rm = TRUE, show.legend = c(colour = FALSE)
     ) +
     ggplot2::scale_alpha_identity() +
     ggplot2::scale_shape_manual(

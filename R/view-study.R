@@ -6,7 +6,6 @@
 study_table <- function(cohort, folder) {
   recordings <- cohort$recordings
   sources <- cohort$sources
-  figure <- function(name) cohort[["summary"]][[name]] %||% recordings[[name]] %||% NA_real_
   # A stored name leads to no file outside the folder.
   in_folder <- function(files) {
     is_inside <- !is.null(folder) & !is.na(files) & !grepl("..", files, fixed = TRUE)
@@ -16,8 +15,7 @@ study_table <- function(cohort, folder) {
     lapply(recordings[c("patient", "treatment", "file", "status", "notes")], as.character),
     id = vapply(sources, `[[`, "", "id"), path = vapply(sources, \(x) x[["path"]] %||% "", ""),
     track = in_folder(recordings$track_file), report = in_folder(recordings$report_file),
-    poor_share = figure("poor_share"), hours_used = figure("hours_used"),
-    af_burden = figure("af_burden"), added = NA_integer_, pending = NA, reviewed = NA
+    cohort$summary[listed_figures], added = NA_integer_, pending = NA, reviewed = NA
   )
   study$source <- sources
   is_own <- function(source) rev(seq_len(NROW(source[["edits"]]))) > source$viewer_edits
@@ -75,7 +73,7 @@ next_run_sentence <- function(viewer) {
 # their share of poorly fitted windows. The sheet's order would give treatments away.
 study_state <- function(viewer, is_blind) {
   study <- listed_study(viewer)
-  figures <- c("status", "poor_share", "hours_used", "af_burden", "added", "pending", "reviewed")
+  figures <- c("status", listed_figures, "added", "pending", "reviewed")
   rows <- data.frame(
     row = seq_len(nrow(study)), study[c("id", "patient", "treatment", "file", "notes", figures)],
     fixed = vapply(study$edits, NROW, 0L), has_report = file.exists(study$report)

@@ -14,6 +14,17 @@ test_that("each row of an earlier release's cohort opens its own track, under to
   }
 })
 
+test_that("an edits file that 0.3.0 only named is read, or else reported", {
+  cohort <- readRDS(shared_path("released", "format-3", "cohort", "cohort.rds"))
+  writeLines(c("from,to,action", "09:10,09:20,exclude"), file <- local_path("own.csv"))
+  cohort$sources[[1]]$edits_file <- file
+  cohort$sources[[2]]$edits_file <- local_path("gone.csv")
+  study <- local_viewer(cohort)$study
+  expect_identical(study$edits[[1]]$to, "09:20")
+  expect_identical(vapply(study$edits, NROW, 0L), c(1L, integer(5)))
+  expect_identical(grep("own edits cannot be read", study$notes), 2L)
+})
+
 # A study of two recordings, whose second has no AF, and the means to run and to view it.
 local_viewed_study <- function(env = parent.frame()) {
   dir <- withr::local_tempdir(.local_envir = env)
