@@ -1,6 +1,8 @@
 # Shared by the benchmarks, which run from the root of the checkout on an idle machine.
 library(avnode)
 options(cli.progress_show_after = Inf, width = 130)
+# The benchmarks analyse ECGs that have annotations beside them on purpose.
+globalCallingHandlers(avnode_message_annotations = \(message) rlang::cnd_muffle(message))
 
 bounds <- avnode:::default_bounds
 ranges <- bounds["upper", ] - bounds["lower", ]

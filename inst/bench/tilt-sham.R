@@ -5,7 +5,7 @@ source("inst/bench/tilt-studies.R")
 # The linter does not see what is sourced.
 # nolint start: object_usage_linter.
 
-# The constants in R/tilt-drift.R come from the first group of records alone.
+# The constants in R/tilt-verdict.R come from the first group of records alone.
 design_records <- paste0(
   "ltafdb/", c(11, 12, 15, 17, 20, 21, 34, 43, 49, 54, 68, 201, 205, 207, 208), ".atr"
 )
