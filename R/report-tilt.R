@@ -65,6 +65,7 @@ tilt_afr_words <- c(
 
 tilt_trust <- function(result) {
   done <- result$recordings[result$recordings$status == "done", ]
+  miss <- 100 * model_misses(result$model_check)
   c(
     sprintf(
       "%d of %s analysed, with a median of %.0f minutes of atrial fibrillation (AF).",
@@ -77,7 +78,11 @@ tilt_trust <- function(result) {
         counted(sum(!done$sigma_measured), "patient")
       )
     },
-    tilt_fit_sentence(result$model_check),
+    one_line(
+      "At worst, the model misses the mean of the group's RR intervals by %.0f%%, their
+      variability (RMSSD) by %.0f%%, and their irregularity (sample entropy) by %.0f%%.",
+      miss[["mean_rr"]], miss[["rmssd"]], miss[["sampen"]]
+    ),
     if (length(result$flags) > 0) tone_evidence_sentences(result$tone)
   )
 }
@@ -87,15 +92,6 @@ tone_evidence_sentences <- function(tone) {
   grades <- c("not measured", "measured in some positions", "measured")
   grade <- grades[1 + (measured > 0) + (measured == 1)]
   sprintf("The change in %s is %s.", fold_case(tone_words), grade)
-}
-
-tilt_fit_sentence <- function(check) {
-  miss <- 100 * model_misses(check)
-  one_line(
-    "At worst, the model misses the mean of the group's RR intervals by %.0f%%, their
-    variability (RMSSD) by %.0f%%, and their irregularity (sample entropy) by %.0f%%.",
-    miss[["mean_rr"]], miss[["rmssd"]], miss[["sampen"]]
-  )
 }
 
 tone_table <- function(result, table, caption) {
@@ -122,10 +118,9 @@ tone_table <- function(result, table, caption) {
   html_table(caption, columns, pale = is_unfounded(tone$grade))
 }
 
-tilt_metric_words <- c(
-  afr = "Atrial rate (Hz)", mean_rr = "Mean RR (ms)", rmssd = "RMSSD (ms)",
-  sampen = "Sample entropy", rr_p5 = "5th centile of RR (ms)"
-)
+tilt_metric_words <- function(name) {
+  c(measure_labels, mean_rr = "Mean RR (ms)")[name]
+}
 
 tilt_metric_digits <- c(afr = 2, mean_rr = 0, rmssd = 0, sampen = 2, rr_p5 = 0)
 
@@ -135,9 +130,9 @@ tilt_statistics <- function(result) {
     return(NULL)
   }
   list(
-    means_table(result$comparison, \(name) tilt_metric_words[name], tilt_metric_digits),
+    means_table(result$comparison, tilt_metric_words, tilt_metric_digits),
     html_fold("Tests between positions", html_table("Wilcoxon signed-rank tests", list(
-      Quantity = tilt_metric_words[tests$value],
+      Quantity = tilt_metric_words(tests$value),
       Comparison = paste(tests$group, "minus", tests$reference),
       "Mean difference" = number_text(tests$difference, tilt_metric_digits[tests$value]),
       Patients = tests$n_pairs, p = p_cell(tests$p)
@@ -153,7 +148,7 @@ tilt_check_table <- function(check) {
   measures <- Map(number_text, check[rr_metric_names], tilt_metric_digits[rr_metric_names])
   html_table("Means over the patients", c(
     list(Position = check$position, Source = sources[as.character(check$model)]),
-    stats::setNames(measures, tilt_metric_words[rr_metric_names])
+    stats::setNames(measures, tilt_metric_words(rr_metric_names))
   ))
 }
 

@@ -202,10 +202,8 @@ recording_stretches <- function(edits, periods, extent) {
     from <- pmax(found$from, 0)
     to <- pmin(found$to, span[2])
     is_inside <- kind == "edit" | to > from
-    outside <- if (is_open) setdiff(name, name[is_inside])
-    if (!identical(lines$period, night_and_day$period)) {
-      problems <<- c(problems, sprintf("The period '%s' lies outside the recording.", outside))
-    }
+    outside <- if (is_open && !identical(lines, night_and_day)) setdiff(name, name[is_inside])
+    problems <<- c(problems, sprintf("The period '%s' lies outside the recording.", outside))
     times <- list2DF(lapply(list(from = from, to = to), format_moment, start))
     data.frame(kind, name, times, hours = pmax(to - from, 0) / 3600)[is_inside, ]
   }

@@ -185,8 +185,10 @@ quadratic_terms <- function(factors) {
   cbind(1, r, d, r^2, r * d, d^2)
 }
 
-# The summaries of every set under every row of `factors`, with the sets changing fastest.
-simulate_factors <- function(sets, factors, atrial) {
+# The summaries of every set under every row of `factors`, with the sets changing fastest. The
+# `atrial` input gets the mean and the sd of one `position`, a row of metrics.
+simulate_factors <- function(sets, factors, atrial, position) {
+  atrial[c("mean", "sd")] <- position[c("mu", "sigma")]
   each <- factors[rep(seq_len(nrow(factors)), each = nrow(sets)), ]
   scale <- matrix(1, nrow(each), length(param_names), dimnames = list(NULL, param_names))
   scale[, grep("^r_(min|delta)", param_names)] <- each$refractory
@@ -209,11 +211,8 @@ n_simulated_levels <- 5
 # `grid`, and the share by which the best factors `miss` the recorded mean RR and RMSSD. `observed`
 # has the patient's row of metrics for each position.
 tone_likelihoods <- function(observed, sets, grid, atrial) {
-  simulate_position <- function(row, factors) {
-    atrial[c("mean", "sd")] <- list(observed$mu[row], observed$sigma[row])
-    simulate_factors(sets, factors, atrial)
-  }
-  runs <- simulate_position(1, data.frame(refractory = rep(1, n_resting_runs), delay = 1))
+  unchanged <- data.frame(refractory = rep(1, n_resting_runs), delay = 1)
+  runs <- simulate_factors(sets, unchanged, atrial, observed[1, ])
   set_of <- rep(seq_len(nrow(sets)), n_resting_runs)
   at_rest <- rowsum(runs, set_of) / n_resting_runs
   noise_of_one_beat <- likelihood_beats * crossprod(runs - at_rest[set_of, ]) /
@@ -226,7 +225,7 @@ tone_likelihoods <- function(observed, sets, grid, atrial) {
   terms <- quadratic_terms(grid)
   later <- rlang::set_names(seq_len(nrow(observed)), observed$position)[-1]
   fits <- lapply(later, function(row) {
-    simulated <- simulate_position(row, design)
+    simulated <- simulate_factors(sets, design, atrial, observed[row, ])
     # For each set, by how much the simulated change misses the recorded one, against the factors.
     surfaces <- lapply(seq_len(nrow(sets)), function(k) {
       own <- simulated[seq(k, by = nrow(sets), length.out = nrow(design)), ]

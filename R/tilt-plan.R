@@ -114,9 +114,9 @@ tilt_design_problems <- function(rows) {
 # The positions in their usual order, with `baseline` first, at their median lengths. An atrial rate
 # that is not known is taken to be steady: the paper's changes would pass for a change in tone.
 sheet_protocol <- function(rows, baseline) {
-  in_one_file <- !anyDuplicated(unique(rows[c("patient", "recording")])$patient)
+  in_one_file <- !varies_within(rows$recording, rows$patient)
   time <- if (in_one_file) rows$from else seq_len(nrow(rows))
-  position <- factor(rows$position, unique(rows$position))
+  position <- in_order(rows$position)
   rank <- tapply(stats::ave(time, rows$patient, FUN = rank), position, mean)
   positions <- unique(c(baseline, levels(position)[order(rank)]))
   duration <- tapply(rows$to - rows$from, position, stats::median, na.rm = TRUE)[positions]
@@ -230,13 +230,12 @@ passes_midnight <- function(hours) {
 
 # Where the clock times among `text` fall in their recordings; NA for a file that could not be read.
 clock_seconds <- function(text, rows, extents) {
-  clock <- parse_clock(text)
-  placed <- Map(function(i, extent) {
+  placed <- Map(function(clock, extent) {
     # The time of day is enough within one day, and anonymised files often have another date.
-    if (isTRUE(extent$seconds <= 86400)) clock$date[i] <- ""
-    is_placed <- !is.na(clock$seconds[i] + extent$seconds)
-    if (is_placed) place_clock(clock[i, ], extent$start, extent$seconds, after = 0) else NA
-  }, seq_along(text), extents)
+    if (isTRUE(extent$seconds <= 86400)) clock$date <- ""
+    is_placed <- !is.na(clock$seconds + extent$seconds)
+    if (is_placed) place_clock(clock, extent$start, extent$seconds, after = 0) else NA
+  }, split(parse_clock(text), seq_along(text)), extents)
   row <- rep(seq_len(nrow(rows)), 2)
   failed <- which(vapply(placed, is.character, NA))
   failed <- failed[!duplicated(rows$recording[row[failed]])]

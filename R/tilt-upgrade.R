@@ -34,7 +34,8 @@ upgrade_tone <- function(tone, data) {
     lower_95 = tone$lower, upper_95 = tone$upper,
     grade = ifelse(tone$determined, "measured", "assumed"),
     edge_change = NA_real_, edge_lower = NA_real_, edge_upper = NA_real_,
-    verdict = ifelse(no_change, "not found", "cannot tell"), reason = replace(reason, no_change, ""),
+    verdict = ifelse(no_change, "not found", "cannot tell"),
+    reason = replace(reason, no_change, ""),
     atrial_note = atrial_note(mean(data$patients$afr_source == "assumed"))
   )
 }

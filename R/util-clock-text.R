@@ -175,7 +175,6 @@ elapsed_pattern <-
 # be placed, and its attribute `problem` then says why, as the rest of a sentence that starts with
 # the time.
 recording_seconds <- function(times, start, duration = Inf, after = 0) {
-  if (inherits(times, "difftime") && !inherits(times, "hms")) times <- as.numeric(times, "secs")
   text <- trimws(fold_case(time_text(times)))
   part <- captured(elapsed_pattern, text)
   seconds <- as.numeric(chartr(",", ".", part[, 1])) *

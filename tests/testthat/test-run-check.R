@@ -76,3 +76,10 @@ test_that("a tilt sheet is checked as av_tilt() reads it", {
   expect_output(print(plan), "tilt study of 2 patients")
   expect_identical(as.data.frame(plan)$from, rep(c("0 s", "300 s", "600 s"), 2))
 })
+
+test_that("the user's own night and day are missed where they lie outside, unlike the default", {
+  sheet <- small_study()[1, ]
+  expect_length(av_check(sheet)$problems, 0)
+  own <- data.frame(period = c("night", "day"), from = c("21:00", "7:00"), to = c("7:00", "21:00"))
+  expect_match(av_check(sheet, periods = own)$problems, "'day' lies outside")
+})

@@ -132,3 +132,20 @@ test_that("the protocol follows the times and the baseline, and assumes no atria
   expect_equal(protocol$end, c(600, 700, 900))
   expect_length(unique(protocol$mu), 1)
 })
+
+test_that("WFDB records are compared by their signals, wherever they lie", {
+  record <- function(signal) {
+    dir.create(folder <- tempfile())
+    writeLines(c("r 1 250 2", "r.dat 16"), file.path(folder, "r.hea"))
+    writeLines(signal, file.path(folder, "r.dat"))
+    file.path(folder, "r.hea")
+  }
+  problems <- function(...) {
+    path <- c(...)
+    rows <- data.frame(patient = c("a", "b"), file = path, path, recording = 1:2)
+    rows$options <- list(list())
+    shared_file_problems(rows)
+  }
+  expect_length(problems(record("abc"), record("xyz")), 0)
+  expect_match(problems(record("abc"), record("abc")), "'a' and 'b' have the same recording")
+})
