@@ -10,24 +10,25 @@ place_lines <- function(lines, start, span) {
     lines, zones %in% c("UTC", "GMT", "Etc/UTC") & is.null(start[["zone"]]),
     "it is in UTC, but the recording's own time zone (`tz`) is unknown"
   )
-  from <- time_of_day(lines$from)
-  to <- ifelse(lines$to == "", from, time_of_day(lines$to))
+  times <- matrix(time_of_day(c(lines$from, lines$to)), ncol = 2)
+  from <- times[, 1]
+  to <- ifelse(lines$to == "", from, times[, 2])
   # Equal times are a moment in an edit, and a whole day in a period.
   to <- to + 86400 * (to < from | (to == from & lines_kind(lines) == "periods"))
   is_daily <- !is.na(from + to + start$hour)
   placed <- stack_tables(lapply(split(seq_along(zones), paste(zones, is_daily)), function(line) {
     clock <- start_in_zone(start, zones[line[1]])
     if (!is_daily[line[1]]) {
-      return(data.frame(line, place_once(line_rows(lines, line), clock, span[2])))
+      return(c(list(line = line), place_once(line_rows(lines, line), clock, span[2])))
     }
     days <- 86400 * seq(-1, wall_clock(clock, span[2]) %/% 86400)
     on_each_day <- function(times) round(wall_seconds(clock, c(outer(times[line], days, `+`))), 6)
-    data.frame(line, from = on_each_day(from), to = on_each_day(to))
+    list(line = rep(line, length(days)), from = on_each_day(from), to = on_each_day(to))
   }))
   placed <- placed[order(placed$line), ]
   recorded <- round(pmin(placed$to, span[2]) - pmax(placed$from, 0), 3)
   is_best <- function(recorded) seq_along(recorded) == which.max(recorded)
-  data.frame(placed, is_likeliest = stats::ave(recorded, placed$line, FUN = is_best) == 1)
+  list2DF(c(placed, list(is_likeliest = stats::ave(recorded, placed$line, FUN = is_best) == 1)))
 }
 
 # The same moment on the clock of `tz`. A recording whose own zone is unknown is taken to share it.

@@ -96,11 +96,6 @@ has_atrial_rate <- function(metrics) {
   !all(is.na(metrics$afr))
 }
 
-# The `events` of tilt data.
-tilt_events <- function(data) {
-  upgrade_tilt(data)$events
-}
-
 not_af_message <- function(data) {
   sprintf(
     "The heart rhythm of %s is not atrial fibrillation in most of at least one position.",

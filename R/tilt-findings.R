@@ -5,7 +5,6 @@ tone_words <- c(refractory = "Refractory period", delay = "Conduction delay")
 # A study's `tone` or `tone_patients` as it is shown to a reader: `lower` and `upper` are the limits
 # that the verdict rests on, and the attribute `level` is theirs.
 reported_tone <- function(result, table = "tone") {
-  result <- upgrade_tilt(result)
   tone <- result[[table]]
   tone[c("lower", "upper")] <- tone[c("lower_95", "upper_95")]
   structure(tone, level = result$interval_level)
