@@ -91,8 +91,8 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
     }, track_frames(fwaves, prior, origin, beats, needed), fwaves, origin, from, to)
   })
   rates <- lapply(chunks, `[[`, "rate")
-  rate <- list2DF(lapply(rlang::set_names(names(rates[[1]])), gather_chunks, chunks = rates))
-  clearest <- which.max(colSums(gather_chunks(chunks, "weights", rbind)))
+  rate <- list2DF(lapply(rlang::set_names(names(rates[[1]])), gathered, parts = rates))
+  clearest <- which.max(colSums(gathered(chunks, "weights", rbind)))
   rate$amplitude <- fwave_amplitude(chunks, rate$time, clearest, ecg) / fwave_gain(rate$afr)
   rate[rate$quality <= min_quality, setdiff(names(rate), c("time", "quality"))] <- NA_real_
   structure(
@@ -105,7 +105,7 @@ ecg_afr <- function(ecg, method = c("hmm", "harmonic"), ..., beats = NULL, min_q
 
 # The chunks' pooled spectra, a row for each step of time. Gaps in the file leave their rows empty.
 joined_spectra <- function(chunks) {
-  power <- gather_chunks(chunks, "power", rbind)
+  power <- gathered(chunks, "power", rbind)
   step <- as.numeric(rownames(power))
   empty <- setdiff(seq_len(max(step)), step)
   unname(rowsum(rbind(power, matrix(0, length(empty), ncol(power))), c(step, empty)))
@@ -158,7 +158,7 @@ fwave_amplitude <- function(chunks, time, lead, ecg) {
   amplitude <- unlist(lapply(chunks, \(chunk) chunk$amplitude[, lead]))
   typical <- stats::median(amplitude, na.rm = TRUE)
   in_mv <- !isFALSE(ecg[["in_mv"]][lead]) && findInterval(typical, possible_amplitude_mv) %in% 1
-  frame <- findInterval(time, gather_chunks(chunks, "frame_time") - afr_step_s / 2)
+  frame <- findInterval(time, gathered(chunks, "frame_time") - afr_step_s / 2)
   if (in_mv) nan_to_na(amplitude[frame]) else rep(NA_real_, length(time))
 }
 

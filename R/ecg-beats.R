@@ -56,7 +56,7 @@ ecg_beats <- function(ecg) {
   if (!is.null(reason)) warn_avnode("no_beats", "Found no beats: {reason}.")
   time <- peaks$time[judged$is_beat]
   shapes <- shape_reader(peaks$shapes, which(judged$is_beat))
-  normal <- is_normal_beat(time, shapes, some_traits(peaks$traits, judged$is_beat))
+  normal <- is_normal_beat(time, shapes, kept_rows(peaks$traits, judged$is_beat))
   morphology <- rep(1L, length(time))
   morphology[!normal] <- 2L + .Call(C_ecg_cluster, shapes(which(!normal)))
   p_wave <- has_p_waves(time, peaks$p_likeness[judged$is_beat], normal)
@@ -71,10 +71,10 @@ ecg_beats <- function(ecg) {
 # for each chunk, and the stretches in which the signal is `missing`.
 detect_peaks <- function(ecg) {
   chunks <- map_chunks(ecg, "Finding beats", function(from, to) detect_chunks(ecg, from, to))
-  missing <- rbind(gather_chunks(chunks, "unreadable", rbind), unname(ecg_gaps(ecg)))
+  missing <- rbind(gathered(chunks, "unreadable", rbind), unname(ecg_gaps(ecg)))
   list(
-    time = gather_chunks(chunks, "time"), p_likeness = gather_chunks(chunks, "p_likeness"),
-    traits = lapply(rlang::set_names(trait_names), gather_chunks, chunks = chunks),
+    time = gathered(chunks, "time"), p_likeness = gathered(chunks, "p_likeness"),
+    traits = lapply(rlang::set_names(trait_names), gathered, parts = chunks),
     shapes = lapply(chunks, `[[`, "shapes"),
     missing = unname(as.matrix(join_stretches(missing[, 1], missing[, 2])))
   )
@@ -195,10 +195,6 @@ trait_names <- c(
   "distance_to_recent"
 )
 
-some_traits <- function(traits, kept) {
-  if (all(kept)) traits else lapply(traits, `[`, kept)
-}
-
 # No heart that still beats pauses for longer, in s.
 max_pause_s <- 10
 # Less signal than this, in s, is only the rounding of the stretches that are missing.
@@ -209,7 +205,7 @@ min_signal_s <- 0.1
 judge_peaks <- function(time, traits, missing, seconds) {
   noise <- is_smooth_noise(traits) | is_ventricular_flutter(traits) | is_alone(time, traits)
   is_smooth <- all(noise) || is_readable_by_chance(time, noise, seconds)
-  noise[!noise] <- is_spiky_noise(time[!noise], some_traits(traits, !noise), mean(noise))
+  noise[!noise] <- is_spiky_noise(time[!noise], kept_rows(traits, !noise), mean(noise))
   reason <- if (sum(missing[, 2] - missing[, 1]) > seconds - min_signal_s) {
     "every lead is flat or missing"
   } else if (is_smooth) {
@@ -392,7 +388,7 @@ find_p_waves <- function(ecg, beats) {
       list(rows = rows, likeness = found[match(rows, near)])
     }, pmax(0, from - detect_margin_s), from, to)
   })
-  likeness[gather_chunks(chunks, "rows")] <- gather_chunks(chunks, "likeness")
+  likeness[gathered(chunks, "rows")] <- gathered(chunks, "likeness")
   has_p_waves(beats$time, likeness, beats$normal)
 }
 

@@ -9,7 +9,7 @@ fwave_hz <- 50
 min_ecg_seconds <- 2
 
 check_ecg <- function(ecg, call = caller_env()) {
-  if (rlang::is_string(ecg)) ecg <- read_ecg_file(ecg, NULL, NULL, call)
+  if (rlang::is_string(ecg)) ecg <- read_ecg(ecg)
   if (inherits(ecg, "ecg_fwaves")) {
     abort_avnode("argument", "{.arg ecg} holds f-waves alone. Give the ECG itself.", call = call)
   }
@@ -110,9 +110,4 @@ holds_plainly <- function(segment, ecg, span) {
     channels$skew == 0, channels$per_frame == ecg$per_frame,
     channels$format %in% c(16, 24, 32, 61, 80, 160, 212)
   )
-}
-
-# One element of each chunk's result, joined by `bind`.
-gather_chunks <- function(chunks, name, bind = c) {
-  do.call(bind, lapply(chunks, `[[`, name))
 }

@@ -36,7 +36,7 @@ ecg_fwaves <- function(ecg, ..., beats = NULL) {
   cancel <- \(from, to) fwaves_between(ecg, beats, from, to)
   samples <- do.call(rbind, map_chunks(ecg, "Cancelling QRST", cancel, with_gaps = TRUE))
   fwaves <- new_ecg(
-    ecg$leads, fwave_hz, nrow(samples), ecg$start, environment(),
+    ecg$leads, fwave_hz, nrow(samples), ecg$start,
     samples = samples, beats = beats, in_mv = ecg[["in_mv"]]
   )
   class(fwaves) <- c("ecg_fwaves", "ecg")

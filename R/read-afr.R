@@ -1,8 +1,8 @@
 # An atrial rate trend from a file, as a data frame of `time` (s) and `afr` (Hz). Clock times are
 # placed by the recording's `start`.
-read_afr <- function(path, start, call = caller_env()) {
+read_afr <- function(path, start, call = NULL) {
   options <- list(tz = start[["zone"]][["name"]])
-  table <- read_table(table_layout(check_file(path, "afr", call), options, call))
+  table <- read_table(table_layout(check_file(path, "afr"), options))
   rate <- columns_named(table, "afr|rate|freq|frequency|hz")[1]
   time <- setdiff(columns_named(table, time_words, "min|minutes?|hours?"), rate)
   time <- preferring(time, columns_where(table, is_clock_column))[1]

@@ -83,10 +83,9 @@ marked_sampling <- function(marks, clock) {
   if (any(vapply(marks, is.null, NA))) {
     return(NULL)
   }
-  field <- function(name) unlist(lapply(marks, `[[`, name))
-  once <- !duplicated(field("row"))
+  once <- !duplicated(gathered(marks, "row"))
   table <- table_rows(bind_tables(lapply(marks, `[[`, "table")), once)
-  rows <- field("row")[once]
+  rows <- gathered(marks, "row")[once]
   if (is.null(clock$columns)) {
     return(list(gaps = counted_gaps(parse_numbers(table[[clock$counter]]), rows)))
   }
@@ -101,17 +100,16 @@ marked_sampling <- function(marks, clock) {
   overlap_s <- if (max(rows) > min_packet_rows) max_overlap_s else 0
   line <- table_lines(table)[which(diff(seconds) < -overlap_s)[1] + 1]
   if (!is.na(line)) refuse("do not rise from sample to sample: they fall at line {line}")
-  steady <- clock$steady && mean(field("steady")) >= 0.5
-  used <- steady | field("anchor")[once]
+  steady <- clock$steady && mean(gathered(marks, "steady")) >= 0.5
+  used <- steady | gathered(marks, "anchor")[once]
   if (sum(used) < if (steady) 2 else 3) refuse("change too seldom to give a sampling rate")
-  usual <- if (steady) stats::median(field("usual"), na.rm = TRUE)
-  sampling <- stamped_sampling(seconds[used], rows[used], usual)
-  if (is.null(sampling)) refuse("do not rise from sample to sample")
+  usual <- if (steady) stats::median(gathered(marks, "usual"), na.rm = TRUE)
+  sampling <- stamped_sampling(seconds[used], rows[used], usual, refuse)
   c(sampling, list(start = Find(function(x) isTRUE(x$start$hour >= 0), times)$start))
 }
 
 # `rows` have the times `seconds`. `usual` is the step of a steady clock, and NULL for a loose one.
-stamped_sampling <- function(seconds, rows, usual) {
+stamped_sampling <- function(seconds, rows, usual, refuse) {
   elapsed <- diff(seconds)
   n <- diff(rows)
   lost <- if (is.null(usual)) {
@@ -121,9 +119,7 @@ stamped_sampling <- function(seconds, rows, usual) {
   }
   span <- sum(elapsed[!lost$gap])
   rate_hz <- sum(n[!lost$gap]) / span
-  if (!is.finite(rate_hz) || rate_hz <= 0) {
-    return(NULL)
-  }
+  if (!is.finite(rate_hz) || rate_hz <= 0) refuse("do not rise from sample to sample")
   # A whole rate is kept if it misses the count of samples by no more than rounding or jitter.
   tolerance <- max(0.5, rate_hz * lost$jitter * sqrt(1 + sum(lost$gap)))
   if (abs(rate_hz - round(rate_hz)) * span < tolerance) rate_hz <- max(1, round(rate_hz))

@@ -1,13 +1,10 @@
 # Samples from binary files, which all formats store as a run of frames.
 #
-# A segment is list(first, n_frames, channels), with `first` in frames. `channels` has a row for
-# each of its leads: `lead` (its column in the ECG), `file`, `format`, `offset` (bytes before the
-# first frame), `frame_size` (samples of all signals in a frame), `position` (of its first sample in
-# a frame, from 0), `per_frame`, `skew` (frames), `n_held` (frames in the file), `gain`,
-# `baseline`, `in_mv` (whether these give a voltage) and `missing` (the code for it). A segment that
-# starts inside its file has `skipped` frames.
-# `first` and `skew` may hold parts of a frame. A channel in format 8 also has `levels`. A segment
-# with gaps between its frames has `frame_starts`: the sample of the ECG at which each begins.
+# A segment is list(first, n_frames, channels), with `first` in frames. `channels` has a row of
+# new_channels() for each of its leads, with `lead` (its column in the ECG) and `n_held` (the frames
+# in its file). A segment that starts inside its file has `skipped` frames. `first` and `skew` may
+# hold parts of a frame. A channel in format 8 also has `levels`. A segment with gaps between its
+# frames has `frame_starts`: the sample of the ECG at which each begins.
 
 # Each format packs `samples` of `bits` into `bytes`.
 sample_formats <- data.frame(
@@ -19,6 +16,19 @@ sample_formats <- data.frame(
 
 sample_format <- function(format) {
   lapply(sample_formats, `[`, match(format, sample_formats$format))
+}
+
+# A row for each signal, in the order of its `file`, whose frames begin after `offset` bytes. Of a
+# frame's `frame_size` samples, its `per_frame` begin at `position` (from 0), `skew` frames late.
+# `in_mv` says whether `gain` and `baseline` give a voltage. The code for a `missing` sample is by
+# default the format's lowest.
+new_channels <- function(file, format, offset, gain, baseline = 0, in_mv = TRUE, per_frame = 1,
+                         skew = 0, missing = NULL, ...) {
+  missing <- missing %||% ifelse(format == 8, Inf, -2^(sample_format(format)$bits - 1))
+  x <- data.frame(file, format, offset, gain, baseline, in_mv, per_frame, skew, missing, ...)
+  x$frame_size <- stats::ave(x$per_frame, x$file, FUN = sum)
+  x$position <- stats::ave(x$per_frame, x$file, FUN = cumsum) - x$per_frame
+  x
 }
 
 frames_in_file <- function(channels) {
@@ -33,18 +43,16 @@ units_per_mv <- function(unit) {
   unname(scales[fold_case(sub("^(\u00c2?\u00b5|\u03bc)", "u", unit))])
 }
 
-ecg_from_segments <- function(leads, segments, n_frames, frame_hz, start, call) {
-  counts <- unlist(lapply(segments, function(segment) segment$channels$per_frame))
-  per_frame <- shared_count(counts)
-  uncalibrated <- unlist(lapply(segments, function(segment) {
-    segment$channels$lead[!segment$channels$in_mv]
-  }))
+ecg_from_segments <- function(leads, segments, n_frames, frame_hz, start) {
+  channels <- lapply(segments, `[[`, "channels")
+  per_frame <- shared_count(gathered(channels, "per_frame"))
+  uncalibrated <- gathered(channels, "lead")[gathered(channels, "in_mv") == FALSE]
   end_of <- function(segment) {
     starts <- segment[["frame_starts"]]
     if (is.null(starts)) segment$first + segment$n_frames else max(starts) / per_frame + 1
   }
   new_ecg(
-    leads, frame_hz * per_frame, round(n_frames * per_frame), start, call,
+    leads, frame_hz * per_frame, round(n_frames * per_frame), start,
     segments = segments, per_frame = per_frame, segment_ends = vapply(segments, end_of, 0),
     in_mv = !seq_along(leads) %in% uncalibrated
   )
@@ -55,16 +63,14 @@ ecg_from_segments <- function(leads, segments, n_frames, frame_hz, start, call) 
 read_frame_bytes <- function(channel, first, n) {
   if (!isTRUE(frames_in_file(channel) >= first + n) || file.access(channel$file, 4) != 0) {
     abort_avnode("file", "{.file {channel$file}} has been moved or cut since {.fn read_ecg}
-      opened it.", call = NULL)
+      opened it.")
   }
   packing <- sample_format(channel$format)
   start <- first * channel$frame_size
   n_before <- start %% packing$samples
   n_values <- n_before + n * channel$frame_size
-  connection <- file(content_file(channel$file), "rb", raw = TRUE)
-  on.exit(close(connection))
-  seek(connection, channel$offset + start %/% packing$samples * packing$bytes)
-  bytes <- readBin(connection, "raw", ceiling(n_values / packing$samples) * packing$bytes)
+  skip <- channel$offset + start %/% packing$samples * packing$bytes
+  bytes <- read_bytes(channel$file, ceiling(n_values / packing$samples) * packing$bytes, skip)
   list(bytes = bytes, n_values = n_values, n_before = n_before)
 }
 

@@ -19,9 +19,8 @@ ecg_time_columns <- function(table) {
   sort(unique(c(named, counting, columns_where(table, is_clock_column))))
 }
 
-read_ecg_table <- function(path, leads, options, call) {
-  layout <- table_layout(path, c(options, list(leads = leads, wanted = "ecg")), call)
-  leads <- layout[["asked"]] %||% leads
+read_ecg_table <- function(layout, options) {
+  leads <- layout[["asked"]] %||% options$leads
   blank <- blank_columns(layout$sample)
   filled <- function(table) table_columns(table, setdiff(seq_along(table), blank))
   packets <- packet_layout(filled(layout$sample))
@@ -64,22 +63,26 @@ read_ecg_table <- function(path, leads, options, call) {
       whole = all(samples == round(samples) & abs(samples) <= .Machine$integer.max, na.rm = TRUE)
     )
   })
-  field <- function(name) lapply(blocks, `[[`, name)
-  warn_repeated(sample, unlist(field("repeated")))
-  timed <- unless_given(marked_sampling(field("marks"), clock))
+  warn_repeated(sample, gathered(blocks, "repeated"))
+  timed <- unless_given(marked_sampling(gathered(blocks, "marks", list), clock))
   sampling <- table_sampling(sample, timed, options$rate_hz)
-  used <- used_leads(names(columns), do.call(rbind, field("levels")), leads)
-  samples <- stored_samples(connection, blocks, used, sampling$gaps, call)
+  used <- used_leads(names(columns), gathered(blocks, "levels", rbind), leads)
+  samples <- stored_samples(connection, blocks, used, sampling$gaps)
   start <- timed$start %||% stated_start(sample) %||% new_start()
-  new_ecg(names(columns)[used], sampling$rate_hz, nrow(samples), start, call, samples = samples)
+  new_ecg(names(columns)[used], sampling$rate_hz, nrow(samples), start, samples = samples)
+}
+
+# One element of each of the `parts`, joined by `bind`.
+gathered <- function(parts, name, bind = c) {
+  do.call(bind, lapply(parts, `[[`, name))
 }
 
 # The matrix of the leads that are `used`, with NA in the `gaps`. Whole numbers take half the
 # memory.
-stored_samples <- function(connection, blocks, used, gaps, call) {
-  n_rows <- sum(vapply(blocks, `[[`, 0, "n"), gaps$n)
-  check_value_count(n_rows * length(used), "Split the table, or choose {.arg leads}.", call)
-  mode <- if (all(vapply(blocks, `[[`, NA, "whole"))) "integer" else "double"
+stored_samples <- function(connection, blocks, used, gaps) {
+  n_rows <- sum(gathered(blocks, "n"), gaps$n)
+  check_value_count(n_rows * length(used), "Split the table, or choose {.arg leads}.")
+  mode <- if (all(gathered(blocks, "whole"))) "integer" else "double"
   samples <- matrix(as.vector(NA, mode), n_rows, length(used))
   done <- 0
   for (block in blocks) {
@@ -99,9 +102,8 @@ lead_columns <- function(table, timing, leads) {
   columns <- sort(setdiff(c(columns_where(table, is_numeric_column), empty_leads), timing))
   if (is.null(leads) && !holds_samples(table)) refuse_beat_table(table, columns)
   if (length(columns) == 0) abort_table(table, "column", "{.file {path}} holds no lead.")
-  names <- lead_names(names(table)[columns])
-  chosen <- choose_leads(names, leads, table_source(table)$call)
-  stats::setNames(columns[chosen], names[chosen])
+  chosen <- choose_leads(names(table)[columns], leads)
+  stats::setNames(columns[chosen], names(chosen))
 }
 
 # Up to three distinct values of each lead.
@@ -127,7 +129,7 @@ refuse_beat_table <- function(table, columns) {
   } else if (is_series && column_look(table[[1]]) == "time") {
     "beat times or sample numbers"
   }
-  if (!is.null(content)) abort_not_ecg(table_source(table)$path, content, table_source(table)$call)
+  if (!is.null(content)) abort_content(table_source(table)$path, content, "read_rr")
 }
 
 # Rows ---------------------------------------------------------------------------------------------

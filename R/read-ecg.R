@@ -51,18 +51,14 @@
 read_ecg <- function(path, leads = NULL, ..., rate_hz = NULL, start = NULL, tz = NULL,
                      partial = FALSE, encoding = NULL, sheet = NULL) {
   check_no_dots(...)
-  call <- environment()
-  if (!is.null(rate_hz)) rate_hz <- check_number(rate_hz, 1, max_ecg_hz, "Hz")
-  options <- list(
-    rate_hz = rate_hz, tz = check_zone(tz, call), partial = check_flag(partial),
-    encoding = check_encoding(encoding, call), sheet = if (!is.null(sheet)) check_string(sheet)
+  options <- reader_options(
+    wanted = "ecg", leads = leads,
+    rate_hz = if (!is.null(rate_hz)) check_number(rate_hz, 1, max_ecg_hz, "Hz"),
+    tz = tz, start = start, partial = partial, encoding = encoding, sheet = sheet
   )
-  ecg <- if (is.character(path) && !is.matrix(path)) {
-    read_ecg_file(path, leads, options, call)
-  } else {
-    ecg_from_matrix(path, leads, rate_hz, call)
-  }
-  ecg$start <- if (is.null(start)) zoned_start(ecg$start, tz) else parse_start(start, tz = tz)
+  is_file <- inherits(path, "recording_file") || (is.character(path) && !is.matrix(path))
+  ecg <- if (is_file) read_ecg_file(path, options) else ecg_from_matrix(path, options)
+  ecg$start <- options$start %||% zoned_start(ecg$start, tz)
   ecg
 }
 
@@ -71,26 +67,25 @@ max_ecg_days <- 100
 max_ecg_signals <- 512
 max_ecg_values <- 2.5e8
 
-read_ecg_file <- function(path, leads, options, call) {
-  path <- check_file(record_path(check_string(path, call = call)), "path", call)
-  format <- file_format(path, call)
-  if (!is.null(options$rate_hz) && format %in% c("wfdb", "edf", "ishne")) {
-    abort_avnode("argument", "{.file {path}} states its rate: drop {.arg rate_hz}.", call = call)
+read_ecg_file <- function(path, options) {
+  file <- open_file(path, options)
+  if (!is.null(options$rate_hz) && file$format %in% c("wfdb", "edf", "ishne")) {
+    abort_avnode("argument", "{.file {file$path}} states its rate: drop {.arg rate_hz}.")
   }
-  partial <- isTRUE(options$partial)
-  ecg <- switch(format,
-    wfdb = read_ecg_wfdb(wfdb_sibling(path, "hea"), leads, partial, options$tz, call),
-    edf = read_ecg_edf(path, leads, partial, options$tz, call),
-    ishne = read_ecg_ishne(path, leads, partial, call),
-    table = read_ecg_table(path, leads, options, call),
-    "ishne beats" = abort_not_ecg(path, "ISHNE beat annotations", call),
-    abort_avnode("unsupported", c(
-      "{.file {path}} is in an unsupported format: not WFDB, EDF, ISHNE or a table of samples.",
+  ecg <- switch(file$format,
+    wfdb = read_ecg_wfdb(wfdb_sibling(file$path, "hea"), options),
+    edf = read_ecg_edf(file$path, options),
+    ishne = read_ecg_ishne(file$path, options),
+    table = read_ecg_table(file$layout, options),
+    unknown = abort_avnode("unsupported", c(
+      "{.file {file$path}} is in an unsupported format: not WFDB, EDF, ISHNE or a table of
+       samples.",
       i = "A WFDB signal file needs its {.file .hea} beside it. {.fn read_rr} reads annotations.",
       i = "From other programs, export the ECG as EDF or CSV."
-    ), call = call)
+    )),
+    abort_content(file$path, beat_formats[[file$format]], "read_rr")
   )
-  inform_unused_annotations(path)
+  inform_unused_annotations(file$path)
   ecg
 }
 
@@ -109,69 +104,44 @@ inform_unused_annotations <- function(path) {
 
 # Signal files and notes may have the names that annotation files have.
 holds_annotations <- function(path) {
-  tryCatch(
-    switch(file_format(path),
-      unknown = any(read_wfdb_annotations(path)$symbol %in% c("+", beat_symbols)),
-      "ishne beats" = TRUE,
-      FALSE
-    ),
-    avnode_error = function(error) FALSE
-  )
-}
-
-abort_not_ecg <- function(path, content, call) {
-  abort_avnode("format", c(
-    "{.file {path}} holds {content}, not an ECG.",
-    i = "Read it with {.fn read_rr}."
-  ), call = call)
-}
-
-# A count beyond a limit may also be a damaged header, hence the two classes.
-check_header_limit <- function(path, n, limit, what, call) {
-  if (isTRUE(n > limit)) {
-    abort_avnode(c("too_large", "format"), "{.file {path}} states {format_count(n)} {what}; the
-      limit is {format_count(limit)}.", call = call)
-  }
+  tryCatch(avnode_error = function(error) FALSE, {
+    format <- file_format(path)
+    symbols <- if (format == "unknown") read_wfdb_annotations(path)$symbol
+    format == "ishne beats" || any(symbols %in% c("+", beat_symbols))
+  })
 }
 
 # The samples are in the matrix `samples`, or on disk as `segments` describes (read-ecg-samples.R).
-new_ecg <- function(leads, rate_hz, n_samples, start, call, ...) {
+new_ecg <- function(leads, rate_hz, n_samples, start, call = NULL, ...) {
   if (!isTRUE(rate_hz >= 1 && rate_hz <= max_ecg_hz)) {
     abort_avnode("unsupported", "A sampling rate of {rate_hz} Hz is unsupported; the range is 1 to
-      {format_count(max_ecg_hz)} Hz.", call = call)
+      {format_count(max_ecg_hz)} Hz.")
   }
-  if (n_samples < 1) abort_avnode("short", "The ECG is too short: it has no samples.", call = call)
-  if (n_samples / rate_hz > 86400 * max_ecg_days) {
-    abort_avnode("too_large", "The ECG, with any gaps, lasts over {max_ecg_days} days, the limit.",
-      call = call
-    )
-  }
+  if (n_samples < 1) abort_avnode("short", "The ECG is too short: it has no samples.")
+  check_limit(n_samples / rate_hz / 86400, max_ecg_days, "days", "With any gaps, the ECG spans")
   structure(list(
     leads = make.unique(leads), rate_hz = rate_hz, n_samples = n_samples, start = start, ...,
     format_version = format_version
   ), class = "ecg")
 }
 
-ecg_from_matrix <- function(x, leads, rate_hz, call) {
+ecg_from_matrix <- function(x, options) {
   if (is.data.frame(x)) x <- as.matrix(x)
   if (!is.numeric(x) || length(dim(x)) > 2 || length(x) < 2) {
-    abort_argument("path", "a file name or a numeric matrix of samples", x, call)
+    abort_argument("path", "a file name or a numeric matrix of samples", x)
   }
-  if (is.null(rate_hz)) {
-    abort_avnode("argument", "Give the sampling rate in {.arg rate_hz}.", call = call)
-  }
+  if (is.null(options$rate_hz)) abort_avnode("argument", "Give the sampling rate, {.arg rate_hz}.")
   x <- as.matrix(x)
   if (ncol(x) > min(nrow(x), max_ecg_signals)) {
     abort_avnode("short", c(
       "The matrix has {nrow(x)} sample{?s} of {ncol(x)} leads.",
       i = "Put each lead in a column. The limit is {max_ecg_signals} leads."
-    ), call = call)
+    ))
   }
-  names <- lead_names(colnames(x) %||% character(ncol(x)))
-  chosen <- choose_leads(names, leads, call)
+  chosen <- choose_leads(colnames(x) %||% character(ncol(x)), options$leads)
   samples <- unname(x[, chosen, drop = FALSE]) + 0
   samples[!is.finite(samples)] <- NA
-  new_ecg(names[chosen], rate_hz, nrow(x), new_start(), call, samples = samples)
+  new_ecg(names(chosen), options$rate_hz, nrow(x), new_start(), samples = samples)
 }
 
 ecg_seconds <- function(ecg) {
@@ -200,19 +170,11 @@ as.matrix.ecg <- function(x, ..., from = 0, to = NULL) {
   samples
 }
 
-check_value_count <- function(n, hint, call = caller_env()) {
-  if (n > max_ecg_values) {
-    abort_avnode("too_large", c(
-      "The result would hold {format_count(n)} values; the limit is
-       {format_count(max_ecg_values)}.",
-      i = hint
-    ), call = call)
-  }
+check_value_count <- function(n, hint) {
+  check_limit(n, max_ecg_values, "values", "The result would hold", hint)
 }
 
 # Leads --------------------------------------------------------------------------------------------
-
-# Which of a recording's signals are ECG leads.
 
 # Beats cannot be timed in a slower signal.
 min_lead_hz <- 50
@@ -241,25 +203,20 @@ shared_count <- function(counts) {
   Reduce(divisor, unique(counts)) %||% 1
 }
 
-# The numbers of the signals to use. They have `per_frame` samples in each frame.
-choose_leads <- function(names, leads, call, per_frame = rep(1, length(names)), frame_hz = Inf) {
-  if (is.null(leads)) {
-    return(default_leads(names, per_frame, frame_hz, call))
+# The numbers of the signals to use, with their names. They have `per_frame` samples in each frame.
+choose_leads <- function(names, leads, per_frame = rep(1, length(names)), frame_hz = Inf) {
+  names <- lead_names(names)
+  chosen <- if (is.null(leads)) {
+    default_leads(names, per_frame, frame_hz)
+  } else if (is.character(leads) && length(leads) > 0) {
+    find_names(leads, names, "lead")
+  } else {
+    unique(check_numbers(leads, 1, length(names), whole = TRUE))
   }
-  if (!is.character(leads) || length(leads) == 0) {
-    return(unique(check_numbers(leads, 1, length(names), whole = TRUE, call = call)))
-  }
-  found <- match(fold_case(leads), fold_case(names))
-  if (anyNA(found)) {
-    abort_avnode("column", c(
-      "The recording has no lead {.val {leads[is.na(found)]}}.",
-      i = "Its signals are {.val {names}}."
-    ), call = call)
-  }
-  unique(found)
+  stats::setNames(chosen, names[chosen])
 }
 
-default_leads <- function(names, per_frame, frame_hz, call) {
+default_leads <- function(names, per_frame, frame_hz) {
   other <- paste0(
     "^(cs[0-9]{2}|abp|art|pap|cvp|bp|pleth|ppg|bvp|resp|spo2|co2|e[emo]g|eda|acc|gyr|temp|time|",
     "marker|trigger|nseq)"
@@ -274,7 +231,7 @@ default_leads <- function(names, per_frame, frame_hz, call) {
     abort_avnode("column", c(
       "None of the signals {.val {names}} is an ECG lead by its name.",
       i = "Choose with {.arg leads}."
-    ), call = call)
+    ))
   }
   # Leads are averaged down to the rate that they share, which must leave room for a QRS complex.
   slower <- found[per_frame[found] < max(per_frame[found])]

@@ -20,10 +20,6 @@ is_edf <- function(bytes) {
     (starts_with_bytes(bytes, charToRaw("0       ")) && !any(bytes[1:184] == as.raw(10)))
 }
 
-abort_edf <- function(path, why, call) {
-  abort_avnode("format", "{.file {path}} is not a valid EDF file: {why}.", call = call)
-}
-
 # A list with `n` strings for each of the `widths`.
 edf_text <- function(bytes, widths, n = 1) {
   codes <- as.integer(bytes)
@@ -37,28 +33,28 @@ edf_number <- function(text) {
 }
 
 # `n_records` counts whole records of `duration` s. `signals` has a row for each signal.
-read_edf_header <- function(path, partial, call) {
+read_edf_header <- function(path, partial) {
   size <- content_size(path)
-  if (size < 256) abort_avnode("short", "{.file {path}} is too short for EDF.", call = call)
-  bytes <- readBin(content_file(path), "raw", 256 * (max_ecg_signals + 1))
+  if (size < 256) abort_avnode("short", "{.file {path}} is too short for EDF.")
+  bytes <- read_bytes(path, 256 * (max_ecg_signals + 1))
   fields <- edf_text(bytes[1:256], edf_fields)
   n <- edf_number(fields$n_signals)
   offset <- 256 * (n + 1)
-  check_header_limit(path, n, max_ecg_signals, "signals", call)
+  check_header_limit(path, n, max_ecg_signals, "signals")
   if (!n %in% seq_len(max_ecg_signals) || !identical(edf_number(fields$header_bytes), offset)) {
-    abort_edf(path, "its number of signals does not fit its header", call)
+    abort_invalid(path, "EDF", "its number of signals does not fit its header")
   }
-  if (size < offset) abort_truncated(path, size, offset, "bytes of header", call)
+  check_whole(path, size, offset, "bytes of header")
   signals <- as.data.frame(edf_text(bytes[257:offset], edf_signal_fields, n))
   numeric <- grep("_m(in|ax)$|per_record", names(signals))
   signals[numeric] <- lapply(signals[numeric], edf_number)
   stated <- edf_number(fields$n_records)
   if (!isTRUE(all(signals$per_record >= 1, c(signals$per_record, stated) %% 1 == 0))) {
-    abort_edf(path, "its record sizes are malformed", call)
+    abort_invalid(path, "EDF", "its record sizes are malformed")
   }
   bits <- if (bytes[1] == 0xff) 24 else 16
   held <- (size - offset) %/% (sum(signals$per_record) * bits / 8)
-  check_whole(path, held, max(1, stated), "records", partial, call)
+  check_whole(path, held, max(1, stated), "records", partial)
   list(
     signals = signals, offset = offset, bits = bits, duration = edf_number(fields$duration),
     # A recorder that was not stopped leaves -1 or 0.
@@ -90,28 +86,28 @@ edf_start <- function(fields, path) {
 
 # The signals of EDF, EDF+ and BDF, read as frames with one data record to a frame.
 
-read_ecg_edf <- function(path, leads, partial, tz, call) {
-  header <- read_edf_header(path, partial, call)
+read_ecg_edf <- function(path, options) {
+  header <- read_edf_header(path, options$partial)
   channels <- edf_channels(header, path)
   is_notes <- grepl("^[eb]df annotations", fold_case(header$signals$label))
   ordinary <- which(!is_notes)
-  if (length(ordinary) == 0) abort_edf(path, "it holds annotations and no signal", call)
+  if (length(ordinary) == 0) abort_invalid(path, "EDF", "it holds annotations and no signal")
   if (!isTRUE(header$duration > 0 && is.finite(header$duration))) {
-    abort_edf(path, "its records have no duration", call)
+    abort_invalid(path, "EDF", "its records have no duration")
   }
-  names <- lead_names(header$signals$label[ordinary])
-  chosen <- choose_leads(names, leads, call, channels$per_frame[ordinary], 1 / header$duration)
+  labels <- header$signals$label[ordinary]
+  chosen <- choose_leads(labels, options$leads, channels$per_frame[ordinary], 1 / header$duration)
   used <- cbind(channels[ordinary[chosen], ], lead = seq_along(chosen))
   if (!all(is.finite(c(used$gain, used$baseline, 1 / used$gain)))) {
-    abort_edf(path, "its calibration is malformed", call)
+    abort_invalid(path, "EDF", "its calibration is malformed")
   }
-  onsets <- edf_onsets(channels[which(is_notes)[1], ], header, path, call)
+  onsets <- edf_onsets(channels[which(is_notes)[1], ], header, path)
   per_frame <- shared_count(used$per_frame)
-  starts <- edf_record_starts(onsets - onsets[1], header$duration, per_frame, path, call)
+  starts <- edf_record_starts(onsets - onsets[1], header$duration, per_frame, path)
   ecg_from_segments(
-    names[chosen], edf_segments(starts, used, per_frame, header$duration),
+    names(chosen), edf_segments(starts, used, per_frame, header$duration),
     max(starts) / per_frame + 1, 1 / header$duration,
-    shift_start(zoned_start(header$start, tz), onsets[1]), call
+    shift_start(zoned_start(header$start, options$tz), onsets[1])
   )
 }
 
@@ -122,21 +118,20 @@ edf_channels <- function(header, path) {
   zero <- signals$digital_max - signals$physical_max / step
   # An empty range marks a signal that is not calibrated.
   raw <- signals$physical_max == signals$physical_min | signals$digital_max <= signals$digital_min
-  counts <- signals$per_record
   per_mv <- units_per_mv(signals$unit)
-  data.frame(
-    file = normalizePath(path), format = header$bits, offset = header$offset,
-    frame_size = sum(counts), position = cumsum(counts) - counts, per_frame = counts, skew = 0,
+  new_channels(
+    normalizePath(path), header$bits, header$offset,
+    per_frame = signals$per_record, missing = Inf,
     n_held = header$n_records, gain = ifelse(is.na(per_mv), 1, per_mv) / ifelse(raw, 1, step),
-    baseline = ifelse(raw, 0, zero), in_mv = !raw & !is.na(per_mv), missing = Inf
+    baseline = ifelse(raw, 0, zero), in_mv = !raw & !is.na(per_mv)
   )
 }
 
 # When each record starts, in s. In EDF+ its annotations begin with that onset, such as "+12.5".
-edf_onsets <- function(channel, header, path, call) {
+edf_onsets <- function(channel, header, path) {
   records <- seq_len(header$n_records) - 1
   if (is.na(channel$file)) {
-    if (header$interrupted) abort_edf(path, "it is interrupted, but has no annotations", call)
+    if (header$interrupted) abort_invalid(path, "EDF", "it is interrupted, but has no annotations")
     return(records * header$duration)
   }
   # The last onset gives away interruptions that the header does not declare.
@@ -159,10 +154,8 @@ read_edf_onsets <- function(channel, first, n) {
   width <- channel$format / 8
   n_bytes <- min(max_edf_onset_bytes, width * channel$per_frame)
   places <- outer(seq_len(n_bytes), width * channel$frame_size * (seq_len(n) - 1), `+`)
-  connection <- file(content_file(channel$file), "rb", raw = TRUE)
-  on.exit(close(connection))
-  seek(connection, channel$offset + width * (channel$position + channel$frame_size * first))
-  codes <- as.integer(readBin(connection, "raw", max(places))[places])
+  skip <- channel$offset + width * (channel$position + channel$frame_size * first)
+  codes <- as.integer(read_bytes(channel$file, max(places), skip)[places])
   codes[codes <= 21 | codes > 126] <- utf8ToInt("|")
   ends <- n_bytes * seq_len(n)
   edf_number(sub("[|].*", "", substring(intToUtf8(codes), ends - n_bytes + 1, ends)))
@@ -174,14 +167,14 @@ edf_onset_slack <- c(samples = 0.6, s = 0.0006)
 
 # The sample (from 0) at which each record starts. Each is measured against its own onset, and not
 # against the record before it, so gaps of less than a sample add up.
-edf_record_starts <- function(onsets, duration, per_frame, path, call) {
+edf_record_starts <- function(onsets, duration, per_frame, path) {
   unbroken <- per_frame * (seq_along(onsets) - 1)
   late <- onsets / duration * per_frame - unbroken
   slack <- max(edf_onset_slack * c(1, per_frame / duration))
   # Records may overlap by a few roundings or by the 0.2% of a fast clock, but never by half.
   max_overlap <- min(per_frame / 2, max(4 * slack, per_frame / 500))
   if (!all(is.finite(late)) || any(diff(late) < -max_overlap)) {
-    abort_edf(path, "the onsets of its records do not ascend", call)
+    abort_invalid(path, "EDF", "the onsets of its records do not ascend")
   }
   shift <- 0
   for (i in seq_along(late)) {

@@ -9,16 +9,14 @@ is_matlab <- function(path) {
 
 # As table_layout(). `options$wanted` is "beats", "ecg" or NULL for either. The columns of the
 # variables that `options$column` or `options$leads` name are in `asked`.
-matlab_layout <- function(path, options, call) {
-  variables <- matlab_variables(read_matlab(path, call))
-  source <- list(path = path, call = call, tz = options$tz, start = options$start)
+matlab_layout <- function(source, options) {
+  variables <- matlab_variables(read_matlab(source$path))
   is_single <- lengths(variables) == 1
   series <- lapply(variables[!is_single], matlab_columns)
-  asked <- Filter(is.character, options[c("column", "leads")])
-  asked <- unlist(asked, use.names = FALSE)
-  used <- chosen_variables(series, asked, options$sheet, options$wanted, source)
+  asked <- Find(is.character, options[c("column", "leads")])
+  used <- chosen_variables(series, asked, options$sheet, options$wanted, source$path)
   if (length(used) < length(series)) {
-    inform_avnode("inferred", "Reading {.val {used}} from {.file {path}}, and not
+    inform_avnode("inferred", "Reading {.val {used}} from {.file {source$path}}, and not
       {.val {setdiff(names(series), used)}}.")
   }
   settings <- variables[is_single & startsWith(used[1], struct_name(names(variables)))]
@@ -40,22 +38,18 @@ matlab_layout <- function(path, options, call) {
 
 matlab_advice <- "In MATLAB, save plain numeric arrays, as in save('rr.mat', 'rr', '-v7')."
 
-read_matlab <- function(path, call) {
+read_matlab <- function(path) {
   rlang::check_installed("R.matlab", "to read MATLAB files.")
-  check_file_size(path, max_binary_bytes, call)
-  bytes <- readBin(content_file(path), "raw", content_size(path))
+  bytes <- all_bytes(path)
   # R.matlab believes every size that a file states, and a damaged one can take all the memory.
   is_version_4 <- !starts_with_bytes(bytes, charToRaw("MATLAB"))
-  if (!is_version_4) bytes <- unpacked_matlab(bytes, path, call)
-  if (!(if (is_version_4) is_whole_matlab_4(bytes) else is_whole_matlab(bytes))) {
-    abort_damaged(path, call)
-  }
+  if (!is_version_4) bytes <- unpacked_matlab(bytes, path)
+  is_whole <- if (is_version_4) is_whole_matlab_4(bytes) else is_whole_matlab(bytes)
+  if (!is_whole) abort_damaged(path)
   rlang::try_fetch(
     suppressWarnings(R.matlab::readMat(bytes, fixNames = FALSE)),
     error = function(error) {
-      abort_avnode("format", c("Cannot read the MATLAB file {.file {path}}.", i = matlab_advice),
-        call = call
-      )
+      abort_avnode("format", c("Cannot read the MATLAB file {.file {path}}.", i = matlab_advice))
     }
   )
 }
@@ -64,26 +58,21 @@ matlab_header_bytes <- 128
 # The types of a file's elements, and the class of an array that need not hold all of its values.
 matlab_codes <- c(int32 = 5, array = 14, packed = 15, sparse_class = 5)
 
-# The first `n` unsigned numbers of 4 bytes.
-matlab_words <- function(bytes, n, is_little_endian) {
-  colSums(matrix(as.integer(bytes[seq_len(4 * n)]), 4) * 256^(if (is_little_endian) 0:3 else 3:0))
-}
-
 # The file as version 6 would write it. Each variable begins with its type and its size.
-unpacked_matlab <- function(bytes, path, call) {
-  tag <- \(part) matlab_words(part, 2, bytes[127] == charToRaw("I"))
+unpacked_matlab <- function(bytes, path) {
+  tag <- \(part) unsigned_words(part, 2, bytes[127] == charToRaw("I"))
   parts <- list(bytes[seq_len(matlab_header_bytes)])
   stream <- withr::local_connection(rawConnection(bytes))
   seek(stream, min(matlab_header_bytes, length(bytes)))
   while (any((top <- readBin(stream, "raw", 8)) != 0)) {
-    if (tag(top)[2] > length(bytes) - seek(stream)) abort_damaged(path, call)
+    if (tag(top)[2] > length(bytes) - seek(stream)) abort_damaged(path)
     body <- readBin(stream, "raw", tag(top)[2])
     if (tag(top)[1] == matlab_codes[["packed"]]) {
       size <- 8 + tag(inflate(utils::head(body, 1000), 8))[2]
-      check_unpacked_size(sum(lengths(parts), size), path, call)
+      check_unpacked_size(sum(lengths(parts), size), path)
       element <- inflate(body, size)
-      checksum <- matlab_words(utils::tail(body, 4), 1, is_little_endian = FALSE)
-      if (adler32(element) != checksum) abort_damaged(path, call)
+      checksum <- unsigned_words(utils::tail(body, 4), 1, is_little_endian = FALSE)
+      if (adler32(element) != checksum) abort_damaged(path)
     } else {
       element <- c(top, body)
     }
@@ -117,7 +106,7 @@ adler32 <- function(bytes, modulus = 65521) {
 # Whether the elements after byte `from` fit before byte `to`. Those of an array begin with its
 # class and its dimensions.
 is_whole_matlab <- function(bytes, from = matlab_header_bytes, to = length(bytes)) {
-  words <- \(n) matlab_words(bytes[from + seq_len(4 * n)], n, bytes[127] == charToRaw("I"))
+  words <- \(n) unsigned_words(bytes[from + seq_len(4 * n)], n, bytes[127] == charToRaw("I"))
   if (from > matlab_header_bytes && to > from) {
     top <- words(10)
     is_full <- top[3] %% 256 != matlab_codes[["sparse_class"]] && top[5] == matlab_codes[["int32"]]
@@ -144,7 +133,7 @@ is_whole_matlab <- function(bytes, from = matlab_header_bytes, to = length(bytes
 is_whole_matlab_4 <- function(bytes) {
   end <- 0
   while (isTRUE(end < length(bytes))) {
-    top <- matlab_words(bytes[end + 1:20], 5, bytes[end + 4] == 0)
+    top <- unsigned_words(bytes[end + 1:20], 5, bytes[end + 4] == 0)
     value_bytes <- c(8, 4, 4, 2, 2, 1)[top[1] %/% 10 %% 10 + 1]
     end <- if (top[5] > 0) end + 20 + top[5] + top[2] * top[3] * (1 + top[4]) * value_bytes
   }
@@ -208,14 +197,14 @@ column_titles <- function(name, columns) {
 
 # The names of the `series` that make the table: all of one length in one struct, of which one is
 # `asked` for or else is named like a recording. `sheet` is a variable or a struct to keep to.
-chosen_variables <- function(series, asked, sheet, wanted, source) {
+chosen_variables <- function(series, asked, sheet, wanted, path) {
   names <- as.character(names(series))
   refuse <- function(problem) {
     abort_avnode("column", c(
-      "{.file {source$path}} {problem}.",
+      "{.file {path}} {problem}.",
       i = if (length(series) == 0) matlab_advice else "Its variables are {.val {names(series)}}.",
       i = if (length(series) > 0) "Name one with {.arg column}, or for an ECG with {.arg leads}."
-    ), call = source$call)
+    ))
   }
   if (!is.null(sheet)) {
     names <- names[is_called(names, sheet) | startsWith(names, paste0(sheet, "."))]

@@ -17,48 +17,66 @@
 #' @export
 read_recording <- function(path, ...) {
   given <- function(names) any(...names() %in% names)
-  if (given(c("leads", "rate_hz"))) {
-    return(read_ecg(path, ...))
-  }
-  if (given(c("column", "kind"))) {
-    return(read_rr(path, ...))
-  }
-  content <- file_content(path, list(...))
-  for (message in content$messages) rlang::cnd_signal(message)
-  if (!is.null(content$layout)) attr(path, "layout") <- content$layout
-  if (content$is_ecg) read_ecg(path, ...) else read_rr(path, ...)
+  file <- if (!given(c("leads", "rate_hz", "column", "kind"))) inspect_recording(path, ...)
+  is_ecg <- file$is_ecg %||% given(c("leads", "rate_hz"))
+  if (is_ecg) read_ecg(file %||% path, ...) else read_rr(file %||% path, ...)
 }
 
 # Whether `path` holds an ECG, as opposed to intervals, annotations or nothing readable.
 is_ecg_file <- function(path) {
-  rlang::is_string(path) && file_content(path)$is_ecg
+  isTRUE(suppressMessages(inspect_recording(path))$is_ecg)
 }
 
-# A list of `is_ecg`, and for a table its `layout` and the `messages` that making it gave. What is
-# wrong with the file or the `options` is left for a reader to say.
-file_content <- function(path, options = list()) {
-  messages <- list()
-  keep <- function(message) {
-    messages <<- c(messages, list(message))
-    rlang::cnd_muffle(message)
-  }
-  table_content <- function() {
-    sheet <- if (!is.null(options[["sheet"]])) check_string(options[["sheet"]])
-    options <- list(sheet = sheet, encoding = check_encoding(options[["encoding"]]))
-    layout <- withCallingHandlers(table_layout(path, options, NULL), message = keep)
-    list(is_ecg = holds_samples(layout$sample), layout = layout, messages = messages)
-  }
-  tryCatch(avnode_error = function(error) list(is_ecg = FALSE), {
-    path <- check_file(record_path(check_string(path)))
-    header <- wfdb_sibling(path, "hea")
-    suppressMessages(switch(file_format(path),
-      wfdb = list(is_ecg = has_wfdb_signals(read_wfdb_header(header), header)),
-      table = table_content(),
-      edf = ,
-      ishne = list(is_ecg = TRUE),
-      list(is_ecg = FALSE)
+# The open_file() with `is_ecg`. NULL if that fails, so that a reader may say what is wrong.
+inspect_recording <- function(path, ...) {
+  tryCatch(avnode_error = function(error) NULL, {
+    file <- open_file(path, suppressMessages(reader_options(...)))
+    file$is_ecg <- suppressMessages(switch(file$format,
+      wfdb = has_wfdb_signals(read_wfdb_header(wfdb_sibling(file$path, "hea"))),
+      table = holds_samples(file$layout$sample),
+      file$format %in% c("edf", "ishne")
     ))
+    file
   })
+}
+
+# The checked arguments that both readers have, after a reader's own in `...`.
+reader_options <- function(..., tz = NULL, start = NULL, partial = FALSE, encoding = NULL,
+                            sheet = NULL) {
+  list(
+    tz = check_zone(tz), start = if (!is.null(start)) parse_start(start, tz = tz),
+    partial = check_flag(partial), encoding = check_encoding(encoding),
+    sheet = if (!is.null(sheet)) check_string(sheet), ...
+  )
+}
+
+# What the formats hold that only read_rr() reads, beside WFDB annotations.
+beat_formats <- c(
+  "ishne beats" = "ISHNE beat annotations", polar = "Polar heart rate data", rdann = "rdann output"
+)
+
+# The `path`, its `format` (of file_format() or `beat_formats`) and a table's `layout`. The readers
+# take this in place of a path, so that no table is laid out twice.
+open_file <- function(path, options) {
+  if (inherits(path, "recording_file")) {
+    return(path)
+  }
+  path <- check_file(record_path(check_string(path)), "path")
+  format <- file_format(path)
+  lines <- if (format == "table") top_lines(path, options)
+  if (is_rdann_text(lines)) format <- "rdann"
+  if (is_polar_hrm(lines)) format <- "polar"
+  layout <- if (format == "table") table_layout(path, options, lines)
+  structure(list(path = path, format = format, layout = layout), class = "recording_file")
+}
+
+# For a file that the other `reader` is for.
+abort_content <- function(path, content, reader) {
+  wanted <- if (reader == "read_rr") "an ECG" else "RR intervals or beats"
+  abort_avnode("format", c(
+    "{.file {path}} holds {content}, not {wanted}.",
+    i = "Read it with {.fn {reader}}."
+  ))
 }
 
 # The reading options that choose one of several recordings in a file.
@@ -86,37 +104,31 @@ short_hash <- function(text) {
 
 # Formats ------------------------------------------------------------------------------------------
 
-# Which format a file is in, by its content.
-
 # "wfdb" (a header or its signals), "edf", "ishne", "ishne beats", "table" (text, a workbook or a
 # MATLAB file) or "unknown", which WFDB annotations are too: they have no signature.
-file_format <- function(path, call = caller_env()) {
+file_format <- function(path) {
   bytes <- first_bytes(path)
   has_header <- file.exists(wfdb_sibling(path, "hea"))
-  if (starts_with_bytes(bytes, charToRaw("ISHNE1.0"))) {
-    return("ishne")
+  found <- c(
+    ishne = starts_with_bytes(bytes, charToRaw("ISHNE1.0")),
+    "ishne beats" = starts_with_bytes(bytes, charToRaw("ANN  1.0")),
+    edf = is_edf(bytes),
+    wfdb = has_header && grepl("^(hea|dat|mat|d[0-9]+)$", file_extension(path)),
+    table = is_matlab(path)
+  )
+  if (any(found)) {
+    return(names(which.max(found)))
   }
-  if (starts_with_bytes(bytes, charToRaw("ANN  1.0"))) {
-    return("ishne beats")
-  }
-  if (is_edf(bytes)) {
-    return("edf")
-  }
-  if (has_header && grepl("^(hea|dat|mat|d[0-9]+)$", file_extension(path))) {
-    return("wfdb")
-  }
-  if (is_matlab(path)) {
-    return("table")
-  }
-  refuse_foreign_format(path, bytes, call)
-  if (is_text_file(path) || is_workbook(path)) "table" else "unknown"
+  refuse_foreign_format(path, bytes)
+  if (is_text_file(path) || !is.null(excel_format(path))) "table" else "unknown"
 }
 
 # `signature` is matched against the file's first bytes, with "_" for each that is not printable,
-# and `extension` against its name. The first row that matches counts.
+# and `ending` against its name. The first row that matches counts.
 foreign_formats <- local({
-  format <- function(name, advice, signature = NA, extension = NA) {
-    data.frame(name, advice, signature, extension)
+  none <- "(?!)"
+  format <- function(name, advice, signature, extension = none) {
+    data.frame(name, advice, signature, ending = paste0("(?i)[.](", extension, ")$"))
   }
   ecg <- "Export the ECG as EDF, ISHNE, WFDB or a CSV table of samples."
   either <- "Export the ECG samples or the RR intervals as a CSV table."
@@ -134,8 +146,8 @@ foreign_formats <- local({
     format("an XML or HTML file", either, "(?i)^[_ ]*<([?]xml|!doctype|html|\\w+ xmlns)"),
     format("an AliveCor (Kardia) ATC file", ecg, "^ALIVE_", "atc"),
     format("a Garmin FIT file", beats, "^.{8}[.]FIT", "fit"),
-    format("a BIOPAC AcqKnowledge file", "In AcqKnowledge, save it as text or EDF.", NA, "acq"),
-    format("a LabChart file", "In LabChart, export it as LabChart text or EDF.", NA, "adicht"),
+    format("a BIOPAC AcqKnowledge file", "In AcqKnowledge, save it as text or EDF.", none, "acq"),
+    format("a LabChart file", "In LabChart, export it as LabChart text or EDF.", none, "adicht"),
     format("a MATLAB file of version 7.3 (HDF5)", matlab, "^MATLAB 7[.]3 MAT-file"),
     format("a MATLAB file", either, "^MATLAB [0-9.]+ MAT-file", "mat"),
     format("an HDF5 file", either, "^_HDF____"),
@@ -143,50 +155,25 @@ foreign_formats <- local({
     format("a PDF document", ecg, "^%PDF-"),
     format("a picture", ecg, "^(_PNG____|.{6}(JFIF|Exif)_)"),
     format("an OpenDocument file", "Save it as CSV or as an Excel workbook.", "^PK__.*opendocu"),
-    format("an archive", unpack, NA, "zip|t?gz|bz2|xz|7z|rar|tar"),
-    format("a saved R object", "Open it with readRDS() or load().", NA, "rds|rdata|rda")
+    format("an archive", unpack, none, "zip|t?gz|bz2|xz|7z|rar|tar"),
+    format("a saved R object", "Open it with readRDS() or load().", none, "rds|rdata|rda")
   )
 })
 
-refuse_foreign_format <- function(path, bytes, call) {
+refuse_foreign_format <- function(path, bytes, call = NULL) {
   is_text <- is_text_file(path)
   codes <- as.integer(if (is_text) bytes[bytes != 0] else bytes)
   head <- intToUtf8(replace(codes, codes < 32 | codes > 126, utf8ToInt("_")))
-  matches <- function(patterns, text) {
-    vapply(patterns, function(pattern) !is.na(pattern) && grepl(pattern, text, perl = TRUE), NA)
-  }
-  found <- matches(foreign_formats$signature, head)
+  found <- vapply(foreign_formats$signature, grepl, NA, head, perl = TRUE)
   # A name alone condemns no text, and no annotation file beside its header.
-  if (!is_text && !file.exists(wfdb_sibling(path, "hea"))) {
-    endings <- paste0("(?i)[.](", foreign_formats$extension, ")$")
+  if (!any(found) && !is_text && !file.exists(wfdb_sibling(path, "hea"))) {
     name <- if (is_gzip(path)) without_gz(path) else path
-    found <- found | (!is.na(foreign_formats$extension) & matches(endings, name) & !any(found))
+    found <- vapply(foreign_formats$ending, grepl, NA, name, perl = TRUE)
   }
   if (any(found)) {
     abort_avnode("unsupported", c(
       "{.file {path}} is {foreign_formats$name[found][1]}, a format that avnode does not read.",
       i = foreign_formats$advice[found][1]
-    ), call = call)
+    ))
   }
-}
-
-# A file that ends early is refused, unless the user asked for the `partial` recording.
-check_whole <- function(path, held, claimed, what, partial, call) {
-  if (held >= claimed) {
-    return(invisible())
-  }
-  if (!partial || held < 1) {
-    hint <- if (held >= 1) "Copy it again, or read what it holds with {.code partial = TRUE}."
-    abort_truncated(path, held, claimed, what, call, hint)
-  }
-  warn_avnode("truncated", "{.file {path}} is truncated: reading {format_count(held)} of its
-    {format_count(claimed)} {what}.")
-}
-
-abort_truncated <- function(path, held, claimed, what, call, hint = NULL) {
-  abort_avnode("truncated", c(
-    "{.file {path}} is truncated: it holds {format_count(held)} of the {format_count(claimed)}
-     {what} that it should.",
-    i = hint
-  ), call = call)
 }

@@ -2,8 +2,6 @@
 
 # Stamps -------------------------------------------------------------------------------------------
 
-# Places intervals in time by the timestamps beside them.
-
 # Times such as "12:34" are hours and minutes if each lasts this many beats, the first and the last
 # apart. Else they are minutes and seconds.
 min_beats_a_stamp <- 5

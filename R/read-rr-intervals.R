@@ -92,12 +92,11 @@ are_sample_steps <- function(values, table, columns) {
 stamped_beats <- function(rows, table, column) {
   backward <- which(diff(rows$stamp) < 0) + 1
   if (length(backward) > nrow(rows) / 2) check_time_order(table, column, rows$row[backward])
-  without <- function(dropped) if (any(dropped)) list2DF(lapply(rows, `[`, !dropped)) else rows
-  rows <- without(idle_rows(rows$stamp, rows$rr / 1000))
+  rows <- kept_rows(rows, !idle_rows(rows$stamp, rows$rr / 1000))
   twice <- repeated_rows(rows$stamp, rows$rr / 1000, rows)
   warn_repeated(table, table_lines(table)[unique(rows$row[twice])])
   if (sum(!twice) < 2) abort_table(table, "too_short", "{.file {path}} holds only one RR interval.")
-  without(twice)
+  kept_rows(rows, !twice)
 }
 
 # The `unit` that the clock shows the intervals to be in, and the `factor` that corrects them; NULL
@@ -194,8 +193,6 @@ interval_rows <- function(table, column) {
 
 # Units --------------------------------------------------------------------------------------------
 
-# The unit of a table's intervals or beat times.
-
 # Whole-numbered beat times this close together, or intervals this short, are more often sample
 # numbers or heart rates than ms.
 min_plain_ms <- c(times = 400, intervals = 250)
@@ -239,18 +236,13 @@ holter_rates_hz <- c(128, 200, 250)
 # Fewer different steps than this may fit one of those rates by chance.
 min_distinct_steps <- 5
 
-# Whether whole `ms` could be rounded counts of samples at `hz`.
-fits_clock <- function(ms, hz) {
-  all(abs(ms - round(ms * hz / 1000) * 1000 / hz) < 1, na.rm = TRUE)
-}
-
 # Whole intervals without a unit, in a file that states a sampling rate which they do not fit as ms.
 warn_off_clock <- function(values, table, column) {
   hz <- stated_rate(table)
   typical <- median_positive(values)
   bpm <- round(60 * c(ms = 1000, samples = hz) / typical)
   fits_both <- isTRUE(typical >= min_plain_ms[["intervals"]] && bpm["samples"] >= min_usual_bpm)
-  if (fits_both && all(values == round(values), na.rm = TRUE) && !fits_clock(values, hz)) {
+  if (fits_both && all(values == round(values), na.rm = TRUE) && !fits_clock(values, hz, 1)) {
     warn_table(table, "unit", c(
       "The values in {column_in_file(table, column)} have no unit. As ms they give {bpm[['ms']]}
        bpm, and as samples at {hz} Hz {bpm[['samples']]} bpm.",
@@ -266,7 +258,7 @@ infer_time_unit <- function(steps, clock_hz, table, column) {
   if (any(steps != round(steps)) || unit_by_size(typical) != "ms") {
     return(infer_rr_unit(typical, "times", table, column, min_plain_ms[["intervals"]]))
   }
-  on_clock <- function(hz) hz <= max(clock_inference$rates_hz) && fits_clock(steps, hz)
+  on_clock <- function(hz) hz <= max(clock_inference$rates_hz) && fits_clock(steps, hz, 1)
   name <- names(table)[column]
   named_time <- has_word(name, "t|times?|time ?stamps?")
   if (!is.null(clock_hz)) {

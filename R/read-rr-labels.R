@@ -9,13 +9,9 @@ table_labels <- function(table, taken, normal) {
   rhythm <- table_rhythm(table, free)
   quality <- table_quality(table, setdiff(free, rhythm$column))
   column <- label_column(table, free, rhythm$column, quality$columns, is.null(normal))
+  is_normal <- if (is.na(column)) TRUE else is_normal_label(table, column, normal, rhythm$af)
   list(
-    normal = if (is.na(column)) {
-      rep(TRUE, nrow(table))
-    } else {
-      is_normal_label(table[[column]], normal, rhythm$af, table)
-    },
-    af = rhythm$af, bad = quality$bad,
+    normal = rep_len(is_normal, nrow(table)), af = rhythm$af, bad = quality$bad,
     used = sort(unique(c(column, rhythm$column, quality$columns)))
   )
 }
@@ -42,7 +38,8 @@ label_column <- function(table, free, rhythm, quality, by_default) {
 normal_labels <- c("normal", "normal beat", "nor", "sinus", "sr", "nsr")
 
 # Whether each label is of a normal beat; NA for the WFDB marks that are no beats.
-is_normal_label <- function(labels, normal, af, table) {
+is_normal_label <- function(table, column, normal, af) {
+  labels <- table[[column]]
   if (!any(labels == "N")) labels <- by_distinct(labels, upper_case)
   words <- by_distinct(labels, fold_case)
   is_normal <- if (is.null(normal)) {
@@ -74,8 +71,6 @@ conducted_in_af <- function(labels, normal, in_af, path) {
 }
 
 # Heart rhythm -------------------------------------------------------------------------------------
-
-# The rhythm that labels give to the rows of a table.
 
 rhythm_words <- "rh?ythms?|rhythmus|rytm|rythme|ritmo|aux"
 af_words <- "af|afib|a fib|atrial fibrillation"
@@ -158,8 +153,6 @@ rhythm_of_rows <- function(labels, af, only_rhythms) {
 
 # Quality ------------------------------------------------------------------------------------------
 
-# The rows of a table that its flag and quality columns reject.
-
 bad_words <- paste0(
   "bad|art[ie]fa[ck]ts?|noise|noisy|blocker|exclude|excluded|invalid|outliers?|rejected|ectopic|",
   "flags?|flagged|interpolated"
@@ -178,8 +171,8 @@ as_yes <- function(text) {
 # Which rows the file itself rejects.
 table_quality <- function(table, free) {
   negative <- columns_named(table, bad_words)
-  columns <- intersect(c(negative, columns_named(table, good_words)), free)
-  verdicts <- lapply(columns, function(column) {
+  found <- list(columns = integer(), bad = logical(nrow(table)))
+  for (column in intersect(c(negative, columns_named(table, good_words)), free)) {
     bad <- bad_rows(table[[column]], column %in% negative, names(table)[column])
     if (is.null(bad)) {
       warn_table(table, "label", c(
@@ -188,10 +181,9 @@ table_quality <- function(table, free) {
         i = "Rows are left out where a column {.field valid} is {.val {FALSE}}."
       ))
     }
-    bad
-  })
-  used <- vapply(verdicts, function(bad) length(bad) > 0, NA)
-  list(columns = columns[used], bad = Reduce(`|`, verdicts[used], logical(nrow(table))))
+    if (length(bad) > 0) found <- list(columns = c(found$columns, column), bad = found$bad | bad)
+  }
+  found
 }
 
 # NULL if the meaning of `text` is unclear, and empty if it is no verdict on beats.

@@ -1,6 +1,17 @@
 # RR series from tables. `options` holds read_rr()'s arguments.
 
-read_rr_table <- function(table, options) {
+read_rr_table <- function(layout, options) {
+  table <- one_block(read_table(layout), options$column)
+  # A MATLAB variable may have a longer name than its column, or several columns.
+  if (length(layout$asked) == 1) options$column <- layout$asked
+  if (length(layout$asked) > 1) {
+    table <- table_columns(table, which(names(table) %in% layout$asked))
+    options["column"] <- list(NULL)
+  }
+  table_rr_series(table, options)
+}
+
+table_rr_series <- function(table, options) {
   columns <- rr_columns(table, options$column, options$kind)
   labels <- table_labels(table, c(columns$value, columns$time), options$normal)
   # Between flags, most rows have no label.
@@ -27,19 +38,15 @@ read_rr_table <- function(table, options) {
       i = "Say what it holds with {.arg column}, {.arg kind} and {.arg unit}."
     ))
   }
-  rr <- check_intervals(beats$rr, where, table_source(table)$call)
+  rr <- check_intervals(beats$rr, where)
   inform_table(table, paste0(
     "Read {where} as {beats$read_as}",
     if (length(labels$used) > 0) ", with labels in {describe_column(table, labels$used)}", "."
   ))
-  marks <- list(marked = logical(length(rr)))
-  if (length(labels$used) > 0) marks <- interval_marks(labels, beat_rows[beats$row], length(rr))
+  marks <- interval_marks(labels, beat_rows[beats$row], length(rr))
   marks$marked[beats$repeated] <- TRUE
   start <- options$start %||% if (isTRUE(beats$start$hour >= 0)) beats$start
-  screened_rr_series(
-    beats$time, rr, marks, start %||% stated_start(table) %||% new_start(),
-    options$clock_hz %||% infer_clock(rr), if (is.null(labels$af)) "unknown" else "annotated"
-  )
+  screened_rr_series(beats$time, rr, marks, start %||% stated_start(table), options$clock_hz)
 }
 
 # Some programs write the raw RR intervals, and under another heading the corrected ones. The rows
@@ -75,12 +82,10 @@ one_block <- function(table, column) {
 interval_marks <- function(labels, rows, n) {
   either <- function(x) x[-1] | x[-(n + 1)]
   spread <- function(x) if (length(rows) > n) either(x[rows]) else x[rows]
-  marks <- list(
+  list(
     ectopic = either(c(if (length(rows) == n) FALSE, !labels$normal[rows] %in% TRUE)),
-    marked = spread(labels$bad)
+    marked = spread(labels$bad), "not AF" = if (!is.null(labels$af)) spread(!labels$af)
   )
-  if (!is.null(labels$af)) marks[["not AF"]] <- spread(!labels$af)
-  marks
 }
 
 # `backward` are the rows of the table, if any, whose time falls.
@@ -106,8 +111,6 @@ check_all_timed <- function(table, column, seconds) {
 }
 
 # Columns ------------------------------------------------------------------------------------------
-
-# Which column of a table holds the intervals or beats, and which their times.
 
 beat_interval_words <- "r ?r ?i?s?|r ?r ?(ms|1|intervals?|intervalle?)|p ?p ?i?|nn ?i?|ibis?|r to r"
 interval_words <- paste0(beat_interval_words, "|intervals?|intervalle?|heart period|cycle length")
@@ -194,11 +197,7 @@ rr_columns <- function(table, column, kind) {
   timed <- setdiff(which(look == "time"), setdiff(counts, named_time))
   numeric_time <- Filter(function(j) is_numeric_column(table[[j]]), named_time)
   times <- unique(c(intersect(timed, named_time), timed, numeric_time))
-  chosen <- if (is.null(column)) {
-    likely_column(table, look, times, named_time, kind)
-  } else {
-    chosen_column(table, column)
-  }
+  chosen <- chosen_column(table, column) %||% likely_column(table, look, times, named_time, kind)
   is_time <- look[chosen] %in% c("time", "index") ||
     (chosen %in% named_time && look[chosen] != "interval")
   kind <- kind %||% if (is_time) "times" else "intervals"
@@ -208,20 +207,13 @@ rr_columns <- function(table, column, kind) {
   )
 }
 
-# The column that the user's `column`, a name or a number, points to.
+# The column that the user's `column`, a name or a number, points to. NULL without one.
 chosen_column <- function(table, column) {
-  call <- table_source(table)$call
-  if (!is.character(column)) {
-    return(check_number(column, 1, ncol(table), whole = TRUE, call = call))
+  if (is.character(column)) {
+    find_names(check_string(column), names(table), "column", table_source(table)$path)
+  } else if (!is.null(column)) {
+    check_number(column, 1, ncol(table), whole = TRUE)
   }
-  found <- match(fold_case(check_string(column, call = call)), fold_case(names(table)))
-  if (is.na(found)) {
-    abort_table(table, "column", c(
-      "{.file {path}} has no column {.val {column}}.",
-      i = "Its columns are {.val {names(table)}}."
-    ))
-  }
-  found
 }
 
 likely_column <- function(table, look, times, named_time, kind) {
@@ -266,8 +258,6 @@ peak_flag_column <- function(table, look) {
 }
 
 # Beat times and flags -----------------------------------------------------------------------------
-
-# Reads a column of beats: their times, or a flag at each.
 
 # Even a paced heart's RR intervals differ by more than this.
 min_beat_variation_ms <- 0.01

@@ -96,100 +96,57 @@ read_rr <- function(path, ..., column = NULL, kind = NULL, unit = NULL, normal =
                     tz = NULL, rhythm = NULL, start = NULL, clock_hz = NULL, stamps = TRUE,
                     partial = FALSE, encoding = NULL) {
   check_no_dots(...)
-  options <- c(
-    rr_read_options(column, kind, unit, normal, tz, start, clock_hz),
-    list(
-      stamps = check_flag(stamps), partial = check_flag(partial),
-      sheet = if (!is.null(sheet)) check_string(sheet), encoding = check_encoding(encoding)
-    )
+  if (!is.null(normal) && (!is.atomic(normal) || length(normal) == 0 || anyNA(normal))) {
+    abort_argument("normal", "the labels of normal beats", normal)
+  }
+  options <- reader_options(
+    wanted = "beats", column = column, normal = normal, stamps = check_flag(stamps),
+    kind = if (!is.null(kind)) check_choice(kind, c("intervals", "times")),
+    unit = if (!is.null(unit)) check_choice(unit, rr_units),
+    clock_hz = if (!is.null(clock_hz)) check_clock(clock_hz),
+    rhythm = if (!is.null(rhythm)) check_file(rhythm),
+    tz = tz, start = start, partial = partial, encoding = encoding, sheet = sheet
   )
-  if (!is.null(rhythm)) check_file(rhythm)
   if (is_rhrv(path)) {
     return(rr_from_rhrv(path, options$start, options$clock_hz))
   }
-  call <- rlang::current_env()
-  path <- check_file(record_path(check_string(path)), "path")
-  format <- file_format(path, call)
-  if (!is.null(rhythm) && format %in% c("table", "ishne beats")) {
+  file <- open_file(path, options)
+  if (!is.null(rhythm) && file$format %in% c("table", names(beat_formats))) {
     warn_unused("rhythm", "the reader of a file that is not WFDB annotations")
   }
-  x <- switch(format,
-    table = read_rr_text(path, options, call),
-    unknown = read_rr_wfdb(path, rhythm, options, call),
-    wfdb = read_rr_wfdb(record_annotations(path, call), rhythm, options, call),
-    "ishne beats" = read_rr_ishne(path, options, call),
-    abort_not_beats(path, call)
+  x <- switch(file$format,
+    table = read_rr_table(file$layout, options),
+    polar = read_rr_polar(file$path, options),
+    rdann = read_rr_rdann(file$path, options),
+    unknown = read_rr_wfdb(file$path, options),
+    wfdb = read_rr_wfdb(record_annotations(file$path), options),
+    "ishne beats" = read_rr_ishne(file$path, options),
+    abort_content(file$path, "an ECG", "read_ecg")
   )
-  attr(x, "start") <- zoned_start(attr(x, "start", exact = TRUE), tz)
-  inform_unlabelled(x, path)
-  x
-}
-
-inform_unlabelled <- function(x, path) {
+  attr(x, "start") <- options$start %||% zoned_start(attr(x, "start", exact = TRUE), tz)
   if (anyNA(x[["af"]])) {
-    inform_avnode("rhythm", "In {.file {path}} the heart rhythm is unlabelled for
+    inform_avnode("rhythm", "In {.file {file$path}} the heart rhythm is unlabelled for
       {format_duration(sum(x$rr[is.na(x$af)], na.rm = TRUE) / 1000)}. There it is judged from the RR
       intervals, by {.fn rr_af}.")
   }
+  x
 }
 
-read_rr_text <- function(path, options, call) {
-  top <- attr(path, "layout", exact = TRUE)[["top"]] %||% top_lines(path, options, call)
-  if (is_polar_hrm(top)) {
-    read_rr_polar(read_text_lines(path, call, options$encoding), options, path, call)
-  } else if (is_rdann_text(top)) {
-    read_rr_rdann(read_text_lines(path, call, options$encoding), options, path, call)
-  } else {
-    layout <- table_layout(path, c(options, wanted = "beats"), call, top)
-    table <- one_block(read_table(layout), options$column)
-    # A MATLAB variable may have a longer name than its column, or several columns.
-    if (length(layout$asked) == 1) options$column <- layout$asked
-    if (length(layout$asked) > 1) {
-      table <- table_columns(table, which(names(table) %in% layout$asked))
-      options["column"] <- list(NULL)
-    }
-    read_rr_table(table, options)
-  }
-}
-
-abort_not_beats <- function(path, call) {
-  abort_avnode("format", c(
-    "{.file {path}} holds an ECG, not RR intervals or beats.",
-    i = "Read it with {.fn read_ecg}."
-  ), call = call)
-}
+rr_units <- c("ms", "s", "us", "min", "1/1024 s", "samples", "bpm")
 
 # The annotations of the record whose header or signal file is `path`.
-record_annotations <- function(path, call) {
+record_annotations <- function(path) {
   file <- annotations_beside(path)[1]
   if (is.na(file)) {
-    header_path <- wfdb_sibling(path, "hea")
-    header <- read_wfdb_header(header_path, call)
-    if (has_wfdb_signals(header, header_path)) abort_not_beats(path, call)
-    abort_no_signals(header, header_path, call)
+    check_has_signals(read_wfdb_header(wfdb_sibling(path, "hea")))
+    abort_content(path, "an ECG", "read_ecg")
   }
   inform_avnode("inferred", "{.file {path}} holds no beats: reading the annotations beside it,
     {.file {file}}.")
   file
 }
 
-rr_read_options <- function(column, kind, unit, normal, tz, start, clock_hz, call = caller_env()) {
-  if (!is.null(normal) && (!is.atomic(normal) || length(normal) == 0 || anyNA(normal))) {
-    abort_argument("normal", "the labels of normal beats", normal, call)
-  }
-  units <- c("ms", "s", "us", "min", "1/1024 s", "samples", "bpm")
-  list(
-    column = column, normal = normal, tz = check_zone(tz, call),
-    kind = if (!is.null(kind)) check_choice(kind, c("intervals", "times"), call = call),
-    unit = if (!is.null(unit)) check_choice(unit, units, call = call),
-    start = if (!is.null(start)) parse_start(start, call, tz),
-    clock_hz = if (!is.null(clock_hz)) check_clock(clock_hz, call)
-  )
-}
-
 # Polar and rdann ----------------------------------------------------------------------------------
-
-# Formats of other programs that are not plain tables.
 
 is_polar_hrm <- function(lines) {
   any(fold_case(trimws(utils::head(lines, 20))) == "[params]")
@@ -198,24 +155,22 @@ is_polar_hrm <- function(lines) {
 # The value of `Interval` by which Polar says that the data are RR intervals.
 polar_rr_mode <- "238"
 
-read_rr_polar <- function(lines, options, path, call) {
-  lines <- fold_case(trimws(lines))
-  setting <- function(name) {
-    sub(".*= *", "", grep(paste0("^", name, " *="), lines, value = TRUE)[1])
-  }
+read_rr_polar <- function(path, options) {
+  lines <- fold_case(trimws(read_text_lines(path, encoding = options$encoding)))
+  setting <- \(name) sub(".*= *", "", grep(paste0("^", name, " *="), lines, value = TRUE)[1])
   heading <- startsWith(lines, "[")
   in_data <- c("", lines[heading])[cumsum(heading) + 1] == "[hrdata]" & !heading & nzchar(lines)
   if (!identical(setting("interval"), polar_rr_mode) || !any(in_data)) {
     abort_avnode("format", c(
       "{.file {path}} holds no RR intervals; Polar files often hold averaged heart rates.",
       i = "Record in R-R mode, which writes {.code Interval={polar_rr_mode}}."
-    ), call = call)
+    ))
   }
   values <- list(sub("\\s.*", "", lines[in_data]))
-  table <- new_table(values, "HRData", which(in_data), list(path = path, call = call))
+  table <- new_table(values, "HRData", which(in_data), list(path = path))
   start <- new_start(parse_clock_hour(setting("starttime")), as.Date(setting("date"), "%Y%m%d"))
-  options[c("kind", "unit", "start")] <- list("intervals", "ms", options$start %||% start)
-  read_rr_table(table, options)
+  options[c("kind", "unit", "start")] <- list("intervals", "ms", start)
+  table_rr_series(table, options)
 }
 
 # The output of WFDB's rdann: time, sample, symbol, subtype, channel, number and note.
@@ -236,30 +191,25 @@ is_rdann_text <- function(lines) {
   isTRUE(mean(matches) > rdann_probe[["share"]])
 }
 
-read_rr_rdann <- function(lines, options, path, call) {
+read_rr_rdann <- function(path, options) {
+  lines <- read_text_lines(path, encoding = options$encoding)
   rows <- grep("^\\s*[[0-9]", lines)
-  fields <- captured(rdann_pattern, lines[rows])
-  field <- function(i) trimws(fields[, i])
-  table <- new_table(list(lines[rows]), "time", rows, list(path = path, call = call))
+  fields <- trimws(captured(rdann_pattern, lines[rows]))
+  table <- new_table(list(lines[rows]), "time", rows, list(path = path))
   check_all_timed(table, 1, fields[, 1])
-  table$time <- field(1)
+  table$time <- fields[, 1]
   moments <- rdann_clock(table)
-  events <- data.frame(
-    sample = as.numeric(field(2)), symbol = field(3), subtype = as.numeric(field(4)),
-    note = field(5)
-  )
-  check_time_order(table, 1, which(diff(events$sample) < 0) + 1)
+  sample <- as.numeric(fields[, 2])
+  check_time_order(table, 1, which(diff(sample) < 0) + 1)
 
-  rate_hz <- diff(range(events$sample)) / diff(range(moments$seconds))
+  rate_hz <- diff(range(sample)) / diff(range(moments$seconds))
   if (isTRUE(abs(rate_hz - round(rate_hz)) < rdann_rate_error[["hz"]])) rate_hz <- round(rate_hz)
   is_given <- isTRUE(abs(rate_hz / options$clock_hz - 1) < rdann_rate_error[["share"]])
   if (!is.finite(rate_hz) || is_given) rate_hz <- NULL
-  rate_hz <- check_clock(stated_resolution(rate_hz, options$clock_hz, path) %||% NA, call)
+  rate_hz <- check_clock(stated_resolution(rate_hz, options$clock_hz, path) %||% NA)
   inform_avnode("inferred", "Read {.file {path}} as rdann output, at {signif(rate_hz, 6)} Hz.")
-  events$time <- events$sample / rate_hz
-  start <- if (!is.null(moments$start)) shift_start(moments$start, -events$time[1])
-  events <- structure(events, rate_hz = rate_hz)
-  annotated_rr_series(events, events, options$start %||% start, path, call)
+  events <- new_events(sample, rate_hz, fields[, 3], as.numeric(fields[, 4]), fields[, 5])
+  annotated_rr_series(events, shift_start(moments$start %||% new_start(), -events$time[1]), path)
 }
 
 # In brackets stands the clock time, followed by the date or by the days since the start. Without

@@ -7,11 +7,7 @@ table_moments <- function(table, column, brief = FALSE) {
     return(table_clock(table, column, brief))
   }
   values <- table_numbers(table, column, allow_empty = TRUE)
-  times <- serial_times(values, table_source(table)$tz)
-  if (!is.null(times)) {
-    return(on_true_time(times$seconds, times$start, table))
-  }
-  epoch_times(values, table_source(table)$tz)
+  serial_times(values, table) %||% epoch_times(values, table_source(table)$tz)
 }
 
 # The same, with plain numbers as `seconds` too if their `unit` is one of time.
@@ -84,24 +80,22 @@ time_of_day_words <- "clock|of day|uhrzeit|utc|local"
 
 table_clock <- function(table, column, brief = FALSE) {
   clock <- parse_stamps(table, column)
-  if (anyNA(clock$seconds)) {
-    stamped <- !is.na(clock$seconds)
-    times <- clock_times(clock[stamped, ], table_rows(table, stamped), column, brief)
-    times$seconds <- replace(clock$seconds, stamped, times$seconds)
-    return(times)
-  }
-  clock_times(clock, table, column, brief)
+  stamped <- !is.na(clock$seconds)
+  stamps <- table_rows(table_columns(table, column), stamped)
+  times <- clock_times(kept_rows(clock, stamped), stamps, brief)
+  times$seconds <- replace(clock$seconds, stamped, times$seconds)
+  times
 }
 
-clock_times <- function(clock, table, column, brief) {
+# `table` has one column, of which `clock` is the parse_stamps().
+clock_times <- function(clock, table, brief) {
   seconds <- clock$seconds
   in_minutes <- clock$form[1] != "h:m:s" && !any(clock$on_clock) && (brief || "m:s" %in% clock$form)
   if (in_minutes) seconds <- seconds / ifelse(clock$form == "h:m", 60, 1)
-  name <- names(table)[column]
   # Without other signs, times that begin in the minute after 0:00 count from the start.
-  from_zero <- seconds[1] < 60 && !has_word(name, time_of_day_words)
+  from_zero <- seconds[1] < 60 && !has_word(names(table), time_of_day_words)
   is_elapsed <- !any(clock$on_clock) &&
-    (in_minutes || has_word(name, elapsed_words) || seconds[1] >= 86400 || from_zero)
+    (in_minutes || has_word(names(table), elapsed_words) || seconds[1] >= 86400 || from_zero)
   # Times wrap round after a day, or after an hour if they show none.
   wrap_s <- if (in_minutes && max(seconds) <= 3600) 3600 else 86400
   wraps <- cumsum(c(0, diff(seconds) < -wrap_s / 2))
@@ -134,7 +128,7 @@ dated_times <- function(clock, midnights, table) {
       days <- as.numeric(stated$date)
     }
   }
-  start <- written_clock_start(days[1], wall[1], clock$offset[1], source$tz, source$call)
+  start <- written_clock_start(days[1], wall[1], clock$offset[1], source$tz, call = NULL)
   if (anyNA(clock$offset)) {
     return(on_true_time(wall - wall[1], start, table))
   }
@@ -225,11 +219,12 @@ epoch_times <- function(values, tz) {
 serial_days <- list(from = 36525, to = 60000, max_step = 0.01)
 
 # A spreadsheet's dates and times; NULL for other numbers.
-serial_times <- function(values, tz) {
+serial_times <- function(values, table) {
   in_range <- all(values > serial_days$from & values < serial_days$to)
   if (isTRUE(in_range && stats::median(diff(values)) < serial_days$max_step)) {
     first <- round(86400 * values[1], 3)
     start <- new_start(round(first %% 86400, 3) / 3600, as.Date("1899-12-30") + first %/% 86400)
-    list(seconds = round(86400 * (values - values[1]), 3), start = zoned_start(start, tz))
+    wall <- round(86400 * (values - values[1]), 3)
+    on_true_time(wall, zoned_start(start, table_source(table)$tz), table)
   }
 }

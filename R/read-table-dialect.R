@@ -2,8 +2,6 @@
 
 # Separator ----------------------------------------------------------------------------------------
 
-# Chooses the separator of delimited text, by which one fits all its lines.
-
 # In order of preference. "" stands for runs of white space, and "\n" for one column.
 separators <- c("\t", ";", "|", ",", "")
 
@@ -192,12 +190,10 @@ split_decimals <- function(body, layout) {
     "Line {rownames(body)[which(width > n_named)[1]]} of {.file {layout$source$path}} has more
      values than its header has names, so its commas may mark both decimals and columns.",
     i = "Save it with semicolons between the columns, or give every column a name."
-  ), call = layout$source$call)
+  ))
 }
 
 # Cells --------------------------------------------------------------------------------------------
-
-# Splits lines of text into cells, for tables and sheets.
 
 # The separator that a first line such as "sep=;" declares, or NULL.
 declared_separator <- function(lines) {

@@ -1,7 +1,7 @@
 # Reads a sheet of an Excel workbook into a matrix of cells, whose row names are row numbers.
 
 excel_format <- function(path) {
-  bytes <- readBin(path, "raw", 4)
+  bytes <- first_bytes(path)
   if (starts_with_bytes(bytes, c(0x50, 0x4b, 3, 4))) {
     "xlsx"
   } else if (starts_with_bytes(bytes, c(0xd0, 0xcf, 0x11, 0xe0))) {
@@ -21,24 +21,21 @@ excel_column_text <- function(column) {
 }
 
 # The sheets `names` of a workbook, or all, as a named list of tables. Empty ones are left out.
-excel_sheets <- function(path, names, call) {
+excel_sheets <- function(path, names, call = NULL) {
   rlang::check_installed("readxl", "to read Excel workbooks.")
-  check_file_size(path, max_binary_bytes, call)
+  check_file_size(path, max_binary_bytes)
+  file <- content_file(path)
   read <- if (excel_format(path) == "xlsx") readxl::read_xlsx else readxl::read_xls
-  read_one <- function(sheet) {
-    read(
-      path, sheet, readxl::cell_limits(c(1, 1), c(NA, NA)),
-      col_names = FALSE, col_types = "list", .name_repair = "minimal", progress = FALSE
-    )
-  }
   sheets <- rlang::try_fetch(
-    lapply(rlang::set_names(as.list(names %||% readxl::excel_sheets(path))), read_one),
-    error = function(error) {
-      abort_avnode("format", "Cannot read workbook {.file {path}}.", parent = error, call = call)
-    }
+    lapply(
+      rlang::set_names(as.list(names %||% readxl::excel_sheets(file))), read,
+      path = file, range = readxl::cell_limits(c(1, 1), c(NA, NA)), col_names = FALSE,
+      col_types = "list", .name_repair = "minimal", progress = FALSE
+    ),
+    error = \(error) abort_avnode("format", "Cannot read workbook {.file {path}}.", parent = error)
   )
   sheets <- Filter(nrow, sheets)
-  if (length(sheets) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
+  if (length(sheets) == 0) abort_avnode("format", "{.file {path}} holds no data.")
   sheets
 }
 
@@ -50,17 +47,18 @@ excel_text <- function(table) {
 
 excel_comment_pattern <- "^#[^0-9N]"
 
-# A recording's cells. Without `sheet`, the one with the most rows, as others tend to hold notes.
-excel_cells <- function(path, sheet, call) {
-  sheets <- excel_sheets(path, sheet, call)
+# As text_cells(). Unless a sheet is named, the one with the most rows: others tend to hold notes.
+excel_cells <- function(path, options) {
+  sheets <- excel_sheets(path, options$sheet)
   longest <- which.max(vapply(sheets, nrow, 0L))
   if (length(sheets) > 1) {
     inform_avnode("inferred", "Reading the longest sheet of {.file {path}},
       {.val {names(longest)}}.")
   }
   cells <- excel_text(sheets[[longest]])
-  structure(
-    cells[!grepl(excel_comment_pattern, cells[, 1]), , drop = FALSE],
+  list(
+    cells = cells[
+!grepl(excel_comment_pattern, cells[, 1]), , drop = FALSE],
     lines = apply(utils::head(cells, max_preamble_lines), 1, paste, collapse = "\t")
   )
 }

@@ -13,86 +13,58 @@ max_footer_rows <- 5
 # A column with this many distinct numbers or fewer may hold flags or codes, and stays text.
 max_codes <- 12
 
-is_workbook <- function(path) {
-  !is.null(excel_format(content_file(path)))
-}
-
 # The lines of a text file's first block, or NULL for a workbook or a MATLAB file.
-top_lines <- function(path, options, call) {
-  if (!is_workbook(path) && !is_matlab(path)) {
-    suppressMessages(read_text_lines(path, call, options$encoding, max_blocks = 1))
+top_lines <- function(path, options) {
+  if (is.null(excel_format(path)) && !is_matlab(path)) {
+    suppressMessages(read_text_lines(path, encoding = options$encoding, max_blocks = 1))
   }
 }
 
-# A list of the `sample` as a table of text, the `separator`, the column `names`, the columns that
-# are `fractions` split off by a decimal comma, those that are `valued` (with numbers or times), and
-# their column_kinds(). A text's `top` lines are there too, and a workbook or a single line `whole`.
-table_layout <- function(path, options, call, lines = top_lines(path, options, call)) {
-  layout <- attr(path, "layout", exact = TRUE)
-  if (!is.null(layout)) {
-    return(layout_for(layout, options, call))
-  }
+# A list of the `sample` as a table of text, its `source`, `separator` and `encoding`, the column
+# `names`, the columns that are `fractions` split off by a decimal comma, those that are `valued`
+# (with numbers or times), and their column_kinds(). A workbook or a single line is there `whole`.
+table_layout <- function(path, options, lines = top_lines(path, options)) {
+  source <- list(path = path, tz = options$tz, start = options$start)
   if (is_matlab(path)) {
-    return(matlab_layout(path, options, call))
+    return(matlab_layout(source, options))
   }
-  if (is_workbook(path)) {
-    cells <- excel_cells(content_file(path), options$sheet, call)
-    lines <- attr(cells, "lines")
-  } else {
-    cells <- sample_cells(lines, path, call)
-  }
-  found <- attributes(cells)
-  bare <- without_bare_preamble(cells[rowSums(cells != "") > 0, , drop = FALSE])
-  cells <- bare$cells
-  data <- if (nrow(cells) > 0) find_data(cells)
-  if (is.null(data)) abort_avnode("format", "{.file {path}} holds no rows of numbers.", call = call)
-  body <- cells[data$first:nrow(cells), , drop = FALSE]
+  top <- if (is.null(excel_format(path))) text_cells(lines, path) else excel_cells(path, options)
+  bare <- without_bare_preamble(top$cells[rowSums(top$cells != "") > 0, , drop = FALSE])
+  data <- if (nrow(bare$cells) > 0) find_data(bare$cells)
+  if (is.null(data)) abort_avnode("format", "{.file {path}} holds no rows of numbers.")
+  body <- bare$cells[data$first:nrow(bare$cells), , drop = FALSE]
   rows <- as.integer(rownames(body))
-  preamble <- bare$preamble %||% utils::head(lines, min(max_preamble_lines, rows[1] - 1))
+  source$preamble <- bare$preamble %||% utils::head(top$lines, min(max_preamble_lines, rows[1] - 1))
   layout <- list(
-    separator = found$separator, encoding = options$encoding, valued = data$valued,
-    top = if (!is.null(found$separator)) utils::head(lines, n_probe_lines),
-    names = unname(column_names(data$names, body, lines, preamble, found)),
-    source = list(
-      path = path, call = call, tz = options$tz, start = options$start, preamble = preamble
-    )
+    source = source, separator = top$separator, encoding = options$encoding,
+    names = unname(column_names(data$names, body, source$preamble, top))
   )
-  if (identical(found$separator, ",")) layout$fractions <- split_decimals(body, layout)
-  layout$valued <- layout$valued[!seq_along(layout$valued) %in% layout$fractions]
+  if (identical(top$separator, ",")) layout$fractions <- split_decimals(body, layout)
+  layout$valued <- data$valued[!seq_along(data$valued) %in% layout$fractions]
   table <- laid_out_table(matrix_columns(body), rows, layout)
-  check_one_recording(paste(lines, collapse = "\n"), 1, table)
-  if (is.null(found$separator)) layout$whole <- table
+  check_one_recording(paste(top$lines, collapse = "\n"), 1, table)
+  if (is.null(top$separator)) layout$whole <- table
   layout$sample <- top_rows(suppressMessages(without_footer(table, layout$valued)), n_sample_rows)
   c(layout, column_kinds(layout))
 }
 
-# read_recording() has to lay a table out to see what it holds, and hands that on with the path.
-# This gives it the clock and the `call` of the reader that takes over.
-layout_for <- function(layout, options, call) {
-  layout$source[c("call", "tz", "start")] <- list(call, options$tz, options$start)
-  for (part in intersect(c("sample", "whole"), names(layout))) {
-    attr(layout[[part]], "source") <- layout$source
-  }
-  layout
-}
-
-# A matrix of cells whose row names are line numbers, with the attributes `separator` and
-# `comment_above`, the cells of a comment just above them.
-sample_cells <- function(lines, path, call) {
+# The top of a table: a matrix of `cells` whose row names are line numbers, and its `lines`. Text
+# also has its `separator`, and as `comment_above` the cells of a comment just above them.
+text_cells <- function(lines, path) {
   used <- utils::head(which(holds_cells(lines)), n_sample_rows + max_title_rows)
-  if (length(used) == 0) abort_avnode("format", "{.file {path}} holds no data.", call = call)
+  if (length(used) == 0) abort_avnode("format", "{.file {path}} holds no data.")
   separator <- declared_separator(lines) %||% guess_separator(lines[used])
   values <- if (length(used) == 1) split_roughly(lines[used], substr(separator, 1, 1))[[1]]
   if (length(values) > min_judged_rows) { # a series on a single line
-    return(matrix(gsub("[][\"]", "", values), dimnames = list(rep(used, length(values)))))
+    cells <- matrix(gsub("[][\"]", "", values), dimnames = list(rep(used, length(values))))
+    return(list(cells = cells, lines = lines))
   }
   split <- \(lines) split_lines(plain_delimiters(lines, separator), plain_separator(separator))
   above <- grep(paste0("^", comment_pattern), lines[seq_len(used[1])], perl = TRUE, value = TRUE)
   above <- gsub("^[\\s\"#/%]+|\"", "", utils::tail(above, 1), perl = TRUE)
-  structure(
-    split(lines[used]),
-    dimnames = list(used, NULL), separator = separator,
-    comment_above = if (length(above) == 1) c(split(paste0(above, " ")))
+  list(
+    cells = structure(split(lines[used]), dimnames = list(used, NULL)), lines = lines,
+    separator = separator, comment_above = if (length(above) == 1) c(split(paste0(above, " ")))
   )
 }
 
@@ -115,8 +87,6 @@ column_kinds <- function(layout) {
 }
 
 # Header and footer --------------------------------------------------------------------------------
-
-# Where a table's rows of data begin and end, and what its columns are called.
 
 # A number, a list of numbers, a time or a date.
 is_value_text <- function(text) {
@@ -258,20 +228,20 @@ header_above <- function(cells, first, valued) {
 }
 
 # The names of the columns of `body`: from the preamble, the `header`, or a comment.
-column_names <- function(header, body, lines, preamble, found) {
-  top <- utils::head(body, n_probe_lines)
-  width <- max(which(colSums(top != "") > 0))
+column_names <- function(header, body, preamble, top) {
+  probe <- utils::head(body, n_probe_lines)
+  width <- max(which(colSums(probe != "") > 0))
   n_named <- max(0, which(nzchar(header)))
   first <- as.integer(rownames(body)[1])
-  names <- preamble_names(preamble, max(count_cells(top, is_value_text))) %||% if (n_named == 0) {
-    if (length(found$comment_above) == ncol(body) && ncol(body) > 1) found$comment_above
+  names <- preamble_names(preamble, max(count_cells(probe, is_value_text))) %||% if (n_named == 0) {
+    if (length(top$comment_above) == ncol(body) && ncol(body) > 1) top$comment_above
   } else if (ncol(body) == 1 && sum(grepl("^[^,]+,\\S", preamble)) > 1 && grepl(",", header)) {
     "" # the last of several "key,value" lines names no column
-  } else if (n_named == width - 1 && grepl("^\"[0-9]+\"", lines[first])) {
+  } else if (n_named == width - 1 && grepl("^\"[0-9]+\"", top$lines[first])) {
     c("", header) # write.table() gives its row names no heading
-  } else if (identical(found$separator, "") && n_named > width) {
+  } else if (identical(top$separator, "") && n_named > width) {
     # Between spaces, a name of several words has fallen apart.
-    above <- trimws(utils::tail(grep("\\S", lines[seq_len(first - 1)], value = TRUE), 1))
+    above <- trimws(utils::tail(grep("\\S", top$lines[seq_len(first - 1)], value = TRUE), 1))
     readings <- lapply(c("\\s{2,}", "(?<=[])])\\s+"), \(gap) strsplit(above, gap, perl = TRUE)[[1]])
     Find(function(parts) length(parts) == width, readings)
   } else {

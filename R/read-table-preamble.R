@@ -50,15 +50,14 @@ preamble_names <- function(preamble, n) {
 
 # LabChart writes its preamble again above each block of a recording.
 check_one_recording <- function(text, first_line, table) {
-  if (any(startsWith(table_source(table)$preamble, "ChannelTitle="))) {
-    titles <- first_line - 1 + which(startsWith(text_lines(text), "ChannelTitle="))
-    later <- titles[titles > table_lines(table)[1]]
-    if (length(later) > 0) {
-      abort_table(table, "format", c(
-        "{.file {path}} holds several blocks; the second is at line {as.integer(later[1])}.",
-        i = "In LabChart, select one block and export that."
-      ))
-    }
+  is_labchart <- any(startsWith(table_source(table)$preamble, "ChannelTitle="))
+  titles <- if (is_labchart) first_line - 1 + which(startsWith(text_lines(text), "ChannelTitle="))
+  later <- as.integer(titles[titles > table_lines(table)[1]])
+  if (length(later) > 0) {
+    abort_table(table, "format", c(
+      "{.file {path}} holds several blocks; the second is at line {later[1]}.",
+      i = "In LabChart, select one block and export that."
+    ))
   }
 }
 
@@ -115,11 +114,11 @@ stated_rate <- function(table) {
 
 # The clock start, or NULL if none is stated, or several.
 stated_start <- function(table) {
-  source <- table_source(table)
+  tz <- table_source(table)$tz
   entries <- preamble_entries(table)
   serial <- captured("^exceldatetime=\\W*([0-9]+(?:[.,][0-9]+)?(?:e[+0-9]+)?)", entries)
   if (!all(is.na(serial))) {
-    return(serial_times(rep(parse_numbers(serial[!is.na(serial)][1]), 2), source$tz)$start)
+    return(serial_times(rep(parse_numbers(serial[!is.na(serial)][1]), 2), table)$start)
   }
   other <- paste0(
     "birth|born|geb[ou]r|naiss|nacim|nascita|dob|export|print|report|generat|modif|saved|",
@@ -139,7 +138,7 @@ stated_start <- function(table) {
   if (any(named[timed])) timed <- timed[named[timed]]
   if (length(unique(time[timed])) != 1) {
     epoch <- as.numeric(part("(?<![0-9.])[1-3][0-9]{9}(?:[0-9]{3})?(?:[.][0-9]+)?(?![0-9])")[named])
-    return(if (sum(!is.na(epoch)) == 1) epoch_times(epoch[!is.na(epoch)], source$tz)$start)
+    return(if (sum(!is.na(epoch)) == 1) epoch_times(epoch[!is.na(epoch)], tz)$start)
   }
   # The date, a.m. or p.m., and the zone stand beside the time or on lines of their own.
   own <- function(found, lines) stats::na.omit(c(found[timed[1]], found[lines], ""))[1]
@@ -151,7 +150,7 @@ stated_start <- function(table) {
   days <- date_readings(own(date, grepl("date|datum", entries)))
   if (isTRUE(clock$seconds < 86400)) {
     day <- if (length(days) == 1) days[[1]] else NA_real_
-    written_clock_start(day, clock$seconds, clock$offset, source$tz, source$call)
+    written_clock_start(day, clock$seconds, clock$offset, tz, call = NULL)
   }
 }
 

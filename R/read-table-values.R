@@ -121,8 +121,6 @@ stated_unit <- function(table, column) {
 
 # Samples, flags or intervals ----------------------------------------------------------------------
 
-# Tells from a table's values whether it holds ECG samples, peak flags or intervals.
-
 # A heart rate of 300 bpm. Shorter values among a column's are few, if it holds RR intervals.
 min_usual_rr_ms <- 200
 

@@ -7,8 +7,8 @@
 
 # A table is a data frame whose columns are text, or numbers where fread found nothing else. Without
 # a header its names are empty. `lines` gives each row's line in the file, and `source` is a list of
-# the `path`, the user's `call`, `tz` and `start`, and the `preamble` above the first row. A column
-# of stamps may show whole minutes and have its `seconds` as an attribute, since a million different
+# the `path`, the user's `tz` and `start`, and the `preamble` above the first row. A column of
+# stamps may show whole minutes and have its `seconds` as an attribute, since a million different
 # strings would take longer than all the rest.
 new_table <- function(columns, names, lines, source) {
   structure(
@@ -75,8 +75,7 @@ blank_columns <- function(table) {
 
 # Conditions about a table. In `message`, {path} is its file.
 abort_table <- function(table, kind, message, env = parent.frame()) {
-  source <- table_source(table)
-  abort_avnode(kind, message, call = source$call, .envir = rlang::env(env, path = source$path))
+  abort_avnode(kind, message, .envir = rlang::env(env, path = table_source(table)$path))
 }
 
 warn_table <- function(table, kind, message, env = parent.frame()) {
@@ -118,6 +117,19 @@ columns_named <- function(table, ...) {
   which(has_word(names(table), ...))
 }
 
+# The places among `names` of the columns or leads that the user `wanted` from the file at `path`.
+find_names <- function(wanted, names, noun, path = NULL) {
+  found <- match(fold_case(wanted), fold_case(names))
+  if (anyNA(found)) {
+    owner <- if (is.null(path)) "The recording" else "{.file {path}}"
+    abort_avnode("column", c(
+      paste(owner, "has no {noun} {.val {wanted[is.na(found)]}}."),
+      i = "It has {.val {names}}."
+    ))
+  }
+  unique(found)
+}
+
 columns_where <- function(table, test, ...) {
   which(vapply(table, test, NA, ..., USE.NAMES = FALSE))
 }
@@ -134,8 +146,6 @@ column_in_file <- function(table, column) {
 
 # Parsing ------------------------------------------------------------------------------------------
 
-# The second step of reading a table: its rows are parsed with fread, a block at a time.
-
 read_table <- function(layout) {
   table <- bind_tables(map_table_blocks(layout, identity))
   table_columns(table, setdiff(seq_along(table), blank_columns(table)))
@@ -149,7 +159,7 @@ map_table_blocks <- function(layout, each) {
   results <- map_text_blocks(layout$source$path, function(text, lines, is_last) {
     table <- parse_block(text, lines, layout)
     if (!is.null(table)) list(each(if (is_last) without_footer(table, layout$valued) else table))
-  }, layout$encoding, layout$source$call)
+  }, layout$encoding)
   unlist(results, recursive = FALSE)
 }
 
@@ -243,18 +253,16 @@ matrix_columns <- function(cells) {
 # Gives `columns` their names, after joining the numbers that decimal commas have split.
 laid_out_table <- function(columns, lines, layout) {
   width <- max(length(columns), length(layout$names))
-  while (length(columns) < width) columns <- c(columns, list(character(length(lines))))
+  check_limit(
+    width, max_columns, "values", "{.file {path}} has a line of at least",
+    "Put one beat or sample on each line.", layout$source$path, "format"
+  )
+  while (length(columns) < width)
+ columns <- c(columns, list(character(length(lines))))
   for (j in rev(layout$fractions)) {
     columns[[j - 1]] <- paste0(columns[[j - 1]], ".", columns[[j]])
     columns[[j]] <- NULL
   }
   names <- c(layout$names, character(width))[seq_along(columns)]
-  table <- new_table(columns, names, lines, layout$source)
-  if (width > max_columns) {
-    abort_table(table, "format", c(
-      "{.file {path}} has a line of over {max_columns} values, the limit.",
-      i = "Put one beat or sample on each line."
-    ))
-  }
-  table
+  new_table(columns, names, lines, layout$source)
 }

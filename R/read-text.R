@@ -1,29 +1,5 @@
 # Text files as blocks and lines of UTF-8, whatever their encoding and line ends.
 
-# A 14-day recording has about 2 million beats, which take 100 MB as verbose text.
-max_text_bytes <- 1e9
-# Workbooks and annotation files are compact, and are read whole.
-max_binary_bytes <- 1e8
-
-check_file_size <- function(path, max_bytes, call = caller_env()) {
-  size <- content_size(path)
-  if (size > max_bytes) {
-    abort_avnode("too_large", c(
-      "{.file {path}} holds {round(size / 1e6)} MB; the limit is {max_bytes / 1e6} MB.",
-      i = "Split the recording."
-    ), call = call)
-  }
-}
-
-# Enough of a file to tell its format and its encoding.
-first_bytes <- function(path) {
-  readBin(content_file(path), "raw", 4096)
-}
-
-starts_with_bytes <- function(bytes, mark) {
-  identical(as.integer(utils::head(bytes, length(mark))), as.integer(mark))
-}
-
 # "UTF-16LE", "UTF-16BE", or NULL for an encoding in which ASCII is single bytes.
 wide_encoding <- function(bytes) {
   if (starts_with_bytes(bytes, c(0xff, 0xfe))) {
@@ -60,13 +36,10 @@ is_text_file <- function(path) {
   n_stray <= min(c(sum(codes %in% utf8ToInt("\n\r")), length(codes)) / stray_control_spacing)
 }
 
-check_encoding <- function(encoding, call = caller_env()) {
-  if (is.null(encoding)) {
-    return(NULL)
-  }
-  check_string(encoding, call = call)
-  if (is.null(tryCatch(iconv("", encoding, "UTF-8"), error = function(error) NULL))) {
-    abort_argument("encoding", 'an encoding such as "UTF-8" or "windows-1250"', encoding, call)
+check_encoding <- function(encoding, call = NULL) {
+  is_known <- \(x) is.character(tryCatch(iconv("", check_string(x), "UTF-8"), error = identity))
+  if (!is.null(encoding) && !is_known(encoding)) {
+    abort_argument("encoding", 'an encoding such as "UTF-8" or "windows-1250"', encoding)
   }
   encoding
 }
@@ -75,23 +48,22 @@ check_encoding <- function(encoding, call = caller_env()) {
 block_bytes <- 2^20
 
 # A list of `each(text, line_numbers, is_last)` for up to `max_blocks` blocks of whole lines.
-map_text_blocks <- function(path, each, encoding, call, max_blocks = Inf) {
-  check_file_size(path, max_text_bytes, call)
+map_text_blocks <- function(path, each, encoding, max_blocks = Inf) {
+  check_file_size(path, max_text_bytes)
   top <- first_bytes(path)
   wide <- wide_encoding(top)
   if (!is.null(wide) || starts_with_bytes(top, c(0xef, 0xbb, 0xbf))) encoding <- NULL
-  connection <- file(content_file(path), "rb", raw = TRUE)
-  on.exit(close(connection))
-  left <- unpadded_size(connection, content_size(path))
-  if (!is.null(wide)) left <- left + left %% 2
+  total <- unpadded_size(path)
+  if (!is.null(wide)) total <- total + total %% 2
+  left <- total
   bytes <- raw()
   line <- 0L
   results <- list()
   while (left > 0 && length(results) < max_blocks) {
     # A small remainder joins the block before it, so that a footer lies in one block.
     size <- if (left < 1.5 * block_bytes) left else block_bytes
+    more <- read_bytes(path, size, total - left)
     left <- left - size
-    more <- readBin(connection, "raw", size)
     if (!is.null(wide)) more <- iconv(list(more), wide, "UTF-8", "?", toRaw = TRUE)[[1]]
     bytes <- if (length(bytes) > 0) c(bytes, more) else more
     ends <- line_ends(bytes, left == 0)
@@ -100,7 +72,7 @@ map_text_blocks <- function(path, each, encoding, call, max_blocks = Inf) {
       abort_avnode("format", c(
         "{.file {path}} holds binary data, not text, on line {line + sum(ends < zero) + 1L}.",
         i = "If the recorder lost data there, delete that line, or split the file."
-      ), call = call)
+      ))
     }
     end <- if (left == 0) length(bytes) else max(0, ends)
     if (end == 0) next
@@ -119,16 +91,12 @@ map_text_blocks <- function(path, each, encoding, call, max_blocks = Inf) {
 }
 
 # Loggers that reserve their space in advance leave zero bytes after the text.
-unpadded_size <- function(connection, size, step = 2^14) {
-  on.exit(seek(connection, 0))
-  while (size > 0) {
-    from <- max(0, size - step)
-    seek(connection, from)
-    filled <- which(readBin(connection, "raw", size - from) != as.raw(0))
+unpadded_size <- function(path, step = 2^14) {
+  for (from in rev(seq(0, content_size(path), by = step))) {
+    filled <- which(read_bytes(path, step, from) != as.raw(0))
     if (length(filled) > 0) {
       return(from + max(filled))
     }
-    size <- from
   }
   0
 }
@@ -156,8 +124,9 @@ text_lines <- function(text) {
   strsplit(text, "\n", fixed = TRUE)[[1]]
 }
 
-read_text_lines <- function(path, call = caller_env(), encoding = NULL, max_blocks = Inf) {
-  unlist(map_text_blocks(path, \(text, ...) text_lines(text), encoding, call, max_blocks))
+read_text_lines <- function(path, call = NULL, encoding
+ = NULL, max_blocks = Inf) {
+  unlist(map_text_blocks(path, \(text, ...) text_lines(text), encoding, max_blocks))
 }
 
 # gsub() of an ASCII pattern. It would otherwise check a block's UTF-8 again at every match.

@@ -15,16 +15,15 @@ beat_symbols <- c(
 
 # A data frame of sample, symbol, subtype, channel, number and note. The attribute `rate_hz` is the
 # file's own time resolution, if it states one.
-read_wfdb_annotations <- function(path, call = caller_env(), partial = FALSE) {
+read_wfdb_annotations <- function(path, partial = FALSE) {
   not_annotations <- function(why, hint = NULL) {
     abort_avnode("format", c(
       "{.file {path}} is not a whole WFDB annotation file: {why}.",
       i = "Beats are usually in a file that ends in {.file .atr} or {.file .qrs}.",
       i = hint %||% "From other programs, export the RR intervals as CSV or the ECG as EDF."
-    ), call = call)
+    ))
   }
-  check_file_size(path, max_binary_bytes, call)
-  bytes <- readBin(content_file(path), "raw", content_size(path))
+  bytes <- all_bytes(path)
   fields <- .Call(C_annotations, bytes)
   if (fields$n_unread < 0) {
     hint <- "If it is one that was cut off, read what it holds with {.code partial = TRUE}."
@@ -44,18 +43,13 @@ read_wfdb_annotations <- function(path, call = caller_env(), partial = FALSE) {
   defining <- cumsum(note == "## annotation type definitions") >
     cumsum(note == "## end of definitions")
   resolution <- grep("^## time resolution: [0-9.]+$", note, value = TRUE)
-  no_events <- c(first[defining | startsWith(note, "## ")], which(fields$code == 0))
+  is_event <- replace(fields$code != 0, first[defining | startsWith(note, "## ")], FALSE)
 
   events <- list2DF(fields[c("sample", "code", "subtype", "channel", "number", "note")])
-  if (length(no_events) > 0) events <- event_rows(events, seq_len(nrow(events))[-no_events])
+  events <- kept_rows(events, is_event)
   events$symbol <- defined_symbols(note[defining])[events$code]
   if (length(resolution) > 0) attr(events, "rate_hz") <- as.numeric(sub(".*: ", "", resolution[1]))
   events
-}
-
-# As `events[rows, ]`, without the row names that would take half of the time to read a day.
-event_rows <- function(events, rows) {
-  list2DF(lapply(events, `[`, rows))
 }
 
 # A definition reads "code symbol description".
@@ -69,7 +63,10 @@ defined_symbols <- function(definitions) {
 
 # RR series ----------------------------------------------------------------------------------------
 
-# The RR series that WFDB annotations describe.
+# The annotations of any format, with WFDB's symbols and subtypes. `time` is in s.
+new_events <- function(sample, rate_hz, symbol, subtype, note = character(length(sample))) {
+  structure(data.frame(time = sample / rate_hz, sample, symbol, subtype, note), rate_hz = rate_hz)
+}
 
 # Two statements of one rate differ by no more than this share.
 max_rate_rounding <- 1e-3
@@ -84,31 +81,29 @@ stated_resolution <- function(stated_hz, clock_hz, path) {
   stated_hz %||% clock_hz
 }
 
-# The events with their `time` in s, and the attribute `rate_hz`.
-read_wfdb_events <- function(path, header, options, call) {
-  events <- read_wfdb_annotations(path, call, options$partial)
+read_wfdb_events <- function(path, header, options) {
+  events <- read_wfdb_annotations(path, options$partial)
   rate_hz <- stated_resolution(attr(events, "rate_hz"), options$clock_hz, path) %||% header$rate_hz
   if (!isTRUE(rate_hz > 0)) {
     abort_avnode("header", c(
       "The sampling rate of {.file {path}} is unknown, as {.file {wfdb_sibling(path, 'hea')}} is
        missing.",
       i = "Put the header beside it, or give the rate with {.arg clock_hz}."
-    ), call = call)
+    ))
   }
   if (is.null(attr(events, "rate_hz")) && isTRUE(rate_hz != header$rate_hz)) {
     inform_avnode("assumed", "Reading {.file {path}} at {rate_hz} Hz, not at its header's
       {header$rate_hz} Hz.")
   }
-  events$time <- events$sample / rate_hz
   # With one signal, that signal's bit alone says that nothing can be read.
   if (identical(header$n_signals, 1)) events$subtype[bitwAnd(events$subtype, 0x10L) > 0] <- -1L
-  if (is.unsorted(events$sample)) events <- event_rows(events, order(events$sample))
-  structure(events, rate_hz = rate_hz)
+  if (is.unsorted(events$sample)) events <- events[order(events$sample), ]
+  new_events(events$sample, rate_hz, events$symbol, events$subtype, events$note)
 }
 
 # "(AFIB" begins a rhythm and ")" ends it. Some writers put the note on a beat or a comment.
 rhythm_changes <- function(events) {
-  noted <- event_rows(events, which(nzchar(events$note)))
+  noted <- events[which(nzchar(events$note)), ]
   note <- trimws(noted$note)
   opens <- startsWith(note, "(") & (noted$symbol %in% "+" | !is.na(is_af_label(note)))
   closes <- grepl("^[A-Z]*[)]$", note, perl = TRUE) & (noted$symbol %in% "+" | any(opens))
@@ -149,64 +144,55 @@ holds_unreadable <- function(beat_time, events) {
 
 # "[" and "]" enclose ventricular flutter or fibrillation.
 in_ventricular_flutter <- function(beat_time, events) {
-  marks <- event_rows(events, which(events$symbol %in% c("[", "]")))
+  marks <- events[which(events$symbol %in% c("[", "]")), ]
   touches_state(beat_time, marks$time, marks$symbol == "[", identical(marks$symbol[1], "]"))
 }
 
 # Some databases keep beats in .qrs and rhythm in .atr. Either name finds the other.
-read_rr_wfdb <- function(path, rhythm, options, call) {
+read_rr_wfdb <- function(path, options) {
   header_path <- wfdb_sibling(path, "hea")
-  header <- if (file.exists(header_path)) read_wfdb_header(header_path, call)
-  read <- function(file) read_wfdb_events(file, header, options, call)
+  header <- if (file.exists(header_path)) read_wfdb_header(header_path)
+  read <- function(file) read_wfdb_events(file, header, options)
   read_sibling <- function(extension, what) {
     file <- wfdb_sibling(path, extension)
-    if (file == path || !file.exists(file)) {
-      return(NULL)
+    if (file != path && file.exists(file)) {
+      inform_avnode("inferred", "Looking for the {what} in {.file {file}}.")
+      read(file)
     }
-    inform_avnode("inferred", "Looking for the {what} in {.file {file}}.")
-    read(file)
   }
 
   events <- read(path)
-  episodes <- if (is.null(rhythm)) events else read(rhythm)
+  episodes <- if (is.null(options$rhythm)) events else read(options$rhythm)
   has_rhythm <- nrow(rhythm_changes(episodes)) > 0
-  if (!is.null(rhythm) && !has_rhythm) {
-    abort_avnode("format", "{.file {rhythm}} holds no rhythm annotations.", call = call)
+  if (!is.null(options$rhythm) && !has_rhythm) {
+    abort_avnode("format", "{.file {options$rhythm}} holds no rhythm annotations.")
   }
   if (!any(events$symbol %in% beat_symbols)) events <- read_sibling("qrs", "beats") %||% events
   if (!has_rhythm) episodes <- read_sibling("atr", "rhythm") %||% episodes
-  start <- options$start %||%
-    if (!is.null(header)) record_start(header, header_path, options$tz, call)
-  annotated_rr_series(events, episodes, start, path, call)
+  start <- options$start %||% if (!is.null(header)) record_start(header, options$tz)
+  annotated_rr_series(events, start, path, episodes)
 }
 
-# The beats are in `events` and the rhythm in `episodes`, both as from read_wfdb_events().
-annotated_rr_series <- function(events, episodes, start, path, call) {
-  is_beat <- events$symbol %in% beat_symbols
-  beats <- event_rows(events[c("time", "sample", "symbol")], which(is_beat))
-  if (nrow(beats) < 2) {
-    abort_avnode("too_short", "{.file {path}} holds only {nrow(beats)} beat{?s}.", call = call)
-  }
+# The beats are in `events` and the rhythm in `episodes`, both from new_events().
+annotated_rr_series <- function(events, start, path, episodes = events) {
+  beats <- kept_rows(events[c("time", "sample", "symbol")], events$symbol %in% beat_symbols)
+  n <- nrow(beats)
+  if (n < 2) abort_avnode("too_short", "{.file {path}} holds only {n} beat{?s}.")
   files <- if (identical(events, episodes)) list(events) else list(events, episodes)
   in_either <- function(f) Reduce(`|`, lapply(files, f, beat_time = beats$time))
   flutter <- in_either(in_ventricular_flutter)
   normal <- beats$symbol %in% normal_symbols
   marks <- list(gap = in_either(holds_unreadable))
   changes <- rhythm_changes(episodes)
-  annotated <- nrow(changes) > 0
-  if (annotated) {
+  if (nrow(changes) > 0) {
     af <- is_af_label(changes$note) %in% TRUE & startsWith(trimws(changes$note), "(")
     marks[["not AF"]] <- flutter | outside_af(beats$time, changes$time, af)
     in_af <- c(FALSE, af)[findInterval(beats$time, changes$time) + 1L]
     normal <- normal | conducted_in_af(beats$symbol, normal, in_af, path)
   }
-  marks$ectopic <- flutter | !(normal[-1] & normal[-nrow(beats)])
+  marks$ectopic <- flutter | !(normal[-1] & normal[-n])
   rate_hz <- attr(events, "rate_hz")
-  screened_rr_series(
-    beats$time[-1], diff(beats$sample) * 1000 / rate_hz, marks,
-    start = start %||% new_start(),
-    # A finer time resolution is that of the file, and no ECG's sampling rate.
-    clock_hz = if (rate_hz <= clock_limits_hz[2]) rate_hz else NA_real_,
-    rhythm = if (annotated) "annotated" else "unknown"
-  )
+  # A finer time resolution is that of the file, and no ECG's sampling rate.
+  clock_hz <- if (rate_hz <= clock_limits_hz[2]) rate_hz else NA_real_
+  screened_rr_series(beats$time[-1], diff(beats$sample) * 1000 / rate_hz, marks, start, clock_hz)
 }

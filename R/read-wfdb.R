@@ -50,41 +50,48 @@ named_files <- function(names, path) {
   files
 }
 
-segment_headers <- function(records, path) {
-  named_files(sprintf("%s.hea", records), path)
-}
-
 # Where a header's signals are: in the headers of its segments, or in signal files. "~" is none.
-wfdb_signal_files <- function(header, path) {
-  if (header$segmented) {
-    return(segment_headers(setdiff(wfdb_segment_list(header)$record, "~"), path))
-  }
-  names <- vapply(utils::head(header$lines, max(0, header$n_signals)), `[`, "", 1)
-  named_files(setdiff(names, "~"), path)
+wfdb_signal_files <- function(header) {
+  names <- setdiff(wfdb_field(header$lines, 1), "~")
+  named_files(if (header$segmented) sprintf("%s.hea", names) else names, header$path)
 }
 
 # A header may come with annotations alone.
-has_wfdb_signals <- function(header, path) {
-  any(file.exists(wfdb_signal_files(header, path)))
+has_wfdb_signals <- function(header) {
+  any(file.exists(wfdb_signal_files(header)))
+}
+
+check_has_signals <- function(header) {
+  if (!has_wfdb_signals(header)) {
+    file <- wfdb_signal_files(header)[1]
+    beats <- annotations_beside(header$path)[1]
+    abort_avnode("file", c(
+      if (is.na(file)) {
+        "{.file {header$path}} lists no signal file."
+      } else {
+        "{.file {file}}, which holds the signals of {.file {header$path}}, does not exist."
+      },
+      i = if (is.na(beats)) {
+        "Put the record's signal or annotation files in the same folder."
+      } else {
+        "Its annotations are there: read the beats in {.file {beats}} with {.fn read_rr}."
+      }
+    ))
+  }
 }
 
 # Every existing file that belongs to the recording at `path`: itself first, and for a WFDB record
 # its header, its segments' headers, their signal files and its annotations. A header that cannot be
 # read names nothing; the readers say why.
 recording_files <- function(path) {
-  named_by <- function(header_path) {
-    if (!file.exists(header_path)) {
-      return(character())
-    }
-    tryCatch(
-      wfdb_signal_files(suppressMessages(read_wfdb_header(header_path)), header_path),
-      avnode_error = function(error) character()
-    )
+  named_by <- function(file) {
+    read <- function() wfdb_signal_files(suppressMessages(read_wfdb_header(file)))
+    if (file.exists(file)) tryCatch(read(), avnode_error = function(error) NULL)
   }
   path <- record_path(path)
   header <- wfdb_sibling(path, "hea")
   named <- named_by(header)
-  segments <- named[file_extension(named) == "hea"]
+  segments <- named[file_extension(as.character(named)) == "hea"]
   files <- c(path, header, named, unlist(lapply(segments, named_by)), annotations_beside(path))
   unique(normalizePath(files[utils::file_test("-f", files)]))
 }
@@ -98,10 +105,10 @@ wfdb_default_hz <- 250
 # A header has only a line for each signal or segment.
 max_wfdb_header_bytes <- 1e7
 
-# `lines` holds the signal or segment lines, split into fields.
-read_wfdb_header <- function(path, call = caller_env()) {
-  check_file(path, call = call)
-  check_file_size(path, max_wfdb_header_bytes, call)
+# `lines` holds the signal or segment lines, split into fields, up to the `n_lines` stated.
+read_wfdb_header <- function(path) {
+  check_file(path)
+  check_file_size(path, max_wfdb_header_bytes)
   lines <- trimws(decode_text(readLines(content_file(path), warn = FALSE, skipNul = TRUE)))
   lines <- strsplit(lines[nzchar(lines) & !startsWith(lines, "#")], "[ \t]+")
   fields <- c(unlist(lines[1]), rep(NA_character_, 6))
@@ -111,16 +118,22 @@ read_wfdb_header <- function(path, call = caller_env()) {
     abort_avnode("format", c(
       "{.file {path}} is not a WFDB header.",
       i = "Its first line must give the record's name, number of signals and sampling rate."
-    ), call = call)
+    ))
   }
   if (is.na(fields[3])) {
     inform_avnode("assumed", "{.file {path}} gives no sampling rate, which in WFDB means 250 Hz.")
   }
+  segmented <- grepl("/", fields[1], fixed = TRUE)
+  n_lines <- if (segmented) suppressWarnings(as.numeric(sub(".*/", "", fields[1]))) else number(2)
   list(
-    name = fields[1], n_signals = number(2), rate_hz = rate_hz, n_samples = number(4),
-    segmented = grepl("/", fields[1], fixed = TRUE),
-    start = wfdb_start(fields[5], fields[6]), lines = lines[-1]
+    path = path, n_signals = number(2), rate_hz = rate_hz, n_samples = number(4),
+    segmented = segmented, start = wfdb_start(fields[5], fields[6]), n_lines = n_lines,
+    lines = utils::head(lines[-1], max(0, n_lines, na.rm = TRUE))
   )
+}
+
+wfdb_field <- function(lines, i) {
+  vapply(lines, `[`, "", i)
 }
 
 # Writers put midnight where they have no time, so it counts only together with a date.
@@ -132,31 +145,26 @@ wfdb_start <- function(time, date) {
   if (is.na(hour) || (hour == 0 && is.na(date))) new_start() else new_start(hour, date)
 }
 
-# The `record` and `length` of each segment that a multi-segment header declares. "~" is a gap.
-wfdb_segment_list <- function(header) {
-  stated <- suppressWarnings(as.numeric(sub(".*/", "", header$name)))
-  lines <- utils::head(header$lines, max(0, stated, na.rm = TRUE))
-  lengths <- vapply(lines, `[`, "", 2)
-  list(
-    stated = stated, record = vapply(lines, `[`, "", 1),
-    length = as.numeric(ifelse(grepl("^[0-9]{1,15}$", lengths), lengths, NA))
-  )
+# The `file` of the header, the `first` frame and the `length` of each segment of a multi-segment
+# record. The file of a gap is NA.
+wfdb_segments <- function(header) {
+  records <- wfdb_field(header$lines, 1)
+  files <- named_files(sprintf("%s.hea", records), header$path)
+  lengths <- wfdb_field(header$lines, 2)
+  lengths <- as.numeric(ifelse(grepl("^[0-9]{1,15}$", lengths), lengths, NA))
+  files[records == "~"] <- NA
+  list(file = files, first = cumsum(lengths) - lengths, length = lengths)
 }
 
 # A multi-segment record that states no start has that of its first segment.
-record_start <- function(header, path, tz, call) {
-  if (!header$segmented || !is.na(header$start$hour)) {
-    return(zoned_start(header$start, tz))
-  }
-  segments <- wfdb_segment_list(header)
-  before_s <- (cumsum(segments$length) - segments$length) / header$rate_hz
-  real <- which(segments$record != "~" & !is.na(before_s))
+record_start <- function(header, tz) {
+  segments <- if (header$segmented && is.na(header$start$hour)) wfdb_segments(header)
+  real <- which(!is.na(segments$file) & !is.na(segments$first))
   # The first may only list the signals.
-  for (i in utils::head(real, 1 + (segments$length[real[1]] %in% 0))) {
-    file <- segment_headers(segments$record[i], path)
-    start <- if (file.exists(file)) read_wfdb_header(file, call)$start
+  for (i in utils::head(real, 1 + isTRUE(segments$length[real[1]] == 0))) {
+    start <- if (file.exists(segments$file[i])) read_wfdb_header(segments$file[i])$start
     if (isTRUE(start$hour >= 0)) {
-      return(shift_start(zoned_start(start, tz), -before_s[i]))
+      return(shift_start(zoned_start(start, tz), -segments$first[i] / header$rate_hz))
     }
   }
   header$start
@@ -164,8 +172,8 @@ record_start <- function(header, path, tz, call) {
 
 # Signals ------------------------------------------------------------------------------------------
 
-# WFDB records. A signal line reads: file format[xsamples][:skew][+offset] gain[(baseline)][/unit]
-# resolution zero first checksum block description.
+# A signal line reads: file format[xsamples][:skew][+offset] gain[(baseline)][/unit] resolution zero
+# first checksum block description.
 
 # What the format prescribes for a gain that is missing or 0.
 wfdb_default_gain <- 200
@@ -173,17 +181,13 @@ wfdb_default_gain <- 200
 # A frame is read whole, so it must stay small.
 max_wfdb_per_frame <- 9999
 
-abort_wfdb <- function(path, why, call) {
-  abort_avnode("format", "{.file {path}} is not a valid WFDB header: {why}.", call = call)
-}
-
-wfdb_signals <- function(header, path, call) {
+wfdb_signals <- function(header) {
+  path <- header$path
   n <- header$n_signals
-  check_header_limit(path, n, max_ecg_signals, "signals", call)
-  if (!n %in% seq_len(max_ecg_signals)) abort_wfdb(path, "its number of signals is no count", call)
-  if (length(header$lines) < n) abort_truncated(path, length(header$lines), n, "signals", call)
-  lines <- header$lines[seq_len(n)]
-  field <- function(i) vapply(lines, `[`, "", i)
+  check_header_limit(path, n, max_ecg_signals, "signals")
+  if (n < 1 || n %% 1 != 0) abort_invalid(path, "WFDB", "its number of signals is no count")
+  check_whole(path, length(header$lines), n, "signals")
+  field <- function(i) wfdb_field(header$lines, i)
   number <- function(text, pattern, default) {
     value <- suppressWarnings(as.numeric(sub(paste0(pattern, ".*"), "\\1", text)))
     ifelse(grepl(pattern, text), value, default)
@@ -192,7 +196,7 @@ wfdb_signals <- function(header, path, call) {
   zero <- number(field(5), "^(.+)", 0)
   per_mv <- units_per_mv(ifelse(grepl("/", field(3)), sub(".*/", "", field(3)), "mV"))
   signals <- data.frame(
-    name = lead_names(vapply(lines, function(line) paste(line[-(1:8)], collapse = " "), "")),
+    name = lead_names(vapply(header$lines, \(line) paste(line[-(1:8)], collapse = " "), "")),
     file = named_files(field(1), path),
     format = number(field(2), "^([0-9]+)", NA),
     per_frame = pmax(1, number(field(2), ".*x([0-9]+)", 1)),
@@ -205,22 +209,19 @@ wfdb_signals <- function(header, path, call) {
   )
   bad <- !grepl("^[0-9]+(x[0-9]+)?(:[0-9]+)?([+][0-9]+)?$", field(2)) |
     !is.finite(rowSums(signals[-(1:2)]))
-  if (any(bad)) abort_wfdb(path, paste("signal", which(bad)[1], "has a malformed field"), call)
-  check_header_limit(path, max(signals$per_frame), max_wfdb_per_frame, "samples a frame", call)
+  if (any(bad)) abort_invalid(path, "WFDB", paste("signal", which(bad)[1], "has a bad field"))
+  check_header_limit(path, max(signals$per_frame), max_wfdb_per_frame, "samples a frame")
   leader <- match(signals$file, signals$file)
   if (any(signals$format != signals$format[leader])) {
-    abort_wfdb(path, "one file has several formats", call)
+    abort_invalid(path, "WFDB", "one file has several formats")
   }
   signals$offset <- signals$offset[leader]
-  signals$frame_size <- stats::ave(signals$per_frame, leader, FUN = sum)
-  signals$position <- stats::ave(signals$per_frame, leader, FUN = cumsum) - signals$per_frame
   signals$skew <- signals$skew / signals$per_frame # the header counts samples
-  signals$missing <- ifelse(signals$format == 8, Inf, -2^(sample_format(signals$format)$bits - 1))
-  signals
+  do.call(new_channels, signals)
 }
 
 # `rows` gives the signal of each lead, or NA. Without `n_frames`, the files decide.
-wfdb_segment <- function(signals, rows, first, n_frames, partial, call) {
+wfdb_segment <- function(signals, rows, first, n_frames, partial) {
   signals <- signals[rows, ]
   signals$lead <- seq_along(rows)
   channels <- signals[!is.na(rows) & signals$format != 0, ]
@@ -229,13 +230,13 @@ wfdb_segment <- function(signals, rows, first, n_frames, partial, call) {
     abort_avnode("unsupported", c(
       "WFDB signal format {unknown[1]} is unsupported.",
       i = "The supported formats are {sample_formats$format}."
-    ), call = call)
+    ))
   }
-  for (file in unique(channels$file)) check_file(file, call = call)
+  for (file in unique(channels$file)) check_file(file)
   channels$n_held <- frames_in_file(channels)
   if (is.na(n_frames) || n_frames == 0) n_frames <- min(channels$n_held, max(0, channels$n_held))
   held <- min(channels$n_held, n_frames)
-  check_whole(channels$file[which.min(channels$n_held)], held, n_frames, "samples", partial, call)
+  check_whole(channels$file[which.min(channels$n_held)], held, n_frames, "samples", partial)
   if (any(channels$format == 8)) {
     channels$levels <- lapply(seq_len(nrow(channels)), function(i) {
       if (channels$format[i] == 8) difference_levels(channels[i, ])
@@ -244,65 +245,42 @@ wfdb_segment <- function(signals, rows, first, n_frames, partial, call) {
   list(first = first, n_frames = held, channels = channels)
 }
 
-read_ecg_wfdb <- function(path, leads, partial, tz, call) {
-  header <- read_wfdb_header(path, call)
-  if (!has_wfdb_signals(header, path)) abort_no_signals(header, path, call)
+read_ecg_wfdb <- function(path, options) {
+  header <- read_wfdb_header(path)
+  check_has_signals(header)
   if (header$segmented) {
-    return(read_wfdb_segments(header, path, leads, partial, tz, call))
+    return(read_wfdb_segments(header, options))
   }
   if (isTRUE(header$n_samples < 0 || header$n_samples != round(header$n_samples))) {
-    abort_wfdb(path, "its number of samples is no count", call)
+    abort_invalid(path, "WFDB", "its number of samples is no count")
   }
-  signals <- wfdb_signals(header, path, call)
-  rows <- choose_leads(signals$name, leads, call, signals$per_frame, header$rate_hz)
-  segment <- wfdb_segment(signals, rows, 0, header$n_samples, partial, call)
-  ecg_from_segments(
-    signals$name[rows], list(segment), segment$n_frames, header$rate_hz, header$start, call
-  )
+  signals <- wfdb_signals(header)
+  rows <- choose_leads(signals$name, options$leads, signals$per_frame, header$rate_hz)
+  segment <- wfdb_segment(signals, rows, 0, header$n_samples, options$partial)
+  ecg_from_segments(names(rows), list(segment), segment$n_frames, header$rate_hz, header$start)
 }
 
 # A first segment of length 0 lists the signals, which the others then hold by name; without it all
 # hold the same signals in the same order.
-read_wfdb_segments <- function(header, path, leads, partial, tz, call) {
-  listed <- wfdb_segment_list(header)
-  records <- listed$record
-  lengths <- listed$length
-  if (anyNA(lengths)) abort_wfdb(path, "its list of segments is malformed", call)
-  check_whole(path, length(records), listed$stated, "segments", partial, call)
-  signals_of <- function(record) {
-    file <- segment_headers(record, path)
-    part <- read_wfdb_header(file, call)
+read_wfdb_segments <- function(header, options) {
+  parts <- wfdb_segments(header)
+  if (anyNA(parts$length)) abort_invalid(header$path, "WFDB", "its list of segments is malformed")
+  check_whole(header$path, length(parts$file), header$n_lines, "segments", options$partial)
+  signals_of <- function(file) {
+    part <- read_wfdb_header(file)
     if (part$segmented || part$rate_hz != header$rate_hz) {
-      abort_wfdb(file, "a segment must be a plain record at the rate of the whole", call)
+      abort_invalid(file, "WFDB", "a segment must be a plain record at the rate of the whole")
     }
-    wfdb_signals(part, file, call)
+    wfdb_signals(part)
   }
-  layout <- signals_of(records[records != "~"][1])
+  layout <- signals_of(stats::na.omit(parts$file)[1])
   names <- make.unique(layout$name)
-  chosen <- choose_leads(names, leads, call, layout$per_frame, header$rate_hz)
-  firsts <- cumsum(lengths) - lengths
-  segments <- lapply(which(records != "~" & lengths > 0), function(i) {
-    signals <- signals_of(records[i])
-    held <- if (lengths[1] == 0) make.unique(signals$name) else names[seq_len(nrow(signals))]
-    wfdb_segment(signals, match(names[chosen], held), firsts[i], lengths[i], partial, call)
+  chosen <- names(choose_leads(names, options$leads, layout$per_frame, header$rate_hz))
+  segments <- lapply(which(!is.na(parts$file) & parts$length > 0), function(i) {
+    signals <- signals_of(parts$file[i])
+    held <- if (parts$length[1] == 0) make.unique(signals$name) else names[seq_len(nrow(signals))]
+    wfdb_segment(signals, match(chosen, held), parts$first[i], parts$length[i], options$partial)
   })
-  start <- record_start(header, path, tz, call)
-  ecg_from_segments(names[chosen], segments, sum(lengths), header$rate_hz, start, call)
-}
-
-abort_no_signals <- function(header, path, call) {
-  file <- wfdb_signal_files(header, path)[1]
-  beats <- annotations_beside(path)[1]
-  abort_avnode("file", c(
-    if (is.na(file)) {
-      "{.file {path}} lists no signal file."
-    } else {
-      "{.file {file}}, which holds the signals of {.file {path}}, does not exist."
-    },
-    i = if (is.na(beats)) {
-      "Put the record's signal or annotation files in the same folder."
-    } else {
-      "Its annotations are there: read the beats in {.file {beats}} with {.fn read_rr}."
-    }
-  ), call = call)
+  start <- record_start(header, options$tz)
+  ecg_from_segments(chosen, segments, sum(parts$length), header$rate_hz, start)
 }

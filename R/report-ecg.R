@@ -62,11 +62,16 @@ fwave_sentence <- function(analysis) {
   )
 }
 
-# A data frame of `name`, `from` in s and `caption`. `x` is the series that was fitted.
+# `from` is in s.
+new_strip <- function(name, from, caption) {
+  data.frame(name, from, caption)
+}
+
+# A row for each strip. `x` is the series that was fitted.
 choose_strips <- function(signal, beats, x) {
   n_strips <- max(1, floor(ecg_seconds(signal) / strip_seconds))
   if (n_strips == 1) {
-    return(data.frame(name = "typical", from = 0, caption = "The ECG and its beats."))
+    return(new_strip("typical", 0, "The ECG and its beats."))
   }
   starts <- strip_seconds * (seq_len(n_strips) - 1)
   count <- function(time) tabulate(time %/% strip_seconds + 1, n_strips)
@@ -76,31 +81,22 @@ choose_strips <- function(signal, beats, x) {
   typical <- order(n_used == 0, count(x$time[!x$valid]), abs(n_used - usual))[1]
   with_ectopy <- which(n_ectopic > 0)
   ectopic <- with_ectopy[order(n_ectopic[with_ectopy])][ceiling(length(with_ectopy) / 2)]
-  stack_tables(list(
-    data.frame(
-      name = "typical", from = starts[typical], caption = "A typical strip of the beats used."
-    ),
-    if (length(ectopic) > 0) {
-      data.frame(
-        name = "ectopic", from = starts[ectopic],
-        caption = "A strip with ectopy. The RR intervals beside a marked beat are left out."
-      )
-    },
+  ectopy <- "A strip with ectopy. The RR intervals beside a marked beat are left out."
+  rbind(
+    new_strip("typical", starts[typical], "A typical strip of the beats used."),
+    if (length(ectopic) > 0) new_strip("ectopic", starts[ectopic], ectopy),
     worst_strip(signal, attr(beats, "unreadable"), starts)
-  ))
+  )
 }
 
 worst_strip <- function(signal, lost, starts) {
   if (NROW(lost) > 0 && max(lost$to - lost$from) >= min_shown_loss_s) {
     longest <- lost[which.max(lost$to - lost$from), ]
     edge <- if (longest$from >= strip_seconds / 2) longest$from else longest$to
-    return(data.frame(
-      name = "worst", from = min(max(edge - strip_seconds / 2, 0), max(starts)),
-      caption = sprintf(
-        "The worst strip: the edge of the longest unreadable stretch, from %.0f to %.0f s.",
-        longest$from, longest$to
-      )
-    ))
+    return(new_strip("worst", min(max(edge - strip_seconds / 2, 0), max(starts)), sprintf(
+      "The worst strip: the edge of the longest unreadable stretch, from %.0f to %.0f s.",
+      longest$from, longest$to
+    )))
   }
   searched <- starts[unique(round(seq(1, length(starts), length.out = max_searched_strips)))]
   noise <- vapply(searched, function(from) {
@@ -108,8 +104,6 @@ worst_strip <- function(signal, lost, starts) {
     steps <- abs(diff(samples))
     sum(apply(steps, 2, stats::quantile, baseline_step_centile, na.rm = TRUE), na.rm = TRUE)
   }, 0)
-  data.frame(
-    name = "worst", from = searched[which.max(noise)],
-    caption = sprintf("The worst strip: the roughest of %d across the recording.", length(searched))
-  )
+  caption <- sprintf("The worst strip: the roughest of %d across the recording.", length(searched))
+  new_strip("worst", searched[which.max(noise)], caption)
 }

@@ -129,16 +129,10 @@ af_path <- function(evidence, threshold = af_threshold, lean = af_lean,
 
 # Fills each NA: it is AF if the nearest known intervals on both sides are.
 af_between <- function(af) {
-  if (!anyNA(af)) {
-    return(af)
-  }
   known <- af[!is.na(af)]
-  if (length(known) == 0) {
-    return(logical(length(af)))
-  }
   before <- cumsum(!is.na(af))[is.na(af)]
-  af[is.na(af)] <- known[pmax(before, 1)] & known[pmin(before + 1, length(known))]
-  af
+  sides <- known[pmax(before, 1)] & known[pmax(pmin(before + 1, length(known)), 1)]
+  replace(af, is.na(af), sides %in% TRUE)
 }
 
 # Episodes and burden ------------------------------------------------------------------------------
@@ -211,9 +205,7 @@ af_runs <- function(x, af = x[["af"]]) {
 # A row for each episode of a series from with_af().
 af_episodes <- function(x, runs = af_runs(x)) {
   columns <- c("time_start", "time_end", "hour", "seconds", "intervals", "heart_rate")
-  episodes <- runs[runs$is_episode, columns]
-  rownames(episodes) <- NULL
-  episodes
+  kept_rows(runs[columns], runs$is_episode)
 }
 
 # How many episodes give valid intervals to each window, from row `first` to row `last` of a series

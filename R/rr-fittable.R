@@ -8,7 +8,7 @@ fittable_series <- function(x, check_rhythm, min_intervals = 0, min_pairs = min_
   needed <- c(pairs = min_pairs, intervals = min_intervals)
   if (attr(given, "rhythm") == "unknown") check_enough_beats(given, needed, call)
   x <- if (check_flag(check_rhythm, call = call)) af_only(given) else any_rhythm(given)
-  check_has_af(x, min_pairs, call)
+  if (lacks_af(x, min_pairs)) abort_no_af(why_no_af(x), call = call)
   check_enough_beats(x, needed, call)
   report_rhythm(x, x$reason[given$valid & !x$valid])
   x
@@ -55,11 +55,13 @@ abort_no_af <- function(problem, where = NULL, call = caller_env()) {
   ), call = call)
 }
 
-check_has_af <- function(x, min_pairs, call) {
+# Whether it is the heart rhythm that leaves too few pairs, in a series from af_only().
+lacks_af <- function(x, min_pairs) {
+  sum(x$reason %in% rhythm_reasons) > sum(x$valid) && count_pairs(x) < min_pairs
+}
+
+why_no_af <- function(x) {
   n_af <- sum(x$valid)
-  if (sum(x$reason %in% rhythm_reasons) <= n_af || count_pairs(x) >= min_pairs) {
-    return(invisible())
-  }
   some <- sprintf("only %d valid RR intervals", n_af)
   why <- if (n_af == 0 && "short episode" %in% x$reason) {
     sprintf("no episode lasts %d s", min_episode_s)
@@ -72,7 +74,7 @@ check_has_af <- function(x, min_pairs, call) {
   } else {
     "it is too regular, or repeats a pattern as premature beats and flutter do"
   }
-  abort_no_af(paste0("The series has no atrial fibrillation to fit: ", why, "."), call = call)
+  paste0("The series has no atrial fibrillation to fit: ", why, ".")
 }
 
 # `needed` has the least `pairs` and valid `intervals`. The error carries `n_pairs`, `pairs_needed`

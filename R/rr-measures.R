@@ -91,13 +91,9 @@ rr_measures.default <- function(x, ..., check_rhythm = TRUE) {
 
 # The series with the intervals to be measured as its valid ones.
 measured_series <- function(x, check_rhythm) {
-  if (!check_rhythm) {
-    return(any_rhythm(x))
-  }
-  in_af <- af_only(x)
-  n_other <- sum(in_af$reason[!in_af$valid] %in% rhythm_reasons)
-  if (sum(in_af$valid) >= n_other || count_pairs(in_af) >= min_fit_pairs) {
-    return(in_af)
+  measured <- if (check_rhythm) af_only(x) else any_rhythm(x)
+  if (!lacks_af(measured, min_fit_pairs)) {
+    return(measured)
   }
   inform_avnode("rhythm", "The recording has little or no atrial fibrillation, so its measures are
     those of all its valid RR intervals.")

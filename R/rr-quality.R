@@ -85,7 +85,5 @@ exclusion_table <- function(x) {
     seconds = as.vector(tapply(x$rr[!x$valid], reason, sum, na.rm = TRUE, default = 0)) / 1000
   )
   excluded$percent <- 100 * excluded$intervals / nrow(x)
-  excluded <- excluded[excluded$intervals > 0, ]
-  rownames(excluded) <- NULL
-  excluded
+  kept_rows(excluded, excluded$intervals > 0)
 }

@@ -66,10 +66,8 @@ track_windows <- function(x, size, step, max_gap, call = caller_env()) {
   valid <- which(x$valid)
   begin <- x$time[valid] - x$rr[valid] / 1000
   stretch <- cumsum(c(TRUE, begin[-1] - x$time[valid[-length(valid)]] > max_gap))
-  first <- unlist(lapply(split(seq_along(valid), stretch), function(members) {
-    if (length(members) < size) {
-      return(NULL)
-    }
+  stretches <- split(seq_along(valid), stretch)
+  first <- unlist(lapply(stretches[lengths(stretches) >= size], function(members) {
     latest <- length(members) - size + 1
     on_grid <- seq(begin[members[1]], begin[members[latest]], by = step)
     members[unique(c(findInterval(on_grid, cummax(begin[members]), left.open = TRUE) + 1, latest))]
@@ -79,18 +77,16 @@ track_windows <- function(x, size, step, max_gap, call = caller_env()) {
 
   paired <- c(FALSE, diff(valid) == 1) & follows_on(x$time, x$rr)[valid]
   n_pairs <- cumsum(paired)[last] - cumsum(paired)[first]
-  windows <- data.frame(
-    first = valid[first], last = valid[last], time_start = begin[first],
-    time_end = x$time[valid[last]], stretch = stretch[first]
-  )[n_pairs >= min_histogram_pairs, ]
-  if (nrow(windows) == 0) {
+  if (!any(n_pairs >= min_histogram_pairs)) {
     abort_avnode("too_short", c(
       "No stretch of the series has enough beats for a window of {size} valid RR intervals.",
       i = "Lower {.arg window}, raise {.arg max_gap}, or fit it as a whole with {.fn av_fit}."
     ), call = call)
   }
-  rownames(windows) <- NULL
-  windows
+  kept_rows(data.frame(
+    first = valid[first], last = valid[last], time_start = begin[first],
+    time_end = x$time[valid[last]], stretch = stretch[first]
+  ), n_pairs >= min_histogram_pairs)
 }
 
 # In s. `windows` may be any table with `time_start` and `time_end`.

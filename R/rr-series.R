@@ -53,13 +53,13 @@ rr_series <- function(rr, ..., time = NULL, valid = NULL, normal = NULL, af = NU
   time <- if (is.null(time)) times_from_intervals(rr) else check_times(time, n)
   normal <- check_marks(normal, n)
   start <- parse_start(start, tz = check_zone(tz))
-  clock_hz <- if (is.null(clock_hz)) infer_clock(rr) else check_clock(clock_hz)
+  if (!is.null(clock_hz)) clock_hz <- check_clock(clock_hz)
   marks <- list(
     ectopic = !normal | !c(TRUE, normal[-n]),
     marked = !check_marks(valid, n),
-    "not AF" = !check_marks(af, n, allow_na = TRUE)
+    "not AF" = if (!is.null(af)) !check_marks(af, n, allow_na = TRUE)
   )
-  screened_rr_series(time, rr, marks, start, clock_hz, if (is.null(af)) "unknown" else "annotated")
+  screened_rr_series(time, rr, marks, start, clock_hz)
 }
 
 # `rhythm` is "annotated", "unknown" or "simulated". with_af() adds "detected" and
@@ -73,11 +73,14 @@ new_rr_series <- function(time, rr, reason, start, clock_hz, rhythm) {
 }
 
 # Builds a series from a reader's `marks`, a list of logical vectors named by reason. The mark
-# "not AF" is NA where the rhythm has no label. Other reasons can hide it, so it is also a column.
-screened_rr_series <- function(time, rr, marks, start, clock_hz, rhythm) {
-  reason <- exclusion(c(marks, screen_intervals(time, rr)), length(rr))
-  x <- new_rr_series(time, rr, reason, start, clock_hz, rhythm)
-  if (rhythm == "annotated" && !is.null(marks[["not AF"]])) x$af <- !marks[["not AF"]]
+# "not AF" is NULL without labels of the rhythm, and NA where they say nothing. Other reasons can
+# hide it, so it is also a column. A `start` or `clock_hz` that the reader does not know is NULL.
+screened_rr_series <- function(time, rr, marks, start, clock_hz) {
+  reason <- exclusion(c(Filter(length, marks), screen_intervals(time, rr)), length(rr))
+  rhythm <- if (is.null(marks[["not AF"]])) "unknown" else "annotated"
+  start <- start %||% new_start()
+  x <- new_rr_series(time, rr, reason, start, clock_hz %||% infer_clock(rr), rhythm)
+  if (rhythm == "annotated") x$af <- !marks[["not AF"]]
   x
 }
 
@@ -89,10 +92,8 @@ check_intervals <- function(rr, arg = caller_arg(rr), call = caller_env()) {
     abort_argument(arg, "a numeric vector of RR intervals in ms", rr, call)
   }
   if (length(rr) > max_intervals) {
-    abort_avnode(
-      "too_large", "{.arg {arg}} has over {format_count(max_intervals)} RR intervals, the limit.",
-      call = call
-    )
+    abort_avnode("too_large", "{.arg {arg}} has over {format_count(max_intervals)} RR intervals, the
+      limit.")
   }
   known <- check_numbers(rr[!is.na(rr)], 0, unit = "ms", arg = arg, call = call)
   typical <- stats::median(known)
@@ -115,10 +116,7 @@ check_intervals <- function(rr, arg = caller_arg(rr), call = caller_env()) {
 check_times <- function(time, n, call = caller_env()) {
   time <- check_numbers(time, 0, unit = "s", size = n, call = call)
   if (is.unsorted(time)) {
-    abort_avnode(
-      "time", "Time goes backwards at RR interval {which(diff(time) < 0)[1] + 1}.",
-      call = call
-    )
+    abort_avnode("time", "Time goes backwards at RR interval {which(diff(time) < 0)[1] + 1}.")
   }
   time
 }
@@ -194,10 +192,9 @@ rr_from_beats <- function(beats, call = caller_env()) {
   n_begun <- findInterval(time[-1], as.numeric(lost$from))
   n_ended <- findInterval(time[-n], as.numeric(lost$to))
   marks <- list(gap = n_begun > n_ended, ectopic = !normal[-1] | !normal[-n])
-  x <- screened_rr_series(
-    time[-1], round(1000 * diff(time), 6), marks, attr(beats, "start") %||% new_start(),
-    attr(beats, "clock_hz") %||% NA_real_, "unknown"
-  )
+  clock_hz <- attr(beats, "clock_hz") %||% NA_real_
+  rr <- round(1000 * diff(time), 6)
+  x <- screened_rr_series(time[-1], rr, marks, attr(beats, "start"), clock_hz)
   x$p_wave <- beats[["p_wave"]][-1]
   x
 }
@@ -213,7 +210,7 @@ rr_from_rhrv <- function(x, start = NULL, clock_hz = NULL, call = caller_env()) 
   # RHRV's default start, in 1900, stands for none.
   known <- inherits(x$datetime, "POSIXt") && format(x$datetime, "%Y") != "1900"
   start <- start %||% parse_start(if (known) x$datetime, call)
-  screened_rr_series(time[-1], rr, list(), start, clock_hz %||% infer_clock(rr), "unknown")
+  screened_rr_series(time[-1], rr, list(), start, clock_hz)
 }
 
 # Summary ------------------------------------------------------------------------------------------
@@ -319,13 +316,15 @@ clock_inference <- list(
   n_read = 2000, min_distinct = 20
 )
 
+# Whether `ms` could be counts of samples at `hz`, rounded by less than `rounding_ms`.
+fits_clock <- function(ms, hz, rounding_ms) {
+  all(abs(ms - round(ms * hz / 1000) * 1000 / hz) < rounding_ms, na.rm = TRUE)
+}
+
 # The sampling rate that intervals without a header betray, or NA.
 infer_clock <- function(rr) {
   plan <- clock_inference
   rr <- unique(utils::head(rr[is.finite(rr)], plan$n_read))
-  fits <- function(clock_hz) {
-    samples <- rr * clock_hz / 1000
-    all(abs(samples - round(samples)) * 1000 / clock_hz < plan$rounding_ms)
-  }
+  fits <- function(hz) fits_clock(rr, hz, plan$rounding_ms)
   if (length(rr) < plan$min_distinct) NA_real_ else Find(fits, plan$rates_hz, nomatch = NA_real_)
 }

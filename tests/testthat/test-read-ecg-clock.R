@@ -46,3 +46,13 @@ test_that("gaps keep their place in a table of several blocks", {
     expect_identical(c(ecg$rate_hz, as.matrix(ecg)), c(200, replace(lead, lost, NA)))
   }
 })
+
+test_that("a start with a time zone takes a change of the clocks out of times without a date", {
+  time <- (seq_along(table_lead()) - 1) / 200
+  wall <- clock_text(time + 3600 * (time >= 5), from = "2024-03-31 01:59:55")
+  path <- text_file(csv_lines("time,ecg", wall, table_lead()))
+  for (read in list(read_ecg, read_recording)) {
+    ecg <- read(path, start = "2024-03-31 01:59:55", tz = "Europe/Berlin")
+    expect_equal(c(ecg$rate_hz, as.matrix(ecg)), c(200, table_lead()))
+  }
+})

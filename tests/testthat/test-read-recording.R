@@ -86,7 +86,8 @@ test_that("each reader names the other for a file that is not its own", {
   expect_error(read_rr(user_file("opensignals.txt")), "read_ecg", class = "avnode_error_format")
   expect_error(read_rr(user_file("no-date.edf")), "read_ecg", class = "avnode_error_format")
   expect_error(read_rr(user_file("skew.hea")), "read_ecg", class = "avnode_error_format")
-  for (name in c("thew.ann", "peak-flags.csv", "sample-numbers.csv", "long-heading-clock.csv")) {
+  tables <- c("peak-flags.csv", "sample-numbers.csv", "long-heading-clock.csv")
+  for (name in c("thew.ann", "rdann-midnight.txt", "../rr-exports/exercise_rri.hrm", tables)) {
     expect_error(read_ecg(user_file(name)), "read_rr", class = "avnode_error_format")
   }
 })

@@ -59,13 +59,30 @@ test_that("a packed file that is cut off or damaged is refused, wherever that ha
   }
 })
 
+test_that("a packed file gives its bytes, wherever they end in a block", {
+  for (n in c(1, block_bytes + c(-10240, -100, 0, 1), 2 * block_bytes + 7)) {
+    bytes <- rep_len(as.raw(0:255), n)
+    writeBin(bytes, path <- local_path("a.dat"))
+    expect_true(identical(all_bytes(packed(path)), bytes))
+  }
+})
+
+test_that("a packed workbook is named as the user knows it", {
+  skip_if_not_installed("openxlsx")
+  skip_if_not_installed("readxl")
+  path <- local_path("a.xlsx")
+  openxlsx::write.xlsx(list(notes = data.frame(a = "b"), beats = data.frame(RR = long_rr())), path)
+  notes <- collect_notes(read_rr(packed(path)))$notes
+  expect_match(notes, "a.xlsx.gz", fixed = TRUE)
+})
+
 test_that("the limits on size hold for what a file unpacks to", {
   expect_error(check_file_size(packed_rr(), 1000), class = "avnode_error_too_large")
   small <- rlang::env(environment(unpack), max_unpacked_bytes = 1000)
-  for (name in c("unpack", "unpack_whole", "check_unpacked_size")) {
+  for (name in c("unpack", "check_unpacked_size")) {
     small[[name]] <- rlang::set_env(get(name), small)
   }
-  expect_error(small$unpack_whole(packed_rr(), local_path("a")), class = "avnode_error_too_large")
+  expect_error(small$unpack(packed_rr(), local_path("a")), class = "avnode_error_too_large")
 })
 
 test_that("a packed archive and a saved R object are named for what they are", {
