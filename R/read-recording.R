@@ -72,9 +72,9 @@ open_file <- function(path, options) {
 
 # For a file that the other `reader` is for.
 abort_content <- function(path, content, reader) {
-  wanted <- if (reader == "read_rr") "an ECG" else "RR intervals or beats"
   abort_avnode("format", c(
-    "{.file {path}} holds {content}, not {wanted}.",
+    "{.file {path}} holds {content}, not
+     {if (reader == 'read_rr') 'an ECG' else 'RR intervals or beats'}.",
     i = "Read it with {.fn {reader}}."
   ))
 }
