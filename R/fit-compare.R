@@ -135,7 +135,7 @@ model_curves <- function(params, rest = seq(0, 1000, by = 10)) {
       )
     )
   }
-  do.call(rbind, Map(one_pathway, c("_fp", "_sp"), c("Fast pathway", "Slow pathway")))
+  rbind(one_pathway("_fp", "Fast pathway"), one_pathway("_sp", "Slow pathway"))
 }
 
 # The curves of many `draws`. At each rest, `band` gives their `value`, `lower` and `upper` limit.

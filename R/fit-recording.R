@@ -19,12 +19,12 @@ analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NUL
   for_model <- names(arguments) %in% c(names(formals(av_track)), names(formals(av_fit)))
   run <- collect_notes(muffle = in_study, {
     edit_lines <- own_lines(edits, "edits")
-    period_lines <- if (identical(periods, "hourly")) periods else own_lines(periods, "periods")
+    period_lines <- own_lines(periods, "periods")
     input <- edited_recording(open_recording(x, arguments[!for_model], call), edit_lines, call)
     if (!is.null(period_lines)) {
       # A period that cannot be placed is refused before the long work.
       start <- attr(input$series, "start")
-      period_stretches(period_lines, start, series_span(input$series), call)
+      place_periods(period_lines, start, series_span(input$series))
     }
     found <- with_fixed_seed(
       seed, estimate_recording(input, arguments[for_model], in_study, stored)
@@ -173,7 +173,7 @@ recording_periods <- function(found, periods, with_rest, call) {
   if (!with_rest || nrow(rows) > 1 || identical(periods, "hourly")) {
     return(rows)
   }
-  stretches <- period_stretches(periods, attr(x, "start"), series_span(x), call)
+  stretches <- place_periods(periods, attr(x, "start"), series_span(x))
   rbind(rows, period_rows(track, x, rest_of_time(stretches), fit_part))
 }
 
