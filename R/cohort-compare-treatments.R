@@ -72,14 +72,14 @@ compare_means <- function(means, columns, baseline, grades = NULL) {
   found
 }
 
-mean_columns <- function(trends, call = caller_env()) {
+mean_columns <- function(trends) {
   rates <- intersect(c("heart_rate", "afr"), names(trends))
-  columns <- union(trend_parameters(trends, NULL, call = call), rates)
+  columns <- union(trend_parameters(trends, NULL), rates)
   columns[order(columns %in% track_measure_columns())]
 }
 
 # A row a recording, in the order of recording_index().
-recording_means <- function(trends, columns = mean_columns(trends, call), call = caller_env()) {
+recording_means <- function(trends, columns = mean_columns(trends)) {
   index <- recording_index(trends)
   values <- as.matrix(trends[columns])
   total <- function(x) rowsum(x, index, na.rm = TRUE)

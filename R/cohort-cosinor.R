@@ -168,20 +168,17 @@ with_known_covariates <- function(trends, covariates) {
 }
 
 # The rows that have a patient, a treatment and an hour, with the first two as factors.
-timed_trends <- function(trends, baseline, call = caller_env()) {
+timed_trends <- function(trends, baseline) {
   placed <- stats::complete.cases(trends[c("patient", "treatment", "hour")])
-  check_numbers(trends$hour[placed], unit = "h", arg = "trends$hour", call = call)
+  check_numbers(trends$hour[placed], unit = "h", arg = "trends$hour")
   if (!all(placed)) {
     warn_avnode("clock", "Leaving out {sum(!placed)} row{?s} without a patient, treatment or hour.")
   }
   trends <- kept_rows(trends, placed)
   trends$patient <- in_order(trends$patient)
-  trends$treatment <- baseline_first(trends$treatment, baseline, call)
+  trends$treatment <- baseline_first(trends$treatment, baseline)
   if (nlevels(trends$patient) < min_model_patients) {
-    abort_avnode(
-      "too_short", "A mixed model needs three or more patients; see {.fn cosinor_fit}.",
-      call = call
-    )
+    abort_avnode("too_short", "A mixed model needs three or more patients; see {.fn cosinor_fit}.")
   }
   trends
 }
@@ -195,7 +192,7 @@ parameter_range <- function(name, values) {
 }
 
 # A list with the weights of those parameters that have an uncertainty.
-window_weights <- function(trends, parameters, call = caller_env()) {
+window_weights <- function(trends, parameters) {
   uncertainties <- lapply(rlang::set_names(parameters), function(name) {
     column <- function(suffix) trends[[paste0(name, suffix)]]
     column("_uncertainty") %||% (column("_upper") - column("_lower"))
@@ -205,7 +202,7 @@ window_weights <- function(trends, parameters, call = caller_env()) {
       "{.arg trends} has no uncertainties to weight by.",
       i = "They come from {.fn av_cohort} with its default method, or with
       {.code uncertainty = TRUE}."
-    ), call = call)
+    ))
   }
   lapply(uncertainties, function(uncertainty) {
     if (all(is.na(uncertainty))) {

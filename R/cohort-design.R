@@ -95,7 +95,7 @@ varies <- function(x) {
 # Columns: the baseline, each other treatment's difference from it, and the covariates about their
 # means, so that the baseline is that of the cohort's average recording. It is built here, so that
 # the user's options(contrasts) cannot change what the effects mean.
-study_design <- function(recordings, covariates, call = caller_env()) {
+study_design <- function(recordings, covariates) {
   treatment <- in_order(recordings$treatment)
   treatments <- cbind(1, indicators(treatment))
   colnames(treatments) <- levels(treatment)
@@ -109,7 +109,7 @@ study_design <- function(recordings, covariates, call = caller_env()) {
         "The effect of {.field {name}} cannot be told from that of the treatments and the other
         covariates.",
         i = "Leave it out of {.arg covariates}."
-      ), call = call)
+      ))
     }
   }
   design

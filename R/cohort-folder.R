@@ -16,11 +16,11 @@ holds_checkpoints <- function(out_dir) {
 }
 
 # Returns the run's seed, which is stored so that an interrupted run resumes with it.
-open_cohort_folder <- function(out_dir, seed, version, call = caller_env()) {
+open_cohort_folder <- function(out_dir, seed, version) {
   seed_file <- file.path(out_dir, "recordings", "seed.rds")
-  if (!is.null(seed)) seed <- check_seed(seed, call)
-  make_folder(dirname(seed_file), call)
-  set_aside_other_versions(out_dir, version, call)
+  if (!is.null(seed)) seed <- check_seed(seed)
+  make_folder(dirname(seed_file))
+  set_aside_other_versions(out_dir, version)
   seed <- seed %||% read_stored(seed_file) %||% check_seed(NULL)
   write_rds(seed, seed_file)
   seed

@@ -179,7 +179,7 @@ job_result <- function(job) {
         {job$settings$version}.",
       i = "Versions estimate differently. Install the same one everywhere, restart R and its
         workers, and run this call again. Finished recordings are kept."
-    ), call = NULL)
+    ))
   }
   if (length(save_files(outcome$unsaved, job$out_dir)) > 0) {
     warn_avnode("file", "Cannot save {.file {job$checkpoint}}, so this recording will be analysed

@@ -6,7 +6,7 @@
 # only to `keep_model`.
 fit_recording_model <- function(values, recordings, covariates, weight = 1, keep_model = TRUE) {
   recordings <- droplevels(recordings)
-  design <- study_design(recordings, covariates, NULL)
+  design <- study_design(recordings, covariates)
   if (nrow(design) <= ncol(design)) stop("there are too few recordings")
   parts <- colnames(values)
   x <- kronecker(diag(length(parts)), design)

@@ -121,8 +121,8 @@ read_saved_edits <- function(path) {
     columns <- c("from", "to", "action")
     sheet <- read_sheet(path, rlang::rep_named(columns, list(NULL)), columns, arg = "edits")
     sheet[c("from", "to")] <- sheet_times(sheet, c("from", "to"))
-    lines <- if (nrow(sheet) > 0) checked_edits(sheet, NULL)
-    edit_rows(place_edits(lines, new_start(), c(0, Inf), NULL))
+    lines <- if (nrow(sheet) > 0) checked_edits(sheet)
+    edit_rows(place_edits(lines, new_start(), c(0, Inf)))
   })
 }
 

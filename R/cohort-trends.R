@@ -35,8 +35,7 @@ track_measure_columns <- function() {
   c(measure_columns(), "fwave_amplitude")
 }
 
-trend_parameters <- function(trends, parameters, covariates = NULL, measures = TRUE,
-                             call = caller_env()) {
+trend_parameters <- function(trends, parameters, covariates = NULL, measures = TRUE) {
   numeric <- setdiff(names(Filter(is.numeric, trends)), c(recording_columns, "hour", covariates))
   default <- if (is_track_table(trends)) {
     measured <- Filter(\(name) measures && !all(is.na(trends[[name]])), track_measure_columns())
@@ -44,23 +43,23 @@ trend_parameters <- function(trends, parameters, covariates = NULL, measures = T
   } else {
     grep("_(uncertainty|lower|upper)$", numeric, value = TRUE, invert = TRUE)
   }
-  parameters <- check_choice(parameters %||% default, numeric, TRUE, "parameters", call)
+  parameters <- check_choice(parameters %||% default, numeric, TRUE, "parameters")
   for (name in parameters) {
-    check_numbers(trends[[name]][!is.na(trends[[name]])], arg = name, call = call)
+    check_numbers(trends[[name]][!is.na(trends[[name]])], arg = name)
   }
   parameters
 }
 
 # The treatment as a factor with the baseline first. One treatment alone is the baseline.
-baseline_first <- function(treatment, baseline, call = caller_env()) {
+baseline_first <- function(treatment, baseline) {
   treatment <- in_order(treatment)
-  baseline <- normal_text(check_string(baseline, call = call))
+  baseline <- normal_text(check_string(baseline))
   if (nlevels(treatment) == 1) {
     return(treatment)
   }
   alike <- levels(treatment)[fold_case(levels(treatment)) == fold_case(baseline)]
   if (length(alike) == 1) baseline <- alike
-  stats::relevel(treatment, check_choice(baseline, levels(treatment), call = call))
+  stats::relevel(treatment, check_choice(baseline, levels(treatment)))
 }
 
 # Each recording's ids as one name, for people to read.

@@ -3,8 +3,8 @@
 # Brings a cohort stored in format 1, 2 or 3 to today's shape. Those versions compared the means of
 # each recording's windows, so its statistics are computed again from the same means, and keep their
 # numbers. Its tables of periods stay as they are.
-upgrade_cohort <- function(x, call = caller_env()) {
-  x <- upgrade_cohort_tables(x, call)
+upgrade_cohort <- function(x) {
+  x <- upgrade_cohort_tables(x)
   if (isTRUE(x$format_version == format_version)) {
     return(x)
   }
@@ -34,8 +34,8 @@ upgrade_cautions <- function(cohort) {
 }
 
 # The same without the statistics, which take seconds.
-upgrade_cohort_tables <- function(x, call = caller_env()) {
-  refuse_later_format(x, call)
+upgrade_cohort_tables <- function(x) {
+  refuse_later_format(x)
   if (isTRUE(x$format_version == format_version)) {
     return(x)
   }
@@ -140,19 +140,19 @@ files_by_version <- function(out_dir) {
 }
 
 # Another version may estimate differently, so its results are neither reused nor replaced.
-set_aside_other_versions <- function(out_dir, version, call) {
+set_aside_other_versions <- function(out_dir, version) {
   files <- files_by_version(out_dir)
   for (other in setdiff(names(files), version)) {
     moved <- files[names(files) == other]
     folder <- file.path(out_dir, paste0("version-", gsub("[^0-9A-Za-z.]", "", other)))
     while (any(file.exists(file.path(folder, moved)))) folder <- paste0(folder, "-again")
-    make_folder(file.path(folder, "recordings"), call)
+    make_folder(file.path(folder, "recordings"))
     file.copy(file.path(out_dir, "recordings", "seed.rds"), file.path(folder, "recordings"))
     for (file in moved) {
-      make_folder(dirname(file.path(folder, file)), call)
+      make_folder(dirname(file.path(folder, file)))
       if (!suppressWarnings(file.rename(file.path(out_dir, file), file.path(folder, file)))) {
         abort_avnode("file", "Cannot move {.file {file}} to {.file {folder}}. Is it open in another
-          program?", call = call)
+          program?")
       }
     }
     inform_avnode("version", c(
@@ -160,4 +160,52 @@ set_aside_other_versions <- function(out_dir, version, call) {
       i = "Results of two versions are never mixed, so those recordings are analysed again."
     ))
   }
+}
+
+# Gives a stored cohort today's `sources`, and the name of each recording's track. Formats 1 to 3
+# did not list a recording's `id`, nor 1 and 2 its track. The checkpoints in the cohort's `folder`,
+# which may be NULL, hold the files' checksums, and lie beside the tracks.
+upgrade_cohort_sources <- function(x, folder) {
+  if (!is.null(x[["sources"]][[1]][["id"]])) {
+    return(x)
+  }
+  recordings <- x$recordings
+  # Formats 1 and 2 had no summary.
+  x$summary <- x[["summary"]] %||% recordings
+  x$summary[setdiff(listed_figures, names(x$summary))] <- NA_real_
+  files <- file.path("recordings", dir(file.path(folder, "recordings"), "-result[.]rds$"))
+  checkpoints <- lapply(file.path(folder, files), read_stored)
+  first_windows <- cumsum(recordings$n_windows) - recordings$n_windows + 1
+  found <- match(
+    paste(recordings$patient, recordings$treatment, x$trends$misfit[first_windows]),
+    vapply(checkpoints, \(x) paste(c(x$key$row[1:2], x$trends$misfit[1]), collapse = " "), "")
+  )
+  found[recordings$status != "done"] <- NA
+  tracks <- x$recordings$track_file <- sub("result[.]rds$", "track.rds", files[found])
+  sources <- lapply(seq_along(found), function(i) {
+    source <- as.list(x[["sources"]][[i]])
+    content <- unlist(checkpoints[[found[i]]]$key$content)
+    id <- if (is.null(content)) source_id(source) else recording_id(content, source[["arguments"]])
+    # Format 3 kept the name of a recording's own edits file, and only its track has the lines.
+    if (!is.null(source[["edits_file"]])) {
+      track <- if (!is.na(found[i])) read_stored(file.path(folder, tracks[i]))
+      source$edits <- track[["source"]][["edits"]] %||% tryCatch(
+        recording_lines(source$edits_file, "edits", source$path),
+        avnode_error = function(error) {
+          unread <- paste("Its own edits cannot be read.", plain_message(error))
+          x$recordings$notes[i] <<- join_sentences(recordings$notes[i], unread)
+          NULL
+        }
+      )
+    }
+    c(source, id = id %||% short_hash(c(recordings$file[i], i)), viewer_edits = 0)
+  })
+  replace(x, "sources", list(sources))
+}
+
+# Format 2 had caveats but no verdicts, and format 1 had neither.
+upgrade_cosinor <- function(x) {
+  has_caveat <- nzchar(x$fixed[["caveat"]] %||% character(nrow(x$fixed)))
+  x$fixed$verdict <- x$fixed[["verdict"]] %||% ifelse(has_caveat, "cannot tell", NA)
+  x
 }

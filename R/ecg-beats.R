@@ -159,23 +159,23 @@ shape_deviance <- function(time, shapes, batch = 8192, margin = 128) {
 }
 
 # The user's beats, or those of ecg_beats(), with a `morphology` and a `p_wave` for each.
-check_beats <- function(beats, ecg, call = caller_env()) {
+check_beats <- function(beats, ecg) {
   if (is.null(beats)) {
     return(ecg_beats(ecg))
   }
   if (!is.data.frame(beats) || !is.numeric(beats[["time"]])) {
-    abort_argument("beats", "a data frame with a column `time`", beats, call)
+    abort_argument("beats", "a data frame with a column `time`", beats)
   }
   n <- nrow(beats)
-  normal <- beats$normal <- check_marks(beats[["normal"]], n, arg = "beats$normal", call = call)
+  normal <- beats$normal <- check_marks(beats[["normal"]], n, arg = "beats$normal")
   beats$morphology <- beats[["morphology"]] %||% (2 - normal)
   if (n > 0) {
-    check_numbers(beats$time, 0, ecg_seconds(ecg) + 1, "s", arg = "beats$time", call = call)
-    check_numbers(beats$morphology, arg = "beats$morphology", call = call)
+    check_numbers(beats$time, 0, ecg_seconds(ecg) + 1, "s", arg = "beats$time")
+    check_numbers(beats$morphology, arg = "beats$morphology")
   }
   # Closer beats would fall on one sample of the f-waves.
   if (any(diff(beats$time) < 1 / fwave_hz)) {
-    abort_avnode("time", "{.field beats$time} must rise by 20 ms or more a beat.", call = call)
+    abort_avnode("time", "{.field beats$time} must rise by 20 ms or more a beat.")
   }
   if (is.null(beats[["p_wave"]]) && !inherits(ecg, "ecg_fwaves")) {
     beats$p_wave <- find_p_waves(ecg, beats)

@@ -8,19 +8,19 @@ fwave_hz <- 50
 # The filters need a second, and an RR interval two beats.
 min_ecg_seconds <- 2
 
-check_ecg <- function(ecg, call = caller_env()) {
+check_ecg <- function(ecg) {
   if (rlang::is_string(ecg)) ecg <- read_ecg(ecg)
   if (inherits(ecg, "ecg_fwaves")) {
-    abort_avnode("argument", "{.arg ecg} holds f-waves alone. Give the ECG itself.", call = call)
+    abort_avnode("argument", "{.arg ecg} holds f-waves alone. Give the ECG itself.")
   }
-  check_class(ecg, "ecg", "read_ecg()", call = call)
+  check_class(ecg, "ecg", "read_ecg()")
   if (ecg_seconds(ecg) < min_ecg_seconds) {
     abort_avnode("short", "The ECG is too short: it lasts {signif(ecg_seconds(ecg), 2)} s, and
-      analysis needs {min_ecg_seconds} s.", call = call)
+      analysis needs {min_ecg_seconds} s.")
   }
   if (ecg$rate_hz < min_lead_hz) {
     abort_avnode("unsupported", "A sampling rate of {ecg$rate_hz} Hz is unsupported: analysis needs
-      {min_lead_hz} Hz.", call = call)
+      {min_lead_hz} Hz.")
   }
   ecg
 }

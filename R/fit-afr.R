@@ -6,10 +6,10 @@ afr_half_window_s <- 60 * afr_window_minutes / 2
 
 # What the user gave as `afr`: a list of `source` ("given", "assumed" or "trend"), `trend` (a data
 # frame of time and afr, with one row for a constant) and `n_outliers`.
-resolve_afr <- function(afr, x, call = caller_env()) {
-  if (is.character(afr)) afr <- read_afr(afr, attr(x, "start"), call)
+resolve_afr <- function(afr, x) {
+  if (is.character(afr)) afr <- read_afr(afr, attr(x, "start"))
   if (is.data.frame(afr)) {
-    return(clean_afr_trend(afr, range(x$time), call))
+    return(clean_afr_trend(afr, range(x$time)))
   }
   if (is.null(afr)) {
     inform_avnode("assumed", c(
@@ -17,37 +17,35 @@ resolve_afr <- function(afr, x, call = caller_env()) {
       i = "The estimates depend on it. Give the patient's own with {.arg afr}."
     ))
   } else if (length(afr) > 1) {
-    abort_argument("afr", "one rate in Hz, or a data frame of `time` and `afr`", afr, call)
+    abort_argument("afr", "one rate in Hz, or a data frame of `time` and `afr`", afr)
   }
   list(
     source = if (is.null(afr)) "assumed" else "given",
-    trend = data.frame(time = 0, afr = check_afr(afr %||% default_afr_hz, call = call)),
+    trend = data.frame(time = 0, afr = check_afr(afr %||% default_afr_hz)),
     n_outliers = 0L
   )
 }
 
-clean_afr_trend <- function(trend, span, call) {
+clean_afr_trend <- function(trend, span) {
   if (!is.numeric(trend[["time"]]) || !is.numeric(trend[["afr"]])) {
     abort_avnode(
       "argument", "An {.arg afr} trend needs the numeric columns {.field time} (s) and
-      {.field afr} (Hz).",
-      call = call
+      {.field afr} (Hz)."
     )
   }
-  time <- check_numbers(trend$time, unit = "s", arg = "afr$time", call = call)
+  time <- check_numbers(trend$time, unit = "s", arg = "afr$time")
   known <- !is.na(trend$afr)
   possible <- known & trend$afr >= afr_limits_hz[1] & trend$afr <= afr_limits_hz[2]
   if (sum(possible) <= sum(known) / 2) {
     abort_avnode(
       "argument", "Most of {.field afr$afr} must lie from {afr_limits_hz[1]} to {afr_limits_hz[2]}
-      Hz, but {sum(possible)} of its {nrow(trend)} value{?s} do.",
-      call = call
+      Hz, but {sum(possible)} of its {nrow(trend)} value{?s} do."
     )
   }
   minute <- floor(time[possible] / 60)
   time <- as.vector(tapply(time[possible], minute, mean))
   afr <- as.vector(tapply(trend$afr[possible], minute, stats::median))
-  check_afr_coverage(time, span, call)
+  check_afr_coverage(time, span)
 
   outlier <- is_afr_outlier(time, afr)
   time <- time[!outlier]
@@ -57,12 +55,12 @@ clean_afr_trend <- function(trend, span, call) {
   )
 }
 
-check_afr_coverage <- function(time, span, call) {
+check_afr_coverage <- function(time, span) {
   reach <- range(time) + c(-1, 1) * afr_half_window_s
   covers <- "The {.arg afr} trend runs from {round(min(time))} to {round(max(time))} s, and the
     recording from {round(span[1])} to {round(span[2])} s."
   if (reach[1] > span[2] || reach[2] < span[1]) {
-    abort_avnode("argument", c(covers, i = "Give {.field time} in s from the start."), call = call)
+    abort_avnode("argument", c(covers, i = "Give {.field time} in s from the start."))
   }
   if (reach[1] > span[1] || reach[2] < span[2]) {
     warn_avnode("afr", c(covers, i = "Its nearest value is used for the rest."))
@@ -109,11 +107,11 @@ format_afr <- function(afr, source) {
 }
 
 # As resolve_afr(), but a posterior needs no assumed rate.
-atrial_rate_for <- function(method, afr, x, call = caller_env()) {
+atrial_rate_for <- function(method, afr, x) {
   if (method == "posterior" && is.null(afr)) {
     return(list(source = "estimated", n_outliers = 0L))
   }
-  resolve_afr(afr, x, call)
+  resolve_afr(afr, x)
 }
 
 known_afr <- function(atrial_rate, from, to) {

@@ -90,10 +90,10 @@ compare_fits <- function(first, second, ..., level = 0.9, labels = c("First", "S
 }
 
 # One side of a comparison, as a list of fits.
-compared_fits <- function(x, arg = caller_arg(x), call = caller_env()) {
+compared_fits <- function(x, arg = caller_arg(x)) {
   fits <- if (inherits(x, "av_fit")) list(x) else x
   if (!is.list(fits) || length(fits) == 0 || !all(vapply(fits, inherits, NA, "av_fit"))) {
-    abort_argument(arg, "a result of `av_fit()`, or a list of them", x, call)
+    abort_argument(arg, "a result of `av_fit()`, or a list of them", x)
   }
   repeats <- vapply(fits, function(fit) {
     !has_posterior(fit) && identical(valid_runs(fit$data), valid_runs(fits[[1]]$data))
@@ -102,7 +102,7 @@ compared_fits <- function(x, arg = caller_arg(x), call = caller_env()) {
     abort_avnode("argument", c(
       "Fit {which(!repeats)[1]} of {.arg {arg}} has a posterior, or other beats than the first.",
       i = "A list holds repeated searches of one recording by the genetic algorithm."
-    ), call = call)
+    ))
   }
   unname(fits)
 }

@@ -14,18 +14,18 @@ method_defaults <- function(method) {
 
 # The arguments that av_fit() and av_track() share.
 fit_settings <- function(cn_refractory, bounds, ordered, weight, match_rate, effort = 1,
-                         plain = FALSE, pull = NULL, method = "posterior", call = caller_env()) {
+                         plain = FALSE, pull = NULL, method = "posterior") {
   usual <- method_defaults(method)
   weight <- weight %||% usual$weight
   match_rate <- match_rate %||% usual$match_rate
   pull <- pull %||% usual$pull
   list(
-    cn_refractory = if (!is.null(cn_refractory)) check_cn_refractory(cn_refractory, 1, call),
-    space = search_space(bounds, ordered %||% usual$ordered, call),
-    weight = check_choice(weight, c("observed", "simulated"), call = call),
-    match_rate = check_flag(match_rate, call = call),
-    effort = check_number(effort, 0.1, 10, call = call),
-    plain = check_flag(plain, call = call), pull = check_flag(pull, call = call),
+    cn_refractory = if (!is.null(cn_refractory)) check_cn_refractory(cn_refractory, 1),
+    space = search_space(bounds, ordered %||% usual$ordered),
+    weight = check_choice(weight, c("observed", "simulated")),
+    match_rate = check_flag(match_rate),
+    effort = check_number(effort, 0.1, 10),
+    plain = check_flag(plain), pull = check_flag(pull),
     published = method %in% published_methods
   )
 }
@@ -41,25 +41,25 @@ warn_ignored_settings <- function(settings, method) {
   warn_unused(names(defaults)[changed], sprintf('`method = "%s"`', method))
 }
 
-check_coupling_node <- function(cn_refractory, x, call = caller_env()) {
+check_coupling_node <- function(cn_refractory, x) {
   typical <- stats::median(x$rr[x$valid])
   if (isTRUE(cn_refractory > typical)) {
     abort_avnode("argument", "{.arg cn_refractory} is {cn_refractory} ms. The model makes no shorter
-      RR interval, but half of those in {.arg x} are under {round(typical)} ms.", call = call)
+      RR interval, but half of those in {.arg x} are under {round(typical)} ms.")
   }
 }
 
 # The RR series and the atrial rate for what the user passed to av_fit() or av_track().
-fit_input <- function(x, afr, call = caller_env()) {
+fit_input <- function(x, afr) {
   if (inherits(x, "ecg_beats")) {
-    x <- rr_from_beats(x, call)
+    x <- rr_from_beats(x)
   } else if (inherits(x, "ecg") || is_ecg_file(x)) {
-    ecg <- check_ecg(x, call)
+    ecg <- check_ecg(x)
     beats <- suppressWarnings(ecg_beats(ecg), classes = "avnode_warning_no_beats")
-    x <- rr_from_beats(beats, call)
+    x <- rr_from_beats(beats)
     afr <- afr %||% afr_trend_of(ecg, beats)
   }
-  list(x = with_fwaves(as_rr_series(x, "x", call), afr), afr = afr)
+  list(x = with_fwaves(as_rr_series(x, "x"), afr), afr = afr)
 }
 
 # A rate that was measured in the ECG stays with the series, for rr_measures().

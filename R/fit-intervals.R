@@ -58,12 +58,12 @@ confint.av_track <- function(object, parm, level = 0.95, ...) {
   cbind(object$trends[c("time_start", "time_end")], limits)
 }
 
-check_posterior <- function(x, arg = caller_arg(x), call = caller_env()) {
+check_posterior <- function(x, arg = caller_arg(x)) {
   if (!has_posterior(x)) {
     abort_avnode("argument", c(
       "{.arg {arg}} has no posterior, because it comes from the genetic algorithm.",
       i = "Fit it with {.code method = \"posterior\"}."
-    ), call = call)
+    ))
   }
 }
 
@@ -75,10 +75,10 @@ quantities_with_limits <- function(x) {
   c(set_columns(), stored_summaries(), if (x$estimator == "trained") c("atrial_cv", "drift"))
 }
 
-check_parm <- function(parm, x, call = caller_env()) {
+check_parm <- function(parm, x) {
   all <- quantities_with_limits(x)
-  if (is.numeric(parm)) parm <- all[check_numbers(parm, 1, length(all), whole = TRUE, call = call)]
-  check_choice(parm %||% all, all, several = TRUE, arg = "parm", call = call)
+  if (is.numeric(parm)) parm <- all[check_numbers(parm, 1, length(all), whole = TRUE)]
+  check_choice(parm %||% all, all, several = TRUE, arg = "parm")
 }
 
 # A row for each column of the data frame `draws`.

@@ -124,10 +124,9 @@ print_param_intervals <- function(x) {
 
 # Each series runs through the rows of `sets` in turn, on the sampling clock of `data`. The sets
 # were fitted to its `rows`.
-simulate_estimate <- function(sets, data, nsim, seed, n_beats, rows = seq_len(nrow(data)),
-                              call = caller_env()) {
-  nsim <- check_number(nsim, 1, 1e5, whole = TRUE, call = call)
-  n_beats <- check_number(n_beats, 1, max_simulated_beats, whole = TRUE, call = call)
+simulate_estimate <- function(sets, data, nsim, seed, n_beats, rows = seq_len(nrow(data))) {
+  nsim <- check_number(nsim, 1, 1e5, whole = TRUE)
+  n_beats <- check_number(n_beats, 1, max_simulated_beats, whole = TRUE)
   clock_hz <- attr(data, "clock_hz")
   sets <- on_clock(as.matrix(sets), clock_hz)
   sizes <- diff(ceiling(n_beats * (0:nrow(sets)) / nrow(sets)))
@@ -145,7 +144,7 @@ simulate_estimate <- function(sets, data, nsim, seed, n_beats, rows = seq_len(nr
     x$pathway <- pathway_names(signed < 0)
     x
   }
-  series <- with_optional_seed(seed, lapply(seq_len(nsim), one_series), call = call)
+  series <- with_optional_seed(seed, lapply(seq_len(nsim), one_series))
   if (nsim == 1) series[[1]] else series
 }
 

@@ -65,7 +65,7 @@ av_periods <- function(track, periods = NULL, id = NULL) {
 
 # `periods` is from recording_lines(). Without a `track`, `fit_part` may give a fit of a part of the
 # series `x`, or NULL.
-period_table <- function(track, x, periods, fit_part = function(part) NULL, call = NULL) {
+period_table <- function(track, x, periods, fit_part = function(part) NULL) {
   start <- attr(x, "start")
   if (is.null(periods) && is.na(start$hour)) {
     abort_avnode("period", c(

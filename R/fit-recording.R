@@ -10,7 +10,7 @@ min_track_seconds <- 3600
 # own lines of `edits` and `periods`. Returns a new_analysis().
 analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NULL, seed = 0,
                               in_study = FALSE, stored = NULL, name = recording_name(x),
-                              id = NULL, call = caller_env()) {
+                              id = NULL) {
   force(name)
   arguments <- Filter(Negate(is.null), arguments)
   own_lines <- function(table, kind) {
@@ -20,7 +20,7 @@ analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NUL
   run <- collect_notes(muffle = in_study, {
     edit_lines <- own_lines(edits, "edits")
     period_lines <- own_lines(periods, "periods")
-    input <- edited_recording(open_recording(x, arguments[!for_model], call), edit_lines, call)
+    input <- edited_recording(open_recording(x, arguments[!for_model]), edit_lines)
     if (!is.null(period_lines)) {
       # A period that cannot be placed is refused before the long work.
       start <- attr(input$series, "start")
@@ -30,7 +30,7 @@ analyse_recording <- function(x, arguments = list(), edits = NULL, periods = NUL
       seed, estimate_recording(input, arguments[for_model], in_study, stored)
     )
     found$periods <- with_fixed_seed(
-      seed, recording_periods(found, period_lines, with_rest = in_study, call)
+      seed, recording_periods(found, period_lines, with_rest = in_study)
     )
     found$circadian <- track_circadian(found$result)
     c(found, input[c("ecg", "unedited", "edits")])
@@ -56,17 +56,17 @@ recording_name <- function(x) {
 }
 
 # An RR series or an ECG. One that is already read can only be given another clock.
-open_recording <- function(x, options, call) {
+open_recording <- function(x, options) {
   if (is.character(x)) {
     return(do.call("read_recording", c(list(x), options)))
   }
   unknown <- setdiff(names(options), c(names(formals(read_rr)), names(formals(read_ecg))))
   if (length(unknown) > 0) {
-    abort_avnode("argument", "Unknown argument: {.arg {unknown}}.", arg = unknown, call = call)
+    abort_avnode("argument", "Unknown argument: {.arg {unknown}}.", arg = unknown)
   }
-  if (!inherits(x, c("ecg", "ecg_beats"))) x <- as_rr_series(x, "path", call)
+  if (!inherits(x, c("ecg", "ecg_beats"))) x <- as_rr_series(x, "path")
   if (!is.null(options[["start"]])) {
-    start <- parse_start(options[["start"]], call, check_zone(options[["tz"]], call))
+    start <- parse_start(options[["start"]], check_zone(options[["tz"]]))
     if (inherits(x, "ecg")) x$start <- start else attr(x, "start") <- start
     options[c("start", "tz")] <- NULL
   }
@@ -75,22 +75,22 @@ open_recording <- function(x, options, call) {
 }
 
 # The edited `series`, the one that was `unedited`, the `edits` as applied, and any `ecg`.
-edited_recording <- function(x, edits, call) {
+edited_recording <- function(x, edits) {
   ecg <- NULL
   if (inherits(x, "ecg")) {
     beats <- suppressWarnings(ecg_beats(x), classes = "avnode_warning_no_beats")
-    edited <- edit_ecg_beats(beats, edits, ecg_seconds(x), call)
+    edited <- edit_ecg_beats(beats, edits, ecg_seconds(x))
     afr <- afr_trend_of(x, edited$beats, edited$series)
     ecg <- list(signal = x, beats = edited$beats, afr = afr)
     series <- with_fwaves(edited$series, afr)
     x <- beats
   } else {
-    series <- if (inherits(x, "ecg_beats")) rr_edit(x, edits) else edit_series(x, edits, call)
+    series <- if (inherits(x, "ecg_beats")) rr_edit(x, edits) else edit_series(x, edits)
   }
   n_new <- NROW(attr(series, "edits")) - NROW(attr(x, "edits"))
   list(
     series = series, ecg = ecg, edits = if (n_new > 0) utils::tail(attr(series, "edits"), n_new),
-    unedited = if (n_new > 0) (if (inherits(x, "ecg_beats")) rr_from_beats(x, call) else x)
+    unedited = if (n_new > 0) (if (inherits(x, "ecg_beats")) rr_from_beats(x) else x)
   )
 }
 
@@ -144,7 +144,7 @@ choose_estimator <- function(x, arguments, always_track) {
     return("av_track")
   }
   setting <- function(name, min) {
-    check_number(arguments[[name]] %||% formals(av_track)[[name]], min, arg = name, call = NULL)
+    check_number(arguments[[name]] %||% formals(av_track)[[name]], min, arg = name)
   }
   holds_window <- always_track && tryCatch(
     is.data.frame(track_windows(x, setting("window", 1), min_track_seconds, setting("max_gap", 0))),
@@ -155,7 +155,7 @@ choose_estimator <- function(x, arguments, always_track) {
 
 # Without the user's own periods, a track with a clock has night and day. A recording that has no
 # track gets a fit for each period. `with_rest` adds to a single period a row for the other time.
-recording_periods <- function(found, periods, with_rest, call) {
+recording_periods <- function(found, periods, with_rest) {
   x <- found$series
   track <- if (is_track(found$result)) found$result
   if (is.null(periods) && (is.null(track) || is.na(attr(x, "start")$hour))) {
@@ -169,7 +169,7 @@ recording_periods <- function(found, periods, with_rest, call) {
       )
     }
   }
-  rows <- period_table(track, x, periods, fit_part, call)
+  rows <- period_table(track, x, periods, fit_part)
   if (!with_rest || nrow(rows) > 1 || identical(periods, "hourly")) {
     return(rows)
   }

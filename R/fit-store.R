@@ -65,8 +65,8 @@ unpack_numbers <- function(packed) {
 }
 
 # Brings a stored fit or track to today's format. Every method calls this first.
-upgrade_estimate <- function(x, call = caller_env()) {
-  refuse_later_format(x, call)
+upgrade_estimate <- function(x) {
+  refuse_later_format(x)
   if (isTRUE(x$format_version == 1)) {
     # Format 1 had no trained posterior, and no refractory_node.
     x$estimator <- if (has_posterior(x)) "sampler" else "ga"
@@ -91,12 +91,12 @@ have_same_estimator <- function(first, second) {
   min(first$format_version, 3) == min(second$format_version, 3)
 }
 
-refuse_later_format <- function(x, call) {
+refuse_later_format <- function(x) {
   if (isTRUE(x$format_version > format_version)) {
     abort_avnode("format", c(
       "This result has format {x$format_version}, and this avnode reads up to {format_version}.",
       i = "Install a later version of avnode."
-    ), call = call)
+    ))
   }
 }
 

@@ -81,13 +81,12 @@ per_set_fields <- function(atrial) {
   Filter(is_many, c("rate", "mean", "sd"))
 }
 
-check_atrial <- function(atrial, n_sets = 1, call = caller_env()) {
-  check_class(atrial, "av_atrial", "`atrial_poisson()` or `atrial_pearson()`", call = call)
+check_atrial <- function(atrial, n_sets = 1) {
+  check_class(atrial, "av_atrial", "`atrial_poisson()` or `atrial_pearson()`")
   for (name in per_set_fields(atrial)) {
     if (length(atrial[[name]]) != n_sets) {
       abort_avnode(
-        "argument", "{.arg atrial} has {length(atrial[[name]])} {name}s for {n_sets} set{?s}.",
-        call = call
+        "argument", "{.arg atrial} has {length(atrial[[name]])} {name}s for {n_sets} set{?s}."
       )
     }
   }
@@ -105,6 +104,6 @@ afr_limits_hz <- c(2, 15)
 # The mean of the five patients of Karlsson 2021, whose lambda of 8.7 Hz is an AFR of 6.05 Hz.
 default_afr_hz <- 6
 
-check_afr <- function(afr, size = 1, call = caller_env()) {
-  check_numbers(afr, afr_limits_hz[1], afr_limits_hz[2], "Hz", size = size, call = call)
+check_afr <- function(afr, size = 1) {
+  check_numbers(afr, afr_limits_hz[1], afr_limits_hz[2], "Hz", size = size)
 }

@@ -19,7 +19,7 @@ available_paths <- function() {
 engine_settings <- function() {
   paths <- available_paths()
   path <- getOption("avnode.path") %||% paths[length(paths)]
-  path <- check_choice(path, c(paths, "exact"), arg = "options(avnode.path)", call = NULL)
+  path <- check_choice(path, c(paths, "exact"), arg = "options(avnode.path)")
   list(path = match(path, engine_paths) - 1, threads = engine_threads())
 }
 
@@ -75,12 +75,12 @@ even_blocks <- function(n, size) {
   unname(split(seq_len(n), ceiling(seq_len(n) * ceiling(n / size) / n)))
 }
 
-check_batch_beats <- function(n_beats, call = caller_env()) {
-  check_number(n_beats, 2, max_batch_beats, whole = TRUE, call = call)
+check_batch_beats <- function(n_beats) {
+  check_number(n_beats, 2, max_batch_beats, whole = TRUE)
 }
 
-check_cn_refractory <- function(cn_refractory, n_sets, call = caller_env()) {
-  check_numbers(cn_refractory, 0, max_param_ms, "ms", size = c(1, n_sets), call = call)
+check_cn_refractory <- function(cn_refractory, n_sets) {
+  check_numbers(cn_refractory, 0, max_param_ms, "ms", size = c(1, n_sets))
 }
 
 warn_runaway <- function(ran_away) {

@@ -65,34 +65,31 @@ av_params <- function(...) {
 }
 
 # One set or many, as a double matrix with the 12 columns in order. Other columns are ignored.
-check_params <- function(params, arg = caller_arg(params), call = caller_env()) {
+check_params <- function(params, arg = caller_arg(params)) {
   force(arg)
   if (is.numeric(params) && is.null(dim(params))) params <- t(params)
   if (!is.matrix(params) && !is.data.frame(params)) {
-    abort_argument(arg, "a named vector, matrix or data frame of the 12 parameters", params, call)
+    abort_argument(arg, "a named vector, matrix or data frame of the 12 parameters", params)
   }
   absent <- setdiff(param_names, colnames(params))
   if (length(absent) > 0) {
-    abort_avnode(
-      "argument", c("{.arg {arg}} lacks {.field {absent}}.", i = "See {.fn av_params}."),
-      call = call
-    )
+    abort_avnode("argument", c("{.arg {arg}} lacks {.field {absent}}.", i = "See {.fn av_params}."))
   }
   columns <- lapply(param_names, function(name) {
     values <- if (is.matrix(params)) params[, name] else params[[name]]
     least <- if (grepl("tau", name, fixed = TRUE)) min_tau_ms else 0
-    check_numbers(values, least, max_param_ms, "ms", arg = name, call = call)
+    check_numbers(values, least, max_param_ms, "ms", arg = name)
   })
   matrix(unlist(columns), ncol = length(param_names), dimnames = list(NULL, param_names))
 }
 
-check_param_set <- function(params, arg = caller_arg(params), call = caller_env()) {
-  sets <- check_params(params, arg, call)
+check_param_set <- function(params, arg = caller_arg(params)) {
+  sets <- check_params(params, arg)
   if (nrow(sets) != 1) {
     abort_avnode("argument", c(
       "{.arg {arg}} must be one parameter set, not {nrow(sets)}.",
       i = "{.fn av_sweep} runs many."
-    ), call = call)
+    ))
   }
   sets[1, ]
 }
@@ -122,21 +119,21 @@ starting_bounds <- rbind(
 )
 
 # A list of `lower`, `upper` and `ordered`.
-search_space <- function(bounds = NULL, ordered = TRUE, call = caller_env()) {
+search_space <- function(bounds = NULL, ordered = TRUE) {
   limits <- default_bounds
   if (!is.null(bounds) && !(is.list(bounds) && rlang::is_named(bounds))) {
-    abort_argument("bounds", "a named list such as `list(r_min_sp = c(200, 400))`", bounds, call)
+    abort_argument("bounds", "a named list such as `list(r_min_sp = c(200, 400))`", bounds)
   }
   for (name in names(bounds)) {
-    check_choice(name, param_names, arg = "names(bounds)", call = call)
+    check_choice(name, param_names, arg = "names(bounds)")
     arg <- paste0("bounds$", name)
-    limits[, name] <- check_numbers(bounds[[name]], unit = "ms", size = 2, arg = arg, call = call)
+    limits[, name] <- check_numbers(bounds[[name]], unit = "ms", size = 2, arg = arg)
     if (is.unsorted(limits[, name])) {
-      abort_avnode("argument", "{.arg {arg}} must give the lower bound first.", call = call)
+      abort_avnode("argument", "{.arg {arg}} must give the lower bound first.")
     }
   }
-  check_params(limits, call = call)
-  check_flag(ordered, call = call)
+  check_params(limits)
+  check_flag(ordered)
   list(lower = limits["lower", ], upper = limits["upper", ], ordered = ordered)
 }
 
@@ -160,5 +157,5 @@ sample_space <- function(space, n) {
     "Hardly any set within {.arg bounds} gives the slow pathway the shorter refractory period and
      the longer delay.",
     i = "Widen them, or use {.code ordered = FALSE}."
-  ), call = NULL)
+  ))
 }

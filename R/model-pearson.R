@@ -58,18 +58,18 @@ pearson4 <- function(what, x, shape, lower_tail = TRUE) {
 }
 
 # The parameters with these moments, by the method of moments.
-pearson4_shape <- function(mean, sd, skewness, kurtosis, call = caller_env()) {
-  mean <- check_number(mean, call = call)
-  sd <- check_number(sd, 1e-9, call = call)
-  b1 <- check_number(skewness, call = call)^2
-  b2 <- check_number(kurtosis, 1, call = call)
+pearson4_shape <- function(mean, sd, skewness, kurtosis) {
+  mean <- check_number(mean)
+  sd <- check_number(sd, 1e-9)
+  b1 <- check_number(skewness)^2
+  b2 <- check_number(kurtosis, 1)
   r <- 6 * (b2 - b1 - 1) / (2 * b2 - 3 * b1 - 6)
   root <- 16 * (r - 1) - b1 * (r - 2)^2
   if (!isTRUE(2 * b2 > 3 * b1 + 6 && r > 3 && root > 0)) {
     abort_avnode("argument", c(
       "No Pearson IV distribution has skewness {skewness} and kurtosis {kurtosis}.",
       i = "The kurtosis is not the excess. It must be over 3, and over 4.97 at skewness 1."
-    ), call = call)
+    ))
   }
   list(
     m = 1 + r / 2, nu = -r * (r - 2) * skewness / sqrt(root), scale = sd * sqrt(root) / 4,

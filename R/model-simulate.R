@@ -2,12 +2,12 @@
 
 max_simulated_beats <- 1e7
 
-network_args <- function(params, tone, cn_refractory, cn_delay, call = caller_env()) {
+network_args <- function(params, tone, cn_refractory, cn_delay) {
   list(
-    params = check_param_set(params, call = call),
-    tone = check_tone(tone, call),
-    cn_refractory = check_number(cn_refractory, 0, max_param_ms, "ms", call = call),
-    cn_delay = check_number(cn_delay, 0, max_param_ms, "ms", call = call)
+    params = check_param_set(params),
+    tone = check_tone(tone),
+    cn_refractory = check_number(cn_refractory, 0, max_param_ms, "ms"),
+    cn_delay = check_number(cn_delay, 0, max_param_ms, "ms")
   )
 }
 

@@ -65,23 +65,22 @@ print.av_tone <- function(x, ...) {
   invisible(x)
 }
 
-check_tone <- function(tone, call = caller_env()) {
-  check_class(tone, "av_tone", "`av_tone()`", call = call)
+check_tone <- function(tone) {
+  check_class(tone, "av_tone", "`av_tone()`")
 }
 
 # Model inputs that may change over time.
 
 # Numbers, or the knots that trend.h describes.
-check_trend <- function(x, min, max, unit = NULL, steps = FALSE, size = NULL, arg = caller_arg(x),
-                        call = caller_env()) {
+check_trend <- function(x, min, max, unit = NULL, steps = FALSE, size = NULL, arg = caller_arg(x)) {
   if (!is.data.frame(x)) {
-    return(check_numbers(x, min, max, unit, size = size, arg = arg, call = call))
+    return(check_numbers(x, min, max, unit, size = size, arg = arg))
   }
-  time <- check_numbers(x[["time"]], unit = "s", arg = paste0(arg, "$time"), call = call)
+  time <- check_numbers(x[["time"]], unit = "s", arg = paste0(arg, "$time"))
   values <- if (ncol(x) == 2) x[[which(names(x) != "time")]] else x[["value"]]
-  values <- check_numbers(values, min, max, unit, arg = paste0(arg, "$value"), call = call)
+  values <- check_numbers(values, min, max, unit, arg = paste0(arg, "$value"))
   if (is.unsorted(time)) {
-    abort_avnode("argument", "{.field time} of {.arg {arg}} must not decrease.", call = call)
+    abort_avnode("argument", "{.field time} of {.arg {arg}} must not decrease.")
   }
   if (all(values == values[1])) {
     return(values[1])

@@ -115,8 +115,8 @@ kept_probabilities <- c(0, 0.005, 0.01, 1:39 / 40, 0.99, 0.995, 1)
 # The level of the intervals in tables, summaries and plots.
 shown_level <- 0.9
 
-interval_tails <- function(level = shown_level, call = caller_env()) {
-  (1 + c(-1, 1) * check_number(level, 0.01, 0.99, call = call)) / 2
+interval_tails <- function(level = shown_level) {
+  (1 + c(-1, 1) * check_number(level, 0.01, 0.99)) / 2
 }
 
 limit_names <- function(columns) {

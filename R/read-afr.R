@@ -1,6 +1,6 @@
 # An atrial rate trend from a file, as a data frame of `time` (s) and `afr` (Hz). Clock times are
 # placed by the recording's `start`.
-read_afr <- function(path, start, call = NULL) {
+read_afr <- function(path, start) {
   options <- list(tz = start[["zone"]][["name"]])
   table <- read_table(table_layout(check_file(path, "afr"), options))
   rate <- columns_named(table, "afr|rate|freq|frequency|hz")[1]

@@ -112,7 +112,7 @@ holds_annotations <- function(path) {
 }
 
 # The samples are in the matrix `samples`, or on disk as `segments` describes (read-ecg-samples.R).
-new_ecg <- function(leads, rate_hz, n_samples, start, call = NULL, ...) {
+new_ecg <- function(leads, rate_hz, n_samples, start, ...) {
   if (!isTRUE(rate_hz >= 1 && rate_hz <= max_ecg_hz)) {
     abort_avnode("unsupported", "A sampling rate of {rate_hz} Hz is unsupported; the range is 1 to
       {format_count(max_ecg_hz)} Hz.")

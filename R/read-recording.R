@@ -160,7 +160,7 @@ foreign_formats <- local({
   )
 })
 
-refuse_foreign_format <- function(path, bytes, call = NULL) {
+refuse_foreign_format <- function(path, bytes) {
   is_text <- is_text_file(path)
   codes <- as.integer(if (is_text) bytes[bytes != 0] else bytes)
   head <- intToUtf8(replace(codes, codes < 32 | codes > 126, utf8ToInt("_")))

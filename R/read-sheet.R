@@ -149,7 +149,7 @@ sheet_columns <- function(headings, columns, arg) {
 
 # The columns of a sheet's file, named by its header: the row that names most of `columns`.
 sheet_file_cells <- function(path, columns, encoding) {
-  refuse_foreign_format(path, first_bytes(path), NULL)
+  refuse_foreign_format(path, first_bytes(path))
   is_text <- is.null(excel_format(path))
   found <- if (is_text) text_sheet(path, columns, encoding) else workbook_sheet(path, columns)
   cells <- found$cells
@@ -183,7 +183,7 @@ count_named <- function(cells, columns) {
 # The `cells` of a text file, with line numbers as row names, and the lines that are `comments`. Its
 # `separator` is the one under which a line names most columns.
 text_sheet <- function(path, columns, encoding) {
-  lines <- read_text_lines(path, NULL, encoding)
+  lines <- read_text_lines(path, encoding)
   used <- which(holds_cells(lines))
   if (length(used) == 0) abort_avnode("format", "{.file {path}} holds no data.")
   top <- utils::head(lines[used], max_title_rows)
@@ -203,7 +203,7 @@ text_sheet <- function(path, columns, encoding) {
 # The same for a workbook, with the names of its `other_tabs`. The tab whose header names most
 # columns is read, so that one workbook can hold a sheet and its diary.
 workbook_sheet <- function(path, columns) {
-  tabs <- excel_sheets(path, NULL, NULL)
+  tabs <- excel_sheets(path, NULL)
   tops <- lapply(tabs, \(tab) excel_text(utils::head(tab, max_title_rows)))
   hits <- vapply(tops, \(top) max(count_named(top, columns)), 0)
   best <- which(hits == max(hits))

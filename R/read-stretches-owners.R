@@ -229,7 +229,7 @@ error_kinds <- function(error) {
 # The lines of a table that are for one recording, or NULL, with a word on all that is not used. The
 # recording is known by the `path` of its file and by the user's `id`, each of which may be NULL.
 # The lines pass through again unchanged, and so do the periods "hourly".
-recording_lines <- function(table, kind, path = NULL, id = NULL, call = NULL, encoding = NULL) {
+recording_lines <- function(table, kind, path = NULL, id = NULL, encoding = NULL) {
   id <- check_id(id)
   if (kind == "periods" && identical(table, "hourly")) {
     return(table)
@@ -256,7 +256,7 @@ recording_lines <- function(table, kind, path = NULL, id = NULL, call = NULL, en
 }
 
 # The `id` that a user gives, in lower case and named by the words of its columns.
-check_id <- function(id, call = NULL) {
+check_id <- function(id) {
   if (is.null(id)) {
     return(NULL)
   }

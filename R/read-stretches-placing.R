@@ -68,7 +68,7 @@ max_beat_distance_s <- 0.15
 max_added_beat_s <- 1
 
 # A recording's edits as new_lines() of `from` and `to` in s, and `action`.
-place_edits <- function(lines, start, span, call = NULL) {
+place_edits <- function(lines, start, span) {
   if (is.null(lines)) {
     return(data.frame(from = numeric(), to = numeric(), action = character()))
   }
@@ -107,7 +107,7 @@ night_and_day <- data.frame(
 )
 
 # As place_periods(), for a table that may not be read yet.
-period_stretches <- function(periods, start, span, call = NULL) {
+period_stretches <- function(periods, start, span) {
   place_periods(recording_lines(periods %||% night_and_day, "periods"), start, span)
 }
 

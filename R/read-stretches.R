@@ -208,7 +208,7 @@ edit_actions <- c("exclude", "af", "not af", beat_actions)
 # An edit that passes midnight and lasts longer than this, in s, more likely has its times swapped.
 max_wrapped_edit_s <- 12 * 3600
 
-checked_edits <- function(lines, call = NULL) {
+checked_edits <- function(lines) {
   action <- trimws(gsub("[-_ ]+", " ", fold_case(lines$action)))
   refuse_lines(lines, !action %in% edit_actions, sprintf(
     'the action "%s" is none of %s', lines$action, toString(dQuote(edit_actions, FALSE))

@@ -128,7 +128,7 @@ dated_times <- function(clock, midnights, table) {
       days <- as.numeric(stated$date)
     }
   }
-  start <- written_clock_start(days[1], wall[1], clock$offset[1], source$tz, call = NULL)
+  start <- written_clock_start(days[1], wall[1], clock$offset[1], source$tz)
   if (anyNA(clock$offset)) {
     return(on_true_time(wall - wall[1], start, table))
   }

@@ -21,7 +21,7 @@ excel_column_text <- function(column) {
 }
 
 # The sheets `names` of a workbook, or all, as a named list of tables. Empty ones are left out.
-excel_sheets <- function(path, names, call = NULL) {
+excel_sheets <- function(path, names) {
   rlang::check_installed("readxl", "to read Excel workbooks.")
   check_file_size(path, max_binary_bytes)
   file <- content_file(path)

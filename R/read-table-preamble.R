@@ -150,7 +150,7 @@ stated_start <- function(table) {
   days <- date_readings(own(date, grepl("date|datum", entries)))
   if (isTRUE(clock$seconds < 86400)) {
     day <- if (length(days) == 1) days[[1]] else NA_real_
-    written_clock_start(day, clock$seconds, clock$offset, tz, call = NULL)
+    written_clock_start(day, clock$seconds, clock$offset, tz)
   }
 }
 

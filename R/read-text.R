@@ -36,7 +36,7 @@ is_text_file <- function(path) {
   n_stray <= min(c(sum(codes %in% utf8ToInt("\n\r")), length(codes)) / stray_control_spacing)
 }
 
-check_encoding <- function(encoding, call = NULL) {
+check_encoding <- function(encoding) {
   is_known <- \(x) is.character(tryCatch(iconv("", check_string(x), "UTF-8"), error = identity))
   if (!is.null(encoding) && !is_known(encoding)) {
     abort_argument("encoding", 'an encoding such as "UTF-8" or "windows-1250"', encoding)
@@ -124,7 +124,7 @@ text_lines <- function(text) {
   strsplit(text, "\n", fixed = TRUE)[[1]]
 }
 
-read_text_lines <- function(path, call = NULL, encoding
+read_text_lines <- function(path, encoding
  = NULL, max_blocks = Inf) {
   unlist(map_text_blocks(path, \(text, ...) text_lines(text), encoding, max_blocks))
 }

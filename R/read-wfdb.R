@@ -39,7 +39,7 @@ annotations_beside <- function(path) {
 
 # The paths of the files that the header at `path` names: absolute, or from the header's folder.
 named_files <- function(names, path) {
-  is_absolute <- grepl("^([/\\\\]|[A-Za-z]:[/\\\\])", names, perl = TRUE)
+  is_absolute <- is_absolute_path(names)
   files <- file.path(normalizePath(dirname(path)), names)
   files[is_absolute] <- names[is_absolute]
   for (file in unique(files[!file.exists(files)])) {

@@ -59,14 +59,14 @@ rr_edit <- function(x, edits, id = NULL) {
 min_beat_distance_s <- 0.02
 
 # Here and below, `edits` is from recording_lines().
-edit_series <- function(x, edits, call = NULL) {
+edit_series <- function(x, edits) {
   if (nrow(x) == 0) abort_avnode("too_short", "{.arg x} has no RR intervals.")
   edits <- place_edits(edits, attr(x, "start"), series_span(x))
   edit_series_stretches(edit_series_beats(x, edits), edits)
 }
 
 # The edited `beats` of an ECG that lasts `duration` s, and their `series`.
-edit_ecg_beats <- function(beats, edits, duration, call = NULL) {
+edit_ecg_beats <- function(beats, edits, duration) {
   edits <- place_edits(edits, attr(beats, "start") %||% new_start(), c(0, duration))
   if (any(edits$action %in% beat_actions) && nrow(beats) >= 2) {
     edited <- edit_beats(beats$time, beats$normal, edits)
@@ -86,7 +86,7 @@ edit_ecg_beats <- function(beats, edits, duration, call = NULL) {
   for (row in which(edits$action == "af" & !is.null(beats[["p_wave"]]))) {
     beats$p_wave[beats$time >= edits$from[row] & beats$time <= edits$to[row]] <- FALSE
   }
-  list(beats = beats, series = edit_series_stretches(rr_from_beats(beats, NULL), edits))
+  list(beats = beats, series = edit_series_stretches(rr_from_beats(beats), edits))
 }
 
 # The beats at `time` after the edits, in their order: a list of `time`, `normal`, and `source`, the

@@ -2,14 +2,13 @@
 
 # The series as a fit sees it, or an error that says why there can be none. Its result passes
 # through again unchanged, and in silence.
-fittable_series <- function(x, check_rhythm, min_intervals = 0, min_pairs = min_fit_pairs,
-                            call = caller_env()) {
-  given <- as_rr_series(x, "x", call)
+fittable_series <- function(x, check_rhythm, min_intervals = 0, min_pairs = min_fit_pairs) {
+  given <- as_rr_series(x, "x")
   needed <- c(pairs = min_pairs, intervals = min_intervals)
-  if (attr(given, "rhythm") == "unknown") check_enough_beats(given, needed, call)
-  x <- if (check_flag(check_rhythm, call = call)) af_only(given) else any_rhythm(given)
-  if (lacks_af(x, min_pairs)) abort_no_af(why_no_af(x), call = call)
-  check_enough_beats(x, needed, call)
+  if (attr(given, "rhythm") == "unknown") check_enough_beats(given, needed)
+  x <- if (check_flag(check_rhythm)) af_only(given) else any_rhythm(given)
+  if (lacks_af(x, min_pairs)) abort_no_af(why_no_af(x))
+  check_enough_beats(x, needed)
   report_rhythm(x, x$reason[given$valid & !x$valid])
   x
 }
@@ -45,14 +44,14 @@ count_pairs <- function(x) {
 
 # The one "no AF" error. `problem` is a sentence in plain text, and `where` names the function that
 # takes `check_rhythm`, if the user did not call it.
-abort_no_af <- function(problem, where = NULL, call = caller_env()) {
+abort_no_af <- function(problem, where = NULL) {
   abort_avnode("no_af", c(
     "{problem}",
     i = paste0(
       "The model describes AF only. To fit it all the same, use {.code check_rhythm = FALSE}",
       if (!is.null(where)) " in {.fn {where}}", "."
     )
-  ), call = call)
+  ))
 }
 
 # Whether it is the heart rhythm that leaves too few pairs, in a series from af_only().
@@ -80,7 +79,7 @@ why_no_af <- function(x) {
 # `needed` has the least `pairs` and valid `intervals`. The error carries `n_pairs`, `pairs_needed`
 # and `seconds_needed`: about how much longer a recording like this one must be, or NA if it has no
 # pair to go by.
-check_enough_beats <- function(x, needed, call) {
+check_enough_beats <- function(x, needed) {
   found <- c(pairs = count_pairs(x), intervals = sum(x$valid))
   if (all(found >= needed)) {
     return(invisible())
@@ -103,8 +102,7 @@ check_enough_beats <- function(x, needed, call) {
   )
   abort_avnode(
     "too_short", message,
-    n_pairs = found[["pairs"]], pairs_needed = needed[["pairs"]], seconds_needed = seconds,
-    call = call
+    n_pairs = found[["pairs"]], pairs_needed = needed[["pairs"]], seconds_needed = seconds
   )
 }
 

@@ -62,7 +62,7 @@ series_span <- function(x) {
 # One row a window: its `first` and `last` row of `x`, `time_start`, `time_end`, and the `stretch`
 # of the recording that it lies in. Stretches end at gaps of over `max_gap` s, and each one's last
 # window is moved back to end with it.
-track_windows <- function(x, size, step, max_gap, call = caller_env()) {
+track_windows <- function(x, size, step, max_gap) {
   valid <- which(x$valid)
   begin <- x$time[valid] - x$rr[valid] / 1000
   stretch <- cumsum(c(TRUE, begin[-1] - x$time[valid[-length(valid)]] > max_gap))
@@ -81,7 +81,7 @@ track_windows <- function(x, size, step, max_gap, call = caller_env()) {
     abort_avnode("too_short", c(
       "No stretch of the series has enough beats for a window of {size} valid RR intervals.",
       i = "Lower {.arg window}, raise {.arg max_gap}, or fit it as a whole with {.fn av_fit}."
-    ), call = call)
+    ))
   }
   kept_rows(data.frame(
     first = valid[first], last = valid[last], time_start = begin[first],

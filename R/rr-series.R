@@ -87,15 +87,15 @@ screened_rr_series <- function(time, rr, marks, start, clock_hz) {
 # Over 100 days.
 max_intervals <- 2e7
 
-check_intervals <- function(rr, arg = caller_arg(rr), call = caller_env()) {
+check_intervals <- function(rr, arg = caller_arg(rr)) {
   if (!is.numeric(rr) || NCOL(rr) != 1 || all(is.na(rr))) {
-    abort_argument(arg, "a numeric vector of RR intervals in ms", rr, call)
+    abort_argument(arg, "a numeric vector of RR intervals in ms", rr)
   }
   if (length(rr) > max_intervals) {
     abort_avnode("too_large", "{.arg {arg}} has over {format_count(max_intervals)} RR intervals, the
       limit.")
   }
-  known <- check_numbers(rr[!is.na(rr)], 0, unit = "ms", arg = arg, call = call)
+  known <- check_numbers(rr[!is.na(rr)], 0, unit = "ms", arg = arg)
   typical <- stats::median(known)
   if (typical < min_interval_ms || typical > max_interval_ms) {
     hint <- if (typical < max_interval_ms / 1000) {
@@ -108,25 +108,25 @@ check_intervals <- function(rr, arg = caller_arg(rr), call = caller_env()) {
     abort_avnode("unit", c(
       "The median of {.arg {arg}} is {signif(typical, 3)}, which is no RR interval in ms.",
       i = hint
-    ), call = call)
+    ))
   }
   as.double(rr)
 }
 
-check_times <- function(time, n, call = caller_env()) {
-  time <- check_numbers(time, 0, unit = "s", size = n, call = call)
+check_times <- function(time, n) {
+  time <- check_numbers(time, 0, unit = "s", size = n)
   if (is.unsorted(time)) {
     abort_avnode("time", "Time goes backwards at RR interval {which(diff(time) < 0)[1] + 1}.")
   }
   time
 }
 
-check_marks <- function(x, n, allow_na = FALSE, arg = caller_arg(x), call = caller_env()) {
+check_marks <- function(x, n, allow_na = FALSE, arg = caller_arg(x)) {
   if (is.null(x)) {
     return(rep(TRUE, n))
   }
   if (!is.logical(x) || length(x) != n || (anyNA(x) && !allow_na)) {
-    abort_argument(arg, sprintf("TRUE or FALSE for each of the %d RR intervals", n), x, call)
+    abort_argument(arg, sprintf("TRUE or FALSE for each of the %d RR intervals", n), x)
   }
   as.vector(x)
 }
@@ -137,24 +137,24 @@ times_from_intervals <- function(rr) {
 }
 
 # Accepts what the public functions take as `x`.
-as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
+as_rr_series <- function(x, arg = caller_arg(x)) {
   force(arg)
   if (is_rhrv(x)) {
-    return(rr_from_rhrv(x, call = call))
+    return(rr_from_rhrv(x))
   }
   if (!inherits(x, "rr_series")) {
     if (!is.numeric(x)) {
       hint <- "{.fn read_rr} reads a file."
-      abort_argument(arg, "an RR series or RR intervals in ms", x, call, hint)
+      abort_argument(arg, "an RR series or RR intervals in ms", x, hint)
     }
-    return(rr_series(check_intervals(x, arg, call)))
+    return(rr_series(check_intervals(x, arg)))
   }
   intact <- is.numeric(x$time) && is.numeric(x$rr) && is.logical(x$valid) && is.factor(x$reason)
   if (!intact || anyNA(x$time) || is.unsorted(x$time) || is.null(attr(x, "rhythm"))) {
     abort_avnode("argument", c(
       "{.arg {arg}} has lost columns or the order of its rows.",
       i = "Build it again with {.fn rr_series}."
-    ), call = call)
+    ))
   }
   x$valid <- x$valid & is.finite(x$rr)
   if (anyNA(x$valid)) x$valid[is.na(x$valid)] <- FALSE
@@ -180,14 +180,14 @@ as_rr_series <- function(x, arg = caller_arg(x), call = caller_env()) {
 # RR series from the beats of an ECG, and from those of the package RHRV.
 
 # The RR series of the result of ecg_beats(). Its column `p_wave` is for the AF detector.
-rr_from_beats <- function(beats, call = caller_env()) {
+rr_from_beats <- function(beats) {
   n <- nrow(beats)
   if (n < 2) {
     abort_avnode("no_beats", "The ECG gives no RR intervals:
-      {attr(beats, 'reason') %||% 'it has fewer than two beats'}.", call = call)
+      {attr(beats, 'reason') %||% 'it has fewer than two beats'}.")
   }
-  time <- check_times(beats[["time"]], n, call)
-  normal <- check_marks(beats[["normal"]], n, arg = "x$normal", call = call)
+  time <- check_times(beats[["time"]], n)
+  normal <- check_marks(beats[["normal"]], n, arg = "x$normal")
   lost <- attr(beats, "unreadable")
   n_begun <- findInterval(time[-1], as.numeric(lost$from))
   n_ended <- findInterval(time[-n], as.numeric(lost$to))
@@ -204,12 +204,12 @@ is_rhrv <- function(x) {
 }
 
 # RHRV's filter removes beats but keeps the others' intervals, so what it removed becomes gaps.
-rr_from_rhrv <- function(x, start = NULL, clock_hz = NULL, call = caller_env()) {
-  time <- check_times(x$Beat$Time, nrow(x$Beat), call)
-  rr <- check_intervals(x$Beat[["RR"]][-1] %||% (1000 * diff(time)), "Beat$RR", call)
+rr_from_rhrv <- function(x, start = NULL, clock_hz = NULL) {
+  time <- check_times(x$Beat$Time, nrow(x$Beat))
+  rr <- check_intervals(x$Beat[["RR"]][-1] %||% (1000 * diff(time)), "Beat$RR")
   # RHRV's default start, in 1900, stands for none.
   known <- inherits(x$datetime, "POSIXt") && format(x$datetime, "%Y") != "1900"
-  start <- start %||% parse_start(if (known) x$datetime, call)
+  start <- start %||% parse_start(if (known) x$datetime)
   screened_rr_series(time[-1], rr, list(), start, clock_hz)
 }
 
@@ -301,11 +301,11 @@ print.rr_series <- function(x, ..., n = 6) {
 clock_limits_hz <- c(20, 1e5)
 
 # A recorder's sampling rate, NA when unknown.
-check_clock <- function(clock_hz, call = caller_env()) {
+check_clock <- function(clock_hz) {
   if (is.null(clock_hz)) {
     return(NA_real_)
   }
-  check_number(clock_hz, clock_limits_hz[1], clock_limits_hz[2], "Hz", call = call)
+  check_number(clock_hz, clock_limits_hz[1], clock_limits_hz[2], "Hz")
 }
 
 # Files round intervals to whole ms, so only rates well below 1 kHz can be told, and only those

@@ -95,7 +95,7 @@ av_check <- function(manifest, out_dir = NULL, ..., baseline = "baseline", covar
   check_flag(reports)
   check_flag(uncertainty)
   if (!is.null(seed)) check_seed(seed)
-  check_number(min_hours, 0, 24, "h")
+  check_number(min_hours, 0, unit = "h")
   check_number(min_span_hours, 0, unit = "h")
   check_number(max_seconds, 0, unit = "s")
   given <- list(...)

@@ -160,12 +160,12 @@ study_step_shares <- c(summary = 2, effects = 1, periods = 2, cosinor = 6, table
 
 # The arguments for `reading`, and all those of the `track`, checked. They are listed in full, so
 # that a changed default also counts as a change.
-cohort_arguments <- function(given, call = caller_env()) {
+cohort_arguments <- function(given) {
   track <- estimator_defaults("av_track")
-  check_dot_names(given, c(names(track), reading_options(), "start"), call)
+  check_dot_names(given, c(names(track), reading_options(), "start"))
   reading <- Filter(Negate(is.null), given[!names(given) %in% names(track)])
   for (problem in setdiff(unlist(Map(option_problem, reading, names(reading))), "")) {
-    abort_avnode("argument", "{problem}", call = call)
+    abort_avnode("argument", "{problem}")
   }
   given <- given[names(given) %in% names(track)]
   track[names(given)] <- given

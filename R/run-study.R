@@ -1,19 +1,19 @@
 # What av_analyse(), av_cohort() and av_tilt() do alike with their folder of results. A study's
 # `kind` is "cohort" or "tilt".
 
-check_dot_names <- function(given, known, call = caller_env()) {
-  if (length(given) > 0) check_choice(rlang::names2(given), known, TRUE, "...", call)
+check_dot_names <- function(given, known) {
+  if (length(given) > 0) check_choice(rlang::names2(given), known, TRUE, "...")
   given
 }
 
 # A run replaces files, so it takes only a folder that is empty or that an earlier run has written.
 # `is_unfinished_run` vouches for one that has no result yet.
-check_study_folder <- function(out_dir, kind, is_unfinished_run = FALSE, call = caller_env()) {
-  if (length(dir(check_string(out_dir, call = call))) == 0 || is_unfinished_run) {
+check_study_folder <- function(out_dir, kind, is_unfinished_run = FALSE) {
+  if (length(dir(check_string(out_dir))) == 0 || is_unfinished_run) {
     return(invisible())
   }
   if (!inherits(read_stored(file.path(out_dir, paste0(kind, ".rds"))), paste0("av_", kind))) {
-    abort_avnode("exists", "{.file {out_dir}} holds other files. Choose a new folder.", call = call)
+    abort_avnode("exists", "{.file {out_dir}} holds other files. Choose a new folder.")
   }
 }
 
@@ -54,14 +54,14 @@ warn_failed_recordings <- function(recordings, names) {
 
 # A diary saved as periods.csv, or edits saved as edits.csv, would be replaced by the result of that
 # name if they lay in `out_dir`. `files` are the names that a run may write.
-check_inputs_apart <- function(inputs, files, out_dir, call = caller_env()) {
+check_inputs_apart <- function(inputs, files, out_dir) {
   files <- intersect(files, dir(out_dir))
   own <- file.path(out_dir, files[is_input(files, inputs, out_dir)])
   if (length(own) > 0) {
     abort_avnode("exists", c(
       "The results would replace {.file {own}}, which you gave as input.",
       i = "Choose another folder, or rename that file."
-    ), call = call)
+    ))
   }
 }
 

@@ -64,15 +64,15 @@ pawn <- function(x, y, ..., intervals = 15, n_boot = 1000, level = 0.95) {
   ), class = "av_pawn")
 }
 
-check_sample <- function(sample, arg, missing, call = caller_env()) {
+check_sample <- function(sample, arg, missing) {
   if (is.numeric(sample) && is.null(dim(sample))) sample <- stats::setNames(data.frame(sample), arg)
   if (length(dim(sample)) != 2 || any(dim(sample) == 0)) {
-    abort_argument(arg, "a data frame or matrix of numbers", sample, call)
+    abort_argument(arg, "a data frame or matrix of numbers", sample)
   }
   sample <- as.data.frame(sample)
   for (name in names(sample)) {
     values <- sample[[name]]
-    check_numbers(values[!(missing & is.na(values))], arg = paste0(arg, "$", name), call = call)
+    check_numbers(values[!(missing & is.na(values))], arg = paste0(arg, "$", name))
   }
   sample
 }

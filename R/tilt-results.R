@@ -9,7 +9,7 @@ tilt_from_files <- function(rows, protocol, check_rhythm) {
     recording <- read_planned(path, arguments)
     extent <- recording_extent(recording)
     afr <- if (!anyNA(rows$afr_hz)) rows$afr_hz
-    if (!is.na(afr_path)) afr <- read_afr(afr_path, extent$start, NULL)
+    if (!is.na(afr_path)) afr <- read_afr(afr_path, extent$start)
     c(tilt_input(recording, afr, "file", edits), seconds = extent$seconds)
   }, files$path, files$arguments, files$afr_path, files$edits, USE.NAMES = FALSE)
   offsets <- cumsum(c(0, vapply(inputs, `[[`, 0, "seconds")))[seq_along(inputs)]

@@ -10,11 +10,8 @@ describe_value <- function(x) {
   sprintf("a <%s> of length %d", class(x)[1], length(x))
 }
 
-abort_argument <- function(arg, wanted, x, call = caller_env(), hint = NULL) {
-  abort_avnode(
-    "argument", c("{.arg {arg}} must be {wanted}, not {describe_value(x)}.", i = hint),
-    call = call
-  )
+abort_argument <- function(arg, wanted, x, hint = NULL) {
+  abort_avnode("argument", c("{.arg {arg}} must be {wanted}, not {describe_value(x)}.", i = hint))
 }
 
 describe_range <- function(min, max, unit) {
@@ -33,7 +30,7 @@ describe_range <- function(min, max, unit) {
 
 # Finite numbers within limits, returned as doubles. `size` lists the lengths allowed.
 check_numbers <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE, size = NULL,
-                          arg = caller_arg(x), call = caller_env()) {
+                          arg = caller_arg(x)) {
   shaped <- is.numeric(x) && length(x) > 0 && (is.null(size) || length(x) %in% size)
   is_bad <- function(x) !is.finite(x) | x < min | x > max | (whole & x != round(x))
   # Unless each must be whole, the two extremes decide.
@@ -47,44 +44,44 @@ check_numbers <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE, 
     paste0(paste(unique(size), collapse = " or "), " ", noun, "s")
   }
   wanted <- trimws(paste(count, describe_range(min, max, unit)))
-  abort_argument(arg, wanted, if (shaped) x[[which(is_bad(x))[1]]] else x, call)
+  abort_argument(arg, wanted, if (shaped) x[[which(is_bad(x))[1]]] else x)
 }
 
 check_number <- function(x, min = -Inf, max = Inf, unit = NULL, whole = FALSE,
-                         arg = caller_arg(x), call = caller_env()) {
-  check_numbers(x, min, max, unit, whole, size = 1, arg = arg, call = call)
+                         arg = caller_arg(x)) {
+  check_numbers(x, min, max, unit, whole, size = 1, arg = arg)
 }
 
-check_flag <- function(x, arg = caller_arg(x), call = caller_env()) {
-  if (!rlang::is_bool(x)) abort_argument(arg, "TRUE or FALSE", x, call)
+check_flag <- function(x, arg = caller_arg(x)) {
+  if (!rlang::is_bool(x)) abort_argument(arg, "TRUE or FALSE", x)
   x
 }
 
-check_string <- function(x, arg = caller_arg(x), call = caller_env()) {
-  if (!rlang::is_string(x) || !nzchar(x)) abort_argument(arg, "one string", x, call)
+check_string <- function(x, arg = caller_arg(x)) {
+  if (!rlang::is_string(x) || !nzchar(x)) abort_argument(arg, "one string", x)
   x
 }
 
 # One of `choices`, the first if `x` is still the whole default; or with `several`, any of them.
-check_choice <- function(x, choices, several = FALSE, arg = caller_arg(x), call = caller_env()) {
+check_choice <- function(x, choices, several = FALSE, arg = caller_arg(x)) {
   if (!several && identical(x, choices)) {
     return(choices[1])
   }
   shaped <- is.character(x) && (length(x) == 1 || (several && length(x) > 0))
   if (!shaped || !all(x %in% choices)) {
     wanted <- paste(if (several) "among" else "one of", toString(dQuote(choices, FALSE)))
-    abort_argument(arg, wanted, if (shaped) setdiff(x, choices)[1] else x, call)
+    abort_argument(arg, wanted, if (shaped) setdiff(x, choices)[1] else x)
   }
   unique(x)
 }
 
-check_class <- function(x, class, maker, arg = caller_arg(x), call = caller_env()) {
-  if (!inherits(x, class)) abort_argument(arg, paste("the result of", maker), x, call)
+check_class <- function(x, class, maker, arg = caller_arg(x)) {
+  if (!inherits(x, class)) abort_argument(arg, paste("the result of", maker), x)
   x
 }
 
-check_file <- function(path, arg = caller_arg(path), call = caller_env()) {
-  check_string(path, arg, call)
+check_file <- function(path, arg = caller_arg(path)) {
+  check_string(path, arg)
   problem <- if (!file.exists(path)) {
     "does not exist"
   } else if (dir.exists(path)) {
@@ -94,15 +91,15 @@ check_file <- function(path, arg = caller_arg(path), call = caller_env()) {
   } else if (file.size(path) == 0) {
     "is empty"
   }
-  if (!is.null(problem)) abort_avnode("file", "{.file {path}} {problem}.", call = call)
+  if (!is.null(problem)) abort_avnode("file", "{.file {path}} {problem}.")
   path
 }
 
 # A misspelt argument would otherwise vanish into the dots.
-check_no_dots <- function(..., call = caller_env()) {
+check_no_dots <- function(...) {
   if (...length() > 0) {
     given <- ...names() %||% "one without a name"
-    abort_avnode("argument", "Unknown argument: {.arg {given}}.", arg = given, call = call)
+    abort_avnode("argument", "Unknown argument: {.arg {given}}.", arg = given)
   }
 }
 
@@ -122,11 +119,11 @@ warn_unused <- function(arguments, user) {
   }
 }
 
-check_columns <- function(x, columns, arg = caller_arg(x), call = caller_env()) {
-  if (!is.data.frame(x) || nrow(x) == 0) abort_argument(arg, "a data frame with rows", x, call)
+check_columns <- function(x, columns, arg = caller_arg(x)) {
+  if (!is.data.frame(x) || nrow(x) == 0) abort_argument(arg, "a data frame with rows", x)
   absent <- setdiff(columns, names(x))
   if (length(absent) > 0) {
-    abort_avnode("argument", "{.arg {arg}} has no column {.field {absent}}.", call = call)
+    abort_avnode("argument", "{.arg {arg}} has no column {.field {absent}}.")
   }
   x
 }

@@ -115,7 +115,7 @@ parse_clock_hour <- function(text) {
 }
 
 # The `start` that a user gives: NULL, a date-time or a string. `tz` is from check_zone().
-parse_start <- function(start, call = caller_env(), tz = NULL) {
+parse_start <- function(start, tz = NULL) {
   if (is.null(start)) {
     return(new_start())
   }
@@ -128,9 +128,9 @@ parse_start <- function(start, call = caller_env(), tz = NULL) {
   if (length(days) != 1) {
     wanted <- 'a date-time or a string such as "08:30" or "2024-03-01 08:30"'
     hint <- if (length(days) > 1) "Its day and month cannot be told apart: write the year first."
-    abort_argument("start", wanted, start, call, hint)
+    abort_argument("start", wanted, start, hint)
   }
-  written_clock_start(days[[1]], clock$seconds, clock$offset, tz, call)
+  written_clock_start(days[[1]], clock$seconds, clock$offset, tz)
 }
 
 # The days since 1970 that one row of parse_clock() may mean as a start. That is NA if it has no
@@ -142,7 +142,7 @@ start_days <- function(clock) {
 
 # The start at `seconds` after 0:00 on `day` (since 1970), on a clock `offset` s east of UTC. The
 # day and the offset may be NA.
-written_clock_start <- function(day, seconds, offset, tz, call) {
+written_clock_start <- function(day, seconds, offset, tz) {
   start <- new_start(seconds / 3600, .Date(day))
   if (is.na(offset)) {
     return(zoned_start(start, tz))
@@ -158,7 +158,7 @@ written_clock_start <- function(day, seconds, offset, tz, call) {
     abort_avnode("time", c(
       "A time in UTC or with an offset cannot be converted to {.val {tz}} without its date.",
       i = "Give the local date and time in {.arg start}, without {.arg tz}."
-    ), call = call)
+    ))
   }
   start_at(86400 * day + seconds - offset, tz)
 }

@@ -7,9 +7,9 @@ new_start <- function(hour = NA_real_, date = as.Date(NA), zone = NULL) {
   c(list(hour = hour, date = date), if (!is.null(zone)) list(zone = zone))
 }
 
-check_zone <- function(tz, call = caller_env()) {
-  if (!is.null(tz) && !check_string(tz, call = call) %in% OlsonNames()) {
-    abort_argument("tz", 'a time zone such as "Europe/Oslo"', tz, call)
+check_zone <- function(tz) {
+  if (!is.null(tz) && !check_string(tz) %in% OlsonNames()) {
+    abort_argument("tz", 'a time zone such as "Europe/Oslo"', tz)
   }
   tz
 }

@@ -4,9 +4,27 @@
 # and ends in an error of cli's own in place of the interrupt. So interrupts wait for cli.
 
 # Raises an error of class `avnode_error_<kind>` and `avnode_error`.
-abort_avnode <- function(kind, message, ..., call = caller_env(), .envir = parent.frame()) {
+abort_avnode <- function(kind, message, ..., .envir = parent.frame()) {
   class <- c(paste0("avnode_error_", kind), "avnode_error")
-  suspendInterrupts(cli::cli_abort(message, class = class, ..., call = call, .envir = .envir))
+  suspendInterrupts(
+    cli::cli_abort(message, class = class, ..., call = user_call(), .envir = .envir)
+  )
+}
+
+# The frame of the export or method that the user called, or NULL. This goes from caller to caller
+# and not down the stack, so in `av_fit(read_rr(path))` an error of the reader names the reader.
+user_call <- function() {
+  exports <- getNamespaceExports(topenv())
+  callers <- sys.parents()
+  frame <- sys.nframe()
+  found <- NULL
+  while (frame > 0) {
+    env <- sys.frame(frame)
+    is_public <- rlang::env_has(env, ".Generic") || rlang::is_call(sys.call(frame), exports)
+    if (is_public && identical(environment(sys.function(frame)), topenv())) found <- env
+    frame <- if (callers[frame] < frame) callers[frame] else 0
+  }
+  found
 }
 
 warn_avnode <- function(kind, message, .envir = parent.frame()) {
@@ -29,7 +47,7 @@ abort_status <- function(status) {
     ),
     truncated = "The data end in the middle of a record."
   )
-  abort_avnode(status, message, call = NULL)
+  abort_avnode(status, message)
 }
 
 plain_message <- function(condition) {

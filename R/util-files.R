@@ -1,9 +1,9 @@
 # Files: writing results, reading what was stored, and paths.
 
-make_folder <- function(path, call = caller_env()) {
+make_folder <- function(path) {
   dir.create(path, showWarnings = FALSE, recursive = TRUE)
   if (!dir.exists(path) || file.access(path, 2) != 0) {
-    abort_avnode("file", "Cannot write to the folder {.file {path}}.", call = call)
+    abort_avnode("file", "Cannot write to the folder {.file {path}}.")
   }
 }
 
@@ -16,7 +16,7 @@ delete_files <- function(paths) {
 }
 
 abort_in_use <- function(path) {
-  abort_avnode("file", "Cannot replace {.file {path}}. Is it open in another program?", call = NULL)
+  abort_avnode("file", "Cannot replace {.file {path}}. Is it open in another program?")
 }
 
 # `write(to)` fills a file beside `path`, which then takes its place: a reader never sees half.

@@ -14,18 +14,18 @@ latin_hypercube <- function(n, lower, upper) {
 }
 
 # Evaluates `code` under `seed` and then restores the generator, as simulate() methods promise.
-with_optional_seed <- function(seed, code, call = caller_env()) {
+with_optional_seed <- function(seed, code) {
   if (is.null(seed)) {
     return(code)
   }
   limit <- .Machine$integer.max
-  withr::with_seed(check_number(seed, -limit, limit, whole = TRUE, call = call), code)
+  withr::with_seed(check_number(seed, -limit, limit, whole = TRUE), code)
 }
 
 # A seed to record with a result: the one given, or one from the current stream.
-check_seed <- function(seed, call = caller_env()) {
+check_seed <- function(seed) {
   limit <- .Machine$integer.max - 1
-  check_number(seed %||% sample.int(limit, 1), 0, limit, whole = TRUE, arg = "seed", call = call)
+  check_number(seed %||% sample.int(limit, 1), 0, limit, whole = TRUE, arg = "seed")
 }
 
 # The generator is named too, as parallel workers may have another.

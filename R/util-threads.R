@@ -4,7 +4,7 @@
 available_threads <- function() {
   check_number(
     getOption("avnode.threads") %||% min(available_cores(), openmp_limits()), 1, 1024,
-    whole = TRUE, arg = "options(avnode.threads)", call = NULL
+    whole = TRUE, arg = "options(avnode.threads)"
   )
 }
 

@@ -29,7 +29,7 @@ add_notes <- function(recording, ...) {
 lines_for <- function(recording, table, kind) {
   source <- recording$source
   found <- collect_notes(recording_lines(
-    table, kind, source[["path"]], recording$viewer$id, NULL, source$arguments[["encoding"]]
+    table, kind, source[["path"]], recording$viewer$id, source$arguments[["encoding"]]
   ))
   add_notes(recording, found$notes)
   found$value

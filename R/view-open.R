@@ -2,7 +2,7 @@
 # browser tab.
 
 new_viewer <- function(x, arguments, edits, out_dir, id = NULL) {
-  check_id(id, NULL)
+  check_id(id)
   if (length(arguments) > 0 && !rlang::is_named(arguments)) {
     abort_avnode("argument", "Name every argument in {.arg ...}.")
   }

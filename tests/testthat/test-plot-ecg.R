@@ -14,7 +14,7 @@ test_that("a strip draws its leads, f-waves and beats", {
 test_that("a strip by the clock shows its beats and what cannot be read", {
   time <- seq(0, 29.99, 0.01)
   samples <- cbind(sin(2 * pi * time)^15, 0.2 * cos(time))
-  ecg <- new_ecg(c("I", "V1"), 100, 3000, new_start(8), NULL, samples = samples)
+  ecg <- new_ecg(c("I", "V1"), 100, 3000, new_start(8), samples = samples)
   beats <- structure(
     data.frame(time = seq(0.25, 29, 1), normal = seq_len(29) != 13),
     unreadable = data.frame(from = 16, to = 25)

@@ -139,7 +139,7 @@ test_that("what is excluded from an ECG is left out of its atrial rate too", {
   ecg <- simulated_ecg(3)
   beat <- ecg$truth$beats$time[ecg$truth$beats$time > 100][1]
   edits <- data.frame(from = c(0, beat), to = c(90, NA), action = c("exclude", "remove beat"))
-  input <- edited_recording(ecg, recording_lines(edits, "edits"), NULL)
+  input <- edited_recording(ecg, recording_lines(edits, "edits"))
   expect_gt(min(input$ecg$afr$time[!is.na(input$ecg$afr$afr)]), 90)
   expect_identical(nrow(input$ecg$beats), nrow(input$unedited))
   truth <- ecg$truth$afr
