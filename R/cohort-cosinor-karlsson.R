@@ -31,7 +31,7 @@ karlsson_cosinor <- function(data, phases, recordings, covariates, pairs, level)
   # As published, a recording whose amplitude would be negative has its cosine turned by 12 hours.
   turned <- stats::ave(cosine * (data$value - stats::ave(data$value, row)), row) < 0
   data$phase <- data$phase + pi * turned
-  design <- study_design(recordings, covariates, NULL)
+  design <- study_design(recordings, covariates)
   drug <- as.numeric(recordings$treatment != pairs$treatment[1])
   frame <- data.frame(
     data[c("value", "weight")],
