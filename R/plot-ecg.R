@@ -40,7 +40,7 @@ strip_chart <- function(x, from = 0, to = NULL, beats = NULL, fwaves = TRUE) {
   # Beats and f-waves are found in a part of the ECG that begins at `origin`.
   origin <- max(0, floor(from) - cancel_margin_s)
   samples <- unname(as.matrix(x, from = origin, to = to + cancel_margin_s))
-  part <- new_ecg(x$leads, x$rate_hz, nrow(samples), new_start(), NULL, samples = samples)
+  part <- new_ecg(x$leads, x$rate_hz, nrow(samples), new_start(), samples = samples)
   beats <- if (is.null(beats)) ecg_beats(part) else shifted_beats(check_beats(beats, x), -origin)
   near <- beats[beats$time >= 0 & beats$time < ecg_seconds(part), ]
   if (fwaves && nrow(near) > 0) {
