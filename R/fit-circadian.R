@@ -31,7 +31,7 @@ circadian_obstacles <- function(result) {
   if (!is_track(result)) {
     return("it is too short to follow through the day")
   }
-  table <- result$trends
+  table <- as.data.frame(result)
   short <- duration_flags(result$data)
   c(
     if (anyNA(table$hour)) "it has no clock start",
@@ -46,7 +46,7 @@ track_circadian <- function(result) {
   if (length(circadian_obstacles(result)) > 0) {
     return(NULL)
   }
-  table <- result$trends
+  table <- as.data.frame(result)
   middle <- window_middles(table)
   hour <- table$hour[1] + (middle - middle[1]) / 3600 # counted on past midnight
   columns <- c(summary_columns(), "heart_rate")
