@@ -3,6 +3,7 @@
 #
 # A calling handler would come too late, after the handlers of the code under test. So the function
 # through which R signals such warnings is wrapped while the tests run, though never on CRAN.
+# R 4.5 signals those of arguments and attributes in another way, so there they stay warnings.
 
 # The package and its tests as one string without spaces.
 own_code <- once(function() {

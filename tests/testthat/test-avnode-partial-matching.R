@@ -1,10 +1,17 @@
-# The messages of the failures that `code` raises.
+# The messages of the failures that `code` raises, and of the warnings that R 4.5 gives in their
+# place, which tools/test counts as failures too.
 partial_matches <- function(code) {
   messages <- character()
-  withCallingHandlers(code, expectation_failure = function(failure) {
-    messages <<- c(messages, conditionMessage(failure))
-    invokeRestart("continue_test")
-  })
+  note <- function(restart) {
+    function(condition) {
+      messages <<- c(messages, conditionMessage(condition))
+      invokeRestart(restart)
+    }
+  }
+  withCallingHandlers(
+    code,
+    expectation_failure = note("continue_test"), partialMatchWarning = note("muffleWarning")
+  )
   messages
 }
 
